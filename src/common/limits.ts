@@ -1,0 +1,11 @@
+/** Bounds on input, far above real use. Input beyond them is refused before any work is done. */
+export const LIMITS = {
+  unknowns: 50_000_000,
+  fields: 32,
+  formulaLength: 100_000,
+  formulaNesting: 200,
+  kernelOperations: 2_000_000,
+  timeSteps: 1_000_000,
+  problemFileBytes: 16 * 2 ** 20,
+  dataFileBytes: 2000 * 2 ** 20,
+} as const;

@@ -1,0 +1,14 @@
+import type { SparseMatrix } from "../linalg/sparse.js";
+
+/** The coarse level: a few functions per subdomain, each within one field. */
+export interface CoarseSpace {
+  /** P0, with a row per unknown. The rows of fixed unknowns are empty, and no column is. */
+  readonly prolongation: SparseMatrix<Float32Array>;
+  /** The field of each coarse unknown. */
+  readonly fields: Int32Array;
+  /**
+   * Extends `jump`, which is zero but at fixed unknowns, into the domain by the rule that built P0, and adds the result
+   * to the free unknowns of `u`. The lift of a constant plus P0 times that constant is the constant.
+   */
+  addLift(jump: Float64Array, u: Float64Array): void;
+}

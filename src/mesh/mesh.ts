@@ -1,0 +1,63 @@
+/** Corners per shape. Corners are in Gmsh's order, with either orientation. */
+export const CORNERS = {
+  point: 1,
+  segment: 2,
+  triangle: 3,
+  quadrilateral: 4,
+  tetrahedron: 4,
+  pyramid: 5,
+  prism: 6,
+  hexahedron: 8,
+} as const;
+
+export type Shape = keyof typeof CORNERS;
+
+/** Cells, or facets, of one shape. */
+export interface CellBlock {
+  readonly shape: Shape;
+  /** The corners of each cell in turn. */
+  readonly nodes: Int32Array;
+}
+
+/** A Gmsh physical group, or a side of a box. */
+export interface MeshGroup {
+  readonly name?: string;
+  readonly tag?: number;
+  readonly dimension: number;
+  /** The elements of a group of lower dimension than the mesh. */
+  readonly blocks: readonly CellBlock[];
+  /** The cells of a group of the mesh's own dimension, counted through `Mesh.blocks` in order. */
+  readonly cells: Int32Array;
+}
+
+/** An axis-aligned box cut into equal cells. Its nodes and cells are numbered with x fastest. */
+export interface Box {
+  readonly origin: readonly number[];
+  readonly size: readonly number[];
+  readonly cells: readonly number[];
+}
+
+export interface Mesh {
+  readonly dimension: number;
+  /** `dimension` numbers per node. Every node is a corner of some cell. */
+  readonly coordinates: Float64Array;
+  readonly blocks: readonly CellBlock[];
+  readonly groups: readonly MeshGroup[];
+  /**
+   * Set where the mesh was made from a box. Each block then holds exactly one cell per box cell, in the box's order,
+   * and the cells of a block are translates of each other.
+   */
+  readonly box?: Box;
+}
+
+export function nodeCount(mesh: Mesh): number {
+  return mesh.coordinates.length / mesh.dimension;
+}
+
+export function blockSize(block: CellBlock): number {
+  return block.nodes.length / CORNERS[block.shape];
+}
+
+export function cellCount(mesh: Mesh): number {
+  return mesh.blocks.reduce((total, block) => total + blockSize(block), 0);
+}
