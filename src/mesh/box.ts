@@ -1,0 +1,95 @@
+import type { Box, CellBlock, Mesh, MeshGroup, Shape } from "./mesh.js";
+import { cornerLists } from "./shapes.js";
+
+/** The names of a box's low and high sides along each axis. */
+export const SIDES = [
+  ["left", "right"],
+  ["bottom", "top"],
+  ["back", "front"],
+] as const;
+
+type Cut = "simplices" | "whole";
+
+/** The pieces of a unit cube of each dimension. Bit `a` of a corner is its coordinate along axis `a`. */
+const PIECES: Record<Cut, readonly (readonly [Shape, string])[]> = {
+  simplices: [
+    ["point", "0"],
+    ["segment", "01"],
+    ["triangle", "013 023"],
+    ["tetrahedron", "0137 0157 0237 0267 0457 0467"],
+  ],
+  whole: [
+    ["point", "0"],
+    ["segment", "01"],
+    ["quadrilateral", "0132"],
+    ["hexahedron", "01324576"],
+  ],
+};
+
+/** One direction of a lattice of cells: how many there are, and the step in node number between them. */
+interface Axis {
+  readonly cells: number;
+  readonly stride: number;
+}
+
+const FLAT: Axis = { cells: 1, stride: 0 };
+
+function translates(offsets: readonly number[], [x = FLAT, y = FLAT, z = FLAT]: readonly Axis[]): Int32Array {
+  const corners = offsets.length;
+  const { cells, stride } = x;
+  const nodes = new Int32Array(cells * y.cells * z.cells * corners);
+  for (let row = 0; row < y.cells * z.cells; row++) {
+    const first = (row % y.cells) * y.stride + Math.floor(row / y.cells) * z.stride;
+    for (let corner = 0; corner < corners; corner++)
+      fillRamp(nodes, row * cells * corners + corner, corners, first + offsets[corner], stride, cells);
+  }
+  return nodes;
+}
+
+function fillRamp(target: Int32Array, at: number, gap: number, first: number, step: number, count: number): void {
+  for (let i = 0; i < count; i++) target[at + i * gap] = first + i * step;
+}
+
+function latticeBlocks(firstNode: number, axes: readonly Axis[], cut: Cut): CellBlock[] {
+  const [shape, pieces] = PIECES[cut][axes.length];
+  const nodeOf = (corner: number): number =>
+    axes.reduce((node, { stride }, axis) => node + ((corner >> axis) & 1) * stride, firstNode);
+  return cornerLists(pieces).map((corners) => ({ shape, nodes: translates(corners.map(nodeOf), axes) }));
+}
+
+function boxCoordinates({ origin, size, cells }: Box): Float64Array {
+  const dimension = cells.length;
+  const coordinates = new Float64Array(cells.reduce((total, count) => total * (count + 1), dimension));
+  // Each axis repeats the nodes laid out so far, once per tick.
+  let filled = dimension;
+  for (let axis = 0; axis < dimension; axis++) {
+    for (let i = 0; i <= cells[axis]; i++) {
+      const tick = origin[axis] + (size[axis] * i) / cells[axis];
+      if (axis > 0) coordinates.copyWithin(i * filled, 0, filled);
+      for (let at = i * filled + axis; at < (i + 1) * filled; at += dimension) coordinates[at] = tick;
+    }
+    filled *= cells[axis] + 1;
+  }
+  return coordinates;
+}
+
+/**
+ * The mesh of a box, with its sides as groups. `"simplices"` cuts each cell around the diagonal from its lowest corner
+ * to its highest; the corners of each simplex walk from the one to the other, an axis at a time.
+ */
+export function boxMesh(box: Box, cut: Cut): Mesh {
+  const dimension = box.cells.length;
+  const axes = box.cells.map((cells, axis) => ({
+    cells,
+    stride: box.cells.slice(0, axis).reduce((stride, count) => stride * (count + 1), 1),
+  }));
+  const groups = axes.flatMap(({ cells, stride }, axis): MeshGroup[] =>
+    SIDES[axis].map((name, high) => ({
+      name,
+      dimension: dimension - 1,
+      blocks: latticeBlocks(high * cells * stride, axes.toSpliced(axis, 1), cut),
+      cells: new Int32Array(0),
+    })),
+  );
+  return { dimension, coordinates: boxCoordinates(box), blocks: latticeBlocks(0, axes, cut), groups, box };
+}

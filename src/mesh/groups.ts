@@ -1,0 +1,43 @@
+import { InputError } from "../common/errors.js";
+import { quote, suggest } from "../common/suggest.js";
+import { blockSize, CORNERS, type Mesh, type MeshGroup, nodeCount } from "./mesh.js";
+
+/** How a user refers to a group: by its name, or else by its number. */
+export function groupLabel(group: MeshGroup): string {
+  return group.name ?? String(group.tag);
+}
+
+/** The groups with a name or a number, lowest dimension first. Gmsh numbers each dimension's groups separately. */
+export function findGroups(mesh: Mesh, nameOrTag: string | number): MeshGroup[] {
+  const text = String(nameOrTag);
+  const named = mesh.groups.filter((group) => group.name?.normalize() === text.normalize());
+  const numbered = /^\d+$/.test(text) ? mesh.groups.filter((group) => group.tag === Number(text)) : [];
+  const [preferred, fallback] = typeof nameOrTag === "number" ? [numbered, named] : [named, numbered];
+  const found = preferred.length > 0 ? preferred : fallback;
+  if (found.length > 0) return found.sort((a, b) => a.dimension - b.dimension);
+  const advice =
+    mesh.groups.length > 0
+      ? suggest(text, new Set(mesh.groups.map(groupLabel)))
+      : 'It has no physical groups at all: define them in Gmsh, as in Physical Curve("inlet") = {1}. ' +
+        "Format 2.2 loses them when saved with Mesh.SaveAll.";
+  throw new InputError(`the ${mesh.box ? "box has no side" : "mesh has no group"} ${quote(text)}. ${advice}`);
+}
+
+/** The corners of a group's elements, each once, in increasing order. */
+export function groupNodes(mesh: Mesh, group: MeshGroup): Int32Array {
+  const member = new Uint8Array(nodeCount(mesh));
+  for (const { nodes } of group.blocks) for (let i = 0; i < nodes.length; i++) member[nodes[i]] = 1;
+  let firstCell = 0;
+  for (const block of mesh.blocks) {
+    const corners = CORNERS[block.shape];
+    const size = blockSize(block);
+    for (let i = 0; i < group.cells.length; i++) {
+      const cell = group.cells[i] - firstCell;
+      if (cell >= 0 && cell < size) for (let c = 0; c < corners; c++) member[block.nodes[cell * corners + c]] = 1;
+    }
+    firstCell += size;
+  }
+  const nodes: number[] = [];
+  for (let node = member.indexOf(1); node >= 0; node = member.indexOf(1, node + 1)) nodes.push(node);
+  return Int32Array.from(nodes);
+}
