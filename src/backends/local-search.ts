@@ -11,6 +11,9 @@ export const MAX_TRIALS = 24;
 /** A solve has reached rounding noise once its scaled residual, as a root mean square, is this many epsilons. */
 export const ROUNDING_FLOOR = 2;
 
+/** A float64 residual this small may be noise too, where its terms are larger than their slopes suggest. */
+export const NOISE_LEVEL = 1e-13;
+
 /** Returns t to accept the trial, or else a shorter length to try. Both ratios are to the values at t = 0. */
 export function nextStepLength(t: number, normRatio: number, slopeRatio: number): number {
   if (!Number.isFinite(normRatio)) return 0.25 * t;

@@ -1,0 +1,88 @@
+import { addProduct, multiply, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
+import { type System, unknownCount, unknownPattern } from "../../problem/system.js";
+import type { Host } from "../backend.js";
+import type { Evaluate } from "./equations.js";
+
+export class ReferenceHost implements Host {
+  /** Per field, as in Scaling. */
+  scales: Float64Array;
+  private readonly matrix: SparseMatrix;
+  private readonly scratch: Float64Array;
+  private prolongation!: SparseMatrix<Float32Array>;
+  private restriction!: SparseMatrix;
+  private coupling!: SparseMatrix;
+  private galerkin?: SparseMatrix;
+
+  constructor(
+    private readonly system: System,
+    private readonly owner: Int32Array,
+    private readonly evaluate: Evaluate,
+  ) {
+    const pattern = unknownPattern(system);
+    this.matrix = { ...pattern, width: unknownCount(system), values: new Float64Array(pattern.columns.length) };
+    this.scales = new Float64Array(system.fields.length).fill(1);
+    this.scratch = this.allocate();
+  }
+
+  setProlongation(prolongation: SparseMatrix<Float32Array>): void {
+    this.prolongation = prolongation;
+    this.restriction = transpose(prolongation);
+    this.galerkin = undefined;
+  }
+
+  allocate(): Float64Array {
+    return new Float64Array(unknownCount(this.system));
+  }
+
+  private assemble(u: Float64Array, residual: Float64Array, values?: Float64Array): void {
+    const { fixed, fields } = this.system;
+    const { starts } = this.matrix;
+    this.evaluate(u, residual, values);
+    for (let row = 0; row < residual.length; row++) {
+      if (!fixed[row] && this.owner[Math.floor(row / fields.length)] >= 0) continue;
+      residual[row] = 0;
+      values?.fill(0, starts[row], starts[row + 1]);
+    }
+  }
+
+  residual(u: Float64Array, out: Float64Array): void {
+    this.assemble(u, out);
+  }
+
+  linearize(u: Float64Array, residual: Float64Array, magnitude: Float64Array, coarse: boolean): void {
+    const { scales } = this;
+    const { starts, columns, values } = this.matrix;
+    this.assemble(u, residual, values);
+    for (let row = 0; row < residual.length; row++) {
+      let sum = 0;
+      for (let k = starts[row]; k < starts[row + 1]; k++)
+        sum += Math.abs(values[k]) * scales[columns[k] % scales.length];
+      magnitude[row] = sum;
+    }
+    if (coarse) this.coupling = multiply(this.restriction, this.matrix);
+  }
+
+  jacobian(u: Float64Array): SparseMatrix {
+    this.assemble(u, this.scratch, this.matrix.values);
+    return this.matrix;
+  }
+
+  restrict(r: Float64Array): Float64Array {
+    return transposedProduct(this.prolongation, r);
+  }
+
+  prolong(z: Float64Array, base: Float64Array, out: Float64Array): void {
+    out.set(base);
+    addProduct(this.prolongation, z, out);
+  }
+
+  coarseJacobian(): SparseMatrix {
+    const product = multiply(this.coupling, this.prolongation);
+    this.galerkin = { ...(this.galerkin ?? product), values: product.values };
+    return this.galerkin;
+  }
+
+  coarseCoupling(): SparseMatrix {
+    return this.coupling;
+  }
+}

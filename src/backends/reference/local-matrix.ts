@@ -1,0 +1,104 @@
+import type { Decomposition } from "../../decomposition/decomposition.js";
+import { numberLocally } from "../../decomposition/local-elements.js";
+import { BandLU } from "../../linalg/band-lu.js";
+import type { Pattern, SparseMatrix } from "../../linalg/sparse.js";
+import type { System } from "../../problem/system.js";
+import type { Gluing } from "../backend.js";
+
+/** What the local matrices of one System share. */
+export interface Layout {
+  readonly system: System;
+  readonly parts: Decomposition;
+  readonly pattern: Pattern;
+  /** Scratch, a number per node. */
+  readonly placeOf: Int32Array;
+}
+
+/** One subdomain's rows of the Jacobian, each divided by its magnitude: A_i factored, and B_i beside it. */
+export class LocalMatrix {
+  /** The global number of each unknown that the subdomain solves for. */
+  readonly unknowns: Int32Array;
+  /** 1 where the subdomain owns that unknown. */
+  readonly owned: Uint8Array;
+  /** What each row was multiplied by; 0 for a fixed unknown. */
+  readonly rowScales: Float64Array;
+  /** Of A_i, with each column multiplied by its field's scale. */
+  readonly factors: BandLU;
+  /** B_i, with global column numbers. */
+  readonly halo: SparseMatrix;
+  /** For each entry of the subdomain's rows, its column in A_i, or -1 if it belongs to B_i. */
+  private readonly localColumns: Int32Array;
+
+  constructor(
+    private readonly layout: Layout,
+    subdomain: number,
+  ) {
+    const { system, parts, pattern, placeOf } = layout;
+    const fields = system.fields.length;
+    const size = parts.sizes[subdomain] * fields;
+    const nodeOf = (i: number): number => parts.nodes[parts.starts[subdomain] + Math.floor(i / fields)];
+    this.unknowns = Int32Array.from({ length: size }, (_, i) => nodeOf(i) * fields + (i % fields));
+    this.owned = Uint8Array.from({ length: size }, (_, i) => Number(parts.owner[nodeOf(i)] === subdomain));
+    this.rowScales = new Float64Array(size);
+    this.factors = new BandLU(size, (parts.bandwidths[subdomain] + 1) * fields - 1);
+    numberLocally(parts, subdomain, placeOf);
+    const [local, outside, starts]: number[][] = [[], [], [0]];
+    for (const row of this.unknowns) {
+      for (let k = pattern.starts[row]; k < pattern.starts[row + 1]; k++) {
+        const column = pattern.columns[k];
+        const place = placeOf[Math.floor(column / fields)] * fields + (column % fields);
+        local.push(place < size ? place : -1);
+        if (place >= size) outside.push(column);
+      }
+      starts.push(outside.length);
+    }
+    this.localColumns = Int32Array.from(local);
+    const values = new Float64Array(outside.length);
+    this.halo = {
+      width: system.fixed.length,
+      starts: Int32Array.from(starts),
+      columns: Int32Array.from(outside),
+      values,
+    };
+  }
+
+  /** A row that vanishes, or is not finite, is scaled like the largest and takes a unit diagonal. */
+  factor(jacobian: Float64Array, scales: Float64Array): void {
+    const { unknowns, rowScales, factors, halo, localColumns } = this;
+    const { starts, columns } = this.layout.pattern;
+    const { fixed } = this.layout.system;
+    let largest = 0;
+    for (let i = 0; i < unknowns.length; i++) {
+      let magnitude = 0;
+      for (let k = starts[unknowns[i]]; k < starts[unknowns[i] + 1]; k++)
+        magnitude += Math.abs(jacobian[k]) * scales[columns[k] % scales.length];
+      const usable = !fixed[unknowns[i]] && Number.isFinite(magnitude) && magnitude > 1e-290;
+      rowScales[i] = usable ? 1 / magnitude : 0;
+      if (usable) largest = Math.max(largest, magnitude);
+    }
+    factors.entries.fill(0);
+    for (let i = 0, entry = 0, outside = 0; i < unknowns.length; i++) {
+      for (let k = starts[unknowns[i]]; k < starts[unknowns[i] + 1]; k++) {
+        const value = rowScales[i] === 0 ? 0 : rowScales[i] * jacobian[k];
+        const column = localColumns[entry++];
+        if (column < 0) halo.values[outside++] = value;
+        else factors.entries[factors.origin(i) + column] = value * scales[column % scales.length];
+      }
+      if (rowScales[i] !== 0) continue;
+      factors.entries[factors.origin(i) + i] = 1;
+      if (!fixed[unknowns[i]]) rowScales[i] = 1 / (largest || 1);
+    }
+    factors.factor();
+  }
+
+  /** Turns scaled rows r into A_i^-1 r, in the problem's units. */
+  solve(r: Float64Array, scales: Float64Array): void {
+    this.factors.solve(r);
+    for (let i = 0; i < r.length; i++) r[i] = this.rowScales[i] === 0 ? 0 : r[i] * scales[i % scales.length];
+  }
+
+  /** out += P~_i x, or P_i x */
+  glue(x: Float64Array, gluing: Gluing, out: Float64Array): void {
+    for (let i = 0; i < x.length; i++) if (gluing === "additive" || this.owned[i]) out[this.unknowns[i]] += x[i];
+  }
+}

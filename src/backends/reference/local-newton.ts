@@ -1,0 +1,103 @@
+import type { LocalRequest, Scaling } from "../backend.js";
+import { MAX_TRIALS, NOISE_LEVEL, nextStepLength, ROUNDING_FLOOR } from "../local-search.js";
+import type { LocalMatrix } from "./local-matrix.js";
+
+/** Asks for F, and perhaps J, at the subdomain's current `correction`. */
+export type Need = "residual" | "jacobian";
+
+/** The global arrays that a Need is answered in. */
+export interface Evaluation {
+  readonly residual: Float64Array;
+  readonly jacobian: Float64Array;
+}
+
+/** Newton's method on one subdomain. It yields for each evaluation, so that many subdomains can share one. */
+export class LocalNewton {
+  readonly correction: Float64Array;
+  steps = 0;
+  unsolved = false;
+  private readonly accepted: Float64Array;
+  private readonly direction: Float64Array;
+
+  constructor(
+    readonly matrix: LocalMatrix,
+    private readonly at: Evaluation,
+  ) {
+    this.correction = new Float64Array(matrix.unknowns.length);
+    this.accepted = this.correction.slice();
+    this.direction = this.correction.slice();
+  }
+
+  *solve(request: LocalRequest, scaling: Scaling): Generator<Need, void> {
+    const { matrix, correction, accepted, direction } = this;
+    correction.fill(0);
+    this.steps = 0;
+    this.unsolved = true;
+    // The fall of the residual is a product of ratios, as the rows are scaled anew at each step.
+    let fall = 1;
+    while (this.unsolved && this.steps < Math.max(1, request.maxSteps)) {
+      yield "jacobian";
+      matrix.factor(this.at.jacobian, scaling.fields);
+      const norm = this.norm();
+      if (!Number.isFinite(norm)) break;
+      for (let i = 0; i < direction.length; i++) direction[i] = -this.scaledResidual(i);
+      matrix.solve(direction, scaling.fields);
+      accepted.set(correction);
+      this.steps++;
+      if (request.maxSteps === 0 || norm === 0) {
+        this.moveTo(1);
+        this.unsolved = false;
+        return;
+      }
+      const reached = yield* this.search(norm, scaling.slopes);
+      fall *= Math.min(reached / norm, 4);
+      const stuck = reached <= NOISE_LEVEL && reached > 0.5 * norm;
+      this.unsolved = !(fall <= request.tolerance || reached <= ROUNDING_FLOOR * Number.EPSILON || stuck);
+      if (reached === Number.POSITIVE_INFINITY) break;
+    }
+    if (request.jacobians === "solution") {
+      yield "jacobian";
+      matrix.factor(this.at.jacobian, scaling.fields);
+    }
+  }
+
+  /** Moves along the direction, and returns the residual's norm there: infinite if no length will do. */
+  private *search(norm: number, weights: Float64Array): Generator<Need, number> {
+    const slope = this.slope(weights);
+    for (let t = 1, trial = 0; trial < MAX_TRIALS; trial++) {
+      this.moveTo(t);
+      yield "residual";
+      const reached = this.norm();
+      // Near rounding noise the ratios mean nothing, and the full step is the best there is.
+      const next =
+        reached <= NOISE_LEVEL && t === 1 ? t : nextStepLength(t, reached / norm, this.slope(weights) / slope);
+      if (next === t) return reached;
+      t = next;
+    }
+    this.correction.set(this.accepted);
+    return Number.POSITIVE_INFINITY;
+  }
+
+  private moveTo(t: number): void {
+    for (let i = 0; i < this.correction.length; i++) this.correction[i] = this.accepted[i] + t * this.direction[i];
+  }
+
+  private scaledResidual(i: number): number {
+    const scale = this.matrix.rowScales[i];
+    return scale === 0 ? 0 : scale * this.at.residual[this.matrix.unknowns[i]];
+  }
+
+  private norm(): number {
+    let sum = 0;
+    for (let i = 0; i < this.direction.length; i++) sum += this.scaledResidual(i) ** 2;
+    return Math.sqrt(sum / this.direction.length);
+  }
+
+  private slope(weights: Float64Array): number {
+    const { unknowns, rowScales } = this.matrix;
+    let sum = 0;
+    for (let i = 0; i < unknowns.length; i++)
+      if (rowScales[i] !== 0) sum += weights[i % weights.length] * this.direction[i] * this.at.residual[unknowns[i]];
+    return sum;
+  }
+}

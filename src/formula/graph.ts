@@ -1,0 +1,162 @@
+import { InputError } from "../common/errors.js";
+import { LIMITS } from "../common/limits.js";
+import { ARITHMETIC } from "./arithmetic.js";
+import type { Binary, Leaf, Operation, Program, Unary } from "./program.js";
+
+/** What an expression varies with. Each level may also vary with those below it. */
+export const VARIES = { constant: 0, uniform: 1, data: 2, unknown: 3 } as const;
+
+export interface Expr {
+  /** Larger than the ids of its operands. */
+  readonly id: number;
+  readonly op: Operation;
+  readonly args: readonly Expr[];
+  readonly value: number;
+  readonly varies: number;
+}
+
+/** Whole powers up to this one become products, which are exact for negative bases on every device. */
+const LARGEST_UNROLLED_POWER = 64;
+
+/** Builds expressions, simplified, with each distinct one stored once. */
+export class Graph {
+  private readonly known = new Map<string, Expr>();
+  readonly zero: Expr = this.constant(0);
+  readonly one: Expr = this.constant(1);
+
+  private intern(op: Operation, args: readonly Expr[], value: number, varies: number): Expr {
+    const key = `${op} ${value} ${args[0]?.id} ${args[1]?.id} ${args[2]?.id}`;
+    let expr = this.known.get(key);
+    if (!expr) {
+      if (this.known.size >= LIMITS.kernelOperations)
+        throw new InputError(`the equations need more than the limit of ${LIMITS.kernelOperations} operations a cell.`);
+      expr = { id: this.known.size, op, args, value, varies };
+      this.known.set(key, expr);
+    }
+    return expr;
+  }
+
+  private node(op: Unary | Binary | "select", ...args: Expr[]): Expr {
+    const varies = Math.max(...args.map((arg) => arg.varies));
+    if (varies === VARIES.constant && op !== "select")
+      return this.constant(ARITHMETIC[op](args[0].value, args[1]?.value));
+    return this.intern(op, args, 0, varies);
+  }
+
+  leaf(kind: Leaf, value: number): Expr {
+    return this.intern(kind, [], value, VARIES[kind]);
+  }
+
+  constant(value: number): Expr {
+    return this.leaf("constant", value + 0);
+  }
+
+  /** Signs move outwards, where sums absorb them and equal terms can meet. */
+  private unsigned(expr: Expr): Expr | undefined {
+    if (expr.op === "neg") return expr.args[0];
+    return expr.op === "constant" && expr.value < 0 ? this.constant(-expr.value) : undefined;
+  }
+
+  neg(a: Expr): Expr {
+    return a.op === "neg" ? a.args[0] : this.node("neg", a);
+  }
+
+  add(a: Expr, b: Expr): Expr {
+    if (a === this.zero) return b;
+    if (b === this.zero) return a;
+    if (b.op === "neg") return this.sub(a, b.args[0]);
+    if (a.op === "neg") return this.sub(b, a.args[0]);
+    return a.id < b.id ? this.node("add", a, b) : this.node("add", b, a);
+  }
+
+  sub(a: Expr, b: Expr): Expr {
+    if (b === this.zero) return a;
+    if (a === this.zero) return this.neg(b);
+    if (b.op === "neg") return this.add(a, b.args[0]);
+    if (a.op === "neg") return this.neg(this.add(a.args[0], b));
+    return this.node("sub", a, b);
+  }
+
+  mul(a: Expr, b: Expr): Expr {
+    if (a === this.zero || b === this.zero) return this.zero;
+    if (a === this.one) return b;
+    if (b === this.one) return a;
+    const [plainA, plainB] = [this.unsigned(a), this.unsigned(b)];
+    if (plainA) return this.neg(this.mul(plainA, b));
+    if (plainB) return this.neg(this.mul(a, plainB));
+    const [first, second] = (a.varies - b.varies || a.id - b.id) < 0 ? [a, b] : [b, a];
+    if (first.op === "constant" && second.op === "mul" && second.args[0].op === "constant")
+      return this.mul(this.constant(first.value * second.args[0].value), second.args[1]);
+    return this.node("mul", first, second);
+  }
+
+  div(a: Expr, b: Expr): Expr {
+    if (b === this.one || (a === this.zero && b !== this.zero)) return a;
+    if (a.op === "neg") return this.neg(this.div(a.args[0], b));
+    // The reciprocal of a known divisor is taken once, on the host.
+    if (a.varies === VARIES.unknown && b.varies < VARIES.unknown) return this.mul(a, this.node("div", this.one, b));
+    return this.node("div", a, b);
+  }
+
+  pow(base: Expr, exponent: Expr): Expr {
+    if (exponent.op !== "constant") return this.node("pow", base, exponent);
+    const power = exponent.value;
+    if (power === 0.5) return this.unary("sqrt", base);
+    if (!Number.isInteger(power) || Math.abs(power) > LARGEST_UNROLLED_POWER || base.op === "constant")
+      return this.node("pow", base, exponent);
+    if (power === 0) return this.one;
+    if (power < 0) return this.div(this.one, this.pow(base, this.constant(-power)));
+    const half = this.pow(base, this.constant(power >> 1));
+    return this.mul(this.mul(half, half), power % 2 === 1 ? base : this.one);
+  }
+
+  unary(op: Unary, a: Expr): Expr {
+    if (op === "neg") return this.neg(a);
+    if (op === "sqrt" && a.op === "mul" && a.args[0] === a.args[1]) return this.unary("abs", a.args[0]);
+    return this.node(op, op === "abs" ? (this.unsigned(a) ?? a) : a);
+  }
+
+  binary(op: Binary, a: Expr, b: Expr): Expr {
+    if (op === "add" || op === "sub" || op === "mul" || op === "div" || op === "pow") return this[op](a, b);
+    return op === "ratio" && a === this.zero ? a : this.node(op, a, b);
+  }
+
+  select(condition: Expr, a: Expr, b: Expr): Expr {
+    if (condition.op === "constant") return condition.value !== 0 ? a : b;
+    return a === b ? a : this.node("select", condition, a, b);
+  }
+
+  scale(factor: number, a: Expr): Expr {
+    return this.mul(this.constant(factor), a);
+  }
+
+  sum(terms: readonly Expr[]): Expr {
+    return terms.reduce((total, term) => this.add(total, term), this.zero);
+  }
+
+  dot(a: readonly Expr[], b: readonly Expr[]): Expr {
+    return this.sum(a.map((component, axis) => this.mul(component, b[axis])));
+  }
+}
+
+/** The expressions that `outputs` are made of, operands first. The walk does not enter those that `stops` picks. */
+export function reachable(outputs: readonly Expr[], stops: (expr: Expr) => boolean = () => false): Expr[] {
+  const seen = new Set(outputs);
+  for (const expr of seen) if (!stops(expr)) for (const arg of expr.args) seen.add(arg);
+  return [...seen].sort((a, b) => a.id - b.id);
+}
+
+/** Flattens expressions. Each one in `inputs` is read as the given leaf in place of being computed. */
+export function toProgram(
+  outputs: readonly Expr[],
+  inputs: ReadonlyMap<Expr, { op: Leaf; value: number }> = new Map(),
+): Program {
+  const order = reachable(outputs, (expr) => inputs.has(expr));
+  const places = new Map(order.map((expr, index) => [expr, index]));
+  const placeOf = (expr: Expr): number => places.get(expr) as number;
+  const steps = order.map((expr) => {
+    const { op, value } = inputs.get(expr) ?? expr;
+    return { op, value, args: inputs.has(expr) ? [] : expr.args.map(placeOf) };
+  });
+  return { steps, outputs: outputs.map(placeOf) };
+}

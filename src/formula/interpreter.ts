@@ -1,0 +1,91 @@
+import { ARITHMETIC } from "./arithmetic.js";
+import type { Binary, Operation, Program, Unary } from "./program.js";
+
+/** Elements per pass: enough to hide the dispatch of a step, few enough to stay in the cache. */
+export const CHUNK = 256;
+
+/** Fills `out[0..count)` with one number for each element of a chunk. */
+export type LeafReader = (leaf: "unknown" | "data", index: number, out: Float64Array) => void;
+
+type Loop = (out: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array, count: number) => void;
+
+/** Cheap operations have a loop each, so that the compiler sees the arithmetic. */
+// biome-ignore format: one line per loop reads as the table that it is
+const LOOPS: Partial<Record<Operation, Loop>> = {
+  neg: (out, a, _b, _c, count) => { for (let i = 0; i < count; i++) out[i] = -a[i]; },
+  abs: (out, a, _b, _c, count) => { for (let i = 0; i < count; i++) out[i] = Math.abs(a[i]); },
+  sqrt: (out, a, _b, _c, count) => { for (let i = 0; i < count; i++) out[i] = Math.sqrt(a[i]); },
+  add: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] + b[i]; },
+  sub: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] - b[i]; },
+  mul: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] * b[i]; },
+  div: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] / b[i]; },
+  ratio: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = b[i] === 0 ? 0 : a[i] / b[i]; },
+  less: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] < b[i] ? 1 : 0; },
+  lessEqual: (out, a, b, _c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] <= b[i] ? 1 : 0; },
+  select: (out, a, b, c, count) => { for (let i = 0; i < count; i++) out[i] = a[i] !== 0 ? b[i] : c[i]; },
+};
+
+/** Along a row of a box, y and z repeat, so a dear function of them is called once. */
+function callingLoop(op: Unary | Binary): Loop {
+  const apply = ARITHMETIC[op];
+  return (out, a, b, _c, count) => {
+    let lastA = Number.NaN;
+    let lastB = Number.NaN;
+    let result = 0;
+    for (let i = 0; i < count; i++) {
+      if (a[i] !== lastA || b[i] !== lastB) {
+        lastA = a[i];
+        lastB = b[i];
+        result = apply(lastA, lastB);
+      }
+      out[i] = result;
+    }
+  };
+}
+
+/** Gives each step a register, reusing those whose last reader has run. */
+function allocateRegisters({ steps, outputs }: Program): Float64Array[] {
+  const lastUse = new Int32Array(steps.length);
+  steps.forEach((step, index) => {
+    for (const arg of step.args) lastUse[arg] = index;
+  });
+  for (const output of outputs) lastUse[output] = steps.length;
+  const free: Float64Array[] = [];
+  const registers: Float64Array[] = [];
+  steps.forEach((step, index) => {
+    for (const arg of new Set(step.args))
+      if (lastUse[arg] === index && steps[arg].op !== "constant") free.push(registers[arg]);
+    registers.push(
+      step.op === "constant" ? new Float64Array(CHUNK).fill(step.value) : (free.pop() ?? new Float64Array(CHUNK)),
+    );
+  });
+  return registers;
+}
+
+/** Runs a program in float64 on a chunk of elements at a time. */
+export class Interpreter {
+  /** The results of the last run, a column each. */
+  readonly outputs: readonly Float64Array[];
+  private readonly registers: readonly Float64Array[];
+  private readonly loops: readonly (Loop | undefined)[];
+
+  constructor(private readonly program: Program) {
+    this.registers = allocateRegisters(program);
+    this.outputs = program.outputs.map((step) => this.registers[step]);
+    this.loops = program.steps.map(({ op, args }) =>
+      args.length === 0 ? undefined : (LOOPS[op] ?? callingLoop(op as Unary | Binary)),
+    );
+  }
+
+  run(count: number, uniforms: Float64Array, read: LeafReader): void {
+    const { registers, loops, program } = this;
+    for (let index = 0; index < registers.length; index++) {
+      const { op, args, value } = program.steps[index];
+      const out = registers[index];
+      const last = args.length - 1;
+      if (op === "uniform") out.fill(uniforms[value], 0, count);
+      else if (op === "unknown" || op === "data") read(op, value, out);
+      else loops[index]?.(out, registers[args[0]], registers[args[Math.min(1, last)]], registers[args[last]], count);
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import { CHUNK, Interpreter } from "../formula/interpreter.js";
+import { isZero } from "../formula/program.js";
+import type { Pattern } from "../linalg/sparse.js";
+import type { ElementSet } from "./system.js";
+
+export function elementCount(set: Pick<ElementSet, "nodes" | "arity">): number {
+  return set.nodes.length / set.arity;
+}
+
+/** The elements of a set with a node that `marked` flags. */
+export function elementsTouching(
+  { nodes, arity }: Pick<ElementSet, "nodes" | "arity">,
+  marked: Uint8Array,
+): Int32Array {
+  const found: number[] = [];
+  for (let k = 0; k < nodes.length; k++) {
+    if (!marked[nodes[k]]) continue;
+    const element = Math.floor(k / arity);
+    found.push(element);
+    k = (element + 1) * arity - 1;
+  }
+  return Int32Array.from(found);
+}
+
+/** A Jacobian being summed: `values` follow `unknownPattern` of the graph. */
+export interface JacobianSum {
+  readonly graph: Pattern;
+  readonly values: Float64Array;
+}
+
+/** Evaluates one element set in plain float64. */
+export class SetAssembler {
+  private readonly interpreters: [Interpreter?, Interpreter?] = [];
+  private readonly chunk = new Int32Array(CHUNK);
+
+  constructor(
+    private readonly set: ElementSet,
+    private readonly fields: number,
+  ) {}
+
+  /** Adds the terms of `elements`, or of all, to the residual and the Jacobian. */
+  add(u: Float64Array, elements: Int32Array | undefined, residual: Float64Array, jacobian?: JacobianSum): void {
+    const { set, fields, chunk } = this;
+    const { nodes, arity } = set;
+    const kind = jacobian ? 1 : 0;
+    this.interpreters[kind] ??= new Interpreter(jacobian ? set.linearization : set.residual);
+    const interpreter = this.interpreters[kind];
+    const total = elements?.length ?? elementCount(set);
+    for (let first = 0; first < total; first += CHUNK) {
+      const count = Math.min(CHUNK, total - first);
+      for (let i = 0; i < count; i++) chunk[i] = elements ? elements[first + i] : first + i;
+      interpreter.run(count, set.uniforms, (leaf, index, out) => {
+        const [corner, field] = [Math.floor(index / fields), index % fields];
+        if (leaf === "data") for (let i = 0; i < count; i++) out[i] = set.data[index][chunk[i]];
+        else for (let i = 0; i < count; i++) out[i] = u[nodes[chunk[i] * arity + corner] * fields + field];
+      });
+      for (let row = 0; row < arity * fields; row++) {
+        const [corner, field, terms] = [Math.floor(row / fields), row % fields, interpreter.outputs[row]];
+        for (let i = 0; i < count; i++) residual[nodes[chunk[i] * arity + corner] * fields + field] += terms[i];
+      }
+      if (jacobian) this.addJacobian(interpreter.outputs, count, jacobian);
+    }
+  }
+
+  private addJacobian(outputs: readonly Float64Array[], count: number, { graph, values }: JacobianSum): void {
+    const { set, fields, chunk } = this;
+    const { nodes, arity } = set;
+    const { starts, columns } = graph;
+    const size = arity * fields;
+    for (let entry = 0; entry < size * size; entry++) {
+      if (isZero(set.linearization, size + entry)) continue;
+      const [row, column, terms] = [Math.floor(entry / size), entry % size, outputs[size + entry]];
+      const [rowCorner, columnCorner] = [Math.floor(row / fields), Math.floor(column / fields)];
+      const [rowField, columnField] = [row % fields, column % fields];
+      for (let i = 0; i < count; i++) {
+        const node = nodes[chunk[i] * arity + rowCorner];
+        const neighbour = nodes[chunk[i] * arity + columnCorner];
+        const start = starts[node];
+        let place = 0;
+        while (columns[start + place] !== neighbour) place++;
+        const degree = starts[node + 1] - start;
+        values[(start * fields + rowField * degree + place) * fields + columnField] += terms[i];
+      }
+    }
+  }
+}
