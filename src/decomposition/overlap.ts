@@ -1,0 +1,139 @@
+import { accumulate, type Pattern } from "../linalg/sparse.js";
+import type { Lattice, System } from "../problem/system.js";
+import { BandOrdering } from "./band-ordering.js";
+import type { Decomposition } from "./decomposition.js";
+
+/** Writes the nodes that a subdomain solves for, in their order, and returns how many there are. */
+type Lister = (subdomain: number, list: Int32Array) => number;
+
+/**
+ * Adds `overlap` layers of nodes around each part. With `blocks`, the parts are blocks of the system's lattice and grow
+ * into whole rectangles, so that translated subdomains are numbered alike.
+ */
+export function decompose(
+  system: System,
+  owner: Int32Array,
+  count: number,
+  overlap: number,
+  blocks?: readonly number[],
+): Decomposition {
+  const { lattice, graph, nodeCount } = system;
+  const listNodes =
+    blocks && lattice ? rectangles(lattice, owner, count, overlap) : layers(system, owner, count, overlap);
+  const starts = new Int32Array(count + 1);
+  const sizes = new Int32Array(count);
+  const bandwidths = new Int32Array(count);
+  const list = new Int32Array(nodeCount);
+  const slots = new Int32Array(nodeCount);
+  const extent = { total: 0, bandwidth: 0 };
+  let nodes = new Int32Array(2 * nodeCount);
+  for (let s = 0; s < count; s++) {
+    sizes[s] = listNodes(s, list);
+    addHalo(graph, list, sizes[s], slots, starts[s] + 1, extent);
+    bandwidths[s] = extent.bandwidth;
+    starts[s + 1] = starts[s] + extent.total;
+    if (starts[s + 1] > nodes.length) {
+      const full = nodes;
+      nodes = new Int32Array(2 * starts[s + 1]);
+      nodes.set(full);
+    }
+    nodes.set(list.subarray(0, extent.total), starts[s]);
+  }
+  return { count, starts, nodes: nodes.subarray(0, starts[count]), sizes, bandwidths, owner };
+}
+
+/** Appends the halo, and measures the band. A listed node's slot is `base` plus its place; older slots are lower. */
+function addHalo(
+  { starts, columns }: Pattern,
+  list: Int32Array,
+  size: number,
+  slots: Int32Array,
+  base: number,
+  extent: { total: number; bandwidth: number },
+): void {
+  for (let i = 0; i < size; i++) slots[list[i]] = base + i;
+  let total = size;
+  let bandwidth = 0;
+  for (let i = 0; i < size; i++) {
+    const node = list[i];
+    const own = base + i;
+    for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
+      const slot = slots[columns[k]];
+      if (own - slot <= bandwidth && slot >= base) continue;
+      if (slot >= base) bandwidth = own - slot;
+      else {
+        slots[columns[k]] = base + total;
+        list[total++] = columns[k];
+      }
+    }
+  }
+  extent.total = total;
+  extent.bandwidth = bandwidth;
+}
+
+function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap: number): Lister {
+  const counts = [0, 1, 2].map((axis) => lattice.counts[axis] ?? 1);
+  const strides = [1, counts[0], counts[0] * counts[1]];
+  const { lowest, highest } = blockCorners(owner, count);
+  return (subdomain, list) => {
+    let corner = 0;
+    const axes = strides.map((stride, axis) => {
+      const from = Math.max(0, (Math.floor(lowest[subdomain] / stride) % counts[axis]) - overlap);
+      const to = Math.min(counts[axis], (Math.floor(highest[subdomain] / stride) % counts[axis]) + overlap + 1);
+      corner += from * stride;
+      return { stride, length: to - from };
+    });
+    const [fast, middle, slow] = axes.sort((a, b) => a.length - b.length);
+    let size = 0;
+    for (let k = 0; k < slow.length; k++)
+      for (let j = 0; j < middle.length; j++) {
+        const first = corner + k * slow.stride + j * middle.stride;
+        for (let i = 0; i < fast.length; i++) list[size++] = first + i * fast.stride;
+      }
+    return size;
+  };
+}
+
+function blockCorners(owner: Int32Array, count: number): { lowest: Int32Array; highest: Int32Array } {
+  const lowest = new Int32Array(count).fill(-1);
+  const highest = new Int32Array(count);
+  for (let node = 0; node < owner.length; node++) {
+    const part = owner[node];
+    if (part < 0) continue;
+    if (lowest[part] < 0) lowest[part] = node;
+    highest[part] = node;
+  }
+  return { lowest, highest };
+}
+
+function layers(system: System, owner: Int32Array, count: number, overlap: number): Lister {
+  const { starts, columns } = system.graph;
+  const members = membersOf(owner, count);
+  const visitor = new Int32Array(owner.length).fill(-1);
+  const ordering = new BandOrdering(system);
+  return (subdomain, list) => {
+    let size = 0;
+    for (let k = members.starts[subdomain]; k < members.starts[subdomain + 1]; k++) {
+      visitor[members.columns[k]] = subdomain;
+      list[size++] = members.columns[k];
+    }
+    for (let layer = 0, head = 0; layer < overlap && head < size; layer++)
+      for (const layerEnd = size; head < layerEnd; head++)
+        for (let k = starts[list[head]], end = starts[list[head] + 1]; k < end; k++)
+          if (visitor[columns[k]] !== subdomain) {
+            visitor[columns[k]] = subdomain;
+            list[size++] = columns[k];
+          }
+    ordering.reorder(list, size);
+    return size;
+  };
+}
+
+function membersOf(owner: Int32Array, count: number): Pattern {
+  const starts = new Int32Array(count + 1);
+  for (let node = 0; node < owner.length; node++) if (owner[node] >= 0) starts[owner[node] + 1]++;
+  const next = accumulate(starts).slice();
+  const columns = new Int32Array(starts[count]);
+  for (let node = 0; node < owner.length; node++) if (owner[node] >= 0) columns[next[owner[node]]++] = node;
+  return { starts, columns };
+}
