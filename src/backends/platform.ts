@@ -3,10 +3,21 @@ export interface Thread {
   terminate(): void;
 }
 
+/** One way to ask for a WebGPU adapter. */
+export interface AdapterSource {
+  readonly name: string;
+  /** Whether it gives nothing but software adapters. */
+  readonly software: boolean;
+  /** Rejects with the reason if it has none. */
+  request(): Promise<GPUAdapter>;
+}
+
 /** What differs between a page and Node. The core reaches both only through this. */
 export interface Platform {
   /** How many threads can run at once over shared memory: 1 where memory cannot be shared. */
   readonly cores: number;
   /** Starts a thread that evaluates `source`, a function expression of this package's, and calls it with `message`. */
   startThread(source: string, message: unknown): Thread;
+  /** Where WebGPU adapters may be found, best first. */
+  readonly adapterSources?: readonly AdapterSource[];
 }
