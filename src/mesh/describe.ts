@@ -1,0 +1,110 @@
+import { type Bounds, boundsOf, cellCentres, cellMeasures } from "./geometry.js";
+import { groupNodes } from "./groups.js";
+import { blockSize, type CellBlock, CORNERS, cellCount, type Mesh, nodeCount, type Shape } from "./mesh.js";
+import { FACETS } from "./shapes.js";
+
+const WORST_LISTED = 5;
+
+/** The measure of each shape when it is regular with edges of length 1, where that is not 1. */
+const REGULAR_MEASURE: Partial<Record<Shape, number>> = {
+  triangle: Math.sqrt(3) / 4,
+  tetrahedron: Math.SQRT2 / 12,
+  pyramid: Math.SQRT2 / 6,
+  prism: Math.sqrt(3) / 4,
+};
+
+export interface RatedCell {
+  readonly shape: Shape;
+  /** The cell's measure over that of the regular cell with the same root-mean-square edge: 1 is best, 0 is tangled. */
+  readonly quality: number;
+  readonly centre: number[];
+}
+
+export interface MeshDescription {
+  readonly dimension: number;
+  readonly nodes: number;
+  readonly cells: number;
+  readonly shapes: Partial<Record<Shape, number>>;
+  readonly bounds: Bounds;
+  readonly measure: number;
+  /** Parts that share no node with each other. */
+  readonly pieces: number;
+  readonly groups: { name?: string; tag?: number; dimension: number; elements: number; nodes: number }[];
+  readonly worstCells: RatedCell[];
+}
+
+/** Pairs of corners, in which every edge of the shape comes equally often. */
+function edgeEnds(shape: Shape): number[] {
+  if (shape === "segment") return [0, 1];
+  return FACETS[shape].flatMap((facet) => facet.flatMap((corner, i) => [corner, facet[(i + 1) % facet.length]]));
+}
+
+function meanSquareEdge({ coordinates, dimension }: Mesh, block: CellBlock, start: number, ends: number[]): number {
+  let sum = 0;
+  for (let i = 0; i < ends.length; i += 2) {
+    const from = block.nodes[start + ends[i]] * dimension;
+    const to = block.nodes[start + ends[i + 1]] * dimension;
+    for (let axis = 0; axis < dimension; axis++) sum += (coordinates[to + axis] - coordinates[from + axis]) ** 2;
+  }
+  return (2 * sum) / ends.length;
+}
+
+function rateCells(mesh: Mesh): { measure: number; worstCells: RatedCell[] } {
+  const { dimension } = mesh;
+  const centres = cellCentres(mesh);
+  const worstCells: RatedCell[] = [];
+  let measure = 0;
+  let at = 0;
+  for (const block of mesh.blocks) {
+    const { shape } = block;
+    const { measures, tangled } = cellMeasures(mesh, block);
+    const ends = edgeEnds(shape);
+    for (let cell = 0; cell < measures.length; cell++, at += dimension) {
+      measure += measures[cell];
+      const edge = Math.sqrt(meanSquareEdge(mesh, block, cell * CORNERS[shape], ends));
+      const quality = tangled[cell]
+        ? 0
+        : Math.min(1, measures[cell] / (REGULAR_MEASURE[shape] ?? 1) / edge ** dimension);
+      if (worstCells.length === WORST_LISTED && quality >= worstCells[WORST_LISTED - 1].quality) continue;
+      worstCells.push({ shape, quality, centre: Array.from(centres.subarray(at, at + dimension)) });
+      worstCells.sort((a, b) => a.quality - b.quality).splice(WORST_LISTED);
+    }
+  }
+  return { measure, worstCells };
+}
+
+function countPieces(mesh: Mesh): number {
+  const parent = new Int32Array(nodeCount(mesh)).map((_, node) => node);
+  function rootOf(start: number): number {
+    let node = start;
+    for (; parent[node] !== node; node = parent[node]) parent[node] = parent[parent[node]];
+    return node;
+  }
+  for (const { shape, nodes } of mesh.blocks)
+    for (let i = 0; i < nodes.length; i++) if (i % CORNERS[shape] > 0) parent[rootOf(nodes[i])] = rootOf(nodes[i - 1]);
+  return parent.reduce((roots, above, node) => roots + Number(above === node), 0);
+}
+
+/** A mesh's size, groups and worst cells, as plain data. */
+export function describeMesh(mesh: Mesh): MeshDescription {
+  const shapes: Partial<Record<Shape, number>> = {};
+  for (const block of mesh.blocks) shapes[block.shape] = (shapes[block.shape] ?? 0) + blockSize(block);
+  const { measure, worstCells } = rateCells(mesh);
+  return {
+    dimension: mesh.dimension,
+    nodes: nodeCount(mesh),
+    cells: cellCount(mesh),
+    shapes,
+    bounds: boundsOf(mesh.coordinates, mesh.dimension),
+    measure,
+    pieces: countPieces(mesh),
+    groups: mesh.groups.map((group) => ({
+      name: group.name,
+      tag: group.tag,
+      dimension: group.dimension,
+      elements: group.blocks.reduce((total, block) => total + blockSize(block), group.cells.length),
+      nodes: groupNodes(mesh, group).length,
+    })),
+    worstCells,
+  };
+}

@@ -1,0 +1,102 @@
+import { InputError } from "../../common/errors.js";
+import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../mesh.js";
+import { SHAPE_DIMENSION } from "../shapes.js";
+import { firstTwins, keepElements } from "../twins.js";
+import { type Batch, type Contents, keyOf } from "./contents.js";
+import { type NodeNumbering, numberNodes } from "./nodes.js";
+import { flatCoordinates, missingCellsAdvice } from "./validate.js";
+
+/** The distinct elements of one shape, and those of them that are in each physical group. */
+interface Elements {
+  readonly block: CellBlock;
+  readonly members: ReadonlyMap<number, Int32Array>;
+}
+
+/** Drops repeats (version 2 lists an element once per group) and elements with a corner outside all cells. */
+function distinctElements(shape: Shape, batches: readonly Batch[], numbering: NodeNumbering): Elements {
+  const corners = CORNERS[shape];
+  const listed = { shape, nodes: numbering.cornersOf(batches) };
+  const keep = new Uint8Array(blockSize(listed)).fill(1);
+  const spare = numbering.positions.length / 3;
+  for (let i = listed.nodes.indexOf(-1); i >= 0; i = listed.nodes.indexOf(-1, i)) {
+    keep[Math.floor(i / corners)] = 0;
+    listed.nodes[i] = spare;
+  }
+  const numbers = firstTwins(listed, spare + 1);
+  for (let element = 0, kept = 0; element < numbers.length; element++) {
+    const twin = numbers[element];
+    if (twin !== element) keep[element] = 0;
+    numbers[element] = keep[element] ? kept++ : twin === element ? -1 : numbers[twin];
+  }
+  const runs = new Map<number, Int32Array[]>();
+  let start = 0;
+  for (const batch of batches) {
+    const run = numbers.subarray(start, start + batch.corners.length / corners);
+    for (const tag of batch.groups) if (!runs.get(tag)?.push(run)) runs.set(tag, [run]);
+    start += run.length;
+  }
+  const members = new Map([...runs].map(([tag, lists]) => [tag, sortedUnion(lists)]));
+  return { block: keepElements(listed, keep), members };
+}
+
+/** The numbers in any of the lists, except -1. */
+function sortedUnion(lists: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(lists.reduce((total, list) => total + list.length, 0));
+  let at = 0;
+  for (const list of lists) {
+    all.set(list, at);
+    at += list.length;
+  }
+  all.sort();
+  let distinct = 0;
+  for (let i = 0; i < all.length; i++) if (all[i] > (distinct ? all[distinct - 1] : -1)) all[distinct++] = all[i];
+  return all.subarray(0, distinct);
+}
+
+function pickElements({ shape, nodes }: CellBlock, elements: Int32Array): CellBlock {
+  const corners = CORNERS[shape];
+  const picked = new Int32Array(elements.length * corners);
+  for (let i = 0; i < picked.length; i++)
+    picked[i] = nodes[elements[Math.floor(i / corners)] * corners + (i % corners)];
+  return { shape, nodes: picked };
+}
+
+/** The groups of one dimension, given the elements of each shape of that dimension. */
+function groupsOf(shapes: readonly Elements[], dimension: number, ofCells: boolean, contents: Contents): MeshGroup[] {
+  const tags = [...new Set(shapes.flatMap(({ members }) => [...members.keys()]))].sort((a, b) => a - b);
+  return tags.flatMap((tag) => {
+    const blocks: CellBlock[] = [];
+    const cells: Int32Array[] = [];
+    let firstCell = 0;
+    for (const { block, members } of shapes) {
+      const elements = members.get(tag);
+      if (elements?.length && ofCells) cells.push(elements.map((element) => firstCell + element));
+      else if (elements?.length) blocks.push(pickElements(block, elements));
+      firstCell += blockSize(block);
+    }
+    if (blocks.length + cells.length === 0) return [];
+    const name = contents.groupNames.get(keyOf(dimension, tag));
+    return { ...(name ? { name } : {}), tag, dimension, blocks, cells: sortedUnion(cells) };
+  });
+}
+
+/** The mesh made of a file's elements of the highest dimension. */
+export function assembleMesh(contents: Contents): Mesh {
+  if (contents.nodeTags.length === 0)
+    throw new InputError("the mesh is empty: it has no nodes. Mesh the geometry before saving, as gmsh -2 or -3 does.");
+  const dimension = contents.batches.reduce((most, { shape }) => Math.max(most, SHAPE_DIMENSION[shape]), 0);
+  if (dimension === 0) throw new InputError(`the mesh has no cells. ${missingCellsAdvice(0)}`);
+  const numbering = numberNodes(
+    contents,
+    contents.batches.filter(({ shape }) => SHAPE_DIMENSION[shape] === dimension),
+  );
+  const coordinates = flatCoordinates(numbering.positions, dimension);
+  const byDimension: Elements[][] = [[], [], [], []];
+  for (const shape of Object.keys(CORNERS) as Shape[]) {
+    const needed = (batch: Batch): boolean => SHAPE_DIMENSION[shape] === dimension || batch.groups.length > 0;
+    const batches = contents.batches.filter((batch) => batch.shape === shape && needed(batch));
+    if (batches.length > 0) byDimension[SHAPE_DIMENSION[shape]].push(distinctElements(shape, batches, numbering));
+  }
+  const groups = byDimension.flatMap((shapes, own) => groupsOf(shapes, own, own === dimension, contents));
+  return { dimension, coordinates, blocks: byDimension[dimension].map(({ block }) => block), groups };
+}

@@ -1,0 +1,92 @@
+import { LIMITS } from "../../common/limits.js";
+import { CORNERS, type Shape } from "../mesh.js";
+import type { Cursor } from "./cursor.js";
+import type { ElementType } from "./element-types.js";
+
+const MOST_GROUPS = 1_000_000;
+
+/** A growing list of numbers. Tags are kept as floats because they may exceed 32 bits. */
+class NumberList {
+  length = 0;
+  private store = new Float64Array(0);
+
+  reserve(more: number): void {
+    if (this.length + more <= this.store.length) return;
+    const larger = new Float64Array(Math.max(this.length + more, 2 * this.length));
+    larger.set(this.store);
+    this.store = larger;
+  }
+
+  push(value: number): void {
+    if (this.length === this.store.length) this.reserve(8);
+    this.store[this.length++] = value;
+  }
+
+  get values(): Float64Array {
+    return this.store.subarray(0, this.length);
+  }
+}
+
+/** Elements of one shape that belong to the same physical groups. */
+export interface Batch {
+  readonly shape: Shape;
+  readonly groups: readonly number[];
+  /** The tags of each element's corners. */
+  readonly corners: NumberList;
+}
+
+/** The key of an entity or of a physical group: each dimension has its own tags. */
+export function keyOf(dimension: number, tag: number): string {
+  return `${dimension} ${tag}`;
+}
+
+/** What a Gmsh file says, in terms that do not depend on its version. */
+export class Contents {
+  readonly nodeTags = new NumberList();
+  /** Three per node. */
+  readonly coordinates = new NumberList();
+  readonly batches: Batch[] = [];
+  readonly groupNames = new Map<string, string>();
+  readonly entityGroups = new Map<string, readonly number[]>();
+  /** The highest dimension in the geometry, meshed or not, where the file gives it. */
+  geometryDimension = 0;
+  hasHigherOrder = false;
+
+  constructor(private readonly cursor: Cursor) {}
+
+  reserveNodes(count: number): void {
+    this.cursor.checked(count, "nodes", 4);
+    if (this.nodeTags.length + count > LIMITS.unknowns)
+      this.cursor.fail(`the mesh has more than ${LIMITS.unknowns} nodes, which is the limit.`);
+    this.nodeTags.reserve(count);
+    this.coordinates.reserve(3 * count);
+  }
+
+  readPosition(): void {
+    for (let axis = 0; axis < 3; axis++) {
+      const value = this.cursor.real();
+      if (!Number.isFinite(value)) this.cursor.fail(`a coordinate is ${value}, not a finite number.`);
+      this.coordinates.push(value);
+    }
+  }
+
+  /** A negative physical tag only reverses the element, and zero means no group. */
+  addBatch(type: ElementType, physicalTags: readonly number[]): Batch {
+    if (this.batches.length >= MOST_GROUPS)
+      this.cursor.fail(`the mesh has more than ${MOST_GROUPS} entities or groups, which is the limit.`);
+    if (type.nodes > CORNERS[type.shape]) this.hasHigherOrder = true;
+    const groups = [...new Set(physicalTags.map(Math.abs))].filter((tag) => tag !== 0);
+    const batch = { shape: type.shape, groups, corners: new NumberList() };
+    this.batches.push(batch);
+    return batch;
+  }
+
+  /** Reads an element's nodes and keeps its corners. From version 4.1 on, tags are `wide`. */
+  readElement(type: ElementType, batch: Batch, wide: boolean): void {
+    const corners = CORNERS[type.shape];
+    for (let i = 0; i < type.nodes; i++) {
+      const tag = wide ? this.cursor.size() : this.cursor.int();
+      if (i < corners) batch.corners.push(tag);
+    }
+  }
+}
