@@ -1,7 +1,7 @@
 import { type Bounds, boundsOf, cellCentres, cellMeasures } from "./geometry.js";
 import { groupNodes } from "./groups.js";
 import { blockSize, type CellBlock, CORNERS, cellCount, type Mesh, nodeCount, type Shape } from "./mesh.js";
-import { FACETS } from "./shapes.js";
+import { facetEdges } from "./shapes.js";
 
 const WORST_LISTED = 5;
 
@@ -33,13 +33,7 @@ export interface MeshDescription {
   readonly worstCells: RatedCell[];
 }
 
-/** Pairs of corners, in which every edge of the shape comes equally often. */
-function edgeEnds(shape: Shape): number[] {
-  if (shape === "segment") return [0, 1];
-  return FACETS[shape].flatMap((facet) => facet.flatMap((corner, i) => [corner, facet[(i + 1) % facet.length]]));
-}
-
-function meanSquareEdge({ coordinates, dimension }: Mesh, block: CellBlock, start: number, ends: number[]): number {
+function meanSquareEdge({ coordinates, dimension }: Mesh, block: CellBlock, start: number, ends: Int32Array): number {
   let sum = 0;
   for (let i = 0; i < ends.length; i += 2) {
     const from = block.nodes[start + ends[i]] * dimension;
@@ -58,7 +52,7 @@ function rateCells(mesh: Mesh): { measure: number; worstCells: RatedCell[] } {
   for (const block of mesh.blocks) {
     const { shape } = block;
     const { measures, tangled } = cellMeasures(mesh, block);
-    const ends = edgeEnds(shape);
+    const ends = shape === "segment" ? Int32Array.of(0, 1) : facetEdges(shape);
     for (let cell = 0; cell < measures.length; cell++, at += dimension) {
       measure += measures[cell];
       const edge = Math.sqrt(meanSquareEdge(mesh, block, cell * CORNERS[shape], ends));

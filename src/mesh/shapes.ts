@@ -27,3 +27,10 @@ export const FACETS: Readonly<Record<Shape, readonly (readonly number[])[]>> = {
   prism: cornerLists("021 345 0143 1254 2035"),
   hexahedron: cornerLists("0321 4567 0154 1265 2376 3047"),
 };
+
+/** Pairs of corners that go round each facet in turn, so that every edge of a 2D or 3D shape comes twice. */
+export function facetEdges(shape: Shape): Int32Array {
+  return Int32Array.from(
+    FACETS[shape].flatMap((facet) => facet.flatMap((corner, i) => [corner, facet[(i + 1) % facet.length]])),
+  );
+}
