@@ -1,9 +1,10 @@
 import { InputError } from "../common/errors.js";
 import { quote, suggest } from "../common/suggest.js";
 import { decodeText } from "../common/text.js";
+import { findColumn } from "./coefficient-column.js";
 import { hasKeywords, splitKeywords } from "./coefficient-keywords.js";
 import { firstTextIn, wordsOf } from "./coefficient-numbers.js";
-import { readValues } from "./coefficient-table.js";
+import { readValues } from "./coefficient-values.js";
 
 export interface CoefficientFileOptions {
   /** The number of cells in the box. */
@@ -60,6 +61,8 @@ function readKeywordFile(lines: readonly string[], { count, keyword, name }: Coe
 }
 
 function readPlainFile(lines: readonly string[], { count, keyword, name }: CoefficientFileOptions): Float64Array {
+  const column = findColumn(lines, count, keyword, name);
+  if (column) return readValues(column, { count, subject: "the column" });
   const firstData = lines.findIndex((line) => /\d/.test(line) && firstTextIn(line) === undefined);
   const header = firstData < 0 ? lines : lines.slice(0, firstData);
   const headingsAt = header.findLastIndex((line) => wordsOf(line).length > 0);
@@ -70,7 +73,7 @@ function readPlainFile(lines: readonly string[], { count, keyword, name }: Coeff
   if (keyword !== undefined && !header.some((line) => line.toLowerCase().includes(keyword.toLowerCase())))
     throw new InputError(`the file has no keyword or column ${quote(keyword)}. ${suggest(keyword, wordsOf(headings))}`);
   const data = { start: header.length + 1, lines: lines.slice(header.length) };
-  return readValues(data, { count, subject: "the file", note, table: { headings, keyword, name } });
+  return readValues(data, { count, subject: "the file", note, header: headings ? "text" : "nothing" });
 }
 
 /** Reads one value per box cell from a list, a table or an Eclipse include file. */

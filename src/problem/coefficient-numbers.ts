@@ -90,3 +90,8 @@ export function readRows({ start, lines }: Passage, notation: Notation, most: nu
   }
   return { values, total, widths };
 }
+
+/** Whether numbers run 0, 1, 2 or 1, 2, 3, as the labels of rows and columns do. */
+export function countsUp(numbers: readonly number[]): boolean {
+  return numbers.length > 1 && (numbers[0] === 0 || numbers[0] === 1) && numbers.every((n, i) => n === numbers[0] + i);
+}

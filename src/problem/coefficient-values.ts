@@ -1,7 +1,7 @@
 import { InputError } from "../common/errors.js";
-import { LIMITS } from "../common/limits.js";
-import { quote, suggest } from "../common/suggest.js";
+import { quote } from "../common/suggest.js";
 import {
+  countsUp,
   DECIMAL_COMMA,
   NOTATIONS,
   type Notation,
@@ -11,27 +11,13 @@ import {
   readRows,
 } from "./coefficient-numbers.js";
 
-/** A table may have this many columns beside the one that is wanted. */
-const MOST_COLUMNS = 64;
-
-interface Table {
-  /** The line above the numbers. */
-  readonly headings: string;
-  readonly keyword?: string;
-  readonly name: string;
-}
-
 interface Request {
   readonly count: number;
   /** What the message about a wrong count calls the data, and what it adds. */
   readonly subject: string;
   readonly note?: string;
-  /** Set where the numbers may include labels and other columns. */
-  readonly table?: Table;
-}
-
-function countsUp(numbers: readonly number[]): boolean {
-  return numbers.length > 1 && (numbers[0] === 0 || numbers[0] === 1) && numbers.every((n, i) => n === numbers[0] + i);
+  /** What a plain file has above these lines. Set only where they may still hold sizes or running numbers. */
+  readonly header?: "text" | "nothing";
 }
 
 /** The rows below a first line that gives the grid's size, or that numbers the columns. */
@@ -43,37 +29,14 @@ function belowNumericHeader({ values, total, widths }: Rows, count: number): Row
   return { values: values.slice(first.length), total: total - first.length, widths: widths.slice(1) };
 }
 
-function namedColumn(rows: Rows, table: Table): number[] | undefined {
-  const separator = [/\t/, /;/, /,/, /\|/].find((pattern) => pattern.test(table.headings)) ?? /\s+/;
-  const headings = table.headings.split(separator).map((heading) => heading.replace(/["']/g, "").trim());
-  while (headings.length > 1 && headings.at(-1) === "") headings.pop();
-  const width = rows.widths[0];
-  if (headings.length !== width || width < 2) return undefined;
-  const wanted = table.keyword ?? table.name;
-  const matches = (heading: string): boolean =>
-    [heading, heading.split(/\s*[([]/)[0]].some((form) => form.toLowerCase() === wanted.toLowerCase());
-  const column = headings.includes(wanted) ? headings.indexOf(wanted) : headings.findIndex(matches);
-  if (column >= 0) return rows.values.filter((_, i) => i % width === column);
-  if (table.keyword !== undefined)
-    throw new InputError(`the file has no column ${quote(wanted)}. ${suggest(wanted, headings)}`);
-  if (width === 2 && countsUp(rows.values.filter((_, i) => i % 2 === 0))) return undefined;
-  throw new InputError(
-    `the file has the columns ${headings.map(quote).join(", ")}. Choose one: write keyword = ${quote(headings[width - 1])}.`,
-  );
-}
-
-/** The `count` values in some rows: all of them, one column, or all but the numbers of the rows and columns. */
-function select(rows: Rows, count: number, table: Table | undefined): number[] | undefined {
-  if (!table) return rows.total === count ? rows.values : undefined;
-  const { values, total, widths } = rows;
-  const width = widths[0];
-  const rectangular = values.length === total && widths.every((other) => other === width);
-  const column = rectangular && widths.length === count ? namedColumn(rows, table) : undefined;
-  if (column) return column;
+/** The `count` values in some rows: all of them or, if rows may be `numbered`, all but those numbers. */
+function select({ values, total, widths }: Rows, count: number, numbered: boolean): number[] | undefined {
   if (total === count) return values;
-  if (rectangular && total - widths.length === count && countsUp(values.filter((_, i) => i % width === 0)))
-    return values.filter((_, i) => i % width > 0);
-  return undefined;
+  const width = widths[0];
+  const fits = numbered && total - widths.length === count && widths.every((other) => other === width);
+  return fits && countsUp(values.filter((_, i) => i % width === 0))
+    ? values.filter((_, i) => i % width > 0)
+    : undefined;
 }
 
 function refuseAmbiguous(passage: Passage, one: Notation, other: Notation): never {
@@ -90,8 +53,8 @@ function refuseAmbiguous(passage: Passage, one: Notation, other: Notation): neve
 }
 
 /** The values in a passage, under the one notation in which it holds the right number of them. */
-export function readValues(passage: Passage, { count, subject, note = "", table }: Request): Float64Array {
-  const most = Math.min(MOST_COLUMNS * count + 1024, 2 * LIMITS.unknowns);
+export function readValues(passage: Passage, { count, subject, note = "", header }: Request): Float64Array {
+  const most = 3 * count + 3;
   const fits: { notation: Notation; values: number[] }[] = [];
   const totals = new Map<Notation, number>();
   let fault: InputError | undefined;
@@ -105,9 +68,9 @@ export function readValues(passage: Passage, { count, subject, note = "", table 
       continue;
     }
     totals.set(notation, rows.total);
-    let values = select(rows, count, table);
-    const below = !values && table ? belowNumericHeader(rows, count) : undefined;
-    if (below) values = select(below, count, table);
+    let values = select(rows, count, header === "text");
+    const below = !values && header ? belowNumericHeader(rows, count) : undefined;
+    if (below) values = select(below, count, true);
     if (values) fits.push({ notation, values });
   }
   if (fits.length === 0) {
