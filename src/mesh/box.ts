@@ -32,22 +32,20 @@ interface Axis {
   readonly stride: number;
 }
 
-const FLAT: Axis = { cells: 1, stride: 0 };
-
-function translates(offsets: readonly number[], [x = FLAT, y = FLAT, z = FLAT]: readonly Axis[]): Int32Array {
-  const corners = offsets.length;
-  const { cells, stride } = x;
-  const nodes = new Int32Array(cells * y.cells * z.cells * corners);
-  for (let row = 0; row < y.cells * z.cells; row++) {
-    const first = (row % y.cells) * y.stride + Math.floor(row / y.cells) * z.stride;
-    for (let corner = 0; corner < corners; corner++)
-      fillRamp(nodes, row * cells * corners + corner, corners, first + offsets[corner], stride, cells);
-  }
-  return nodes;
+function copyShifted(nodes: Int32Array, to: number, length: number, shift: number): void {
+  for (let i = 0; i < length; i++) nodes[to + i] = nodes[i] + shift;
 }
 
-function fillRamp(target: Int32Array, at: number, gap: number, first: number, step: number, count: number): void {
-  for (let i = 0; i < count; i++) target[at + i * gap] = first + i * step;
+/** The corners of a cell and of its translates. Each axis repeats the cells laid out so far. */
+function translates(corners: readonly number[], axes: readonly Axis[]): Int32Array {
+  const nodes = new Int32Array(axes.reduce((total, { cells }) => total * cells, corners.length));
+  nodes.set(corners);
+  let filled = corners.length;
+  for (const { cells, stride } of axes) {
+    for (let i = 1; i < cells; i++) copyShifted(nodes, i * filled, filled, i * stride);
+    filled *= cells;
+  }
+  return nodes;
 }
 
 function latticeBlocks(firstNode: number, axes: readonly Axis[], cut: Cut): CellBlock[] {
@@ -55,6 +53,10 @@ function latticeBlocks(firstNode: number, axes: readonly Axis[], cut: Cut): Cell
   const nodeOf = (corner: number): number =>
     axes.reduce((node, { stride }, axis) => node + ((corner >> axis) & 1) * stride, firstNode);
   return cornerLists(pieces).map((corners) => ({ shape, nodes: translates(corners.map(nodeOf), axes) }));
+}
+
+function fillEvery(target: Float64Array, gap: number, start: number, end: number, value: number): void {
+  for (let at = start; at < end; at += gap) target[at] = value;
 }
 
 function boxCoordinates({ origin, size, cells }: Box): Float64Array {
@@ -66,7 +68,7 @@ function boxCoordinates({ origin, size, cells }: Box): Float64Array {
     for (let i = 0; i <= cells[axis]; i++) {
       const tick = origin[axis] + (size[axis] * i) / cells[axis];
       if (axis > 0) coordinates.copyWithin(i * filled, 0, filled);
-      for (let at = i * filled + axis; at < (i + 1) * filled; at += dimension) coordinates[at] = tick;
+      fillEvery(coordinates, dimension, i * filled + axis, (i + 1) * filled, tick);
     }
     filled *= cells[axis] + 1;
   }
