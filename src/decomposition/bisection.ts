@@ -1,4 +1,5 @@
 import { type Pattern, rowCount } from "../linalg/sparse.js";
+import { scattered } from "./sampling.js";
 
 /** Writes a key for each of `nodes[from..to)`, such that the low keys and the high keys each make a compact half. */
 type Keys = (nodes: Int32Array, from: number, to: number, keys: Float64Array) => void;
@@ -63,11 +64,6 @@ function sampledPivot(keys: Float64Array, low: number, high: number, rank: numbe
   for (let k = 0; k < sample.length; k++) sample[k] = keys[low + scattered(k, length)];
   const share = (rank - low) / length;
   return sample.sort()[Math.floor((0.04 + 0.92 * share) * sample.length)];
-}
-
-/** The k-th of a sequence that covers 0..length evenly, and keeps in step with no lattice. */
-export function scattered(k: number, length: number): number {
-  return Math.floor((((k + 0.5) * 0.6180339887498949) % 1) * length);
 }
 
 /** Cuts across the axis along which a part is the most edges long. */

@@ -29,8 +29,8 @@ export function reattachStrays(graph: Pattern, owner: Int32Array, count: number)
   return sizes.reduce((a, b) => Math.max(a, b));
 }
 
-/** Names each node's piece by its lowest node. */
-function findPieces({ starts, columns }: Pattern, owner: Int32Array): Int32Array {
+/** Names each node's connected piece of its part, by the piece's lowest node. */
+export function findPieces({ starts, columns }: Pattern, owner: Int32Array): Int32Array {
   const parent = new Int32Array(owner.length);
   for (let node = 0; node < owner.length; node++) {
     let root = node;

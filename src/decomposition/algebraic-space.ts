@@ -1,0 +1,101 @@
+import { multiply, rowCount, type SparseMatrix, transpose, transposedProduct } from "../linalg/sparse.js";
+import type { System } from "../problem/system.js";
+import { type Aggregates, aggregate, typicalGrip } from "./algebraic/aggregation.js";
+import { fineNetwork } from "./algebraic/conductances.js";
+import type { Network } from "./algebraic/network.js";
+import { RowBuilder } from "./algebraic/row-builder.js";
+import type { CoarseSpace } from "./coarse-space.js";
+import { fadingSpace } from "./lift.js";
+
+type Basis = SparseMatrix<Float32Array>;
+
+/** A tie counts as strong from this share of the level's typical one. */
+const STRENGTH = 0.25;
+const DAMPING = 0.7;
+/** Coarsening stops within this factor of the target. */
+const SLACK = 1.4;
+/** Smoothing sweeps over the finished functions may visit this many graph entries in all. */
+const SWEEP_BUDGET = 4e6;
+const MOST_SWEEPS = 6;
+
+/** About `targetSize` functions per field, by smoothed aggregation of the diffusion that the Jacobian shows. */
+export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSize: number): CoarseSpace {
+  const links = system.graph.starts[system.nodeCount];
+  const isSolid = system.coordinates ? system.dimension === 3 : links > 10 * system.nodeCount;
+  const sweeps = Math.min(MOST_SWEEPS, Math.floor(SWEEP_BUDGET / links / system.fields.length));
+  const entries = (isSolid ? 6 : 4) + (sweeps > 1 ? 1 : 0);
+  const bases = system.fields.map((_, field) => {
+    const network = fineNetwork(system, jacobian, field);
+    let basis = coarsen(network, Math.max(1, targetSize), entries, entries + 2);
+    // Aggregation leaves terraces, which cost GMRES little but spoil a nonlinear coarse problem.
+    const grip = STRENGTH * typicalGrip(network);
+    for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, grip, entries);
+    return basis;
+  });
+  return fadingSpace(system, bases);
+}
+
+/** Functions with at most `entries` values a row, and `innerEntries` on the levels between. */
+function coarsen(network: Network, target: number, entries: number, innerEntries: number): Basis {
+  const grip = STRENGTH * typicalGrip(network);
+  const groups = chooseAggregates(network, grip, target);
+  const basis = smooth(network, indicators(groups), grip, entries);
+  if (groups.count <= SLACK * target) return basis;
+  const coarse = {
+    laplacian: multiply(transpose(basis), multiply(network.laplacian, basis)),
+    masses: transposedProduct(basis, network.masses),
+  };
+  return compose(basis, coarsen(coarse, target, innerEntries, innerEntries), entries);
+}
+
+function chooseAggregates(network: Network, grip: number, target: number): Aggregates {
+  const size = network.masses.length;
+  const full = aggregate(network, grip, size);
+  if (full.count < target / 1.25) return aggregate(network, grip, Math.max(1, size / target / 1.1 - 1));
+  if (full.count <= Math.max(SLACK * target, 0.9 * size)) return full;
+  // Hardly anything is connected any more, so any grouping is as good as another.
+  const count = Math.ceil(target);
+  return { of: full.of.map((name) => Math.floor((name * count) / full.count)), count };
+}
+
+function indicators({ of, count }: Aggregates): Basis {
+  const starts = new Int32Array(of.length + 1);
+  const columns = new Int32Array(of.length);
+  let used = 0;
+  for (let node = 0; node < of.length; node++) {
+    if (of[node] >= 0) columns[used++] = of[node];
+    starts[node + 1] = used;
+  }
+  return { width: count, starts, columns, values: new Float32Array(used).fill(1) };
+}
+
+/** A damped Jacobi step on every function. A node that its ties can barely move takes a shorter one. */
+function smooth({ laplacian, masses }: Network, basis: Basis, grip: number, entries: number): Basis {
+  const { starts, columns, values } = laplacian;
+  const rows = new RowBuilder(masses.length, basis.width, entries);
+  for (let node = 0; node < masses.length; node++) {
+    const end = starts[node + 1];
+    let pull = 0;
+    let toFixed = 0;
+    for (let k = starts[node]; k < end; k++) {
+      toFixed += values[k];
+      if (values[k] < 0) pull -= values[k];
+    }
+    if (toFixed < 1e-4 * pull) toFixed = 0;
+    const step = pull > 0 ? DAMPING / Math.max(pull + toFixed, 2 * grip * masses[node]) : 0;
+    rows.addRow(basis, node, 1 - step * (pull + toFixed));
+    for (let k = starts[node]; k < end; k++) if (values[k] < 0) rows.addRow(basis, columns[k], -step * values[k]);
+    rows.endRow();
+  }
+  return rows.finish();
+}
+
+function compose(fine: Basis, coarse: Basis, entries: number): Basis {
+  const { starts, columns, values } = fine;
+  const rows = new RowBuilder(rowCount(fine), coarse.width, entries);
+  for (let row = 0; row < starts.length - 1; row++) {
+    for (let k = starts[row]; k < starts[row + 1]; k++) rows.addRow(coarse, columns[k], values[k]);
+    rows.endRow();
+  }
+  return rows.finish();
+}

@@ -1,0 +1,94 @@
+import { sampledMedian } from "../sampling.js";
+import type { Network } from "./network.js";
+
+export interface Aggregates {
+  /** Each node's aggregate; -1 for a fixed node. */
+  readonly of: Int32Array;
+  readonly count: number;
+}
+
+/** The typical ratio of a node's best conductance to its mass. */
+export function typicalGrip({ laplacian, masses }: Network): number {
+  return sampledMedian(masses.length, (node) => {
+    let best = 0;
+    for (let k = laplacian.starts[node]; k < laplacian.starts[node + 1]; k++)
+      best = Math.max(best, -laplacian.values[k]);
+    return best / masses[node];
+  });
+}
+
+/**
+ * Groups nodes around roots. A node follows a neighbour only through a conductance of at least `grip` times its own
+ * mass, so that two good conductors never merge across a poor one. A root takes `followers` of them, on average, at most.
+ */
+export function aggregate(network: Network, grip: number, followers: number): Aggregates {
+  const { masses } = network;
+  const of = new Int32Array(masses.length).fill(-1);
+  let count = 0;
+  for (let node = 0; node < masses.length; node++) {
+    if (of[node] >= 0 || masses[node] === 0) continue;
+    const quota = Math.floor(followers + ((count * 0.618034) % 1));
+    if (canRoot(network, grip, of, node, quota)) gather(network, grip, of, node, count++, quota);
+  }
+  const rooted = of.slice();
+  for (let node = 0; node < masses.length; node++) {
+    if (of[node] >= 0 || masses[node] === 0) continue;
+    of[node] = bestHost(network, grip, rooted, node);
+    if (of[node] < 0) gather(network, grip, of, node, count++, followers);
+  }
+  return { of, count };
+}
+
+/** Whether a node has followers, and either all of them or a quota of them are free. */
+function canRoot({ laplacian, masses }: Network, grip: number, of: Int32Array, node: number, quota: number): boolean {
+  const { starts, columns, values } = laplacian;
+  let free = 0;
+  let taken = 0;
+  for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
+    const other = columns[k];
+    if (-values[k] <= grip * masses[other]) continue;
+    if (of[other] < 0) free++;
+    else if (-values[k] > grip * masses[node]) taken++;
+  }
+  return free >= quota || (free > 0 && taken === 0);
+}
+
+function gather(
+  { laplacian, masses }: Network,
+  grip: number,
+  of: Int32Array,
+  root: number,
+  name: number,
+  quota: number,
+): void {
+  const { starts, columns, values } = laplacian;
+  const end = starts[root + 1];
+  of[root] = name;
+  if (quota >= end - starts[root]) {
+    for (let k = starts[root]; k < end; k++)
+      if (of[columns[k]] < 0 && -values[k] > grip * masses[columns[k]]) of[columns[k]] = name;
+    return;
+  }
+  for (let taken = 1; taken <= quota; taken++) {
+    let best = -1;
+    for (let k = starts[root]; k < end; k++)
+      if (of[columns[k]] < 0 && -values[k] > grip * masses[columns[k]] && (best < 0 || values[k] < values[best]))
+        best = k;
+    if (best < 0) return;
+    of[columns[best]] = name;
+  }
+}
+
+/** The aggregate that holds a left-over node best. A much lighter neighbour is a poor hold, since it only follows. */
+function bestHost({ laplacian, masses }: Network, grip: number, rooted: Int32Array, node: number): number {
+  const { starts, columns, values } = laplacian;
+  let host = -1;
+  let best = grip * masses[node];
+  for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
+    const hold = -values[k] * Math.min(1, (4 * masses[columns[k]]) / masses[node]);
+    if (hold <= best || rooted[columns[k]] < 0) continue;
+    best = hold;
+    host = rooted[columns[k]];
+  }
+  return host;
+}

@@ -1,0 +1,47 @@
+import type { SparseMatrix } from "../linalg/sparse.js";
+import type { System } from "../problem/system.js";
+import { algebraicSpace } from "./algebraic-space.js";
+import type { CoarseSpace } from "./coarse-space.js";
+import { isRough } from "./contrast.js";
+import { latticeSpace } from "./lattice-space.js";
+import { overlaySpace } from "./overlay-space.js";
+import { typicalSpacings } from "./sampling.js";
+
+interface Evidence {
+  readonly subdomains: number;
+  readonly blocks?: readonly number[];
+  /** Each row's sum of |J_ij| at the first guess. */
+  readonly magnitude: Float64Array;
+  /** The Jacobian at the first guess, called only if it is needed. */
+  readonly jacobian: () => SparseMatrix;
+}
+
+type ChosenSpace = CoarseSpace & { readonly kind: "lattice" | "overlay" | "algebraic" };
+
+/** Cells more stretched than this make the operator too anisotropic for hats. */
+const WORST_STRETCH = 3;
+/** Below this many nodes the algebraic set-up is too cheap to be worth avoiding. */
+const OVERLAY_FROM = 100_000;
+/** Up to this many unknowns, factoring the coarse matrix costs next to nothing. */
+const FREE_SIZE = 1500;
+const MOST_PER_SUBDOMAIN = 6;
+const FEWEST_NODES_PER_FUNCTION = 6;
+
+/** Hats where the operator is close enough to a Laplacian, and functions built from the operator elsewhere. */
+export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitude, jacobian }: Evidence): ChosenSpace {
+  const { coordinates, nodeCount, fields, dimension } = system;
+  const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
+  const isMild =
+    Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
+    !fields.some((_, field) => isRough(system, magnitude, field));
+  if (isMild && blocks && system.lattice) return { ...latticeSpace(system, blocks), kind: "lattice" };
+
+  const size = (perSubdomain: number): number => {
+    const wanted = Math.max(perSubdomain * subdomains, FREE_SIZE / fields.length / (dimension === 3 ? 2 : 1));
+    return Math.ceil(Math.min(wanted, MOST_PER_SUBDOMAIN * subdomains, nodeCount / FEWEST_NODES_PER_FUNCTION));
+  };
+  const overlay = isMild && nodeCount >= OVERLAY_FROM ? overlaySpace(system, size(1)) : undefined;
+  if (overlay) return { ...overlay, kind: "overlay" };
+  const perSubdomain = (isMild ? 1.5 : 3) / (dimension === 3 ? 2 : 1);
+  return { ...algebraicSpace(system, jacobian(), size(perSubdomain)), kind: "algebraic" };
+}

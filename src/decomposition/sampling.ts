@@ -1,0 +1,30 @@
+import type { System } from "../problem/system.js";
+
+/** The k-th of a sequence that covers 0..length evenly, and keeps in step with no lattice. */
+export function scattered(k: number, length: number): number {
+  return Math.floor((((k + 0.5) * 0.6180339887498949) % 1) * length);
+}
+
+const SAMPLES = 501;
+
+/** The median of the positive values among a sample of `value(0..count)`, or 0 if there are none. */
+export function sampledMedian(count: number, value: (index: number) => number): number {
+  const sample = Float64Array.from({ length: count > 0 ? SAMPLES : 0 }, (_, k) => value(scattered(k, count)));
+  const positive = sample.filter((x) => x > 0).sort();
+  return positive[positive.length >> 1] ?? 0;
+}
+
+/** The typical extent of a node's edges along each axis. */
+export function typicalSpacings({ graph, nodeCount, dimension }: System, coordinates: Float64Array): number[] {
+  return Array.from({ length: dimension }, (_, axis) =>
+    sampledMedian(nodeCount, (node) => {
+      let extent = 0;
+      for (let k = graph.starts[node]; k < graph.starts[node + 1]; k++)
+        extent = Math.max(
+          extent,
+          Math.abs(coordinates[graph.columns[k] * dimension + axis] - coordinates[node * dimension + axis]),
+        );
+      return extent;
+    }),
+  );
+}
