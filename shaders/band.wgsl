@@ -1,0 +1,54 @@
+// The factors A = L U of each subdomain, in blocks of 4 x 4 stored by block columns. L has a unit diagonal, and the
+// diagonal blocks hold the inverses of U's. A block is kept as its four rows, so with blocks A and B and a vector x,
+// the product A B is written B * A, and A x is written x * A.
+
+// For each local unknown its global number and flags; then for each entry of `jacobian` its local column.
+@group(0) @binding(5) var<storage> table: array<u32>;
+@group(0) @binding(6) var<storage, read_write> band: array<vec4f>;
+
+fn columnAt(d: Subdomain, row: u32, k: u32) -> u32 {
+  return table[parameters.stride + entryAt(d, row, k)];
+}
+
+fn blockCount(d: Subdomain) -> u32 {
+  return (d.rows + 3) / 4;
+}
+
+fn blockAt(d: Subdomain, i: u32, j: u32) -> u32 {
+  return 4 * (d.blocks + 2 * d.reach * j + d.reach + i);
+}
+
+fn loadBlock(d: Subdomain, i: u32, j: u32) -> mat4x4f {
+  let p = blockAt(d, i, j);
+  return mat4x4f(band[p], band[p + 1], band[p + 2], band[p + 3]);
+}
+
+fn storeBlock(d: Subdomain, i: u32, j: u32, block: mat4x4f) {
+  let p = blockAt(d, i, j);
+  band[p] = block[0];
+  band[p + 1] = block[1];
+  band[p + 2] = block[2];
+  band[p + 3] = block[3];
+}
+
+// The first block within the band before k, and the one past the last after it.
+fn bandStart(d: Subdomain, k: u32) -> u32 {
+  return k - min(k, d.reach);
+}
+
+fn bandEnd(d: Subdomain, k: u32) -> u32 {
+  return min(k + d.reach + 1, blockCount(d));
+}
+
+fn loadFour(d: Subdomain, section: u32, k: u32) -> vec4f {
+  let p = at(d, section, 4 * k);
+  return vec4f(work[p], work[p + 1], work[p + 2], work[p + 3]);
+}
+
+fn storeFour(d: Subdomain, section: u32, k: u32, x: vec4f) {
+  let p = at(d, section, 4 * k);
+  work[p] = x.x;
+  work[p + 1] = x.y;
+  work[p + 2] = x.z;
+  work[p + 3] = x.w;
+}

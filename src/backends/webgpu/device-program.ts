@@ -1,0 +1,101 @@
+import { jacobian } from "../../formula/derivative.js";
+import { type Expr, Graph, reachable, toProgram, VARIES } from "../../formula/graph.js";
+import type { Binary, Leaf, Program, Unary } from "../../formula/program.js";
+import type { ElementSet } from "../../problem/system.js";
+
+/** An element kernel, recast for float32. */
+export interface DeviceProgram {
+  /**
+   * Gives the m residuals; the m sizes of their terms, to which their rounding errors are proportional; and the m x m
+   * Jacobian by rows. With one field, each diagonal entry is replaced by its row's sum.
+   */
+  readonly program: Program;
+  /** Unknown m + k of the program is the first unknown of pair k less the second. */
+  readonly differences: readonly (readonly [number, number])[];
+}
+
+function rebuild(graph: Graph, { steps, outputs }: Program, m: number, differences: [number, number][]): Expr[] {
+  const exprs: Expr[] = [];
+  for (const { op, args, value } of steps) {
+    const [a, b, c] = args.map((arg) => exprs[arg]);
+    if (op === "sub" && args.every((arg) => steps[arg].op === "unknown"))
+      exprs.push(graph.leaf("unknown", m + differences.push([a.value, b.value]) - 1));
+    else if (op === "select") exprs.push(graph.select(a, b, c));
+    else if (b) exprs.push(graph.binary(op as Binary, a, b));
+    else exprs.push(a ? graph.unary(op as Unary, a) : graph.leaf(op as Leaf, value));
+  }
+  return outputs.map((step) => exprs[step]);
+}
+
+/** For each output, a size that its rounding error is a few epsilons of. It exceeds the value where terms cancel. */
+function termSizes(g: Graph, outputs: readonly Expr[]): Expr[] {
+  // Only the expressions whose size is not just their absolute value.
+  const sizes = new Map<Expr, Expr>();
+  const abs = (expr: Expr): Expr => g.unary("abs", expr);
+  const size = (expr: Expr): Expr => sizes.get(expr) ?? abs(expr);
+  const amplified = (expr: Expr, operand: Expr): Expr =>
+    g.mul(abs(expr), g.binary("ratio", size(operand), abs(operand)));
+  const sizeOf = (expr: Expr): Expr | undefined => {
+    const [a, b, c] = expr.args;
+    const inherits = expr.args.some((arg) => sizes.has(arg));
+    switch (expr.op) {
+      case "add":
+      case "sub":
+        return g.add(size(a), size(b));
+      case "neg":
+      case "abs":
+        return sizes.get(a);
+      case "mul":
+        if (sizes.has(a) && sizes.has(b)) return g.binary("max", g.mul(size(a), abs(b)), g.mul(abs(a), size(b)));
+        return inherits ? g.mul(size(a), size(b)) : undefined;
+      case "div":
+      case "ratio":
+        return inherits ? g.binary("max", g.binary("ratio", size(a), abs(b)), amplified(expr, b)) : undefined;
+      case "min":
+      case "max":
+        return inherits ? g.select(g.binary("less", a, b), ...pick(expr.op === "min", size(a), size(b))) : undefined;
+      case "select":
+        return inherits ? g.select(a, size(b), size(c)) : undefined;
+      case "sqrt":
+      case "pow":
+        return sizes.has(a) ? amplified(expr, a) : undefined;
+      case "log":
+        return g.add(abs(expr), amplified(g.one, a));
+      case "exp":
+      case "sinh":
+      case "cosh":
+        return g.add(abs(expr), g.mul(expr.op === "sinh" ? g.add(g.one, abs(expr)) : expr, size(a)));
+      case "sin":
+      case "cos":
+      case "tan":
+        return g.add(abs(expr), size(a));
+      case "tanh":
+        return g.add(abs(expr), g.mul(g.sub(g.one, g.mul(expr, expr)), size(a)));
+      default:
+        return undefined;
+    }
+  };
+  for (const expr of reachable(outputs)) {
+    const found = expr.varies === VARIES.unknown && sizeOf(expr);
+    if (found) sizes.set(expr, found);
+  }
+  return outputs.map(size);
+}
+
+function pick(inOrder: boolean, a: Expr, b: Expr): [Expr, Expr] {
+  return inOrder ? [a, b] : [b, a];
+}
+
+export function deviceProgram(set: ElementSet, fields: number): DeviceProgram {
+  const m = set.arity * fields;
+  const graph = new Graph();
+  const differences: [number, number][] = [];
+  const outputs = rebuild(graph, set.linearization, m, differences);
+  const [residuals, entries] = [outputs.slice(0, m), outputs.slice(m)];
+  if (fields === 1) {
+    // Shifting all unknowns alike moves no difference, so diffusion drops out of these sums exactly.
+    const byValue = jacobian(graph, residuals, m);
+    for (let row = 0; row < m; row++) entries[row * m + row] = graph.sum(byValue.slice(row * m, (row + 1) * m));
+  }
+  return { program: toProgram([...residuals, ...termSizes(graph, residuals), ...entries]), differences };
+}

@@ -1,0 +1,95 @@
+import { BackendError } from "../../common/errors.js";
+import type { Decomposition } from "../../decomposition/decomposition.js";
+import type { System } from "../../problem/system.js";
+import type { Backend, BackendOptions, Host } from "../backend.js";
+import { openGpu } from "./adapters.js";
+import { CoarseTransfers } from "./coarse-transfers.js";
+import type { Limits } from "./gpu.js";
+import { Queue } from "./queue.js";
+import { type DeviceParts, setUp } from "./set-up.js";
+
+export { type AdapterListing, listWebGpuAdapters } from "./adapters.js";
+
+export interface WebGpuOptions extends BackendOptions {
+  /** Who works on a subdomain. By default a `workgroup` on hardware, and one `lane` on a software adapter. */
+  readonly shape?: "lane" | "workgroup";
+  /** Limits to keep to in place of the device's own, which they must not exceed. */
+  readonly limits?: Partial<Limits>;
+}
+
+/** Subdomains and Krylov vectors on a WebGPU device. `base` does the float64 work, and is disposed of with the result. */
+export async function createWebGpuBackend(
+  system: System,
+  parts: Decomposition,
+  options: WebGpuOptions,
+  base: Backend,
+): Promise<Backend> {
+  if (system.callback) throw new BackendError("a residual callback runs only on the CPU, not on WebGPU");
+  const gpu = await openGpu(options.platform, options.adapter);
+  const queue = new Queue(gpu, { ...gpu.limits, ...options.limits });
+  const manyLanes = options.shape ? options.shape === "workgroup" : !gpu.adapter.software;
+  try {
+    return assemble(queue, await setUp(queue, system, parts, base.host, manyLanes), base);
+  } catch (error) {
+    await queue.dispose();
+    throw error;
+  }
+}
+
+function assemble(queue: Queue, { solver, vectors, products, lanes }: DeviceParts, base: Backend): Backend {
+  let transfers: CoarseTransfers | undefined;
+  const coarse = (): CoarseTransfers => {
+    if (!transfers) throw new Error("No coarse space is set.");
+    return transfers;
+  };
+  const host: Host = {
+    allocate: () => base.host.allocate(),
+    residual: (u, out) => base.host.residual(u, out),
+    linearize(u, residual, magnitude, withCoarse): void {
+      base.host.linearize(u, residual, magnitude, withCoarse);
+      if (withCoarse) coarse().invalidate();
+    },
+    jacobian: (u) => base.host.jacobian(u),
+    restrict: (r) => base.host.restrict(r),
+    prolong: (z, from, out) => base.host.prolong(z, from, out),
+    coarseJacobian: () => base.host.coarseJacobian(),
+    coarseCoupling: () => base.host.coarseCoupling(),
+  };
+  return {
+    host,
+    vectors,
+    team: base.team,
+    subdomains: {
+      solve: (u, request, out) => solver.solve(u, request, out),
+      product: (v, out) => solver.product(vectors.span(v), vectors.span(out)),
+      coarseProduct: (v) => coarse().restrictProduct(vectors.span(v), vectors.scales),
+      prolong: (z, out) => coarse().prolong(z, vectors.scales, vectors.span(out)),
+    },
+    setCoarseSpace(prolongation, fields): void {
+      base.setCoarseSpace(prolongation, fields);
+      transfers?.release();
+      transfers = new CoarseTransfers(queue, products, base.host, prolongation, fields);
+    },
+    setScaling(scaling): void {
+      base.setScaling(scaling);
+      solver.setScaling(scaling);
+      vectors.scales = scaling.fields.slice();
+    },
+    refresh(): void {
+      base.refresh();
+      solver.refresh();
+    },
+    info: () => ({
+      backend: "webgpu",
+      adapter: queue.gpu.adapter,
+      precision: "float32",
+      threads: base.info().threads,
+      onCpu: ["float64 residuals", "coarse problem"],
+      device: { ...queue.report(), lanesPerSubdomain: lanes },
+    }),
+    async dispose(): Promise<void> {
+      await queue.dispose();
+      await base.dispose();
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import type { System } from "../../problem/system.js";
+import type { ElementKernel } from "./element-kernel.js";
+import type { Queue } from "./queue.js";
+import { exponentOf, larger, type Sizes } from "./units.js";
+
+function largestFinite(values: Float64Array): number {
+  let most = 0;
+  for (let k = 0; k < values.length; k++) {
+    const size = Math.abs(values[k]);
+    if (size > most && size < Number.POSITIVE_INFINITY) most = size;
+  }
+  return most;
+}
+
+/** Chooses the units of the data and of the equations, and keeps the kernels' conversions on the device. */
+export class KernelUnits {
+  /** Per set, the buffer `numbers` of its kernel. */
+  readonly numbers: readonly GPUBuffer[];
+  /** Per set and column, the exponent of its unit. */
+  data: number[][] = [];
+  /** Per field, the exponent of its equation's unit. */
+  rows: number[] = [];
+
+  constructor(
+    private readonly queue: Queue,
+    private readonly system: System,
+    private readonly kernels: readonly ElementKernel[],
+  ) {
+    this.numbers = kernels.map(({ units }) => queue.allocate(units.numberCount, "a kernel's numbers"));
+  }
+
+  measureData(): void {
+    this.data = this.system.sets.map((set) => set.data.map((column) => exponentOf(largestFinite(column))));
+  }
+
+  /** Brings the conversions up to date with the data, the uniforms and the fields' `scales`. */
+  update(scales: Float64Array): void {
+    const { system, kernels } = this;
+    const fields = Array.from(scales, Math.log2);
+    const difference = -exponentOf(system.nodeCount ** (1 / Math.max(1, system.dimension)));
+    const rows = fields.map(() => Number.NaN);
+    const sizes = system.sets.map(
+      ({ uniforms }, k): Sizes => ({ fields, rows, difference, data: this.data[k], uniforms }),
+    );
+    kernels.forEach(({ units, residualUnits }, k) => {
+      const exponents = units.exponents(sizes[k]);
+      residualUnits.forEach((unit, row) => {
+        if (unit !== undefined) rows[row % rows.length] = larger(rows[row % rows.length], exponents[unit]);
+      });
+    });
+    for (let field = 0; field < rows.length; field++) if (!Number.isFinite(rows[field])) rows[field] = 0;
+    this.rows = rows;
+    for (const [k, { units }] of kernels.entries()) this.queue.write(this.numbers[k], 0, units.numbers(sizes[k]));
+  }
+}

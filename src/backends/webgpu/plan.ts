@@ -1,0 +1,143 @@
+import { BackendError } from "../../common/errors.js";
+import type { Decomposition } from "../../decomposition/decomposition.js";
+import type { Pattern } from "../../linalg/sparse.js";
+import type { System } from "../../problem/system.js";
+import type { Limits } from "./gpu.js";
+import { SECTIONS, STATUS } from "./local-protocol.js";
+import { roundUp } from "./wgsl.js";
+
+/** llvmpipe silently ends an invocation's loops after 65,535 turns in all. A kernel's two parts each get this many. */
+const LOOP_TURNS = 30_000;
+/** The multiplications of one dispatch, so that no driver's watchdog takes it for a hang. */
+const DISPATCH_WORK = 4e9;
+/** The most lanes that compatibility mode allows. */
+const MOST_LANES = 128;
+/** Workgroup memory for a team's reductions and status. */
+const TEAM_BYTES = 16 * MOST_LANES + 64;
+
+/** A subdomain's dimensions, as in subdomain.wgsl. */
+export interface Extent {
+  readonly rows: number;
+  readonly width: number;
+  readonly reach: number;
+  /** Its room in a section of `work`, halo included. */
+  readonly unknowns: number;
+  /** Its room in `band`, in blocks. */
+  readonly blocks: number;
+}
+
+/** How the subdomains' work is laid on a device. */
+export interface Plan {
+  readonly extents: readonly Extent[];
+  readonly lanes: number;
+  readonly teamsPerGroup: number;
+  /** The block rows that one dispatch factors, and the steps that it takes of a triangular solve. */
+  readonly factorSteps: number;
+  readonly solveSteps: number;
+  /** What fits in workgroup memory, or 0: the band's reach, and the rows of a vector. */
+  readonly windowReach: number;
+  readonly heldRows: number;
+}
+
+function measure({ graph, fields }: System, parts: Decomposition, s: number): Extent {
+  const first = parts.starts[s];
+  let degree = 0;
+  for (let k = first; k < first + parts.sizes[s]; k++)
+    degree = Math.max(degree, graph.starts[parts.nodes[k] + 1] - graph.starts[parts.nodes[k]]);
+  const rows = parts.sizes[s] * fields.length;
+  const reach = Math.ceil(((parts.bandwidths[s] + 1) * fields.length - 1) / 4);
+  const unknowns = roundUp((parts.starts[s + 1] - first) * fields.length, 4);
+  return { rows, width: degree * fields.length, reach, unknowns, blocks: Math.ceil(rows / 4) * (2 * reach + 1) };
+}
+
+export function largest(extents: readonly Extent[], key: keyof Extent): number {
+  return extents.reduce((most, extent) => Math.max(most, extent[key]), 0);
+}
+
+/** Upper bounds on the loop turns of one lane: in what cannot be cut, and in a step of factoring and of solving. */
+function loopTurns(
+  extents: readonly Extent[],
+  elements: number,
+  lanes: number,
+): Record<"whole" | "factor" | "solve", number> {
+  const [rows, width, reach] = (["rows", "width", "reach"] as const).map((key) => largest(extents, key));
+  const share = (count: number): number => Math.ceil(count / lanes) + 1;
+  const copyRow = 2 * (reach + width) + 6;
+  const pieces = lanes === 1 ? reach + 1 : 4 * (reach + 1);
+  return {
+    whole: Math.max(share(rows) * (width + 8), share(4 * reach + lanes + 4) * copyRow, share(elements)),
+    factor: 2 * (share(pieces) + 1) * (reach + 2) + Math.ceil((4 * copyRow) / lanes) + 8,
+    solve: share(pieces) + 2,
+  };
+}
+
+/** `manyLanes` asks for a workgroup per subdomain. Subdomains too large for a lone lane get one anyway. */
+export function planWork(
+  system: System,
+  parts: Decomposition,
+  elements: readonly Pattern[],
+  limits: Limits,
+  manyLanes: boolean,
+): Plan {
+  const extents = Array.from({ length: parts.count }, (_, s) => measure(system, parts, s));
+  const [rows, reach] = [largest(extents, "rows"), largest(extents, "reach")];
+  let mostElements = 0;
+  for (const { starts } of elements)
+    for (let s = 0; s < parts.count; s++) mostElements = Math.max(mostElements, starts[s + 1] - starts[s]);
+  const lanes = [1, 64, MOST_LANES].find((candidate) => {
+    const { whole, factor } = loopTurns(extents, mostElements, candidate);
+    const suits = candidate === 1 ? !manyLanes : candidate === MOST_LANES || 4 * (reach + 1) <= candidate;
+    return suits && Math.max(whole, factor) <= LOOP_TURNS;
+  });
+  if (lanes === undefined)
+    throw new BackendError(
+      `a subdomain of ${rows} unknowns and bandwidth ${4 * reach} is too large for WebGPU: use more subdomains`,
+    );
+  const turns = loopTurns(extents, mostElements, lanes);
+  const factorSteps = Math.floor(LOOP_TURNS / turns.factor);
+  const room = limits.workgroupBytes - TEAM_BYTES;
+  // A window does not outlive its dispatch.
+  const windowFits = 4 * factorSteps >= rows && 64 * (reach + 1) * (2 * reach + 1) <= room;
+  const heldRows = roundUp(rows, 256);
+  return {
+    extents,
+    lanes,
+    teamsPerGroup: lanes === 1 ? 8 : 1,
+    factorSteps,
+    solveSteps: Math.floor(LOOP_TURNS / turns.solve),
+    windowReach: windowFits ? reach : 0,
+    heldRows: 4 * heldRows <= room ? heldRows : 0,
+  };
+}
+
+/**
+ * Cuts the subdomains into the runs that one set of buffers and one dispatch can take, and returns where they start
+ * and end. `elementWords(s)` gives what subdomain s adds to each element set's largest buffer.
+ */
+export function cutIntoBatches(plan: Plan, limits: Limits, elementWords: (s: number) => number[]): number[] {
+  // Each need is a share of its limit. The margin is for the few words that a buffer holds per batch.
+  const words = limits.bufferBytes / 4 - 256;
+  const needs = plan.extents.map(({ rows, width, reach, unknowns, blocks }, s) => {
+    const buffers = [SECTIONS * unknowns + STATUS.words, unknowns + rows * width, 16 * blocks, ...elementWords(s)];
+    if (Math.max(...buffers) > words)
+      throw new BackendError(
+        `a subdomain of ${rows} unknowns needs a buffer of ${4 * Math.max(...buffers)} bytes, ` +
+          `over this adapter's limit of ${limits.bufferBytes}: use more subdomains`,
+      );
+    const work = 64 * (reach + 1) ** 2 * Math.min(rows / 4, plan.factorSteps);
+    return [...buffers.map((count) => count / words), work / DISPATCH_WORK];
+  });
+  const totals = needs.reduce((sum, need) => sum.map((total, k) => total + need[k]), needs[0]?.map(() => 0) ?? []);
+  // Even batches, so that the last does not leave most of the device idle.
+  const even = Math.max(...totals) / Math.ceil(Math.max(...totals));
+  const cuts = [0];
+  let used = totals.map(() => 0);
+  needs.forEach((need, s) => {
+    if (s > 0 && used.some((sum, k) => sum >= even || sum + need[k] > 1)) {
+      cuts.push(s);
+      used = used.map(() => 0);
+    }
+    for (let k = 0; k < need.length; k++) used[k] += need[k];
+  });
+  return [...cuts, needs.length];
+}

@@ -1,0 +1,59 @@
+import type { Decomposition } from "../../decomposition/decomposition.js";
+import { localElements } from "../../decomposition/local-elements.js";
+import { type System, unknownCount } from "../../problem/system.js";
+import type { Host } from "../backend.js";
+import { Batch } from "./batch.js";
+import type { TransferKernels } from "./coarse-transfers.js";
+import { compileProduct } from "./device-matrix.js";
+import { printElementKernel } from "./element-kernel.js";
+import { intoWaves, placeBitsOf, tableColumns } from "./element-tables.js";
+import { KernelUnits } from "./kernel-units.js";
+import { compileLocalKernels } from "./local-kernels.js";
+import { LocalSolver } from "./local-solver.js";
+import { cutIntoBatches, planWork } from "./plan.js";
+import type { Queue } from "./queue.js";
+import { compileVectorKernels, DeviceVectors } from "./vectors.js";
+
+export interface DeviceParts {
+  readonly solver: LocalSolver;
+  readonly vectors: DeviceVectors;
+  readonly products: TransferKernels;
+  readonly lanes: number;
+}
+
+/** Plans the work, compiles all kernels at once, and fills the buffers. */
+export async function setUp(
+  queue: Queue,
+  system: System,
+  parts: Decomposition,
+  host: Host,
+  manyLanes: boolean,
+): Promise<DeviceParts> {
+  const { gpu, limits } = queue;
+  const { sets } = system;
+  const lists = localElements(system, parts);
+  const plan = planWork(system, parts, lists, limits, manyLanes);
+  const placeBits = placeBitsOf(system);
+  const elements = sets.map((set, k) => intoWaves(system, set, parts, lists[k], plan.lanes));
+  const cuts = cutIntoBatches(plan, limits, (s) =>
+    elements.map(({ starts }, k) => {
+      const columns = Math.max(tableColumns(sets[k], placeBits), sets[k].data.length);
+      return 1 + (starts[s + 1] - starts[s]) * columns;
+    }),
+  );
+  const printed = sets.map((set) => printElementKernel(set, system.fields.length, placeBits));
+  const sources = printed.map(({ source }) => source);
+  const [kernels, vectorKernels, shortRows, longRows] = await Promise.all([
+    compileLocalKernels(gpu, plan, system.fields.length, sources),
+    compileVectorKernels(gpu, manyLanes),
+    compileProduct(gpu, 1, 64),
+    compileProduct(gpu, manyLanes ? 64 : 1, 64),
+  ]);
+  const vectors = new DeviceVectors(queue, vectorKernels, unknownCount(system));
+  const units = new KernelUnits(queue, system, printed);
+  const setting = { queue, system, parts, plan, elements, placeBits, kernels, glue: shortRows, units };
+  const batches = cuts.slice(1).map((end, k) => new Batch(setting, cuts[k], end));
+  const solver = new LocalSolver(setting, batches, host, vectors);
+  await queue.settle();
+  return { solver, vectors, products: { shortRows, longRows }, lanes: plan.lanes };
+}

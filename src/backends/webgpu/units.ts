@@ -1,0 +1,95 @@
+/** What a kernel's units are worked out from. Sizes are base-2 logarithms. */
+export interface Sizes {
+  /** Per field: its scale, and the unit of its equation. */
+  readonly fields: readonly number[];
+  readonly rows: readonly number[];
+  /** A difference between neighbours, relative to its field. */
+  readonly difference: number;
+  /** Per column, of its largest number. */
+  readonly data: readonly number[];
+  /** The set's shared numbers themselves. */
+  readonly uniforms: Float64Array;
+}
+
+/** Names one of a kernel's units. Equal names are equal units whatever the sizes. */
+export type Unit = number;
+type Rule = (sizes: Sizes, units: readonly number[]) => number;
+
+/** A term this far below its sum is held there, so that a tiny regulariser does not vanish. */
+const SMALLEST_FACTOR = -100;
+const LARGEST_FACTOR = 120;
+
+/** The exponent of a power of two near `value`. It is -Infinity for 0, which no sum then takes its unit from. */
+export function exponentOf(value: number): number {
+  return Math.round(Math.log2(Math.abs(value)));
+}
+
+/** The larger of two exponents, of those that are finite. */
+export function larger(a: number, b: number): number {
+  return Number.isFinite(a) && !(Number.isFinite(b) && b > a) ? a : b;
+}
+
+/**
+ * A kernel holds each value in a unit near its size, so that SI quantities and their powers stay within float32.
+ * Products need no conversion; sums take the larger unit. The conversions are numbers that the host works out, so new
+ * sizes need no new shader.
+ */
+export class Units {
+  readonly one: Unit = 0;
+  private readonly names = new Map<string, Unit>();
+  private readonly rules: Rule[] = [() => 0];
+  private readonly numberNames = new Map<string, number>();
+  private readonly numberRules: Rule[] = [];
+
+  get numberCount(): number {
+    return this.numberRules.length;
+  }
+
+  unit(name: string, rule: Rule): Unit {
+    const unit = this.names.get(name) ?? this.rules.push(rule) - 1;
+    this.names.set(name, unit);
+    return unit;
+  }
+
+  product(a: Unit, b: Unit): Unit {
+    if (a === this.one || b === this.one) return a + b;
+    return this.unit(`${Math.min(a, b)}*${Math.max(a, b)}`, (_, units) => units[a] + units[b]);
+  }
+
+  /** `name` must tell this exponent from any other. */
+  power(a: Unit, name: string, exponent: (sizes: Sizes) => number): Unit {
+    return a === this.one ? a : this.unit(`${a}^${name}`, (sizes, units) => units[a] * exponent(sizes) || 0);
+  }
+
+  common(a: Unit, b: Unit): Unit {
+    return a === b ? a : this.unit(`${Math.min(a, b)}|${Math.max(a, b)}`, (_, units) => larger(units[a], units[b]));
+  }
+
+  /** WGSL for a number that the host supplies. */
+  number(name: string, rule: Rule): string {
+    const index = this.numberNames.get(name) ?? this.numberRules.push(rule) - 1;
+    this.numberNames.set(name, index);
+    return `numbers[${index >> 2}].${"xyzw"[index & 3]}`;
+  }
+
+  /** WGSL for what turns a value in one unit into another. */
+  factor(from: Unit, to: Unit): string {
+    if (from === to) return "1.0";
+    return this.number(`${from}>${to}`, (_, units) => {
+      const exponent = units[from] - units[to];
+      return Number.isFinite(exponent) ? 2 ** Math.min(Math.max(exponent, SMALLEST_FACTOR), LARGEST_FACTOR) : 1;
+    });
+  }
+
+  /** The base-2 logarithm of each unit. */
+  exponents(sizes: Sizes): number[] {
+    const units: number[] = [];
+    for (const rule of this.rules) units.push(rule(sizes, units));
+    return units;
+  }
+
+  numbers(sizes: Sizes): Float32Array<ArrayBuffer> {
+    const units = this.exponents(sizes);
+    return Float32Array.from(this.numberRules, (rule) => rule(sizes, units));
+  }
+}
