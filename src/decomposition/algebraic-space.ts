@@ -1,13 +1,12 @@
-import { multiply, rowCount, type SparseMatrix, transpose, transposedProduct } from "../linalg/sparse.js";
+import { rowCount, type SparseMatrix } from "../linalg/sparse.js";
+import { range } from "../problem/connectivity.js";
 import type { System } from "../problem/system.js";
-import { type Aggregates, aggregate, typicalGrip } from "./algebraic/aggregation.js";
+import { type Aggregates, aggregate, frontOrder, typicalGrip } from "./algebraic/aggregation.js";
 import { fineNetwork } from "./algebraic/conductances.js";
-import type { Network } from "./algebraic/network.js";
+import { type Basis, coarseNetwork, type Network } from "./algebraic/network.js";
 import { RowBuilder } from "./algebraic/row-builder.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { fadingSpace } from "./lift.js";
-
-type Basis = SparseMatrix<Float32Array>;
 
 /** A tie counts as strong from this share of the level's typical one. */
 const STRENGTH = 0.25;
@@ -26,7 +25,8 @@ export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSiz
   const entries = (isSolid ? 6 : 4) + (sweeps > 1 ? 1 : 0);
   const bases = system.fields.map((_, field) => {
     const network = fineNetwork(system, jacobian, field);
-    let basis = coarsen(network, Math.max(1, targetSize), entries, entries + 2);
+    const order = system.lattice ? range(system.nodeCount) : frontOrder(network);
+    let basis = coarsen(network, order, Math.max(1, targetSize), entries, entries + 2);
     // Aggregation leaves terraces, which cost GMRES little but spoil a nonlinear coarse problem.
     const grip = STRENGTH * typicalGrip(network);
     for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, grip, entries);
@@ -36,22 +36,22 @@ export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSiz
 }
 
 /** Functions with at most `entries` values a row, and `innerEntries` on the levels between. */
-function coarsen(network: Network, target: number, entries: number, innerEntries: number): Basis {
+function coarsen(network: Network, order: Int32Array, target: number, entries: number, innerEntries: number): Basis {
   const grip = STRENGTH * typicalGrip(network);
-  const groups = chooseAggregates(network, grip, target);
+  const groups = chooseAggregates(network, order, grip, target);
   const basis = smooth(network, indicators(groups), grip, entries);
   if (groups.count <= SLACK * target) return basis;
-  const coarse = {
-    laplacian: multiply(transpose(basis), multiply(network.laplacian, basis)),
-    masses: transposedProduct(basis, network.masses),
-  };
-  return compose(basis, coarsen(coarse, target, innerEntries, innerEntries), entries);
+  return compose(
+    basis,
+    coarsen(coarseNetwork(network, basis), range(basis.width), target, innerEntries, innerEntries),
+    entries,
+  );
 }
 
-function chooseAggregates(network: Network, grip: number, target: number): Aggregates {
+function chooseAggregates(network: Network, order: Int32Array, grip: number, target: number): Aggregates {
   const size = network.masses.length;
-  const full = aggregate(network, grip, size);
-  if (full.count < target / 1.25) return aggregate(network, grip, Math.max(1, size / target / 1.1 - 1));
+  const full = aggregate(network, order, grip, size);
+  if (full.count < target / 1.25) return aggregate(network, order, grip, Math.max(1, size / target / 1.1 - 1));
   if (full.count <= Math.max(SLACK * target, 0.9 * size)) return full;
   // Hardly anything is connected any more, so any grouping is as good as another.
   const count = Math.ceil(target);
@@ -70,21 +70,16 @@ function indicators({ of, count }: Aggregates): Basis {
 }
 
 /** A damped Jacobi step on every function. A node that its ties can barely move takes a shorter one. */
-function smooth({ laplacian, masses }: Network, basis: Basis, grip: number, entries: number): Basis {
-  const { starts, columns, values } = laplacian;
+function smooth({ ties, anchors, masses }: Network, basis: Basis, grip: number, entries: number): Basis {
+  const { starts, columns, values } = ties;
   const rows = new RowBuilder(masses.length, basis.width, entries);
   for (let node = 0; node < masses.length; node++) {
     const end = starts[node + 1];
-    let pull = 0;
-    let toFixed = 0;
-    for (let k = starts[node]; k < end; k++) {
-      toFixed += values[k];
-      if (values[k] < 0) pull -= values[k];
-    }
-    if (toFixed < 1e-4 * pull) toFixed = 0;
-    const step = pull > 0 ? DAMPING / Math.max(pull + toFixed, 2 * grip * masses[node]) : 0;
-    rows.addRow(basis, node, 1 - step * (pull + toFixed));
-    for (let k = starts[node]; k < end; k++) if (values[k] < 0) rows.addRow(basis, columns[k], -step * values[k]);
+    let pull = Math.max(anchors[node], 0);
+    for (let k = starts[node]; k < end; k++) if (values[k] > 0) pull += values[k];
+    const step = pull > 0 ? DAMPING / Math.max(pull, 2 * grip * masses[node]) : 0;
+    rows.addRow(basis, node, 1 - step * pull);
+    for (let k = starts[node]; k < end; k++) if (values[k] > 0) rows.addRow(basis, columns[k], step * values[k]);
     rows.endRow();
   }
   return rows.finish();

@@ -15,14 +15,15 @@ export function isRough(system: System, magnitude: Float64Array, field: number):
   const { nodeCount, dimension, graph } = system;
   const fields = system.fields.length;
   const depth = depths(system, field);
-  const visitor = new Int32Array(nodeCount);
+  const inPatch = new Uint8Array(nodeCount);
   const patch = new Int32Array(PATCH_SIZE);
-  const hasJump = (seed: number, name: number): boolean => {
+  const hasJump = (seed: number): boolean => {
     let low = Infinity;
     let high = 0;
     patch[0] = seed;
-    visitor[seed] = name;
-    for (let head = 0, tail = 1; head < tail; head++) {
+    inPatch[seed] = 1;
+    let tail = 1;
+    for (let head = 0; head < tail; head++) {
       const node = patch[head];
       const value = magnitude[node * fields + field];
       if (depth[node] === INNER && value > 0 && value < Infinity) {
@@ -30,15 +31,16 @@ export function isRough(system: System, magnitude: Float64Array, field: number):
         high = Math.max(high, value);
       }
       for (let k = graph.starts[node]; tail < PATCH_SIZE && k < graph.starts[node + 1]; k++)
-        if (visitor[graph.columns[k]] !== name) {
-          visitor[graph.columns[k]] = name;
+        if (inPatch[graph.columns[k]] === 0) {
+          inPatch[graph.columns[k]] = 1;
           patch[tail++] = graph.columns[k];
         }
     }
+    for (let k = 0; k < tail; k++) inPatch[patch[k]] = 0;
     return high > JUMP * low;
   };
   const patches = Math.min(PATCHES, nodeCount);
   let rough = 0;
-  for (let k = 0; k < patches; k++) if (hasJump(scattered(k, nodeCount), k + 1)) rough++;
+  for (let k = 0; k < patches; k++) if (hasJump(scattered(k, nodeCount))) rough++;
   return rough / patches > Math.min(ROUGH_SHARE, ROUGH_AREA * (PATCH_SIZE / nodeCount) ** (1 / dimension));
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../common/errors.js";
-import { addProduct, type SparseMatrix } from "../linalg/sparse.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
 import type { CoarseSpace } from "./coarse-space.js";
@@ -31,13 +31,11 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
           if (fixed[unknown]) fixedUnknownOf[hat] = unknown;
           else columnOf[hat] = fields.push(field) - 1;
         }
-  let lift: SparseMatrix<Float32Array> | undefined;
   return {
     prolongation: hatMatrix(system, axes, columnOf, fields.length),
     fields: Int32Array.from(fields),
     addLift(jump: Float64Array, u: Float64Array): void {
-      lift ??= hatMatrix(system, axes, fixedUnknownOf, fixed.length);
-      addProduct(lift, jump, u);
+      forEachStretch(axes, fieldCount, fixedUnknownOf, (stretch) => liftStretch(stretch, fixed, jump, u));
     },
   };
 }
@@ -56,37 +54,51 @@ function coarseAxis(lattice: Lattice, axis: number, coarseCells: number): Axis {
   return { lines, below, weights };
 }
 
+/** The hats that are not zero on one fine line between two coarse ones, for each field. */
+interface Stretch {
+  firstNode: number;
+  length: number;
+  /** Where each field's hats start. */
+  readonly starts: Int32Array;
+  readonly columns: Int32Array;
+  /** A hat's value at the start of the stretch, and its rise along it. */
+  readonly bases: Float64Array;
+  readonly rises: Float64Array;
+}
+
 /** The values at the free unknowns of those hats that `columnOf` gives a column. */
-function hatMatrix(system: System, [x, y, z]: Axis[], columnOf: Int32Array, width: number): SparseMatrix<Float32Array> {
-  const { fixed } = system;
-  const fieldCount = system.fields.length;
-  const room = [x, y, z].reduce((product, axis) => product * (2 * axis.below.length - axis.lines.length), fieldCount);
+function hatMatrix(
+  { fixed, fields }: System,
+  axes: Axis[],
+  columnOf: Int32Array,
+  width: number,
+): SparseMatrix<Float32Array> {
+  const room = axes.reduce((product, axis) => product * (2 * axis.below.length - axis.lines.length), fields.length);
   const starts = new Int32Array(fixed.length + 1);
   const columns = new Int32Array(room);
   const values = new Float32Array(room);
-  // The coarse lines along x that bear on one fine line: their first hats and their weights.
+  forEachStretch(axes, fields.length, columnOf, (stretch) => writeStretch(stretch, fixed, starts, columns, values));
+  const used = starts[fixed.length];
+  return { width, starts, columns: columns.subarray(0, used), values: values.subarray(0, used) };
+}
+
+function forEachStretch(
+  [x, y, z]: Axis[],
+  fields: number,
+  columnOf: Int32Array,
+  visit: (stretch: Stretch) => void,
+): void {
+  const stretch = {
+    firstNode: 0,
+    length: 0,
+    starts: new Int32Array(fields + 1),
+    columns: new Int32Array(8 * fields),
+    bases: new Float64Array(8 * fields),
+    rises: new Float64Array(8 * fields),
+  };
+  // The coarse lines along x that bear on one fine line: their first points and their weights.
   const firsts = new Int32Array(4);
   const shares = new Float64Array(4);
-  const writeLine = (firstRow: number, bearing: number): void => {
-    const { below, weights } = x;
-    let used = starts[firstRow];
-    for (let i = 0, row = firstRow; i < below.length; i++)
-      for (let field = 0; field < fieldCount; field++) {
-        const weight = weights[i];
-        for (let b = 0; b < bearing && fixed[row] === 0; b++) {
-          const hat = firsts[b] + below[i] * fieldCount + field;
-          if (columnOf[hat] >= 0) {
-            columns[used] = columnOf[hat];
-            values[used++] = shares[b] * (1 - weight);
-          }
-          if (weight > 0 && columnOf[hat + fieldCount] >= 0) {
-            columns[used] = columnOf[hat + fieldCount];
-            values[used++] = shares[b] * weight;
-          }
-        }
-        starts[++row] = used;
-      }
-  };
   for (let k = 0; k < z.below.length; k++)
     for (let j = 0; j < y.below.length; j++) {
       let bearing = 0;
@@ -94,11 +106,76 @@ function hatMatrix(system: System, [x, y, z]: Axis[], columnOf: Int32Array, widt
         const [up, out] = [corner & 1, corner >> 1];
         const share = (up ? y.weights[j] : 1 - y.weights[j]) * (out ? z.weights[k] : 1 - z.weights[k]);
         if (share === 0) continue;
-        firsts[bearing] = (y.below[j] + up + y.lines.length * (z.below[k] + out)) * x.lines.length * fieldCount;
+        firsts[bearing] = (y.below[j] + up + y.lines.length * (z.below[k] + out)) * x.lines.length;
         shares[bearing++] = share;
       }
-      writeLine((j + y.below.length * k) * x.below.length * fieldCount, bearing);
+      const firstNode = (j + y.below.length * k) * x.below.length;
+      for (let line = 0; line < x.lines.length; line++) {
+        const isLast = line === x.lines.length - 1;
+        findHats(stretch, columnOf, firsts, shares, bearing, line, isLast ? 1 : 2);
+        stretch.firstNode = firstNode + x.lines[line];
+        stretch.length = isLast ? 1 : x.lines[line + 1] - x.lines[line];
+        visit(stretch);
+      }
     }
-  const used = starts[fixed.length];
-  return { width, starts, columns: columns.subarray(0, used), values: values.subarray(0, used) };
+}
+
+function findHats(
+  stretch: Stretch,
+  columnOf: Int32Array,
+  firsts: Int32Array,
+  shares: Float64Array,
+  bearing: number,
+  line: number,
+  ends: number,
+): void {
+  const fields = stretch.starts.length - 1;
+  for (let field = 0, count = 0; field < fields; field++) {
+    for (let b = 0; b < bearing; b++)
+      for (let end = 0; end < ends; end++) {
+        const column = columnOf[(firsts[b] + line + end) * fields + field];
+        if (column < 0) continue;
+        stretch.columns[count] = column;
+        stretch.bases[count] = (1 - end) * shares[b];
+        stretch.rises[count++] = (2 * end - 1) * shares[b];
+      }
+    stretch.starts[field + 1] = count;
+  }
+}
+
+function writeStretch(
+  stretch: Stretch,
+  fixed: Uint8Array,
+  starts: Int32Array,
+  columns: Int32Array,
+  values: Float32Array,
+): void {
+  const { firstNode, length, starts: hatStarts, columns: hatColumns, bases, rises } = stretch;
+  const fields = hatStarts.length - 1;
+  let row = firstNode * fields;
+  let used = starts[row];
+  for (let i = 0; i < length; i++)
+    for (let field = 0, along = i / length; field < fields; field++) {
+      if (fixed[row] === 0)
+        for (let hat = hatStarts[field], end = hatStarts[field + 1]; hat < end; hat++) {
+          const value = bases[hat] + along * rises[hat];
+          if (value === 0) continue;
+          columns[used] = hatColumns[hat];
+          values[used++] = value;
+        }
+      starts[++row] = used;
+    }
+}
+
+function liftStretch(
+  { firstNode, length, starts, columns, bases, rises }: Stretch,
+  fixed: Uint8Array,
+  jump: Float64Array,
+  u: Float64Array,
+): void {
+  const fields = starts.length - 1;
+  for (let field = 0; field < fields; field++)
+    for (let hat = starts[field]; hat < starts[field + 1]; hat++)
+      for (let i = 0, row = firstNode * fields + field; i < length; i++, row += fields)
+        if (fixed[row] === 0) u[row] += (bases[hat] + (i / length) * rises[hat]) * jump[columns[hat]];
 }

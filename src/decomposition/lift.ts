@@ -53,7 +53,8 @@ function interleave(bases: readonly SparseMatrix<Float32Array>[], nodeCount: num
   return { width: bases.reduce((sum, basis) => sum + basis.width, 0), starts, columns, values };
 }
 
-function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: number): number {
+/** What a row's sum lacks of one. */
+export function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: number): number {
   let rest = 1;
   for (let k = starts[row]; k < starts[row + 1]; k++) rest -= values[k];
   return rest > ROUNDING ? rest : 0;

@@ -3,12 +3,15 @@ import type { Lattice, System } from "../problem/system.js";
 import { BandOrdering } from "./band-ordering.js";
 import type { Decomposition } from "./decomposition.js";
 
-/** Writes the nodes that a subdomain solves for, in their order, and returns how many there are. */
-type Lister = (subdomain: number, list: Int32Array) => number;
+/** Writes the nodes that a subdomain solves for, in their order. Subdomains of one shape are translates of each other. */
+type Lister = (subdomain: number, list: Int32Array) => { size: number; shape?: string };
+
+/** A lattice's graph looks the same from every node that is this far from the sides. */
+const REACH = 4;
 
 /**
  * Adds `overlap` layers of nodes around each part. With `blocks`, the parts are blocks of the system's lattice and grow
- * into whole rectangles, so that translated subdomains are numbered alike.
+ * into whole rectangles, so that translated subdomains are numbered alike; the graph must then be a stencil.
  */
 export function decompose(
   system: System,
@@ -26,10 +29,20 @@ export function decompose(
   const list = new Int32Array(nodeCount);
   const slots = new Int32Array(nodeCount);
   const extent = { total: 0, bandwidth: 0 };
-  let nodes = new Int32Array(2 * nodeCount);
+  const models = new Map<string | undefined, number>();
+  let nodes = new Int32Array(4 * nodeCount);
   for (let s = 0; s < count; s++) {
-    sizes[s] = listNodes(s, list);
-    addHalo(graph, list, sizes[s], slots, starts[s] + 1, extent);
+    const { size, shape } = listNodes(s, list);
+    const model = models.get(shape);
+    if (model === undefined) {
+      addHalo(graph, list, size, slots, starts[s] + 1, extent);
+      if (shape) models.set(shape, s);
+    } else {
+      extent.total = starts[model + 1] - starts[model];
+      extent.bandwidth = bandwidths[model];
+      translateHalo(nodes, starts[model], list, size, extent.total);
+    }
+    sizes[s] = size;
     bandwidths[s] = extent.bandwidth;
     starts[s + 1] = starts[s] + extent.total;
     if (starts[s + 1] > nodes.length) {
@@ -71,27 +84,44 @@ function addHalo(
   extent.bandwidth = bandwidth;
 }
 
+function translateHalo(nodes: Int32Array, modelStart: number, list: Int32Array, size: number, total: number): void {
+  const shift = list[0] - nodes[modelStart];
+  for (let k = size; k < total; k++) list[k] = nodes[modelStart + k] + shift;
+}
+
 function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap: number): Lister {
   const counts = [0, 1, 2].map((axis) => lattice.counts[axis] ?? 1);
   const strides = [1, counts[0], counts[0] * counts[1]];
   const { lowest, highest } = blockCorners(owner, count);
   return (subdomain, list) => {
     let corner = 0;
+    let shape = "";
     const axes = strides.map((stride, axis) => {
       const from = Math.max(0, (Math.floor(lowest[subdomain] / stride) % counts[axis]) - overlap);
       const to = Math.min(counts[axis], (Math.floor(highest[subdomain] / stride) % counts[axis]) + overlap + 1);
       corner += from * stride;
+      shape += `${Math.min(from, REACH)} ${to - from} ${Math.min(counts[axis] - to, REACH)},`;
       return { stride, length: to - from };
     });
-    const [fast, middle, slow] = axes.sort((a, b) => a.length - b.length);
-    let size = 0;
-    for (let k = 0; k < slow.length; k++)
-      for (let j = 0; j < middle.length; j++) {
-        const first = corner + k * slow.stride + j * middle.stride;
-        for (let i = 0; i < fast.length; i++) list[size++] = first + i * fast.stride;
-      }
-    return size;
+    return {
+      size: listBox(
+        corner,
+        axes.sort((a, b) => a.length - b.length),
+        list,
+      ),
+      shape,
+    };
   };
+}
+
+function listBox(corner: number, [fast, middle, slow]: { stride: number; length: number }[], list: Int32Array): number {
+  let size = 0;
+  for (let k = 0; k < slow.length; k++)
+    for (let j = 0; j < middle.length; j++) {
+      const first = corner + k * slow.stride + j * middle.stride;
+      for (let i = 0; i < fast.length; i++) list[size++] = first + i * fast.stride;
+    }
+  return size;
 }
 
 function blockCorners(owner: Int32Array, count: number): { lowest: Int32Array; highest: Int32Array } {
@@ -125,7 +155,7 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
             list[size++] = columns[k];
           }
     ordering.reorder(list, size);
-    return size;
+    return { size };
   };
 }
 

@@ -8,24 +8,43 @@ export interface Aggregates {
 }
 
 /** The typical ratio of a node's best conductance to its mass. */
-export function typicalGrip({ laplacian, masses }: Network): number {
+export function typicalGrip({ ties, masses }: Network): number {
   return sampledMedian(masses.length, (node) => {
     let best = 0;
-    for (let k = laplacian.starts[node]; k < laplacian.starts[node + 1]; k++)
-      best = Math.max(best, -laplacian.values[k]);
+    for (let k = ties.starts[node]; k < ties.starts[node + 1]; k++) best = Math.max(best, ties.values[k]);
     return best / masses[node];
   });
 }
 
+/** The nodes in an order that advances as a front. Roots taken in it pack closely, and are numbered near their neighbours. */
+export function frontOrder({ ties: { starts, columns }, masses }: Network): Int32Array {
+  const order = new Int32Array(masses.length);
+  const seen = new Uint8Array(masses.length);
+  for (let head = 0, tail = 0, seed = 0; head < order.length; head++) {
+    if (head === tail) {
+      seed = seen.indexOf(0, seed);
+      seen[seed] = 1;
+      order[tail++] = seed;
+    }
+    for (let k = starts[order[head]], end = starts[order[head] + 1]; k < end; k++)
+      if (seen[columns[k]] === 0) {
+        seen[columns[k]] = 1;
+        order[tail++] = columns[k];
+      }
+  }
+  return order;
+}
+
 /**
- * Groups nodes around roots. A node follows a neighbour only through a conductance of at least `grip` times its own
+ * Groups nodes around roots, tried in `order`. A node follows a neighbour only through a conductance of at least `grip` times its own
  * mass, so that two good conductors never merge across a poor one. A root takes `followers` of them, on average, at most.
  */
-export function aggregate(network: Network, grip: number, followers: number): Aggregates {
+export function aggregate(network: Network, order: Int32Array, grip: number, followers: number): Aggregates {
   const { masses } = network;
   const of = new Int32Array(masses.length).fill(-1);
   let count = 0;
-  for (let node = 0; node < masses.length; node++) {
+  for (let k = 0; k < order.length; k++) {
+    const node = order[k];
     if (of[node] >= 0 || masses[node] === 0) continue;
     const quota = Math.floor(followers + ((count * 0.618034) % 1));
     if (canRoot(network, grip, of, node, quota)) gather(network, grip, of, node, count++, quota);
@@ -40,39 +59,39 @@ export function aggregate(network: Network, grip: number, followers: number): Ag
 }
 
 /** Whether a node has followers, and either all of them or a quota of them are free. */
-function canRoot({ laplacian, masses }: Network, grip: number, of: Int32Array, node: number, quota: number): boolean {
-  const { starts, columns, values } = laplacian;
+function canRoot({ ties, masses }: Network, grip: number, of: Int32Array, node: number, quota: number): boolean {
+  const { starts, columns, values } = ties;
   let free = 0;
   let taken = 0;
   for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
     const other = columns[k];
-    if (-values[k] <= grip * masses[other]) continue;
+    if (values[k] <= grip * masses[other]) continue;
     if (of[other] < 0) free++;
-    else if (-values[k] > grip * masses[node]) taken++;
+    else if (values[k] > grip * masses[node]) taken++;
   }
   return free >= quota || (free > 0 && taken === 0);
 }
 
 function gather(
-  { laplacian, masses }: Network,
+  { ties, masses }: Network,
   grip: number,
   of: Int32Array,
   root: number,
   name: number,
   quota: number,
 ): void {
-  const { starts, columns, values } = laplacian;
+  const { starts, columns, values } = ties;
   const end = starts[root + 1];
   of[root] = name;
   if (quota >= end - starts[root]) {
     for (let k = starts[root]; k < end; k++)
-      if (of[columns[k]] < 0 && -values[k] > grip * masses[columns[k]]) of[columns[k]] = name;
+      if (of[columns[k]] < 0 && values[k] > grip * masses[columns[k]]) of[columns[k]] = name;
     return;
   }
   for (let taken = 1; taken <= quota; taken++) {
     let best = -1;
     for (let k = starts[root]; k < end; k++)
-      if (of[columns[k]] < 0 && -values[k] > grip * masses[columns[k]] && (best < 0 || values[k] < values[best]))
+      if (of[columns[k]] < 0 && values[k] > grip * masses[columns[k]] && (best < 0 || values[k] > values[best]))
         best = k;
     if (best < 0) return;
     of[columns[best]] = name;
@@ -80,12 +99,12 @@ function gather(
 }
 
 /** The aggregate that holds a left-over node best. A much lighter neighbour is a poor hold, since it only follows. */
-function bestHost({ laplacian, masses }: Network, grip: number, rooted: Int32Array, node: number): number {
-  const { starts, columns, values } = laplacian;
+function bestHost({ ties, masses }: Network, grip: number, rooted: Int32Array, node: number): number {
+  const { starts, columns, values } = ties;
   let host = -1;
   let best = grip * masses[node];
   for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
-    const hold = -values[k] * Math.min(1, (4 * masses[columns[k]]) / masses[node]);
+    const hold = values[k] * Math.min(1, (4 * masses[columns[k]]) / masses[node]);
     if (hold <= best || rooted[columns[k]] < 0) continue;
     best = hold;
     host = rooted[columns[k]];

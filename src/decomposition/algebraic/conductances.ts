@@ -18,7 +18,7 @@ export function fineNetwork(system: System, jacobian: SparseMatrix, field: numbe
       guessRow(system, weights, node, Math.abs(diagonal[node]) / unit);
   symmetrise(system, weights, depth);
   for (let node = 0; node < nodeCount; node++) if (depth[node] === BORDER) tameBorder(system, weights, depth, node);
-  return toLaplacian(system, weights, depth);
+  return toNetwork(system, weights, depth);
 }
 
 function diagonalOf({ graph, nodeCount, fields }: System, jacobian: SparseMatrix, field: number): Float64Array {
@@ -124,21 +124,21 @@ function tameBorder({ graph }: System, weights: Float32Array, depth: Uint8Array,
   }
 }
 
-/** Turns the weights, in place, into the Laplacian of the free nodes. */
-function toLaplacian({ graph, nodeCount }: System, weights: Float32Array, depth: Uint8Array): Network {
+/** Moves the ties to fixed nodes out of the weights, into the anchors. */
+function toNetwork({ graph, nodeCount }: System, weights: Float32Array, depth: Uint8Array): Network {
   const { starts, columns } = graph;
+  const anchors = new Float64Array(nodeCount);
   const masses = new Float64Array(nodeCount);
   for (let node = 0; node < nodeCount; node++) {
+    const own = depth[node];
     let sum = 0;
-    let diagonal = 0;
     for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
-      if (columns[k] === node) diagonal = k;
       sum += weights[k];
-      weights[k] = depth[node] === FIXED || depth[columns[k]] === FIXED ? 0 : -weights[k];
+      if (own === INNER || (own === BORDER && depth[columns[k]] !== FIXED)) continue;
+      if (own === BORDER) anchors[node] += weights[k];
+      weights[k] = 0;
     }
-    if (depth[node] === FIXED) continue;
-    weights[diagonal] = sum;
-    masses[node] = sum || 1 / RANGE;
+    if (own !== FIXED) masses[node] = sum || 1 / RANGE;
   }
-  return { laplacian: { starts, columns, width: nodeCount, values: weights }, masses };
+  return { ties: { width: nodeCount, starts, columns, values: weights }, anchors, masses };
 }
