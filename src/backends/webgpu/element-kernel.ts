@@ -1,6 +1,7 @@
 import { isZero } from "../../formula/program.js";
 import type { ElementSet } from "../../problem/system.js";
 import { deviceProgram } from "./device-program.js";
+import { Exponentials } from "./exponentials.js";
 import { StepPrinter } from "./print-steps.js";
 import type { Unit, Units } from "./units.js";
 
@@ -12,6 +13,7 @@ export interface ElementKernel {
   /** Defines `addElement`, for element.wgsl. */
   readonly source: string;
   readonly units: Units;
+  readonly exponentials: Exponentials;
   /** The unit of each of the element's residuals; absent where it is always 0. */
   readonly residualUnits: readonly (Unit | undefined)[];
 }
@@ -71,5 +73,10 @@ export function printElementKernel(set: ElementSet, fields: number, placeBits: n
     ...body,
     "}",
   ].join("\n");
-  return { source, units, residualUnits: range(m).map((row) => printer.step(program.outputs[row]).unit) };
+  return {
+    source,
+    units,
+    exponentials: new Exponentials(set, recast, fields),
+    residualUnits: range(m).map((row) => printer.step(program.outputs[row]).unit),
+  };
 }

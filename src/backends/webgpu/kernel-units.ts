@@ -20,6 +20,7 @@ export class KernelUnits {
   data: number[][] = [];
   /** Per field, the exponent of its equation's unit. */
   rows: number[] = [];
+  private readonly written: Float32Array[] = [];
 
   constructor(
     private readonly queue: Queue,
@@ -33,15 +34,22 @@ export class KernelUnits {
     this.data = this.system.sets.map((set) => set.data.map((column) => exponentOf(largestFinite(column))));
   }
 
-  /** Brings the conversions up to date with the data, the uniforms and the fields' `scales`. */
-  update(scales: Float64Array): void {
+  /** Brings the conversions up to date with the state u, the fields' `scales`, the data and the uniforms. */
+  update(u: Float64Array, scales: Float64Array): void {
     const { system, kernels } = this;
     const fields = Array.from(scales, Math.log2);
     const difference = -exponentOf(system.nodeCount ** (1 / Math.max(1, system.dimension)));
     const rows = fields.map(() => Number.NaN);
-    const sizes = system.sets.map(
-      ({ uniforms }, k): Sizes => ({ fields, rows, difference, data: this.data[k], uniforms }),
-    );
+    const sizes = system.sets.map(({ uniforms }, k): Sizes => {
+      return {
+        fields,
+        rows,
+        difference,
+        data: this.data[k],
+        uniforms,
+        exponentials: kernels[k].exponentials.measure(u),
+      };
+    });
     kernels.forEach(({ units, residualUnits }, k) => {
       const exponents = units.exponents(sizes[k]);
       residualUnits.forEach((unit, row) => {
@@ -50,6 +58,10 @@ export class KernelUnits {
     });
     for (let field = 0; field < rows.length; field++) if (!Number.isFinite(rows[field])) rows[field] = 0;
     this.rows = rows;
-    for (const [k, { units }] of kernels.entries()) this.queue.write(this.numbers[k], 0, units.numbers(sizes[k]));
+    kernels.forEach(({ units }, k) => {
+      const numbers = units.numbers(sizes[k]);
+      if (numbers.some((number, i) => number !== this.written[k]?.[i])) this.queue.write(this.numbers[k], 0, numbers);
+      this.written[k] = numbers;
+    });
   }
 }

@@ -24,7 +24,6 @@ export class LocalSolver {
   private scaling!: Scaling;
   private gluing: Gluing = "restricted";
   private dataIsStale = true;
-  private unitsAreStale = true;
   private hasFactors = false;
 
   constructor(
@@ -41,11 +40,10 @@ export class LocalSolver {
   setScaling(scaling: Scaling): void {
     this.hasFactors &&= scaling.fields.every((scale, field) => scale === this.scaling.fields[field]);
     this.scaling = { fields: scaling.fields.slice(), slopes: scaling.slopes.slice() };
-    this.unitsAreStale ||= !this.hasFactors;
   }
 
   refresh(): void {
-    this.dataIsStale = this.unitsAreStale = true;
+    this.dataIsStale = true;
   }
 
   async solve(u: Float64Array, asked: LocalRequest, out: Float64Array): Promise<LocalOutcome> {
@@ -77,12 +75,10 @@ export class LocalSolver {
       units.measureData();
       for (const batch of this.batches) batch.uploadData();
     }
-    if (this.unitsAreStale) {
-      const before = units.rows;
-      units.update(fields);
-      this.hasFactors &&= units.rows.every((exponent, field) => exponent === before[field]);
-    }
-    this.dataIsStale = this.unitsAreStale = false;
+    this.dataIsStale = false;
+    const before = units.rows;
+    units.update(u, fields);
+    this.hasFactors &&= units.rows.every((exponent, field) => exponent === before[field]);
     this.host.residual(u, this.residual);
     const weights = slopes.map((slope, field) => slope * fields[field] * 2 ** units.rows[field]);
     const heaviest = Math.max(...weights.map(Math.abs)) || 1;

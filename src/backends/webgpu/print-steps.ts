@@ -9,6 +9,7 @@ export interface Printed {
   readonly unit?: Unit;
   /** A condition under which float64 would give NaN, if there is one. */
   readonly undefinedIf?: string;
+  readonly isInput?: boolean;
 }
 
 /** Constants within this many powers of two of 1 need no unit. */
@@ -16,7 +17,6 @@ const PLAIN_EXPONENT = 6;
 
 /** Functions of a pure number, by their names in functions.wgsl. */
 const FUNCTIONS: Readonly<Partial<Record<Step["op"], string>>> = {
-  exp: "exponential",
   sin: "sine",
   cos: "cosine",
   tan: "tangent",
@@ -53,7 +53,7 @@ export class StepPrinter {
         lines.push(`let x${index} = ${undefinedIf};`);
         undefinedIf = `x${index}`;
       }
-      this.printed[index] = { code: `v${index}`, unit, undefinedIf };
+      this.printed[index] = { code: `v${index}`, unit, undefinedIf, isInput: steps[index].args.length === 0 };
     }
     return lines;
   }
@@ -63,8 +63,8 @@ export class StepPrinter {
   }
 
   /** WGSL for a value in the unit `to`. */
-  convert({ code, unit }: Printed, to: Unit): string {
-    return unit === undefined || unit === to ? code : `(${code} * ${this.units.factor(unit, to)})`;
+  convert({ code, unit, isInput }: Printed, to: Unit): string {
+    return unit === undefined || unit === to ? code : `(${code} * ${this.units.factor(unit, to, isInput)})`;
   }
 
   fieldUnit(unknown: number): Unit {
@@ -76,7 +76,7 @@ export class StepPrinter {
     if (step.args.length === 0) return this.leaf(step);
     const [a, b, c] = step.args.map((arg) => this.printed[arg]);
     if (step.op === "select") {
-      const unit = this.common(b, c);
+      const unit = this.unitOfChoice(step, b, c);
       // NaN is not 0, so it picks the first.
       const test = either(`(${a.code} != 0)`, a.undefinedIf);
       const undefinedIf =
@@ -88,6 +88,17 @@ export class StepPrinter {
 
   private common(a: Printed, b: Printed): Unit {
     return this.units.common(a.unit ?? b.unit ?? this.units.one, b.unit ?? a.unit ?? this.units.one);
+  }
+
+  /** Where all elements choose alike, the branch that they drop has no say in the unit. */
+  private unitOfChoice({ args }: Step, a: Printed, b: Printed): Unit {
+    const { op, value } = this.source.program.steps[args[0]];
+    const [first, second] = [a.unit, b.unit];
+    if (op !== "uniform" || first === undefined || second === undefined) return this.common(a, b);
+    return this.units.unit(
+      `${value}?${first}:${second}`,
+      ({ uniforms }, units) => units[uniforms[value] ? first : second],
+    );
   }
 
   private leaf({ op, value }: Step): Printed {
@@ -134,7 +145,7 @@ export class StepPrinter {
     return this.units.number(`log ${unit}`, (_, units) => (Number.isFinite(units[unit]) ? Math.LN2 * units[unit] : 0));
   }
 
-  private unary({ op }: Step, a: Printed): Printed {
+  private unary({ op, args }: Step, a: Printed): Printed {
     const { units } = this;
     const { code, unit = units.one, undefinedIf } = a;
     const ifNegative = either(undefinedIf, `(${code} < 0)`);
@@ -149,6 +160,14 @@ export class StepPrinter {
         return { code: `root(${code})`, unit: units.power(unit, "0.5", () => 0.5), undefinedIf: ifNegative };
       case "log":
         return { code: `logarithm(${code}, ${this.logarithm(unit)})`, unit: units.one, undefinedIf: ifNegative };
+      case "exp": {
+        const size = units.unit(`exp ${args[0]}`, (sizes) => sizes.exponentials.get(args[0]) ?? 0);
+        return {
+          code: `exponential(${this.convert(a, units.one)} - ${this.logarithm(size)})`,
+          unit: size,
+          undefinedIf,
+        };
+      }
       default:
         return { code: `${FUNCTIONS[op]}(${this.convert(a, units.one)})`, unit: units.one, undefinedIf };
     }

@@ -7,6 +7,8 @@ export interface Sizes {
   readonly difference: number;
   /** Per column, of its largest number. */
   readonly data: readonly number[];
+  /** Of each exponential, by the step of its operand. */
+  readonly exponentials: ReadonlyMap<number, number>;
   /** The set's shared numbers themselves. */
   readonly uniforms: Float64Array;
 }
@@ -15,7 +17,7 @@ export interface Sizes {
 export type Unit = number;
 type Rule = (sizes: Sizes, units: readonly number[]) => number;
 
-/** A term this far below its sum is held there, so that a tiny regulariser does not vanish. */
+/** An input this far below its sum is held there, so that a tiny regulariser does not vanish. */
 const SMALLEST_FACTOR = -100;
 const LARGEST_FACTOR = 120;
 
@@ -72,12 +74,13 @@ export class Units {
     return `numbers[${index >> 2}].${"xyzw"[index & 3]}`;
   }
 
-  /** WGSL for what turns a value in one unit into another. */
-  factor(from: Unit, to: Unit): string {
+  /** WGSL for what turns a value in one unit into another. An input is known not to exceed its unit. */
+  factor(from: Unit, to: Unit, isInput = false): string {
     if (from === to) return "1.0";
-    return this.number(`${from}>${to}`, (_, units) => {
+    return this.number(`${from}>${to} ${isInput}`, (_, units) => {
       const exponent = units[from] - units[to];
-      return Number.isFinite(exponent) ? 2 ** Math.min(Math.max(exponent, SMALLEST_FACTOR), LARGEST_FACTOR) : 1;
+      if (!Number.isFinite(exponent)) return 1;
+      return 2 ** Math.min(isInput ? Math.max(exponent, SMALLEST_FACTOR) : exponent, LARGEST_FACTOR);
     });
   }
 

@@ -1,0 +1,58 @@
+import { CHUNK, Interpreter } from "../../formula/interpreter.js";
+import type { ElementSet } from "../../problem/system.js";
+import type { DeviceProgram } from "./device-program.js";
+
+/** Units are whole powers of 2^32, so they seldom change and ordinary exponentials have none. */
+const GRAIN = 32;
+/** An exponential that is negligible now must still have room to grow past 1 in a trial. */
+const FEWEST_GRAINS = -3;
+const MOST_GRAINS = 16;
+
+/**
+ * Finds the size of a kernel's exponentials on a sample of its elements. Unlike other steps' it does not follow from
+ * the operand's size, and a rate such as 1e40 * exp(-E / T) is ordinary only as a whole.
+ */
+export class Exponentials {
+  private readonly operands: number[];
+  private readonly interpreter: Interpreter | undefined;
+
+  constructor(
+    private readonly set: ElementSet,
+    private readonly source: DeviceProgram,
+    private readonly fields: number,
+  ) {
+    const { steps } = source.program;
+    this.operands = steps.filter(({ op }) => op === "exp").map(({ args }) => args[0]);
+    if (this.operands.length > 0)
+      this.interpreter = new Interpreter({
+        steps: steps.slice(0, Math.max(...this.operands) + 1),
+        outputs: this.operands,
+      });
+  }
+
+  /** By the step of its operand, the exponent of each exponential's unit at the state u. */
+  measure(u: Float64Array): Map<number, number> {
+    const { set, fields, interpreter } = this;
+    if (!interpreter) return new Map();
+    const elements = set.nodes.length / set.arity;
+    const count = Math.min(elements, CHUNK);
+    const m = set.arity * fields;
+    const element = (k: number): number => Math.floor(((k + 0.5) * elements) / count);
+    const unknown = (k: number, index: number): number => {
+      if (index < m)
+        return u[set.nodes[element(k) * set.arity + Math.floor(index / fields)] * fields + (index % fields)];
+      const [a, b] = this.source.differences[index - m];
+      return unknown(k, a) - unknown(k, b);
+    };
+    interpreter.run(count, set.uniforms, (leaf, index, out) => {
+      for (let k = 0; k < count; k++) out[k] = leaf === "data" ? set.data[index][element(k)] : unknown(k, index);
+    });
+    return new Map(
+      this.operands.map((operand, index) => {
+        const largest = Math.max(...interpreter.outputs[index].subarray(0, count).filter(Number.isFinite));
+        const grains = Math.trunc(largest / Math.LN2 / GRAIN);
+        return [operand, Number.isFinite(grains) ? GRAIN * Math.min(Math.max(grains, FEWEST_GRAINS), MOST_GRAINS) : 0];
+      }),
+    );
+  }
+}
