@@ -54,7 +54,7 @@ function chooseAggregates(network: Network, order: Int32Array, grip: number, tar
   if (full.count < target / 1.25) return aggregate(network, order, grip, Math.max(1, size / target / 1.1 - 1));
   if (full.count <= Math.max(SLACK * target, 0.9 * size)) return full;
   // Hardly anything is connected any more, so any grouping is as good as another.
-  const count = Math.ceil(target);
+  const count = Math.floor(target);
   return { of: full.of.map((name) => Math.floor((name * count) / full.count)), count };
 }
 

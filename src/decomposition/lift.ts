@@ -18,7 +18,7 @@ export function depths({ graph, fixed, fields, nodeCount }: System, field: numbe
 }
 
 /** A shortfall below this is float32 rounding. */
-const ROUNDING = 5e-7;
+const ROUNDING = 2e-6;
 
 /**
  * A coarse space from each field's functions, given with a row per node. They add up to one, except that they fade

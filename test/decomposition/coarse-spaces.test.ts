@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { algebraicSpace } from "../../src/decomposition/algebraic-space.js";
 import { chooseCoarseSpace } from "../../src/decomposition/choose-space.js";
@@ -6,7 +7,7 @@ import { overlaySpace } from "../../src/decomposition/overlay-space.js";
 import { SparseLU } from "../../src/linalg/direct/sparse-lu.js";
 import { addProduct, multiply, product, transpose, transposedProduct } from "../../src/linalg/sparse.js";
 import { unknownPattern } from "../../src/problem/system.js";
-import { box, carved, fromRows, pointOf, rowOf } from "./systems.js";
+import { box, carved, fromRows, pointOf, rowOf, seeded } from "./systems.js";
 
 /** Two-point diffusion of each field, with harmonic means of `conductivity`. */
 function diffusion(system, conductivity = (_point) => 1) {
@@ -139,6 +140,30 @@ describe("algebraicSpace", () => {
     expectWellFormed(system, space);
     expect(space.fields.length).toBeLessThan(30);
   });
+});
+
+it("builds a well-formed algebraic space on any small, ragged and rough problem", () => {
+  const counts = fc.array(fc.integer({ min: 1, max: 9 }), { minLength: 1, maxLength: 3 });
+  const property = fc.property(
+    counts,
+    fc.double({ min: 1, max: 40, noNaN: true }),
+    fc.nat(),
+    (counts, target, seed) => {
+      const random = seeded(seed);
+      const system = carved(
+        box(counts, { fields: 2, isFixed: () => random() < 0.1 }),
+        ([x, y, z]) => !(x || y || z) || random() < 0.7,
+      );
+      const space = algebraicSpace(
+        system,
+        diffusion(system, () => 10 ** (12 * random())),
+        target,
+      );
+      expectWellFormed(system, space);
+      expect(space.fields.length).toBeLessThanOrEqual(2 * 1.5 * target);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 200 });
 });
 
 describe("overlaySpace", () => {
