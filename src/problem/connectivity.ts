@@ -48,6 +48,31 @@ export function nodeGraph(nodeCount: number, sets: readonly Elements[]): Pattern
   return { starts, columns: compact(starts, meetings) };
 }
 
+/** The same graph on a lattice, where a node meets whatever lies one of `steps` ahead of it or behind it. */
+export function latticeGraph(counts: readonly number[], steps: readonly (readonly number[])[]): Pattern {
+  const [nx, ny = 1, nz = 1] = counts;
+  const both = [[0], ...steps, ...steps.map((step) => step.map((d) => -d))];
+  const moves = both
+    .map(([dx, dy = 0, dz = 0]) => ({ dx, dy, dz, shift: dx + nx * (dy + ny * dz) }))
+    .sort((a, b) => a.shift - b.shift);
+  const within = (size: number, step: number): number => Math.max(0, size - Math.abs(step));
+  const starts = new Int32Array(nx * ny * nz + 1);
+  const columns = new Int32Array(moves.reduce((n, m) => n + within(nx, m.dx) * within(ny, m.dy) * within(nz, m.dz), 0));
+  const addLine = (first: number, dxs: Int32Array, shifts: Int32Array): void => {
+    let used = starts[first];
+    for (let x = 0; x < nx; x++) {
+      for (let k = 0; k < dxs.length; k++) if (x + dxs[k] >= 0 && x + dxs[k] < nx) columns[used++] = first + x + shifts[k];
+      starts[first + x + 1] = used;
+    }
+  };
+  for (let z = 0; z < nz; z++)
+    for (let y = 0; y < ny; y++) {
+      const open = moves.filter(({ dy, dz }) => y + dy >= 0 && y + dy < ny && z + dz >= 0 && z + dz < nz);
+      addLine(nx * (y + ny * z), Int32Array.from(open, (m) => m.dx), Int32Array.from(open, (m) => m.shift));
+    }
+  return { starts, columns };
+}
+
 export function range(count: number): Int32Array {
   const numbers = new Int32Array(count);
   for (let i = 0; i < count; i++) numbers[i] = i;

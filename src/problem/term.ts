@@ -138,8 +138,11 @@ export class Term {
    */
   kernel(label: string, residuals: readonly Expr[]): { set: ElementSet; refresh(): void } {
     const all = [...residuals, ...jacobian(this.graph, residuals, residuals.length)];
-    const frontier = reachable(all, (expr) => expr.varies < VARIES.unknown);
-    const perElement = frontier.filter((expr) => expr.varies === VARIES.data);
+    // The Jacobian's known factors are recomputed from the residual's: a column each would cost more than it saves.
+    const known = new Set(reachable(residuals, (expr) => expr.varies < VARIES.unknown));
+    const isColumn = (expr: Expr): boolean => expr.varies === VARIES.data && (known.has(expr) || expr.op === "data");
+    const frontier = reachable(all, (expr) => expr.varies < VARIES.data || isColumn(expr));
+    const perElement = frontier.filter(isColumn);
     const shared = frontier.filter((expr) => expr.varies === VARIES.uniform);
     const inputs = new Map<Expr, { op: Leaf; value: number }>();
     for (const [value, expr] of perElement.entries()) inputs.set(expr, { op: "data", value });

@@ -1,0 +1,70 @@
+import { range } from "./connectivity.js";
+import type { Expr } from "../formula/graph.js";
+import type { ElementSet } from "./system.js";
+import { Term } from "./term.js";
+
+/** Collects the element sets of a System, and keeps their data in step with the parameters and the time. */
+export class SystemBuilder {
+  readonly sets: ElementSet[] = [];
+  private readonly terms: Term[] = [];
+  private readonly preparations: (() => void)[] = [];
+  private readonly loads: { term: Term; exprs: readonly Expr[] }[] = [];
+  private readonly kernels: (() => void)[] = [];
+  private load?: Float64Array;
+  private everyNode?: Int32Array;
+
+  constructor(
+    readonly nodeCount: number,
+    readonly fields: number,
+    private readonly inputs: Float64Array,
+  ) {}
+
+  /** A term over the given elements, or over every node. */
+  term(nodes?: Int32Array, arity = 1): Term {
+    if (nodes) return new Term(nodes, arity, this.fields, this.inputs);
+    this.everyNode ??= range(this.nodeCount);
+    return this.term(this.everyNode);
+  }
+
+  /** Runs `work` now, and again before every later refresh of the kernels. */
+  prepare(work: () => void): void {
+    work();
+    this.preparations.push(work);
+  }
+
+  addKernel(label: string, term: Term, residuals: readonly Expr[]): void {
+    if (term.count === 0 || residuals.every((residual) => residual === term.graph.zero)) return;
+    const { set, refresh } = term.kernel(label, residuals);
+    this.sets.push(set);
+    this.terms.push(term);
+    this.kernels.push(refresh);
+  }
+
+  /** Adds residuals that are summed once into a number per unknown. Their unknowns are those of the previous time. */
+  addLoad(term: Term, exprs: readonly Expr[]): void {
+    if (exprs.every((expr) => expr === term.graph.zero)) return;
+    this.loads.push({ term, exprs });
+    this.terms.push(term);
+    if (this.load) return;
+    const load = new Float64Array(this.nodeCount * this.fields);
+    const nodes = this.term();
+    this.load = load;
+    this.addKernel("loads", nodes, Array.from({ length: this.fields }, (_, field) => nodes.atCorner(load, 0, this.fields, field)));
+  }
+
+  /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
+  refresh(changed: boolean, previous?: Float64Array): void {
+    if (changed) for (const work of this.preparations) work();
+    const load = this.load?.fill(0);
+    if (load) for (const { term, exprs } of this.loads) term.scatter(exprs, load, previous);
+    for (const refresh of this.kernels) refresh();
+  }
+
+  undefinedFormula(state: Float64Array, node: number): string | undefined {
+    for (const term of this.terms) {
+      const formula = term.undefinedFormula(state, node);
+      if (formula) return formula;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,91 @@
+import { InputError, within } from "../common/errors.js";
+import { quote } from "../common/suggest.js";
+import { type Formula, readFormula } from "../formula/compile.js";
+import type { Expr } from "../formula/graph.js";
+import { findGroups, groupLabel } from "../mesh/groups.js";
+import { cellCount, type Mesh } from "../mesh/mesh.js";
+import type { SystemBuilder } from "./builder.js";
+import type { Definition } from "./definition.js";
+import type { CoefficientSpec, FormulaText } from "./problem.js";
+import { type CellRule, mean } from "./quadrature.js";
+import type { Sink } from "./term.js";
+
+/** A problem's coefficients, as a number per cell. Those from files have been read into `values` by now. */
+export class Coefficients {
+  readonly names: readonly string[];
+  private readonly columns = new Map<string, Float64Array>();
+  private readonly open: string[] = [];
+  private readonly specs: ReadonlyMap<string, CoefficientSpec>;
+
+  constructor(
+    private readonly definition: Definition,
+    private readonly mesh: Mesh,
+    private readonly builder: SystemBuilder,
+    private readonly rules: () => readonly CellRule[],
+  ) {
+    this.specs = new Map(Object.entries(definition.problem.coefficients ?? {}));
+    this.names = [...this.specs.keys()];
+    for (const name of this.names) this.column(name);
+  }
+
+  column(name: string): Float64Array {
+    const known = this.columns.get(name);
+    if (known) return known;
+    if (this.open.includes(name)) throw new InputError(`coefficients form a cycle: ${[...this.open, name].join(" -> ")}.`);
+    this.open.push(name);
+    const column = this.build(`coefficients.${name}`, this.specs.get(name) as CoefficientSpec);
+    this.open.pop();
+    this.columns.set(name, column);
+    return column;
+  }
+
+  private build(key: string, spec: CoefficientSpec): Float64Array {
+    const column = new Float64Array(cellCount(this.mesh));
+    if (typeof spec !== "object") this.fillFromFormula(readFormula(key, spec), column);
+    else if ("regions" in spec) this.fillFromRegions(key, spec.regions, spec.default, column);
+    else if ("values" in spec) {
+      const count = boxCellCount(key, this.mesh);
+      if (spec.values.length !== count)
+        throw new InputError(`${key}.values holds ${spec.values.length} values, but the box has ${count} cells.`);
+      for (let first = 0; first < column.length; first += count) column.set(spec.values, first);
+    }
+    return column;
+  }
+
+  private fillFromRegions(key: string, regions: Readonly<Record<string, FormulaText>>, rest: FormulaText | undefined, column: Float64Array): void {
+    const { mesh } = this;
+    const covered = new Uint8Array(column.length);
+    if (rest !== undefined) this.fillFromFormula(readFormula(`${key}.default`, rest), column);
+    for (const [name, text] of Object.entries(regions)) {
+      const groups = within(`${key}.regions`, () => findGroups(mesh, name)).filter((group) => group.dimension === mesh.dimension);
+      if (groups.length === 0) throw new InputError(`${key}.regions: ${quote(name)} is a boundary, not a region of cells.`);
+      const inside = new Uint8Array(column.length);
+      for (const group of groups) for (const cell of group.cells) inside[cell] = covered[cell] = 1;
+      this.fillFromFormula(readFormula(`${key}.regions.${name}`, text), column, inside);
+    }
+    const bare = covered.indexOf(0);
+    if (bare < 0 || rest !== undefined) return;
+    const group = mesh.groups.find(({ cells }) => cells.includes(bare));
+    const which = group ? `the region ${groupLabel(group)}` : "the cells outside every group";
+    throw new InputError(`${key}.regions gives no value for ${which}. Add one, or write default = ... beside regions.`);
+  }
+
+  private fillFromFormula(formula: Formula, column: Float64Array, inside?: Uint8Array): void {
+    for (const { term, firstCell, points } of this.rules()) {
+      const coefficient = (name: string): Expr => term.column(this.column(name), firstCell);
+      const values = points.map(({ position }) => this.definition.scope(term.graph, { position, coefficient }).number(formula));
+      const store: Sink = (first, count, [means]) => {
+        for (let i = 0, cell = firstCell + first; i < count; i++, cell++) if (!inside || inside[cell]) column[cell] = means[i];
+      };
+      const average = mean(term.graph, points, values);
+      this.builder.prepare(() => term.evaluate([average], store));
+    }
+    const bad = column.findIndex((value) => !Number.isFinite(value));
+    if (bad >= 0) throw new InputError(`${formula.key}: ${quote(formula.text)} is ${column[bad]} in cell ${bad + 1}.`);
+  }
+}
+
+export function boxCellCount(key: string, mesh: Pick<Mesh, "box">): number {
+  if (!mesh.box) throw new InputError(`${key}: a list of values needs a box. On a Gmsh mesh, use regions or a formula.`);
+  return mesh.box.cells.reduce((product, count) => product * count);
+}

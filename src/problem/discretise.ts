@@ -1,0 +1,64 @@
+import { InputError, within } from "../common/errors.js";
+import { boxMesh } from "../mesh/box.js";
+import { readGmsh } from "../mesh/gmsh/read.js";
+import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
+import { readCoefficientFile } from "./coefficient-file.js";
+import { boxCellCount } from "./coefficients.js";
+import { Definition } from "./definition.js";
+import { finiteElements } from "./fem/index.js";
+import { finiteVolumes } from "./fv/index.js";
+import type { Model } from "./model.js";
+import { checkSize } from "./names.js";
+import type { CoefficientSpec, MeshSpec, Problem } from "./problem.js";
+
+/** Gives the content of a file that a problem names. */
+export type ReadFile = (path: string) => Uint8Array | Promise<Uint8Array>;
+
+export interface Surroundings {
+  readonly readFile: ReadFile;
+  warn(message: string): void;
+}
+
+function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec, fields: number): Box {
+  for (const [key, list] of [["cells", cells], ["origin", origin]] as const)
+    if (list.length !== size.length)
+      throw new InputError(`mesh.${key} has ${list.length} number(s), but mesh.size has ${size.length}. Give one per axis.`);
+  checkSize("mesh.cells", cells.reduce((product, count) => product * (count + 1), 1), fields);
+  return { origin, size, cells };
+}
+
+async function readMesh(spec: MeshSpec, fields: number, { readFile, warn }: Surroundings): Promise<Mesh> {
+  const { file, scheme } = spec;
+  if (file === undefined) return boxMesh(readBox(spec, fields), scheme === "fv" ? "whole" : "simplices");
+  if (scheme === "fv") throw new InputError('mesh.scheme: "fv" needs a box. Use "fem" on a Gmsh mesh.');
+  const bytes = await readFile(file);
+  const mesh = within(file, () => readGmsh(bytes, (message) => warn(`${file}: ${message}`)));
+  checkSize(file, nodeCount(mesh), fields);
+  return mesh;
+}
+
+/** The problem with each coefficient file replaced by its values. */
+async function readCoefficients(problem: Problem, mesh: Mesh, readFile: ReadFile): Promise<Problem> {
+  const entries: [string, CoefficientSpec][] = [];
+  for (const [name, spec] of Object.entries(problem.coefficients ?? {})) {
+    if (typeof spec !== "object" || !("file" in spec)) {
+      entries.push([name, spec]);
+      continue;
+    }
+    const count = boxCellCount(`coefficients.${name}`, mesh);
+    const bytes = await readFile(spec.file);
+    const read = (): Float64Array => readCoefficientFile(bytes, { count, keyword: spec.keyword, name });
+    entries.push([name, { values: within(`coefficients.${name}: ${spec.file}`, read) }]);
+  }
+  return { ...problem, coefficients: Object.fromEntries(entries) };
+}
+
+/** Lowers a checked problem to a System. A steady one is ready to evaluate; a transient one awaits its first step. */
+export async function discretise(problem: Problem, surroundings: Surroundings): Promise<Model> {
+  const mesh = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
+  const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
+  definition.check(mesh.dimension);
+  const model = mesh.box && problem.mesh.scheme === "fv" ? finiteVolumes(definition, mesh, mesh.box) : finiteElements(definition, mesh);
+  if (!definition.transient) model.builder.refresh(false);
+  return model;
+}

@@ -1,0 +1,72 @@
+import type { Expr, Graph } from "../../formula/graph.js";
+import type { Mesh, Shape } from "../../mesh/mesh.js";
+import { type QuadraturePoint, weightedSum } from "../quadrature.js";
+import type { Term } from "../term.js";
+import { REFERENCE_CELLS, type ReferencePoint } from "./reference-cells.js";
+
+export interface ElementPoint extends QuadraturePoint, ReferencePoint {
+  /** Per reference axis, its gradient in space. Facets have none. */
+  readonly inverse: readonly (readonly Expr[])[];
+}
+
+type Matrix = readonly (readonly Expr[])[];
+
+function cofactor(g: Graph, matrix: Matrix, row: number, column: number): Expr {
+  const minor = matrix.filter((_, i) => i !== row).map((line) => line.filter((_, j) => j !== column));
+  return g.scale((-1) ** (row + column), determinant(g, minor));
+}
+
+function determinant(g: Graph, matrix: Matrix): Expr {
+  return matrix.length === 0 ? g.one : g.dot(matrix[0], matrix.map((_, column) => cofactor(g, matrix, 0, column)));
+}
+
+/** Each corner's offset from the first, per axis. On a box they are the same constants for a whole block. */
+function cornerOffsets(term: Term, mesh: Mesh, first: readonly Expr[], congruent: boolean): Expr[][] {
+  const { graph, nodes } = term;
+  const { coordinates, dimension, box } = mesh;
+  return first.map((origin, axis) =>
+    Array.from({ length: term.arity }, (_, corner) => {
+      if (corner === 0) return graph.zero;
+      if (!box || !congruent) return graph.sub(term.atCorner(coordinates, corner, dimension, axis), origin);
+      const offset = coordinates[nodes[corner] * dimension + axis] - coordinates[nodes[0] * dimension + axis];
+      return graph.constant((Math.sign(offset) * box.size[axis]) / box.cells[axis]);
+    }),
+  );
+}
+
+/** The quadrature points of a term's cells or facets, mapped from the reference cell. */
+export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoint[] {
+  const { graph } = term;
+  const reference = REFERENCE_CELLS[shape];
+  const isCell = reference[0].slopes.length === mesh.dimension;
+  const first = Array.from({ length: mesh.dimension }, (_, axis) => term.atCorner(mesh.coordinates, 0, mesh.dimension, axis));
+  const offsets = cornerOffsets(term, mesh, first, isCell);
+  return reference.map((point) => {
+    const position = offsets.map((row, axis) => graph.add(first[axis], weightedSum(graph, point.values, row)));
+    const tangents = point.slopes.map((slopes) => offsets.map((row) => weightedSum(graph, slopes, row)));
+    if (!isCell) {
+      const metric = tangents.map((a) => tangents.map((b) => graph.dot(a, b)));
+      return { ...point, position, density: graph.unary("sqrt", determinant(graph, metric)), inverse: [] };
+    }
+    const volume = determinant(graph, tangents);
+    const inverse = tangents.map((row, k) => row.map((_, axis) => graph.div(cofactor(graph, tangents, k, axis), volume)));
+    return { ...point, position, density: graph.unary("abs", volume), inverse };
+  });
+}
+
+function cornerValues(term: Term, field: number): Expr[] {
+  return Array.from({ length: term.arity }, (_, corner) => term.unknown(corner, field));
+}
+
+export function valueAt(term: Term, point: ElementPoint, field: number): Expr {
+  return weightedSum(term.graph, point.values, cornerValues(term, field));
+}
+
+export function gradientAt(term: Term, point: ElementPoint, field: number): Expr[] {
+  const { graph } = term;
+  const values = cornerValues(term, field);
+  const differences = values.slice(1).map((value) => graph.sub(value, values[0]));
+  const along = point.slopes.map((slopes) => weightedSum(graph, slopes.slice(1), differences));
+  return point.inverse.map((_, axis) => graph.dot(point.inverse.map((row) => row[axis]), along));
+}
+

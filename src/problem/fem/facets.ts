@@ -1,0 +1,53 @@
+import { boundaryFacets } from "../../mesh/boundary.js";
+import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../../mesh/mesh.js";
+
+/** The distinct facets of one shape that lie on the boundary or in a group. */
+export interface FacetTable {
+  readonly shape: Shape;
+  readonly arity: number;
+  readonly count: number;
+  /** The facets on the boundary come first. */
+  readonly boundaryCount: number;
+  /** The facets of each group. */
+  readonly groups: ReadonlyMap<MeshGroup, Int32Array>;
+  /** A block of the chosen facets. */
+  select(facets: Int32Array): CellBlock;
+  corners(facet: number): Int32Array;
+}
+
+function tabulate(shape: Shape, boundary: readonly CellBlock[], groups: readonly MeshGroup[]): FacetTable {
+  const arity = CORNERS[shape];
+  const ids = new Map<string, number>();
+  const listed: number[] = [];
+  const register = (blocks: readonly CellBlock[]): Int32Array => {
+    const found = new Set<number>();
+    for (const block of blocks.filter((candidate) => candidate.shape === shape))
+      for (let facet = 0; facet < blockSize(block); facet++) {
+        const corners = block.nodes.subarray(facet * arity, (facet + 1) * arity);
+        const key = corners.toSorted().join();
+        if (!ids.has(key)) {
+          ids.set(key, ids.size);
+          listed.push(...corners);
+        }
+        found.add(ids.get(key) as number);
+      }
+    return Int32Array.from(found);
+  };
+  const boundaryCount = register(boundary).length;
+  const members = new Map(groups.map((group) => [group, register(group.blocks)]));
+  const nodes = Int32Array.from(listed);
+  const corners = (facet: number): Int32Array => nodes.subarray(facet * arity, (facet + 1) * arity);
+  const select = (facets: Int32Array): CellBlock => {
+    const chosen = new Int32Array(facets.length * arity);
+    for (const [k, facet] of facets.entries()) chosen.set(corners(facet), k * arity);
+    return { shape, nodes: chosen };
+  };
+  return { shape, arity, count: ids.size, boundaryCount, groups: members, select, corners };
+}
+
+export function facetTables(mesh: Mesh): FacetTable[] {
+  const boundary = boundaryFacets(mesh);
+  const groups = mesh.groups.filter(({ dimension }) => dimension === mesh.dimension - 1);
+  const shapes = new Set([...boundary, ...groups.flatMap(({ blocks }) => blocks)].map(({ shape }) => shape));
+  return [...shapes].map((shape) => tabulate(shape, boundary, groups));
+}

@@ -1,0 +1,54 @@
+import type { Pattern } from "../../linalg/sparse.js";
+import { CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
+import { latticeGraph, nodeGraph } from "../connectivity.js";
+import type { Definition } from "../definition.js";
+import type { Model } from "../model.js";
+import { describeEquation, initialState } from "../sites.js";
+import type { ElementSet, Lattice } from "../system.js";
+import { Boundary } from "./boundary.js";
+import { addCellTerms, moments } from "./cells.js";
+import { boundaryFlows } from "./flows.js";
+import { ElementSpace } from "./space.js";
+
+function meshGraph(mesh: Mesh, lattice: Lattice | undefined, sets: readonly ElementSet[]): Pattern {
+  if (lattice) {
+    // The simplices of a box join each corner to every corner that is nowhere below it.
+    const steps = Array.from({ length: 2 ** mesh.dimension - 1 }, (_, k) => lattice.counts.map((_, axis) => ((k + 1) >> axis) & 1));
+    return latticeGraph(lattice.counts, steps);
+  }
+  const cells = mesh.blocks.map(({ nodes, shape }) => ({ nodes, arity: CORNERS[shape] }));
+  return nodeGraph(nodeCount(mesh), [...cells, ...sets.filter((set) => cells.every(({ nodes }) => nodes !== set.nodes))]);
+}
+
+function nodeWeights(space: ElementSpace): Float64Array {
+  const weights = new Float64Array(space.builder.nodeCount);
+  for (const rule of space.cellRules()) rule.term.scatter(moments(rule, rule.points.map(() => rule.term.graph.one)), weights);
+  return weights;
+}
+
+/** Linear Lagrange elements. */
+export function finiteElements(definition: Definition, mesh: Mesh): Model {
+  const space = new ElementSpace(definition, mesh);
+  const { builder } = space;
+  const boundary = new Boundary(space);
+  addCellTerms(space);
+  const lattice: Lattice | undefined = mesh.box && { kind: "corners", counts: mesh.box.cells.map((cells) => cells + 1) };
+  return {
+    system: {
+      fields: definition.fields,
+      nodeCount: builder.nodeCount,
+      sets: builder.sets,
+      graph: meshGraph(mesh, lattice, builder.sets),
+      fixed: boundary.fixed,
+      coordinates: mesh.coordinates,
+      dimension: mesh.dimension,
+      lattice,
+    },
+    geometry: { mesh, location: "node", weights: () => nodeWeights(space), flows: (u) => boundaryFlows(space, boundary, u) },
+    inputs: definition.inputs,
+    builder,
+    initial: () => initialState(definition, space.sites()),
+    imposeBoundary: (u) => boundary.impose(u),
+    describe: (field) => describeEquation(definition, field),
+  };
+}

@@ -1,0 +1,115 @@
+import type { Expr } from "../../formula/graph.js";
+import { SIDES } from "../../mesh/box.js";
+import { range } from "../connectivity.js";
+import type { Point, Rule } from "../definition.js";
+import type { Flows } from "../model.js";
+import { filterByWhere, namedParts, picksNothing, type Sites, sampler } from "../sites.js";
+import type { Term } from "../term.js";
+import { alongAxis, faceFlow } from "./faces.js";
+import type { Grid } from "./grid.js";
+
+interface Side {
+  readonly name: string;
+  readonly axis: number;
+  readonly end: number;
+  readonly cells: Int32Array;
+  /** Per field, the number of the rule that holds on each face, or -1. */
+  readonly rules: readonly Int32Array[];
+}
+
+/** The faces on the sides of a box. A boundary value enters their flows, so no unknown is fixed. */
+export class Boundary {
+  private readonly sides: readonly Side[];
+  private readonly outflows: { side: Side; term: Term; flows: readonly Expr[] }[] = [];
+
+  constructor(private readonly grid: Grid) {
+    const { equations } = grid.definition;
+    this.sides = grid.box.cells.flatMap((count, axis) =>
+      [0, 1].map((end) => {
+        const cells = grid.slab(axis, end * (count - 1), end * (count - 1) + 1);
+        return { name: SIDES[axis][end], axis, end, cells, rules: equations.map(() => new Int32Array(cells.length).fill(-1)) };
+      }),
+    );
+    equations.forEach(({ rules }, field) => {
+      for (const kind of ["inflow", "value"]) for (const [k, rule] of rules.entries()) if (rule.kind === kind) this.assign(rule, k, field);
+    });
+    for (const side of this.sides) this.addKernels(side);
+  }
+
+  private sites({ axis, end }: Side, cells: Int32Array): Sites {
+    const { grid } = this;
+    const term = grid.builder.term(cells);
+    const position = grid.centre(term).with(axis, term.graph.constant(grid.box.origin[axis] + end * grid.box.size[axis]));
+    return { term, point: { position, coefficient: grid.coefficientsAt(term, 0) } };
+  }
+
+  private assign(rule: Rule, number: number, field: number): void {
+    const { all, groups } = namedParts(this.grid.mesh, rule);
+    let picked = 0;
+    for (const side of this.sides.filter(({ name }) => all || groups.some((group) => group.name === name))) {
+      const faces = filterByWhere(this.grid.definition, rule, () => this.sites(side, side.cells), range(side.cells.length));
+      for (const face of faces) side.rules[field][face] = number;
+      picked += faces.length;
+    }
+    if (picked === 0) throw picksNothing(rule, "boundary face");
+  }
+
+  private rulesAt(side: Side, face: number): (Rule | undefined)[] {
+    return this.grid.definition.equations.map(({ rules }, field) => rules[side.rules[field][face]]);
+  }
+
+  /** One kernel for each combination of rules that occurs on the side. */
+  private addKernels(side: Side): void {
+    const kinds = new Map<string, number[]>();
+    for (let face = 0; face < side.cells.length; face++) {
+      const key = side.rules.map((numbers) => numbers[face]).join();
+      (kinds.get(key) ?? (kinds.set(key, []).get(key) as number[])).push(face);
+    }
+    for (const faces of kinds.values())
+      this.addKernel(side, Int32Array.from(faces, (face) => side.cells[face]), this.rulesAt(side, faces[0]));
+  }
+
+  private addKernel(side: Side, cells: Int32Array, rules: readonly (Rule | undefined)[]): void {
+    const { grid } = this;
+    const { definition } = grid;
+    const { term, point } = this.sites(side, cells);
+    const { graph } = term;
+    const outward = side.end === 1 ? 1 : -1;
+    const inside = rules.map((_, field) => term.unknown(0, field));
+    const beyond = rules.map((rule) => {
+      if (rule?.kind !== "value") return undefined;
+      return term.note(rule.formula, [definition.scope(graph, point).number(rule.formula)])[0];
+    });
+    const face: Point = {
+      ...point,
+      value: (field) => (beyond[field] ? graph.scale(0.5, graph.add(inside[field], beyond[field])) : inside[field]),
+      gradient(field): Expr[] {
+        const rise = beyond[field] ? graph.sub(beyond[field], inside[field]) : graph.zero;
+        return alongAxis(grid, term, side.axis, graph.scale((2 * outward) / grid.spacing[side.axis], rise));
+      },
+    };
+    const flows = rules.map((rule, field) => {
+      if (!rule) return graph.zero;
+      if (rule.kind === "value") return graph.scale(outward, faceFlow(grid, term, side.axis, face, field));
+      const [inflow] = term.note(rule.formula, [definition.scope(graph, face).number(rule.formula)]);
+      return graph.scale(-grid.volume / grid.spacing[side.axis], inflow);
+    });
+    grid.builder.addKernel(side.name, term, flows);
+    this.outflows.push({ side, term, flows });
+  }
+
+  flows(u: Float64Array): Flows {
+    const inflow = (side: Side, field: number): number =>
+      this.outflows
+        .filter((outflow) => outflow.side === side)
+        .reduce((total, { term, flows }) => term.values(flows[field], u).reduce((sum, flow) => sum - flow, total), 0);
+    const { fields } = this.grid.definition;
+    return Object.fromEntries(this.sides.map((side) => [side.name, Object.fromEntries(fields.map((name, field) => [name, inflow(side, field)]))]));
+  }
+
+  endValue(field: number, end: 0 | 1): number | undefined {
+    const side = this.sides[end];
+    const rule = this.rulesAt(side, 0)[field];
+    return rule?.kind === "value" ? sampler(this.grid.definition, this.sites(side, side.cells), rule.formula)()[0] : undefined;
+  }
+}

@@ -1,0 +1,59 @@
+import type { Expr } from "../../formula/graph.js";
+import { cellSources } from "../cell-source.js";
+import { integrate } from "../quadrature.js";
+import type { Term } from "../term.js";
+import type { Grid } from "./grid.js";
+
+/** Each cell with its two neighbours along every axis. At a side, the cell stands in for the missing one. */
+function stencils(grid: Grid): Term {
+  const arity = 1 + 2 * grid.dimension;
+  const nodes = new Int32Array(grid.count * arity);
+  for (let cell = 0; cell < grid.count; cell++) {
+    nodes[cell * arity] = cell;
+    for (let axis = 0; axis < grid.dimension; axis++) {
+      const [index, stride] = [grid.index(cell, axis), grid.strides[axis]];
+      nodes[cell * arity + 1 + 2 * axis] = index > 0 ? cell - stride : cell;
+      nodes[cell * arity + 2 + 2 * axis] = index < grid.box.cells[axis] - 1 ? cell + stride : cell;
+    }
+  }
+  return grid.builder.term(nodes, arity);
+}
+
+function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
+  const { graph } = term;
+  const reciprocals = grid.spacing.map((_, axis) => {
+    const [below, above] = [1, 2].map((side) => term.atCorner(grid.centres, side + 2 * axis, grid.dimension, axis));
+    return graph.binary("ratio", graph.one, graph.sub(above, below));
+  });
+  return (field) =>
+    reciprocals.map((reciprocal, axis) => graph.mul(reciprocal, graph.sub(term.unknown(2 + 2 * axis, field), term.unknown(1 + 2 * axis, field))));
+}
+
+function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): Record<"kernel" | "load", Expr[]> {
+  const { graph } = term;
+  const { points } = grid.cellRule(term);
+  const known = { coefficient: grid.coefficientsAt(term, 0), value: (field: number): Expr => term.unknown(0, field), gradient };
+  const values = points.map(({ position }) => cellSources(grid.definition, term, { ...known, position }));
+  const total = (part: "kernel" | "load"): Expr[] =>
+    Array.from({ length: term.arity * term.fields }, (_, row) =>
+      row < term.fields ? integrate(graph, points, values.map((value) => value[row][part])) : graph.zero,
+    );
+  return { kernel: total("kernel"), load: total("load") };
+}
+
+/** Adds d(storage)/dt - source over each cell. Returns whether they take a gradient, which widens the stencil. */
+export function addCellTerms(grid: Grid): boolean {
+  let term = grid.builder.term();
+  let wide = false;
+  let parts = sources(grid, term, (field) => {
+    wide = true;
+    return grid.spacing.map(() => term.unknown(0, field));
+  });
+  if (wide) {
+    term = stencils(grid);
+    parts = sources(grid, term, centralGradient(grid, term));
+  }
+  grid.builder.addKernel("cells", term, parts.kernel);
+  grid.builder.addLoad(term, parts.load);
+  return wide;
+}

@@ -1,0 +1,39 @@
+import type { Expr } from "../../formula/graph.js";
+import type { Point } from "../definition.js";
+import type { Term } from "../term.js";
+import type { Grid } from "./grid.js";
+
+/** A gradient that has only its component along the face's normal. */
+export function alongAxis(grid: Grid, term: Term, axis: number, slope: Expr): Expr[] {
+  return grid.spacing.map((_, other) => (other === axis ? slope : term.graph.zero));
+}
+
+/** A field's flow through the face, towards the upper end of the axis. */
+export function faceFlow(grid: Grid, term: Term, axis: number, point: Point, field: number): Expr {
+  const { flux } = grid.definition.equations[field];
+  const component = grid.definition.scope(term.graph, point).vector(flux, grid.dimension)[axis];
+  term.note(flux, [component]);
+  return term.graph.scale(grid.volume / grid.spacing[axis], component);
+}
+
+/** Adds the two-point flows between neighbouring cells. */
+export function addInnerFaces(grid: Grid, axis: number): void {
+  const lower = grid.slab(axis, 0, grid.box.cells[axis] - 1);
+  const pairs = new Int32Array(2 * lower.length);
+  for (let k = 0; k < lower.length; k++) {
+    pairs[2 * k] = lower[k];
+    pairs[2 * k + 1] = lower[k] + grid.strides[axis];
+  }
+  const term = grid.builder.term(pairs, 2);
+  const { graph } = term;
+  const spacing = grid.spacing[axis];
+  const [below, above] = [0, 1].map((corner) => grid.coefficientsAt(term, corner));
+  const point: Point = {
+    position: grid.centre(term).map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
+    coefficient: (name) => graph.mul(below(name), graph.binary("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
+    value: (field) => graph.scale(0.5, graph.add(term.unknown(0, field), term.unknown(1, field))),
+    gradient: (field) => alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),
+  };
+  const flows = grid.definition.fields.map((_, field) => faceFlow(grid, term, axis, point, field));
+  grid.builder.addKernel("faces", term, [...flows, ...flows.map((flow) => graph.neg(flow))]);
+}

@@ -1,0 +1,79 @@
+import type { Expr } from "../../formula/graph.js";
+import type { Box, Mesh } from "../../mesh/mesh.js";
+import { SystemBuilder } from "../builder.js";
+import { Coefficients } from "../coefficients.js";
+import type { Definition } from "../definition.js";
+import type { CellRule, QuadraturePoint } from "../quadrature.js";
+import type { Term } from "../term.js";
+
+const GAUSS = 0.5 / Math.sqrt(3);
+
+/** The cells of a box, which are the nodes of its finite-volume System. */
+export class Grid {
+  readonly dimension: number;
+  readonly count: number;
+  readonly spacing: readonly number[];
+  readonly strides: readonly number[];
+  readonly volume: number;
+  readonly centres: Float64Array;
+  readonly builder: SystemBuilder;
+  readonly coefficients: Coefficients;
+
+  constructor(
+    readonly definition: Definition,
+    readonly mesh: Mesh,
+    readonly box: Box,
+  ) {
+    const { cells, size, origin } = box;
+    const product = (numbers: readonly number[]): number => numbers.reduce((a, b) => a * b, 1);
+    this.dimension = cells.length;
+    this.count = product(cells);
+    this.spacing = size.map((length, axis) => length / cells[axis]);
+    this.strides = cells.map((_, axis) => product(cells.slice(0, axis)));
+    this.volume = product(this.spacing);
+    this.centres = new Float64Array(this.count * this.dimension);
+    for (let axis = 0; axis < this.dimension; axis++)
+      for (let cell = 0; cell < this.count; cell++)
+        this.centres[cell * this.dimension + axis] = origin[axis] + (size[axis] * (this.index(cell, axis) + 0.5)) / cells[axis];
+    this.builder = new SystemBuilder(this.count, definition.fields.length, definition.inputs.values);
+    this.coefficients = new Coefficients(definition, mesh, this.builder, () => [this.cellRule(this.builder.term())]);
+  }
+
+  index(cell: number, axis: number): number {
+    return Math.floor(cell / this.strides[axis]) % this.box.cells[axis];
+  }
+
+  /** The cells whose index along an axis lies in [from, to). */
+  slab(axis: number, from: number, to: number): Int32Array {
+    const stride = this.strides[axis];
+    const period = stride * this.box.cells[axis];
+    const cells = new Int32Array((this.count / this.box.cells[axis]) * (to - from));
+    for (let base = 0, k = 0; base < this.count; base += period)
+      for (let cell = base + from * stride; cell < base + to * stride; cell++) cells[k++] = cell;
+    return cells;
+  }
+
+  /** The centre of the cell at each element's first corner. */
+  centre(term: Term): Expr[] {
+    return this.spacing.map((_, axis) => term.atCorner(this.centres, 0, this.dimension, axis));
+  }
+
+  /** The coefficients of the cell at a corner. */
+  coefficientsAt(term: Term, corner: number): (name: string) => Expr {
+    const { coefficients } = this;
+    const columns = new Map(coefficients.names.map((name) => [name, term.atCorner(coefficients.column(name), corner)]));
+    return (name) => columns.get(name) as Expr;
+  }
+
+  /** Two Gauss points per direction. */
+  cellRule(term: Term): CellRule {
+    const { graph } = term;
+    const centre = this.centre(term);
+    const count = 2 ** this.dimension;
+    const points = Array.from({ length: count }, (_, k): QuadraturePoint => {
+      const position = centre.map((x, axis) => graph.add(x, graph.constant(((k >> axis) & 1 ? GAUSS : -GAUSS) * this.spacing[axis])));
+      return { weight: 1 / count, density: graph.constant(this.volume), position };
+    });
+    return { term, firstCell: 0, points };
+  }
+}

@@ -1,0 +1,46 @@
+import type { Box, Mesh } from "../../mesh/mesh.js";
+import { latticeGraph, nodeGraph } from "../connectivity.js";
+import type { Definition } from "../definition.js";
+import type { Model } from "../model.js";
+import { describeEquation, initialState } from "../sites.js";
+import { Boundary } from "./boundary.js";
+import { addCellTerms } from "./cells.js";
+import { addInnerFaces } from "./faces.js";
+import { Grid } from "./grid.js";
+
+/** The paper's two-point finite volumes, on a box. */
+export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Model {
+  const grid = new Grid(definition, mesh, box);
+  const { builder, count, dimension } = grid;
+  const boundary = new Boundary(grid);
+  for (let axis = 0; axis < dimension; axis++) addInnerFaces(grid, axis);
+  const wide = addCellTerms(grid);
+  const unitSteps = box.cells.map((_, axis) => box.cells.map((_, other) => Number(other === axis)));
+  return {
+    system: {
+      fields: definition.fields,
+      nodeCount: count,
+      sets: builder.sets,
+      graph: wide ? nodeGraph(count, builder.sets) : latticeGraph(box.cells, unitSteps),
+      fixed: new Uint8Array(count * builder.fields),
+      coordinates: grid.centres,
+      dimension,
+      lattice: { kind: "centres", counts: box.cells },
+    },
+    geometry: {
+      mesh,
+      location: "cell",
+      weights: () => new Float64Array(count).fill(grid.volume),
+      flows: (u) => boundary.flows(u),
+      endValue: (field, end) => boundary.endValue(field, end),
+    },
+    inputs: definition.inputs,
+    builder,
+    initial(): Float64Array {
+      const term = builder.term();
+      return initialState(definition, { term, point: { position: grid.centre(term), coefficient: grid.coefficientsAt(term, 0) } });
+    },
+    imposeBoundary: () => undefined,
+    describe: (field) => describeEquation(definition, field),
+  };
+}

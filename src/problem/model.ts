@@ -1,0 +1,48 @@
+import type { Mesh } from "../mesh/mesh.js";
+import type { SystemBuilder } from "./builder.js";
+import type { Inputs } from "./names.js";
+import type { System } from "./system.js";
+
+/** Per named boundary and field, the total inflow. */
+export type Flows = Record<string, Record<string, number>>;
+
+/** Where a System's unknowns lie on a mesh. */
+export interface Geometry {
+  readonly mesh: Mesh;
+  readonly location: "node" | "cell";
+  /** The measure that each node stands for in an integral. */
+  weights(): Float64Array;
+  flows(u: Float64Array): Flows;
+  /** In `fv`, a field's boundary value at the lower or upper end of a 1D box, if it has one there. */
+  endValue?(field: number, end: 0 | 1): number | undefined;
+}
+
+/** A discretised problem: its System, and what the solver's callers need to know beyond it. */
+export interface Model {
+  readonly system: System;
+  readonly geometry?: Geometry;
+  readonly inputs: Inputs;
+  readonly builder: SystemBuilder;
+  /** The first guess, or the state at t = 0, without boundary values. */
+  initial(): Float64Array;
+  /** Writes the boundary values, at the present inputs, into the fixed unknowns. */
+  imposeBoundary(u: Float64Array): void;
+  /** The formulas of a field's equation, for messages. */
+  describe(field: number): string;
+}
+
+export function describePlace({ coordinates, dimension }: Pick<System, "coordinates" | "dimension">, node: number): string {
+  if (!coordinates) return `node ${node}`;
+  const position = Array.from(coordinates.subarray(node * dimension, (node + 1) * dimension), (x) => Number(x.toPrecision(5)));
+  return `(${["x", "y", "z"].slice(0, dimension).join(", ")}) = (${position.join(", ")})`;
+}
+
+/** Says where an unknown is, and which formula is undefined there or else which equation it belongs to. */
+export function describeUnknown(model: Model, u: Float64Array, unknown: number): string {
+  const fields = model.system.fields.length;
+  const node = Math.floor(unknown / fields);
+  const undefinedFormula = model.builder.undefinedFormula(u, node);
+  const state = `${model.system.fields[unknown % fields]} = ${Number(u[unknown].toPrecision(5))}`;
+  const subject = undefinedFormula ? `${undefinedFormula} is not a finite number` : `in ${model.describe(unknown % fields)}`;
+  return `at ${describePlace(model.system, node)}, where ${state}${undefinedFormula ? ":" : ","} ${subject}`;
+}

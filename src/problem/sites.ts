@@ -1,0 +1,71 @@
+import { InputError, within } from "../common/errors.js";
+import { quote } from "../common/suggest.js";
+import { describeFormula, type Formula } from "../formula/compile.js";
+import { findGroups } from "../mesh/groups.js";
+import type { Mesh, MeshGroup } from "../mesh/mesh.js";
+import type { Definition, Point, Rule } from "./definition.js";
+import { describePlace } from "./model.js";
+import type { Term } from "./term.js";
+
+/** A list of places, such as nodes or face centres, at which formulas without unknowns are evaluated. */
+export interface Sites {
+  readonly term: Term;
+  readonly point: Point;
+}
+
+/** Returns a function that gives the formula's finite values at the sites, at the inputs of the moment. */
+export function sampler(definition: Definition, { term, point }: Sites, formula: Formula): () => Float64Array {
+  const expr = definition.scope(term.graph, point).number(formula);
+  return () => {
+    if (expr.op === "constant" && Number.isFinite(expr.value)) return new Float64Array(term.count).fill(expr.value);
+    const values = term.values(expr);
+    const bad = values.findIndex((value) => !Number.isFinite(value));
+    if (bad < 0) return values;
+    const coordinates = Float64Array.from(point.position, (axis) => term.values(axis)[bad]);
+    const place = describePlace({ coordinates, dimension: coordinates.length }, 0);
+    throw new InputError(`${formula.key}: ${quote(formula.text)} is ${values[bad]} at ${place}.`);
+  };
+}
+
+/** Every field's `initial` at the sites, interleaved. */
+export function initialState(definition: Definition, sites: Sites): Float64Array {
+  const fields = definition.fields.length;
+  const columns = definition.equations.map(({ initial }) => sampler(definition, sites, initial)());
+  if (fields === 1) return columns[0];
+  const u = new Float64Array(sites.term.count * fields);
+  for (const [field, column] of columns.entries()) for (let i = 0; i < column.length; i++) u[i * fields + field] = column[i];
+  return u;
+}
+
+/** Those of `candidates`, one per site, at which the rule's `where` holds. */
+export function filterByWhere(definition: Definition, rule: Rule, sites: () => Sites, candidates: Int32Array): Int32Array {
+  if (!rule.where || candidates.length === 0) return candidates;
+  const { term, point } = sites();
+  const holds = sampler(definition, { term, point: { ...point, when: "never" } }, rule.where)();
+  return candidates.filter((_, k) => holds[k] !== 0);
+}
+
+/** The groups that a rule's `on` names. "all" is the whole boundary, and so is a rule with no `on`. */
+export function namedParts(mesh: Mesh, rule: Rule): { all: boolean; groups: MeshGroup[] } {
+  const names = rule.on ?? ["all"];
+  const groups = names.flatMap((name) => {
+    if (name === "all") return [];
+    const found = within(`${rule.key}.on`, () => findGroups(mesh, name));
+    // A number can tag both a boundary and a region, and here it means the boundary.
+    const facets = found.filter(({ dimension }) => dimension === mesh.dimension - 1);
+    const byName = found.every((group) => group.name === name);
+    if (byName && found.every(({ dimension }) => dimension < mesh.dimension)) return found;
+    return facets.length > 0 ? facets : found.slice(0, 1);
+  });
+  return { all: names.includes("all"), groups };
+}
+
+export function picksNothing(rule: Rule, what: string): InputError {
+  const parts = [rule.on && `on = ${rule.on.map((name) => quote(String(name))).join(", ")}`, rule.where && `where = ${quote(rule.where.text)}`];
+  return new InputError(`${rule.key}: ${parts.filter(Boolean).join(" with ")} picks no ${what}.`);
+}
+
+export function describeEquation(definition: Definition, field: number): string {
+  const { flux, source } = definition.equations[field];
+  return [flux, ...(source.text === "0" ? [] : [source])].map(describeFormula).join(" and ");
+}

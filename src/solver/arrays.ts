@@ -1,0 +1,12 @@
+/** out = a + factor * b */
+export function addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] + factor * b[i];
+  return out;
+}
+
+/** The largest of some numbers, or NaN if one is. */
+export function largest(values: Iterable<number>): number {
+  let most = 0;
+  for (const value of values) most = Math.max(most, value);
+  return most;
+}

@@ -1,0 +1,97 @@
+import { SparseLU } from "../../linalg/direct/sparse-lu.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
+import { addScaled } from "../arrays.js";
+import type { Effort } from "../correction.js";
+import { searchLine, type Trial } from "../line-search.js";
+import type { Workspace } from "../workspace.js";
+
+export interface Linearization {
+  readonly residual: Float64Array;
+  readonly jacobian: SparseMatrix;
+}
+
+/** F0, the nonlinear function of the coarse level. */
+export interface CoarseFunction {
+  residual(z: Float64Array): Float64Array;
+  linearize(z: Float64Array): Linearization;
+}
+
+/** A coarse residual sums the rounding of many fine ones, so its noise lies well above epsilon. */
+const NOISE = 1e-12;
+/** A step this small, relative to the fields, is taken without a look at the residual. */
+const SAFE_STEP = 1e-5;
+
+/** Newton's method on the coarse level, with a sparse direct solver. */
+export class CoarseSolver {
+  private lu?: { pattern: Int32Array; factors: SparseLU };
+  private readonly rowScales: Float64Array;
+
+  /** `fields` has the field of each coarse unknown. */
+  constructor(
+    private readonly space: Workspace,
+    private readonly fields: Int32Array,
+  ) {
+    this.rowScales = new Float64Array(fields.length);
+  }
+
+  zeros(): Float64Array {
+    return new Float64Array(this.fields.length);
+  }
+
+  factor(jacobian: SparseMatrix): void {
+    const { starts, columns } = jacobian;
+    const values = jacobian.values.map((value) => (Number.isFinite(value) ? value : 0));
+    if (this.lu?.pattern !== columns) this.lu = { pattern: columns, factors: new SparseLU(jacobian) };
+    this.lu.factors.factor(values);
+    const scales = this.space.scaling.fields;
+    for (let row = 0; row < this.rowScales.length; row++) {
+      let magnitude = 0;
+      for (let k = starts[row]; k < starts[row + 1]; k++) magnitude += Math.abs(values[k]) * scales[this.fields[columns[k]]];
+      this.rowScales[row] = magnitude > 1e-290 ? 1 / magnitude : 0;
+    }
+  }
+
+  /** J0^-1 r, with the Jacobian last factored. */
+  divide(r: Float64Array): Float64Array {
+    const x = (this.lu as { factors: SparseLU }).factors.solve(r, this.zeros());
+    for (let row = 0; row < x.length; row++) if (this.rowScales[row] === 0) x[row] = 0;
+    return x;
+  }
+
+  private trial(residual: Float64Array, direction: Float64Array): Trial {
+    const { slopes } = this.space.scaling;
+    let [squares, slope] = [0, 0];
+    for (let row = 0; row < residual.length; row++) {
+      squares += (this.rowScales[row] * residual[row]) ** 2;
+      slope += slopes[this.fields[row]] * direction[row] * residual[row];
+    }
+    return { norm: Math.sqrt(squares / residual.length), slope };
+  }
+
+  /**
+   * Solves F0(z) = target, from the given z and in place. `first` is the linearisation there. Returns whether it got
+   * there; if not, z is the last iterate that lowered the residual.
+   */
+  async solve(f0: CoarseFunction, target: Float64Array, z: Float64Array, first: Linearization, effort: Effort): Promise<boolean> {
+    const scales = this.space.scaling.fields;
+    const excess = (residual: Float64Array): Float64Array => addScaled(residual, -1, target, this.zeros());
+    let [fall, solved] = [1, false];
+    for (let steps = 0; !solved && steps < effort.maxSteps; steps++) {
+      await this.space.clock.checkpoint();
+      const here = steps === 0 ? first : f0.linearize(z);
+      if (steps > 0 || !effort.reuse) this.factor(here.jacobian);
+      const residual = excess(here.residual);
+      const direction = this.divide(residual).map((entry) => -entry);
+      const start = this.trial(residual, direction);
+      const safe = !effort.exact && direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
+      const at = (t: number): Trial => this.trial(excess(f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
+      const found = safe || start.norm === 0 ? { t: 1, norm: 0 } : searchLine(start, at, NOISE);
+      if (!found) break;
+      addScaled(z, found.t, direction, z);
+      fall *= Math.min(found.norm / start.norm || 0, 4);
+      solved = fall <= effort.tolerance || (found.norm <= NOISE && found.norm > 0.1 * start.norm);
+    }
+    if (effort.exact) this.factor(f0.linearize(z).jacobian);
+    return solved;
+  }
+}

@@ -1,0 +1,49 @@
+/**
+ * Why a solve ended. `undefined-residual`: a formula is not a finite number at the first guess. `rounding`: float64
+ * cannot resolve the tolerance on this problem.
+ */
+export type StopReason = "converged" | "max-iterations" | "stalled" | "diverged" | "undefined-residual" | "rounding" | "aborted";
+
+/** A safeguard that a solve needed. */
+export type Recovery =
+  | "shortened steps"
+  | "fixed-point steps"
+  | "unfinished local solves"
+  | "unfinished coarse solves"
+  | "another first guess"
+  | "line-search Newton"
+  | "pseudo-time"
+  | "ramped data"
+  | "cut time steps"
+  | "cut continuation steps";
+
+/** One outer step, in the paper's counters. */
+export interface StepRecord {
+  /** ls^G: GMRES iterations. */
+  gmres: number;
+  /** ls^in and ls^min: the most and the fewest Newton steps of a subdomain. */
+  localMax: number;
+  localMin: number;
+  /** After the step, the largest float64 residual, relative to the size of the terms in its equation. */
+  residual: number;
+  /** After the step, the estimated relative error of the worst field. */
+  error: number;
+  /** The fraction of the step that was taken. */
+  stepLength: number;
+}
+
+/** Hears from the driver. The arrays are the driver's own, and change after the call. */
+export interface Listener {
+  /** Returning true or false takes the place of the error estimate. The float64 residual must still agree. */
+  step(record: StepRecord, u: Float64Array, localSteps: Int32Array): boolean | undefined;
+  recovery(means: Recovery): void;
+  note(text: string): void;
+}
+
+export interface Controls {
+  readonly strategy: "adaptive" | "paper";
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  readonly lineSearch: boolean;
+  readonly relaxation: number;
+}

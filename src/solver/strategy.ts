@@ -1,0 +1,62 @@
+import type { GmresLimits } from "../linalg/gmres.js";
+import type { Effort } from "./correction.js";
+import type { Controls } from "./outcome.js";
+
+/** What the driver knows when it chooses how hard to work. */
+export interface Situation {
+  /** The relative size of the correction at the present iterate, and at the one before. */
+  readonly size: number;
+  readonly previousSize: number;
+  /** By how much the error can exceed the correction. */
+  readonly amplification: number;
+}
+
+/** The tolerances of the inner solves. */
+export interface Strategy {
+  /** For the evaluation that follows a step of that relative size. */
+  effort(stepSize: number, situation: Situation): Effort;
+  linearTolerance(situation: Situation): number;
+  /** Whether GMRES starts from the step before. */
+  readonly warmStart: boolean;
+  readonly krylov: Omit<GmresLimits, "tolerance">;
+}
+
+const PAPER_TOLERANCE = 1e-8;
+/** The Krylov basis holds at most about this many numbers. */
+const BASIS_NUMBERS = 2e8;
+
+const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
+
+function paper(unknowns: number): Strategy {
+  return {
+    effort: () => ({ tolerance: PAPER_TOLERANCE, maxSteps: 100, exact: true, reuse: false }),
+    linearTolerance: () => PAPER_TOLERANCE,
+    warmStart: true,
+    krylov: { maxIterations: 1000, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 50, 1000) },
+  };
+}
+
+const tune = (name: string, usual: number): number => Number(globalThis.process?.env[name] ?? usual);
+
+function adaptive(unknowns: number, tolerance: number): Strategy {
+  return {
+    effort: (stepSize, { size, previousSize }) => ({
+      tolerance: tune("T_LOCAL", 0.03),
+      maxSteps: 20,
+      exact: false,
+      reuse: stepSize < tune("T_REUSE", 1e-5) && size < 0.05 * previousSize,
+    }),
+    linearTolerance({ size, previousSize, amplification }): number {
+      // Eisenstat and Walker's second choice, and no further than the tolerance needs.
+      const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : tune("T_FIRST", 1e-3);
+      const needed = (0.1 * tolerance) / (amplification * size);
+      return clamp(Math.max(Math.min(forcing, tune("T_ETA", 1e-2)) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
+    },
+    warmStart: false,
+    krylov: { maxIterations: 600, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300) },
+  };
+}
+
+export function chooseStrategy({ strategy, tolerance }: Controls, unknowns: number): Strategy {
+  return strategy === "paper" ? paper(unknowns) : adaptive(unknowns, tolerance);
+}
