@@ -99,7 +99,7 @@ export class Driver {
     const guarded = controls.strategy === "adaptive" && controls.lineSearch;
     // Newton's method itself may creep for long, and its line search says when it is stuck.
     const patience = PATIENCE[this.evaluator.scheme.step] * (this.evaluator.scheme.merit === "residual" ? 3 : 1);
-    return guarded && watch.stepsSinceBest >= patience ? "stalled" : undefined;
+    return guarded && watch.stepsSinceBest >= (controls.impatient ? 2 : patience) ? "stalled" : undefined;
   }
 
   private async excuseNegligibleFields(): Promise<boolean> {
@@ -172,7 +172,7 @@ export class Driver {
     const searches = controls.lineSearch && scheme.step === "newton";
     const byCorrection = searches && scheme.merit === "correction" && this.here.backward > ROUNDING;
     base.set(u);
-    let lengths = byCorrection ? STEP_LENGTHS : [1];
+    let lengths = byCorrection && !controls.impatient ? STEP_LENGTHS : [1];
     if (searches && scheme.merit === "residual") lengths = [searchResidual(space, base, step) ?? []].flat();
     for (const t of Number.isFinite(stepSize) ? lengths : []) {
       const trial = await evaluator.evaluate(addScaled(base, t, step, u), this.strategy.effort(stepSize, this.situation));
@@ -184,7 +184,7 @@ export class Driver {
       this.wasted += trial.localMax;
     }
     u.set(base);
-    return byCorrection ? this.moveToFixedPoint() : undefined;
+    return byCorrection && !controls.impatient ? this.moveToFixedPoint() : undefined;
   }
 
   /** Where Newton's direction is of no use, the Schwarz iteration itself often is. */

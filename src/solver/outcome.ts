@@ -12,6 +12,7 @@ export type Recovery =
   | "unfinished coarse solves"
   | "another first guess"
   | "line-search Newton"
+  | "added diffusion"
   | "pseudo-time"
   | "ramped data"
   | "cut time steps"
@@ -46,4 +47,6 @@ export interface Controls {
   readonly maxIterations: number;
   readonly lineSearch: boolean;
   readonly relaxation: number;
+  /** Give up at the first sign of trouble, as the caller can pose an easier problem. */
+  readonly impatient?: boolean;
 }

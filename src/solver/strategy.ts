@@ -38,11 +38,11 @@ function paper(unknowns: number): Strategy {
 
 const tune = (name: string, usual: number): number => Number(globalThis.process?.env[name] ?? usual);
 
-function adaptive(unknowns: number, tolerance: number): Strategy {
+function adaptive(unknowns: number, { tolerance, impatient }: Controls): Strategy {
   return {
     effort: (stepSize, { size, previousSize }) => ({
       tolerance: tune("T_LOCAL", 0.03),
-      maxSteps: 20,
+      maxSteps: impatient ? 8 : 20,
       exact: false,
       reuse: stepSize < tune("T_REUSE", 1e-5) && size < 0.05 * previousSize,
     }),
@@ -53,10 +53,10 @@ function adaptive(unknowns: number, tolerance: number): Strategy {
       return clamp(Math.max(Math.min(forcing, tune("T_ETA", 1e-2)) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
     },
     warmStart: false,
-    krylov: { maxIterations: 600, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300) },
+    krylov: { maxIterations: impatient ? 150 : 600, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300) },
   };
 }
 
-export function chooseStrategy({ strategy, tolerance }: Controls, unknowns: number): Strategy {
-  return strategy === "paper" ? paper(unknowns) : adaptive(unknowns, tolerance);
+export function chooseStrategy(controls: Controls, unknowns: number): Strategy {
+  return controls.strategy === "paper" ? paper(unknowns) : adaptive(unknowns, controls);
 }

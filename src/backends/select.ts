@@ -1,0 +1,23 @@
+import { BackendError } from "../common/errors.js";
+import type { Decomposition } from "../decomposition/decomposition.js";
+import type { BackendChoice } from "../problem/problem.js";
+import type { System } from "../problem/system.js";
+import type { Backend, BackendName, BackendOptions } from "./backend.js";
+import { createReferenceBackend } from "./reference/index.js";
+
+/** A back end to try, and why. */
+export interface Candidate {
+  readonly name: BackendName;
+  readonly why: string;
+}
+
+/** The back ends to try, in order. A named one stands alone: only `auto` falls back. */
+export async function candidates(choice: BackendChoice, _system: System, _options: BackendOptions): Promise<Candidate[]> {
+  if (choice !== "auto") return [{ name: choice, why: "it was asked for" }];
+  return [{ name: "reference", why: "no other is available" }];
+}
+
+export async function createBackend(name: BackendName, system: System, parts: Decomposition, _options: BackendOptions): Promise<Backend> {
+  if (name === "reference") return createReferenceBackend(system, parts);
+  throw new BackendError(`the ${name} back end is not available.`);
+}

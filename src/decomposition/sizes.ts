@@ -1,0 +1,26 @@
+import type { System } from "../problem/system.js";
+import { cellCounts } from "./blocks.js";
+
+const tune = (name: string, usual: number): number => Number(globalThis.process?.env[name] ?? usual);
+
+/**
+ * Nodes along a subdomain's edge, by dimension. A band costs that edge to the power d - 1 per unknown, and the coarse
+ * problem grows as subdomains shrink, so large problems take the wider end.
+ */
+function edgeLength(system: System): number {
+  const { dimension, nodeCount } = system;
+  if (dimension === 1) return Math.max(32, Math.min(256, nodeCount / 64));
+  if (dimension === 2) return tune("T_EDGE", nodeCount < 40_000 ? 8 : nodeCount < 1_500_000 ? 12 : 16);
+  return tune("T_EDGE", Math.max(5, Math.cbrt(nodeCount / 4000)));
+}
+
+/** A count of subdomains, or blocks per axis on a lattice. */
+export function defaultSubdomains(system: System): number | number[] {
+  const edge = edgeLength(system);
+  if (!system.lattice) return Math.max(1, Math.round(system.nodeCount / edge ** system.dimension));
+  return cellCounts(system.lattice).map((cells) => Math.max(1, Math.round(cells / edge)));
+}
+
+export function defaultOverlap(system: System): number {
+  return system.dimension === 1 ? 3 : tune("T_OVERLAP", 1);
+}

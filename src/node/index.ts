@@ -1,0 +1,8 @@
+// The package's entry in Node. It has the names and types of ../index.ts, which documents them.
+import type * as Library from "../index.js";
+import { solveProblem } from "../run/solve.js";
+import { NODE_ENVIRONMENT } from "./environment.js";
+
+export * from "../public.js";
+
+export const solve: typeof Library.solve = (problem, options = {}) => solveProblem(problem, options, NODE_ENVIRONMENT);

@@ -1,0 +1,95 @@
+import type { Platform } from "../backends/platform.js";
+import { InputError } from "../common/errors.js";
+import type { SolverSettings } from "../problem/problem.js";
+import { SETTINGS } from "../problem/schema.js";
+import { isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
+import type { Controls, StepRecord } from "../solver/outcome.js";
+import type { Snapshot } from "./report.js";
+
+/** One outer step, as it ends. */
+export interface Progress extends StepRecord {
+  /** Outer steps so far, this one included. */
+  iteration: number;
+  /** What is being solved, where it is not simply the problem: a time step, a parameter's value, a recovery. */
+  stage?: string;
+}
+
+/** The settings of a solve, which beat the problem's own `solver` table, and its ties to the caller. */
+export interface SolveOptions extends SolverSettings {
+  /** A first guess that replaces `initial`, per field: the `fields` of an earlier solution will do. */
+  initial?: Readonly<Record<string, { readonly values: ArrayLike<number> }>>;
+  /** The content of files that the problem names. A page must give them all here. */
+  files?: Readonly<Record<string, Uint8Array | string>>;
+  /** In Node, the folder that other files are read from. The default is the working directory. */
+  directory?: string;
+  /** Stops the solve, which then rejects with a ConvergenceError whose reason is "aborted". */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Called with the state at t = 0, and after each time step. */
+  onTimeStep?: (time: number, snapshot: Snapshot) => void | Promise<void>;
+  /** Hears each of the report's `notes` as it arises. */
+  onWarning?: (message: string) => void;
+}
+
+/** Sees every outer iterate. What it returns counts as in `Listener.step`. */
+export type Observer = (progress: Progress, u: Float64Array, localSteps: Int32Array) => boolean | undefined;
+
+/** What the package's own tools can add to a solve. */
+export interface Environment {
+  readonly platform: Platform;
+  readonly readFile?: (path: string, directory?: string) => Promise<Uint8Array>;
+  readonly observe?: Observer;
+  readonly precision?: "float32" | "float64";
+}
+
+export type Settings = SolveOptions & Controls & Required<Pick<SolverSettings, "backend" | "method" | "levels">> & {
+  /** Whether a failed solve goes on to the recoveries. */
+  readonly recovers: boolean;
+  /** Whether the user set `maxIterations`, which recoveries must then respect. */
+  readonly limitsIterations: boolean;
+};
+
+const callback = value("a function", (input) => typeof input === "function");
+const guess = value("a table with values", (input) => isTable(input) && "values" in input);
+const OPTIONS = table(
+  {},
+  {
+    ...SETTINGS,
+    initial: named(guess),
+    files: named(value("text or bytes", (input) => typeof input === "string" || input instanceof Uint8Array)),
+    directory: text,
+    signal: value("an AbortSignal", (input) => isTable(input) && "aborted" in input),
+    onProgress: callback,
+    onTimeStep: callback,
+    onWarning: callback,
+  },
+);
+
+const MAX_ITERATIONS = { newton: 300, ras: 2000, as: 2000, raspen: 50, aspin: 50, aspen: 50 };
+
+/** Checks the options, lays them over the problem's own settings, and fills in the defaults. */
+export function resolveSettings(own: SolverSettings | undefined, options: SolveOptions): Settings {
+  validate(OPTIONS, options, "the options");
+  for (const [name, { values }] of Object.entries(options.initial ?? {})) validate(numbers, values, `initial.${name}.values`);
+  const given: SolveOptions = { ...own, ...Object.fromEntries(Object.entries(options).filter(([, option]) => option !== undefined)) };
+  const { method = "raspen", strategy = "adaptive", backend = "auto", levels = 2, tolerance = 1e-8 } = given;
+  const fixedPoint = method === "ras" || method === "as";
+  const lineSearch = given.lineSearch ?? strategy === "adaptive";
+  if (given.relaxation !== undefined && !fixedPoint) throw new InputError(`relaxation is for the methods "ras" and "as", not "${method}".`);
+  if (given.coarse === "rediscretised" && strategy !== "paper") throw new InputError('coarse = "rediscretised" needs strategy = "paper".');
+  if (given.adapter !== undefined && backend !== "webgpu" && backend !== "auto") throw new InputError(`adapter is for the back end "webgpu", not "${backend}".`);
+  return {
+    ...given,
+    method,
+    strategy,
+    backend: given.adapter === undefined ? backend : "webgpu",
+    levels,
+    tolerance,
+    lineSearch,
+    maxIterations: given.maxIterations ?? MAX_ITERATIONS[method],
+    // AS converges if its step is at most one over the number of corrections that meet in a node.
+    relaxation: given.relaxation ?? (method === "as" && strategy === "adaptive" ? 0.3 : 1),
+    limitsIterations: given.maxIterations !== undefined,
+    recovers: strategy === "adaptive" && lineSearch && !fixedPoint,
+  };
+}

@@ -1,0 +1,136 @@
+import type { BackendInfo, BackendOptions } from "../backends/backend.js";
+import { type Candidate, createBackend } from "../backends/select.js";
+import { BackendError } from "../common/errors.js";
+import { chooseCoarseSpace } from "../decomposition/choose-space.js";
+import type { Method } from "../problem/problem.js";
+import type { System } from "../problem/system.js";
+import type { Clock } from "../solver/clock.js";
+import { CoarseLevel } from "../solver/coarse/level.js";
+import { Driver } from "../solver/driver.js";
+import { METHOD_DEFINITIONS } from "../solver/methods/index.js";
+import type { Controls, StopReason } from "../solver/outcome.js";
+import { Workspace } from "../solver/workspace.js";
+import type { Journal } from "./journal.js";
+import type { Settings } from "./options.js";
+import type { Plan } from "./plan.js";
+
+/** What all sessions of one run share. */
+export interface Context {
+  readonly settings: Settings;
+  readonly backendOptions: BackendOptions;
+  /** The back ends still to be tried; the first is in use. */
+  readonly candidates: Candidate[];
+  readonly plan: Plan;
+  readonly journal: Journal;
+  readonly clock: Clock;
+}
+
+/** F(u) in float64, and its rows' magnitudes with each field at the size in `scales`. */
+export interface Measurement {
+  readonly residual: Float64Array;
+  readonly magnitude: Float64Array;
+  readonly scales: Float64Array;
+  /** The largest backward error, infinite where F is undefined, and its unknown. */
+  readonly error: number;
+  readonly unknown: number;
+}
+
+/** One System on a back end, for any number of solves. If the back end breaks, it moves on to the next candidate. */
+export class Session {
+  private space?: Workspace;
+  private level?: CoarseLevel;
+
+  constructor(
+    readonly system: System,
+    readonly context: Context,
+  ) {}
+
+  private async onBackend<T>(work: (space: Workspace) => T | Promise<T>): Promise<T> {
+    const { candidates, plan, backendOptions, clock, journal } = this.context;
+    for (;;) {
+      try {
+        if (!this.space) {
+          clock.enter("setup");
+          const backend = await createBackend(candidates[0].name, this.system, plan.parts, backendOptions);
+          this.space = new Workspace(backend, this.system.fields.length, clock);
+        }
+        return await work(this.space);
+      } catch (error) {
+        if (!(error instanceof BackendError) || candidates.length === 1) throw error;
+        await this.close();
+        const why = `${(candidates.shift() as Candidate).name} failed: ${error.message}`;
+        candidates[0] = { name: candidates[0].name, why };
+        journal.note(`Going on with ${candidates[0].name}, as ${why}`);
+      }
+    }
+  }
+
+  private load(space: Workspace, state: Float64Array): Float64Array {
+    const u = space.array("u");
+    u.set(state);
+    return u;
+  }
+
+  /** The arrays last until the next call of the session. */
+  measure(state: Float64Array): Promise<Measurement> {
+    return this.onBackend((space) => {
+      const u = this.load(space, state);
+      space.rescale(space.norms(u).peaks);
+      space.linearize(u, false);
+      return { residual: space.residual, magnitude: space.magnitude, scales: space.scaling.fields, ...space.backwardError() };
+    });
+  }
+
+  /** Makes the plan's coarse space, if there is to be one, from the operator at `state`. */
+  async prepareCoarseSpace(state: Float64Array): Promise<void> {
+    const { plan, settings } = this.context;
+    if (plan.coarse || settings.levels === 1) return;
+    const { magnitude } = await this.measure(state);
+    plan.coarse = await this.onBackend((space) =>
+      chooseCoarseSpace(this.system, {
+        subdomains: plan.parts.count,
+        blocks: plan.blocks,
+        magnitude,
+        jacobian: () => space.backend.host.jacobian(this.load(space, state)),
+      }),
+    );
+  }
+
+  private coarseLevel(space: Workspace): CoarseLevel | undefined {
+    const { coarse } = this.context.plan;
+    if (this.level || !coarse || coarse.fields.length === 0) return this.level;
+    space.backend.setCoarseSpace(coarse.prolongation, coarse.fields);
+    this.level = new CoarseLevel(space, coarse.fields);
+    return this.level;
+  }
+
+  /** Runs the outer iteration from `state`, which ends as the last finite iterate however the run ends. */
+  attempt(state: Float64Array, changes: Partial<Controls> & { method?: Method } = {}): Promise<StopReason> {
+    const { settings, journal } = this.context;
+    const controls = { ...settings, ...changes };
+    return this.onBackend(async (space) => {
+      const u = this.load(space, state);
+      try {
+        return await new Driver(space, this.coarseLevel(space), METHOD_DEFINITIONS[controls.method], controls, journal, u).run();
+      } finally {
+        if (space.norms(u).peaks.every(Number.isFinite)) state.set(u);
+      }
+    });
+  }
+
+  /** To be called when the data of the System's element sets have changed. */
+  refresh(): Promise<void> {
+    return this.space ? this.onBackend((space) => space.backend.refresh()) : Promise.resolve();
+  }
+
+  info(): Promise<BackendInfo> {
+    return this.onBackend((space) => space.backend.info());
+  }
+
+  async close(): Promise<void> {
+    const { space } = this;
+    this.space = undefined;
+    this.level = undefined;
+    await space?.backend.dispose();
+  }
+}

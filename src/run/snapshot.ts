@@ -1,0 +1,41 @@
+import { InputError } from "../common/errors.js";
+import type { MeshFields } from "../mesh/fields.js";
+import type { Model } from "../problem/model.js";
+import type { Snapshot } from "./report.js";
+
+/** Keeps the mesh out of the public types. It is keyed by `fields`, which survives a copy of the snapshot. */
+const meshes = new WeakMap<Snapshot["fields"], Omit<MeshFields, "fields">>();
+
+export function total(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
+function extractField(u: Float64Array, field: number, weights: Float64Array, measure: number): Snapshot["fields"][string] {
+  const values = new Float64Array(weights.length);
+  const fields = u.length / values.length;
+  let [min, max, integral] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0];
+  for (let node = 0; node < values.length; node++) {
+    const value = u[node * fields + field];
+    values[node] = value;
+    if (value < min) min = value;
+    if (value > max) max = value;
+    integral += weights[node] * value;
+  }
+  return { min, max, mean: integral / measure, values };
+}
+
+/** Copies the fields out of a state. `weights` are the nodes' shares of the domain. */
+export function takeSnapshot({ system, geometry }: Model, u: Float64Array, weights: Float64Array): Snapshot {
+  const measure = total(weights);
+  const fields = Object.fromEntries(system.fields.map((name, field) => [name, extractField(u, field, weights, measure)]));
+  if (geometry) meshes.set(fields, { mesh: geometry.mesh, location: geometry.location });
+  return { fields, coordinates: system.coordinates ?? new Float64Array(0), dimension: system.dimension };
+}
+
+export function meshFieldsOf({ fields }: Snapshot): MeshFields {
+  const place = meshes.get(fields);
+  if (!place) throw new InputError("these fields have no mesh. Pass what solve() returned.");
+  return { ...place, fields };
+}

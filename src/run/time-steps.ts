@@ -1,0 +1,55 @@
+import type { Model } from "../problem/model.js";
+import { ramp } from "../solver/ramp.js";
+import type { Ending, NonlinearSolver } from "./nonlinear-solve.js";
+import type { Session } from "./session.js";
+
+const CUTS = { first: 0.5, smallest: 2 ** -10, failures: 20 };
+
+/** Backward Euler. `time` tells how far it has got, and `u` is the state there, whatever ends the run. */
+export class TimeStepper {
+  readonly time: { reached: number; steps: number } = { reached: 0, steps: 0 };
+
+  constructor(
+    private readonly model: Model,
+    private readonly session: Session,
+    private readonly solver: NonlinearSolver,
+    private readonly u: Float64Array,
+  ) {}
+
+  private async stepTo(end: number, recovers: boolean): Promise<Ending> {
+    const { model, session, u, time } = this;
+    const { values, timeIndex, stepIndex } = model.inputs;
+    session.context.clock.enter("setup");
+    values[timeIndex] = end;
+    values[stepIndex] = end - time.reached;
+    model.builder.refresh(true, u);
+    await session.refresh();
+    const next = u.slice();
+    const ending = await session.context.journal.during(`t = ${Number(end.toPrecision(6))}`, () => this.solver.solve(next, recovers));
+    if (ending.reason !== "converged") return ending;
+    u.set(next);
+    time.reached = end;
+    time.steps++;
+    return ending;
+  }
+
+  /** A step is cut only when the recoveries fail too, as shorter steps give another answer than was asked for. */
+  async run({ end, steps }: { end: number; steps: number }, afterStep: () => Promise<void>): Promise<Ending> {
+    const { settings, journal } = this.session.context;
+    for (let step = 1; step <= steps; step++) {
+      const [from, to] = [this.time.reached, (end * step) / steps];
+      let ending = await this.stepTo(to, settings.recovers);
+      if (ending.reason !== "converged" && settings.recovers) {
+        journal.recovery("cut time steps");
+        await ramp(async (_, share) => {
+          ending = await this.stepTo(share === 1 ? to : from + share * (to - from), false);
+          return ending.reason === "converged";
+        }, CUTS);
+      }
+      if (this.time.reached !== to)
+        return { reason: ending.reason, message: `No time step could be taken from t = ${Number(this.time.reached.toPrecision(6))}. ${ending.message}` };
+      await afterStep();
+    }
+    return { reason: "converged" };
+  }
+}
