@@ -27,9 +27,10 @@ const KEPT_KERNELS = 256;
 const BINDING = /@binding\((\d+)\) var<(uniform|storage)(, read_write)?> (\w+)/g;
 
 export function describeAdapter({ info }: GPUAdapter): AdapterInfo {
-  const maker = [info.vendor, info.architecture, info.description].filter(Boolean).join(" ");
+  const isName = (text: string): boolean => !/^(0x[\da-f]+|\d*)$/i.test(text);
+  const maker = [info.vendor, info.architecture, info.description].filter(isName).join(" ");
   // Dawn gives a full name, with hyphens for all punctuation. Browsers give none, or a number.
-  const name = /^(0x|$)/.test(info.device) ? maker || "unnamed" : info.device.replaceAll("-", " ").trim();
+  const name = isName(info.device) ? info.device.replaceAll("-", " ").trim() : maker || "unnamed";
   const emulated = /swiftshader|llvmpipe|lavapipe|softpipe|basic render|\bwarp\b/i.test(`${name} ${maker}`);
   return { name, software: emulated || info.isFallbackAdapter === true };
 }
