@@ -17,7 +17,11 @@ export async function candidates(choice: BackendChoice, _system: System, _option
   return [{ name: "reference", why: "no other is available" }];
 }
 
-export async function createBackend(name: BackendName, system: System, parts: Decomposition, _options: BackendOptions): Promise<Backend> {
+export async function createBackend(name: BackendName, system: System, parts: Decomposition, options: BackendOptions): Promise<Backend> {
   if (name === "reference") return createReferenceBackend(system, parts);
+  if (name === "webgpu") {
+    const { createWebGpuBackend } = await import("./webgpu/index.js");
+    return createWebGpuBackend(system, parts, options, createReferenceBackend(system, parts));
+  }
   throw new BackendError(`the ${name} back end is not available.`);
 }
