@@ -11,7 +11,10 @@ import { nodeGraph, range } from "../../src/problem/connectivity.js";
 import { Term } from "../../src/problem/term.js";
 
 export const platform = { cores: 1, adapterSources: NODE_ADAPTERS };
-export const EXACT = { gluing: "restricted", tolerance: 1e-8, maxSteps: 40, jacobians: "solution", reuse: false };
+export const SHAPES = ["llvmpipe", "swiftshader"].flatMap((adapter) =>
+  ["lane", "workgroup"].map((shape) => ({ adapter, shape })),
+);
+const EXACT = { gluing: "restricted", tolerance: 1e-8, maxSteps: 40, jacobians: "solution", reuse: false };
 const NAMES = ["u", "v", "w"];
 
 function compile(term, text, values) {

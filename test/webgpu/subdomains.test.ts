@@ -1,9 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { correction, error, network, pair, product } from "./networks.js";
+import { correction, error, network, pair, product, SHAPES } from "./networks.js";
 
-const SHAPES = ["llvmpipe", "swiftshader"].flatMap((adapter) =>
-  ["lane", "workgroup"].map((shape) => ({ adapter, shape })),
-);
 const DIFFUSION = {
   flux: ["K * (1 + p * u^2) * du"],
   sink: ["0.01 * u^3 - 0.02"],
