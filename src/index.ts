@@ -1,4 +1,5 @@
 import { BROWSER } from "./backends/browser-platform.js";
+import { type Device, listPlatformDevices } from "./backends/devices.js";
 import type { Problem } from "./problem/problem.js";
 import type { SolveOptions } from "./run/options.js";
 import type { Solution } from "./run/report.js";
@@ -12,4 +13,9 @@ export * from "./public.js";
  */
 export function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
   return solveProblem(problem, options, { platform: BROWSER });
+}
+
+/** Lists the back ends and GPU adapters that run here, and why the rest do not. */
+export function listDevices(): Promise<Device[]> {
+  return listPlatformDevices(BROWSER);
 }

@@ -1,20 +1,9 @@
 import { quote } from "../common/suggest.js";
 import type { MeshDescription } from "../mesh/describe.js";
 import { formatPoint } from "../mesh/geometry.js";
+import { aligned } from "./columns.js";
 
 const GROUP_KINDS = ["point", "curve", "surface", "volume"];
-
-function aligned(rows: readonly (readonly (string | number)[])[], indent: string): string[] {
-  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, String(row[column]).length), 0));
-  return rows.map(
-    (row) =>
-      indent +
-      row
-        .map((cell, i) => String(cell).padEnd(widths[i]))
-        .join("  ")
-        .trimEnd(),
-  );
-}
 
 function plural(shape: string): string {
   return shape.endsWith("hedron") ? shape.replace(/on$/, "a") : `${shape}s`;
@@ -42,7 +31,7 @@ export function formatMeshSummary(description: MeshDescription): string {
   ]);
   const cellRows = worstCells.map(({ quality, shape, centre }) => [quality.toPrecision(3), shape, formatPoint(centre)]);
   return [
-    ...aligned(facts, ""),
+    ...aligned(facts),
     "",
     groups.length > 0 ? "Groups" : "No physical groups.",
     ...(groups.length > 0 ? aligned([["name", "number", "kind", "elements", "nodes"], ...groupRows], "  ") : []),

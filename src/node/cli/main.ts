@@ -1,30 +1,48 @@
 #!/usr/bin/env node
-import { dirname } from "node:path";
-import { parseArgs } from "node:util";
-import { InputError } from "../../common/errors.js";
-import { parseProblem } from "../../problem/problem-file.js";
-import type { SolveOptions } from "../../run/options.js";
-import { ConvergenceError, reportOf } from "../../run/report.js";
-import { readInput } from "../files.js";
-import { solve } from "../index.js";
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { describeFailure, EXIT } from "./exit.js";
+import { Terminal } from "./terminal.js";
 
-const names = ["backend", "adapter", "method", "levels", "strategy", "subdomains", "overlap", "tolerance", "max-iterations", "threads", "cells", "set"];
-const { values, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { json: { type: "boolean" }, ...Object.fromEntries(names.map((name) => [name, { type: "string" }])) },
-});
-const { json: _json, cells, set, ...flags } = values as Record<string, string>;
-try {
-  const problem = parseProblem(await readInput(positionals[1]));
-  if (cells) problem.mesh.cells = cells.split("x").map(Number);
-  if (set) problem.parameters = { ...problem.parameters, [set.split("=")[0]]: Number(set.split("=")[1]) };
-  const options: SolveOptions = Object.fromEntries(
-    Object.entries(flags).map(([name, text]) => [name.replace("-i", "I"), Number.isNaN(Number(text)) ? text : Number(text)]),
-  );
-  console.log(JSON.stringify(reportOf(await solve(problem, { ...options, directory: dirname(positionals[1]) }))));
-} catch (error) {
-  if (error instanceof ConvergenceError) console.log(JSON.stringify(error.report));
-  else if (!(error instanceof InputError)) throw error;
-  console.error(error.message);
-  process.exitCode = error instanceof InputError ? 2 : 1;
+/** A command's file. Only the one that is asked for is loaded, so that a short solve starts fast. */
+interface CommandModule {
+  register(program: Command, terminal: Terminal): void;
 }
+
+const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
+  solve: () => import("./solve.js"),
+  info: () => import("./info.js"),
+  devices: () => import("./devices.js"),
+};
+
+const terminal = new Terminal();
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.success : EXIT.badInput;
+  else {
+    terminal.log(`error: ${describeFailure(error)}`);
+    process.exitCode = EXIT.badInput;
+  }
+}
+
+async function main(): Promise<void> {
+  const { version, description } = createRequire(import.meta.url)("raspen/package.json") as Record<string, string>;
+  const program = new Command("raspen")
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => terminal.print(text.trimEnd()),
+      writeErr: (text) => terminal.log(text.trimEnd()),
+    });
+  const asked = process.argv[2];
+  for (const load of Object.hasOwn(COMMANDS, asked) ? [COMMANDS[asked]] : Object.values(COMMANDS))
+    (await load()).register(program, terminal);
+  await program.parseAsync();
+}
+
+process.on("uncaughtException", (error) => {
+  fail(error);
+  process.exit();
+});
+main().catch(fail);

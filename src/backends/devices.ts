@@ -1,0 +1,40 @@
+import type { BackendName } from "./backend.js";
+import type { Platform } from "./platform.js";
+
+/** A place where subdomains can be solved, or where they could be on another machine. */
+export interface Device {
+  backend: BackendName;
+  /** For `webgpu`, any part of it can be given as the `adapter` setting. */
+  name: string;
+  available: boolean;
+  /** Whether the CPU stands in for a GPU. */
+  software?: boolean;
+  /** Why it is not available. */
+  reason?: string;
+}
+
+/** The smallest module that names the type v128. */
+const SIMD_MODULE = [0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 0, 1, 123];
+
+function cpuDevice({ cores }: Platform): Device {
+  const name = `WebAssembly SIMD, ${cores} thread${cores === 1 ? "" : "s"}`;
+  if (globalThis.WebAssembly?.validate(Uint8Array.from(SIMD_MODULE))) return { backend: "cpu", name, available: true };
+  return { backend: "cpu", name, available: false, reason: "this JavaScript engine has no WebAssembly SIMD" };
+}
+
+async function webGpuDevices(platform: Platform): Promise<Device[]> {
+  const { listWebGpuAdapters } = await import("./webgpu/adapters.js");
+  const { available, unavailable } = await listWebGpuAdapters(platform);
+  return [
+    ...available.map(({ name, software }): Device => ({ backend: "webgpu", name, available: true, software })),
+    ...unavailable.map(({ name, reason }): Device => ({ backend: "webgpu", name, available: false, reason })),
+  ];
+}
+
+export async function listPlatformDevices(platform: Platform): Promise<Device[]> {
+  return [
+    ...(await webGpuDevices(platform)),
+    cpuDevice(platform),
+    { backend: "reference", name: "JavaScript, float64", available: true },
+  ];
+}

@@ -1,0 +1,73 @@
+import { formatPoint } from "../../mesh/geometry.js";
+import { aligned } from "../../output/columns.js";
+import type { Report } from "../../run/report.js";
+
+/** The fields at a point of `--probe`. */
+export interface Probe {
+  readonly point: readonly number[];
+  readonly fields: Readonly<Record<string, number>>;
+}
+
+const digits = (value: number): number => Number(value.toPrecision(8));
+const count = (n: number, noun: string): string => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+
+function describeBackend({ backend, adapter, mode, threads, ranks, backendReason }: Report): string {
+  const details = [
+    adapter && `on ${adapter.name}${adapter.software ? " (a software adapter: the CPU stands in for a GPU)" : ""}`,
+    mode && `in ${mode} mode`,
+    threads && `with ${count(threads, "thread")}`,
+    ranks > 1 && `on each of ${ranks} ranks`,
+  ];
+  return `${[backend, ...details.filter(Boolean)].join(" ")}, as ${backendReason}`;
+}
+
+function facts(report: Report): string[][] {
+  const { method, levels, coarseSpace, time, continuation, recovery, onCpu } = report;
+  const coarse = coarseSpace ? `, ${count(coarseSpace.unknowns, "coarse unknown")}` : "";
+  const rows = {
+    Problem: `${count(report.unknowns, "unknown")} on ${count(report.mesh.cells, "cell")}`,
+    Method: `${method} on ${count(levels, "level")}: ${count(report.subdomains, "subdomain")}, overlap ${report.overlap}${coarse}`,
+    "Back end": describeBackend(report),
+    "On the CPU": onCpu?.join(", "),
+    Time: time && `t = ${digits(time.reached)}, after ${count(time.steps, "step")}`,
+    Continuation: continuation?.map(({ value }) => digits(value)).join(", "),
+    Recoveries: recovery.join(", "),
+  };
+  return Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : []));
+}
+
+/** A table with a column per field, or nothing if it has no rows. */
+function perField(
+  heading: string,
+  fields: readonly string[],
+  rows: [string, Readonly<Record<string, number>>][],
+): string[] {
+  const cells = rows.map(([label, values]) => [
+    label,
+    ...fields.map((name) => (name in values ? digits(values[name]) : "-")),
+  ]);
+  return rows.length > 0 ? ["", ...aligned([[heading, ...fields], ...cells])] : [];
+}
+
+/** A report as text for a terminal. */
+export function formatSummary(report: Report, probes: readonly Probe[]): string {
+  const { converged, iterations, linearSolves, seconds, fields } = report;
+  const work = `${count(iterations, "outer step")} (${count(linearSolves, "linear solve")}, ${seconds.total.toFixed(2)} s)`;
+  const names = Object.keys(fields);
+  const ranges = Object.entries(fields).map(([name, { min, max, mean }]) => [name, ...[min, max, mean].map(digits)]);
+  return [
+    converged
+      ? `Converged in ${work}.`
+      : `NOT CONVERGED (${report.reason}) after ${work}. The figures below are not the answer.`,
+    "",
+    ...aligned(facts(report)),
+    "",
+    ...aligned([["Field", "min", "max", "mean"], ...ranges]),
+    ...perField("Inflow through", names, Object.entries(report.flows)),
+    ...perField(
+      "Probe",
+      names,
+      probes.map((probe) => [formatPoint(probe.point), probe.fields]),
+    ),
+  ].join("\n");
+}

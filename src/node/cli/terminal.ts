@@ -1,0 +1,51 @@
+import { checkWritable, describeFileError, writeAtomically } from "../files.js";
+import { EXIT } from "./exit.js";
+
+/** Names from users' files must not send commands to the terminal. */
+function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n\t]/gu, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** Everything that a command prints or writes goes through here. */
+export class Terminal {
+  /** Whether this process prints and writes. Of several that share a problem, only one does. */
+  speaks = true;
+
+  constructor() {
+    // A reader that leaves early, such as `head`, is no reason to lose the solve and its files.
+    process.stderr.on("error", () => undefined);
+    process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+      if (error.code === "EPIPE") return;
+      this.log(`error: cannot write to standard output: ${describeFileError(error)}.`);
+      process.once("exit", () => process.exit(EXIT.badInput));
+    });
+  }
+
+  /** A line of the result, on standard output. */
+  print(text: string): void {
+    if (this.speaks) process.stdout.write(`${printable(text)}\n`);
+  }
+
+  printJson(data: unknown): void {
+    this.print(JSON.stringify(data, undefined, 2));
+  }
+
+  /** A line of progress, or an error, on standard error. */
+  log(text: string): void {
+    if (this.speaks) process.stderr.write(`${printable(text)}\n`);
+  }
+
+  warn(text: string): void {
+    this.log(`warning: ${text}`);
+  }
+
+  /** Refuses, ahead of the work, a path that `write` could not write. */
+  async checkWritable(path: string): Promise<void> {
+    if (this.speaks) await checkWritable(path);
+  }
+
+  /** Replaces a file whole or not at all. `content` runs only in the process that writes. */
+  async write(path: string, content: () => Uint8Array | string | Promise<Uint8Array | string>): Promise<void> {
+    if (this.speaks) await writeAtomically(path, await content());
+  }
+}
