@@ -59,6 +59,8 @@ export async function discretise(problem: Problem, surroundings: Surroundings): 
   const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
   definition.check(mesh.dimension);
   const model = mesh.box && problem.mesh.scheme === "fv" ? finiteVolumes(definition, mesh, mesh.box) : finiteElements(definition, mesh);
-  if (!definition.transient) model.builder.refresh(false);
-  return model;
+  if (definition.transient) return model;
+  model.builder.refresh(false);
+  const rediscretise = (cells: readonly number[]): Promise<Model> => discretise({ ...problem, mesh: { ...problem.mesh, cells } }, surroundings);
+  return mesh.box ? { ...model, rediscretise } : model;
 }

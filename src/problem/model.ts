@@ -29,6 +29,8 @@ export interface Model {
   imposeBoundary(u: Float64Array): void;
   /** The formulas of a field's equation, for messages. */
   describe(field: number): string;
+  /** For a steady problem on a box, the same problem on that many cells. */
+  readonly rediscretise?: (cells: readonly number[]) => Promise<Model>;
 }
 
 export function describePlace({ coordinates, dimension }: Pick<System, "coordinates" | "dimension">, node: number): string {

@@ -42,7 +42,7 @@ export interface Environment {
   readonly precision?: "float32" | "float64";
 }
 
-export type Settings = SolveOptions & Controls & Required<Pick<SolverSettings, "backend" | "method" | "levels">> & {
+export type Settings = SolveOptions & Omit<Controls, "relaxation"> & Required<Pick<SolverSettings, "backend" | "method" | "levels">> & {
   /** Whether a failed solve goes on to the recoveries. */
   readonly recovers: boolean;
   /** Whether the user set `maxIterations`, which recoveries must then respect. */
@@ -87,8 +87,6 @@ export function resolveSettings(own: SolverSettings | undefined, options: SolveO
     tolerance,
     lineSearch,
     maxIterations: given.maxIterations ?? MAX_ITERATIONS[method],
-    // AS converges if its step is at most one over the number of corrections that meet in a node.
-    relaxation: given.relaxation ?? (method === "as" && strategy === "adaptive" ? 0.3 : 1),
     limitsIterations: given.maxIterations !== undefined,
     recovers: strategy === "adaptive" && lineSearch && !fixedPoint,
   };

@@ -7,6 +7,7 @@ import { defaultOverlap, defaultSubdomains } from "../decomposition/sizes.js";
 import type { SolverSettings } from "../problem/problem.js";
 import { readCounts } from "../problem/schema.js";
 import type { System } from "../problem/system.js";
+import type { PrintedLevel } from "../solver/coarse/level.js";
 
 /** How a System is split. It is made once, and serves every back end, time step and recovery of a run. */
 export interface Plan {
@@ -15,6 +16,18 @@ export interface Plan {
   readonly overlap: number;
   /** Set at the first two-level solve, as it may need the operator. */
   coarse?: CoarseSpace & { readonly kind: string };
+  /** Present where `coarse` is the paper's own. */
+  printed?: PrintedLevel;
+  /** The step length of a fixed-point method, unless the user gave one. */
+  readonly relaxation: number;
+}
+
+/** AS converges if its step is at most one over the number of corrections that meet at a node. */
+function usualRelaxation({ nodes, owner }: Decomposition, { method, strategy, levels }: SolverSettings): number {
+  if (method !== "as" || strategy === "paper") return 1;
+  const meeting = new Int32Array(owner.length);
+  for (const node of nodes) meeting[node]++;
+  return 1 / (meeting.reduce((most, count) => Math.max(most, count)) + (levels === 1 ? 0 : 1));
 }
 
 export function makePlan(system: System, settings: SolverSettings): Plan {
@@ -22,5 +35,6 @@ export function makePlan(system: System, settings: SolverSettings): Plan {
   const asked = counts?.length === 1 ? counts[0] : counts;
   const { owner, count, blocks } = within("subdomains", () => partition(system, asked ?? defaultSubdomains(system)));
   const overlap = settings.overlap ?? defaultOverlap(system);
-  return { parts: decompose(system, owner, count, overlap, blocks), blocks, overlap };
+  const parts = decompose(system, owner, count, overlap, blocks);
+  return { parts, blocks, overlap, relaxation: usualRelaxation(parts, settings) };
 }

@@ -10,6 +10,7 @@ import type { Journal } from "./journal.js";
 import { type Ending, NonlinearSolver } from "./nonlinear-solve.js";
 import type { Environment, Settings } from "./options.js";
 import { makePlan } from "./plan.js";
+import { addPrintedLevel } from "./printed-level.js";
 import { ConvergenceError, type Solution } from "./report.js";
 import { Session } from "./session.js";
 import { takeSnapshot, total } from "./snapshot.js";
@@ -44,6 +45,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   const { platform, precision } = environment;
   const backendOptions = { platform, precision, threads: settings.threads, adapter: settings.adapter, signal: settings.signal };
   const plan = makePlan(system, settings);
+  await addPrintedLevel(plan, model, settings, journal);
   const context = { settings, journal, clock, plan, backendOptions, candidates: await candidates(settings.backend, system, backendOptions) };
   const session = new Session(system, context);
   const solver = new NonlinearSolver(model, session);

@@ -97,17 +97,17 @@ export class Session {
   }
 
   private coarseLevel(space: Workspace): CoarseLevel | undefined {
-    const { coarse } = this.context.plan;
+    const { coarse, printed } = this.context.plan;
     if (this.level || !coarse || coarse.fields.length === 0) return this.level;
     space.backend.setCoarseSpace(coarse.prolongation, coarse.fields);
-    this.level = new CoarseLevel(space, coarse.fields);
+    this.level = new CoarseLevel(space, coarse.fields, printed);
     return this.level;
   }
 
   /** Runs the outer iteration from `state`, which ends as the last finite iterate however the run ends. */
   attempt(state: Float64Array, changes: Partial<Controls> & { method?: Method } = {}): Promise<StopReason> {
-    const { settings, journal } = this.context;
-    const controls = { ...settings, ...changes };
+    const { settings, journal, plan } = this.context;
+    const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
     return this.onBackend(async (space) => {
       const u = this.load(space, state);
       try {
