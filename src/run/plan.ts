@@ -22,9 +22,11 @@ export interface Plan {
   readonly relaxation: number;
 }
 
-/** AS converges if its step is at most one over the number of corrections that meet at a node. */
 function usualRelaxation({ nodes, owner }: Decomposition, { method, strategy, levels }: SolverSettings): number {
-  if (method !== "as" || strategy === "paper") return 1;
+  if (strategy === "paper") return 1;
+  // The coarse level overcorrects the jumps that RAS leaves at the interfaces, so a full step can swing to and fro.
+  if (method !== "as") return levels === 1 ? 1 : 0.8;
+  // AS converges if its step is at most one over the number of corrections that meet at a node.
   const meeting = new Int32Array(owner.length);
   for (const node of nodes) meeting[node]++;
   return 1 / (meeting.reduce((most, count) => Math.max(most, count)) + (levels === 1 ? 0 : 1));

@@ -139,7 +139,7 @@ export class Driver {
     const counts = { gmres: linear?.iterations ?? 0, localMax: from.localMax + wasted, localMin: from.localMin };
     const satisfied = listener.step({ ...counts, residual: this.here.backward, error, stepLength }, this.u, from.localSteps);
     // The paper stops when the correction has fallen by the tolerance.
-    const fallen = controls.strategy === "paper" && this.watch.fall <= controls.tolerance;
+    const fallen = isNewton && controls.strategy === "paper" && this.watch.fall <= controls.tolerance;
     const allowed = satisfied ? Number.POSITIVE_INFINITY : controls.tolerance * (fallen ? 100 : 1);
     return satisfied !== false && this.confirms(error, allowed) ? "converged" : undefined;
   }
