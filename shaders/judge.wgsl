@@ -23,8 +23,8 @@ fn boundedRatio(a: f32, b: f32) -> f32 {
 fn prepareJacobian(d: Subdomain, share: f32) {
   for (var i = lane; i < d.rows; i += LANES) {
     work[at(d, TRIAL, i)] = share * work[at(d, CORRECTION, i)];
-    work[at(d, ROW_SUM, i)] = 0;
     work[at(d, TERMS, i)] = 0;
+    for (var field = 0u; field < FIELDS; field++) { work[at(d, ROW_SUMS + field, i)] = 0; }
   }
   for (var k = lane; k < d.width * d.rows; k += LANES) { jacobian[d.entries + k] = 0; }
 }
@@ -79,11 +79,15 @@ fn run(s: u32, d: Subdomain) {
   found = reduce(found);
   let valid = found.z == 0;
   let normRatio = sqrt(found.x / f32(d.rows));
-  // An overshooting step must not excuse its own residual, so its rounding counts only up to the field's scale.
+  // The step is rounded too. That counts only up to the field's scale, lest a wild step excuse its own residual.
   let noise = status.noise + 0.125 * EPSILON * min(status.length * status.size, 1);
   var length = nextStepLength(status.length, valid, normRatio, boundedRatio(found.y, status.slope));
-  if (valid && status.length == 1 && normRatio * status.norm <= NOISY * status.noise) { length = 1; }
-  if (length == status.length) { status = accept(d, status, normRatio, noise); } else { status = reject(d, status, length); }
+  if (valid && status.length == 1 && normRatio * status.norm <= NOISY * noise) { length = 1; }
+  if (length == status.length) {
+    status = accept(d, status, normRatio, noise);
+  } else {
+    status = reject(d, status, length);
+  }
   if (status.phase == PHASE_START || status.phase == PHASE_NEXT || status.phase == PHASE_FINAL) {
     prepareJacobian(d, f32(status.phase != PHASE_FINAL || parameters.jacobians != JACOBIANS_START));
   }

@@ -78,11 +78,6 @@ fn isValid(sum: f32) -> bool {
   return below(sum, 0.1 * INVALID);
 }
 
-// x, rounded here and now: no reassociation reaches through an integer operation.
-fn sealed(x: f32) -> f32 {
-  return bitcast<f32>(bitcast<u32>(x) ^ parameters.zero);
-}
-
 fn wantsJacobian(phase: u32) -> bool {
   return select(parameters.stage == STAGE_STEP && (phase == PHASE_START || phase == PHASE_NEXT),
     phase == PHASE_FINAL, parameters.stage == STAGE_FINAL);
@@ -95,7 +90,7 @@ fn residualAt(d: Subdomain, i: u32) -> f32 {
 
 // Row i's term of the slope d.F, in units of the step's size.
 fn slopeTerm(d: Subdomain, i: u32, size: f32, residual: f32) -> f32 {
-  return work[SECTIONS * parameters.stride + i % FIELDS] * (work[at(d, DIRECTION, i)] / size) * residual;
+  return work[(ROW_SUMS + FIELDS) * parameters.stride + i % FIELDS] * (work[at(d, DIRECTION, i)] / size) * residual;
 }
 
 fn propose(d: Subdomain, length: f32) {

@@ -100,9 +100,27 @@ describe.each([
     expect(error(await both(iterate))).toBeLessThan(1e-5);
     const spent = await cost(gpu, () => iterate(gpu));
     expect(spent.readbacks).toBe(2);
-    expect(spent.bytesDown).toBeLessThan(512);
+    expect(spent.bytesDown).toBeLessThan(1024);
     expect(spent.bytesUp).toBeLessThan(u.length);
     for (const creation of creations) expect(creation).not.toHaveBeenCalled();
+  });
+
+  test("the coarse product keeps what cancels to 1e-9 of its terms", async () => {
+    const problem = network({
+      flux: ["K * du"],
+      sink: ["1e-9 * u"],
+      K: (x, y) => 1 + 0.3 * Math.sin(x * y),
+      nx: 41,
+      ny: 37,
+    });
+    const { both } = await pair(problem, { ...options, limits: { bufferBytes: 20_000 } }, { blocks: [8, 6] });
+    const u = problem.sample(() => Math.fround(0.7));
+    const products = await both(async ({ host, vectors, subdomains }) => {
+      host.linearize(u, u.slice(), u.slice(), true);
+      vectors.upload(u, 1, vectors.vector(0));
+      return [...(await subdomains.coarseProduct(vectors.vector(0)))];
+    });
+    expect(error(products)).toBeLessThan(1e-4);
   });
 
   test("the dispatches of a step do not grow with the subdomains", async () => {

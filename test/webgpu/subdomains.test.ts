@@ -42,10 +42,15 @@ describe.each(SHAPES)("$adapter, a $shape per subdomain", (options) => {
 
   test.each([1e7, 1e10])("keeps an island that conducts %d times better", async (contrast) => {
     const K = (x, y) => (x >= 3 && x <= 9 && y >= 2 && y <= 8 ? contrast * (1 + 0.3 * Math.sin(x * y)) : 1);
-    const problem = network({ ...DIFFUSION, K, p: 0 });
-    const { both } = await pair(problem, options, { blocks: [1, 1] });
-    const u = problem.sample((x) => Number(x === 0));
-    expect(error(await both((backend) => correction(backend, u, { maxSteps: 0 })))).toBeLessThan(1e-4);
+    const three = { flux: ["du", "K * dv", "dw"], sink: ["0.1 * (u - v)", "0.1 * (v - w)", "0"] };
+    for (const equations of [{ ...DIFFUSION, p: 0 }, three]) {
+      const problem = network({ ...equations, K });
+      const { both } = await pair(problem, options, { blocks: [1, 1] });
+      const u = problem.sample((x) => Number(x === 0));
+      expect(
+        error(await both((backend) => correction(backend, u, { maxSteps: 0 })), equations.flux.length),
+      ).toBeLessThan(1e-4);
+    }
   });
 
   test("couples fields of 1e22 and 1e-12 through data of 1e-20", async () => {

@@ -8,7 +8,7 @@ import { elementData, elementTable } from "./element-tables.js";
 import type { Kernel } from "./gpu.js";
 import type { KernelUnits } from "./kernel-units.js";
 import type { LocalKernels } from "./local-kernels.js";
-import { JACOBIANS, PHASE, SECTION, SECTIONS, STAGE, STATUS } from "./local-protocol.js";
+import { JACOBIANS, PHASE, SECTION, STAGE, STATUS, sectionCount } from "./local-protocol.js";
 import { type Extent, largest, type Plan } from "./plan.js";
 import { type Buffers, floatWord, type Queue, type Span } from "./queue.js";
 
@@ -65,14 +65,17 @@ export class Batch {
     this.blockRows = Math.ceil(largest(this.extents, "rows") / 4);
     const tables = batchTables(system, parts, this.extents, first);
     this.unknowns = tables.unknowns;
-    this.uploaded = new Float32Array(SECTION.correction * tables.unknowns.length);
+    this.uploaded = new Float32Array(SECTION.base * tables.unknowns.length);
     const length = STATUS.words * (end - first);
     this.statuses = { buffer: queue.allocate(length, "the subdomains' status"), offset: 0, length };
     this.buffers = {
       subdomains: queue.upload(tables.subdomains, "the subdomains' sizes"),
       table: queue.upload(tables.table, "the local patterns"),
       statuses: this.statuses.buffer,
-      work: queue.allocate(SECTIONS * tables.unknowns.length + system.fields.length, "the local vectors"),
+      work: queue.allocate(
+        sectionCount(system.fields.length) * tables.unknowns.length + system.fields.length,
+        "the local vectors",
+      ),
       jacobian: queue.allocate(tables.entries, "the local Jacobians"),
       band: queue.allocate(16 * tables.blocks, "the local factors"),
     };
@@ -100,6 +103,7 @@ export class Batch {
     const { queue } = this.setting;
     const { unknowns, uploaded, buffers, extents } = this;
     const stride = unknowns.length;
+    const sections = sectionCount(fieldFactors.length);
     for (let i = 0; i < stride; i++) {
       const field = unknowns[i] % fieldFactors.length;
       const value = fieldFactors[field] * u[unknowns[i]];
@@ -113,9 +117,9 @@ export class Batch {
       statuses[at + STATUS.fall] = floatWord(1);
     }
     queue.write(buffers.work, 0, uploaded);
-    queue.write(buffers.work, SECTIONS * stride, slopeWeights);
+    queue.write(buffers.work, sections * stride, slopeWeights);
     queue.write(buffers.statuses, 0, statuses);
-    const cleared = (request.reuse ? SECTION.residual : SECTION.terms) + 1 - SECTION.correction;
+    const cleared = (request.reuse ? SECTION.terms : sections) - SECTION.correction;
     queue.clear({ ...this.section(SECTION.correction), length: cleared * stride });
     if (!request.reuse) queue.clear({ buffer: buffers.jacobian, offset: 0, length: buffers.jacobian.size / 4 });
     const { maxSteps, jacobians, tolerance } = request;
@@ -156,7 +160,7 @@ export class Batch {
       queue,
       glue,
       gluingPattern(system, parts, extents, first, unknowns, gluing),
-    ).fill();
+    ).fill(() => 1);
     this.gluings[gluing].multiply(this.section(section), out, first > 0);
   }
 

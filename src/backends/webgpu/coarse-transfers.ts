@@ -1,15 +1,10 @@
 import { rowCount, type SparseMatrix } from "../../linalg/sparse.js";
 import type { Host } from "../backend.js";
-import { DeviceMatrix, type ProductKernel } from "./device-matrix.js";
+import { DeviceMatrix, type ProductKernels } from "./device-matrix.js";
 import type { Queue, Span } from "./queue.js";
 
 /** Rows of P0^T J are cut into segments of at most this many entries, which bounds a lane's loop and its rounding. */
-const SEGMENT = 4096;
-
-export interface TransferKernels {
-  readonly shortRows: ProductKernel;
-  readonly longRows: ProductKernel;
-}
+const SEGMENT = 1024;
 
 /** P0^T J on the device. */
 interface Coupling {
@@ -32,13 +27,13 @@ export class CoarseTransfers {
 
   constructor(
     private readonly queue: Queue,
-    private readonly kernels: TransferKernels,
+    private readonly kernels: ProductKernels,
     private readonly host: Host,
     prolongation: SparseMatrix<Float32Array>,
     private readonly fields: Int32Array,
   ) {
     const { length } = fields;
-    this.prolongation = new DeviceMatrix(queue, kernels.shortRows, prolongation).fill(prolongation.values);
+    this.prolongation = new DeviceMatrix(queue, kernels.plain, prolongation).fill((_, k) => prolongation.values[k]);
     this.coarse = { buffer: queue.allocate(length, "a coarse vector"), offset: 0, length };
     this.narrowed = new Float32Array(length);
     this.magnitudes = new Float64Array(length);
@@ -62,14 +57,16 @@ export class CoarseTransfers {
   /** P0^T J v */
   async restrictProduct(v: Span, scales: Float64Array): Promise<Float64Array> {
     const { result, magnitudes } = this;
-    const { matrix, rows, sums } = this.reserve();
-    if (this.stale) matrix.fill(this.normalised(this.host.coarseCoupling(), scales));
+    const coupling = this.reserve();
+    const { matrix, rows, sums } = coupling;
+    if (this.stale) this.copy(coupling, scales);
     this.stale = false;
     matrix.multiply(v, sums);
     await this.queue.read([sums], (words) => {
-      const segments = new Float32Array(words, 0, rows.length);
+      const segments = new Float32Array(words, 0, sums.length);
       result.fill(0);
-      for (let k = 0; k < rows.length; k++) result[rows[k]] += magnitudes[rows[k]] * segments[k];
+      for (let k = 0; k < rows.length; k++)
+        result[rows[k]] += magnitudes[rows[k]] * (segments[2 * k] + segments[2 * k + 1]);
     });
     return result;
   }
@@ -79,7 +76,7 @@ export class CoarseTransfers {
     if (this.coupling) return this.coupling;
     const { queue } = this;
     const pattern = this.host.coarseCoupling();
-    const longest = Math.min(SEGMENT, Math.floor(queue.limits.bufferBytes / 8));
+    const longest = Math.min(SEGMENT, Math.floor(queue.limits.bufferBytes / 12));
     const [starts, rows]: number[][] = [[0], []];
     for (let row = 0; row < rowCount(pattern); row++)
       for (let k = pattern.starts[row]; k < pattern.starts[row + 1]; k += longest) {
@@ -88,11 +85,11 @@ export class CoarseTransfers {
       }
     const segments = { starts: Int32Array.from(starts), columns: pattern.columns };
     this.coupling = {
-      matrix: new DeviceMatrix(queue, this.kernels.longRows, segments),
+      matrix: new DeviceMatrix(queue, this.kernels.precise, segments),
       rows: Int32Array.from(rows),
-      sums: { buffer: queue.allocate(rows.length, "a coarse vector"), offset: 0, length: rows.length },
+      sums: { buffer: queue.allocate(2 * rows.length, "a coarse vector"), offset: 0, length: 2 * rows.length },
     };
-    queue.reserveReadback(rows.length);
+    queue.reserveReadback(2 * rows.length);
     return this.coupling;
   }
 
@@ -104,18 +101,16 @@ export class CoarseTransfers {
     this.queue.release(this.coupling.sums.buffer);
   }
 
-  /** The entries for vectors in units of `scales`, each row divided by its magnitude. */
-  private normalised({ starts, columns, values }: SparseMatrix, scales: Float64Array): Float32Array {
+  /** Copies P0^T J for vectors in units of `scales`, each row divided by its magnitude. */
+  private copy({ matrix, rows }: Coupling, scales: Float64Array): void {
     const { magnitudes } = this;
-    const out = new Float32Array(starts[magnitudes.length]);
+    const { starts, columns, values } = this.host.coarseCoupling();
     const scaled = (k: number): number => values[k] * scales[scales.length === 1 ? 0 : columns[k] % scales.length];
     for (let row = 0; row < magnitudes.length; row++) {
       let magnitude = 0;
       for (let k = starts[row]; k < starts[row + 1]; k++) magnitude += Math.abs(scaled(k));
-      magnitudes[row] = magnitude;
-      if (magnitude > 0 && Number.isFinite(magnitude))
-        for (let k = starts[row]; k < starts[row + 1]; k++) out[k] = scaled(k) / magnitude;
+      magnitudes[row] = magnitude || 1;
     }
-    return out;
+    matrix.fill((segment, k) => scaled(k) / magnitudes[rows[segment]]);
   }
 }

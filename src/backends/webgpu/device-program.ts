@@ -7,7 +7,7 @@ import type { ElementSet } from "../../problem/system.js";
 export interface DeviceProgram {
   /**
    * Gives the m residuals; the m sizes of their terms, to which their rounding errors are proportional; and the m x m
-   * Jacobian by rows. With one field, each diagonal entry is replaced by its row's sum.
+   * Jacobian by rows. An entry at the row's own corner is replaced by the row's sum over that entry's field.
    */
   readonly program: Program;
   /** Unknown m + k of the program is the first unknown of pair k less the second. */
@@ -86,16 +86,30 @@ function pick(inOrder: boolean, a: Expr, b: Expr): [Expr, Expr] {
   return inOrder ? [a, b] : [b, a];
 }
 
+/** Per residual and field, the slope as all the field's unknowns shift alike. Diffusion drops out of it exactly. */
+function rowSums(g: Graph, residuals: Expr[], fields: number, differences: DeviceProgram["differences"]): Expr[][] {
+  const m = residuals.length;
+  const count = differences.some(([a, b]) => (a - b) % fields !== 0) ? m + differences.length : m;
+  const slopes = jacobian(g, residuals, count);
+  const shift = (unknown: number, field: number): number => {
+    if (unknown < m) return Number(unknown % fields === field);
+    const [a, b] = differences[unknown - m];
+    return shift(a, field) - shift(b, field);
+  };
+  return residuals.map((_, row) =>
+    Array.from({ length: fields }, (_, field) =>
+      g.sum(slopes.slice(row * count, (row + 1) * count).map((slope, k) => g.scale(shift(k, field), slope))),
+    ),
+  );
+}
+
 export function deviceProgram(set: ElementSet, fields: number): DeviceProgram {
   const m = set.arity * fields;
   const graph = new Graph();
   const differences: [number, number][] = [];
   const outputs = rebuild(graph, set.linearization, m, differences);
   const [residuals, entries] = [outputs.slice(0, m), outputs.slice(m)];
-  if (fields === 1) {
-    // Shifting all unknowns alike moves no difference, so diffusion drops out of these sums exactly.
-    const byValue = jacobian(graph, residuals, m);
-    for (let row = 0; row < m; row++) entries[row * m + row] = graph.sum(byValue.slice(row * m, (row + 1) * m));
-  }
+  for (const [row, sums] of rowSums(graph, residuals, fields, differences).entries())
+    entries.splice(row * m + row - (row % fields), fields, ...sums);
   return { program: toProgram([...residuals, ...termSizes(graph, residuals), ...entries]), differences };
 }

@@ -38,8 +38,10 @@ export function printElementKernel(set: ElementSet, fields: number, placeBits: n
   const addEntry = (row: number, column: number): string[] => {
     const pair = (Math.floor(row / fields) * arity + Math.floor(column / fields)) * placeBits;
     const place = `((p${pair >> 5} >> ${pair & 31}) & ${2 ** placeBits - 1}) * FIELDS + ${column % fields}`;
-    const isSum = fields === 1 && row === column;
-    const target = isSum ? `work[at(d, ROW_SUM, ${local(row)})]` : `jacobian[entryAt(d, ${local(row)}, ${place})]`;
+    const isSum = Math.floor(row / fields) === Math.floor(column / fields);
+    const target = isSum
+      ? `work[at(d, ROW_SUMS + ${column % fields}, ${local(row)})]`
+      : `jacobian[entryAt(d, ${local(row)}, ${place})]`;
     const perField = units.power(printer.fieldUnit(column), "-1", () => -1);
     return add(target, 2 * m + row * m + column, units.product(rowUnit(row), perField));
   };

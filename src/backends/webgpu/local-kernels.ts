@@ -16,14 +16,14 @@ export interface LocalKernels {
 export async function compileLocalKernels(
   gpu: Gpu,
   plan: Plan,
-  fields: number,
   elementSources: readonly string[],
 ): Promise<LocalKernels> {
   const alone = plan.lanes === 1;
   const prelude = [
     protocolSource(),
-    constants({ fields, lanes: plan.lanes, teams_per_group: plan.teamsPerGroup }),
+    constants({ fields: plan.fields, lanes: plan.lanes, teams_per_group: plan.teamsPerGroup }),
     shaders.grid,
+    shaders.sealed,
     shaders.subdomain,
     alone ? shaders.teamOfOne : shaders.teamOfMany,
   ];

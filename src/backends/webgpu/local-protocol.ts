@@ -9,22 +9,24 @@ export const SECTION = {
   low: 1,
   /** F64(u) */
   start: 2,
-  /** The accepted correction, and the one at which the element kernels run. */
-  correction: 3,
-  trial: 4,
-  /** What the element kernels add up: F32(u + trial), the Jacobian's row sums, and the sizes of F's terms. */
-  residual: 5,
-  row_sum: 6,
-  terms: 7,
   /** F32(u) */
-  base: 8,
+  base: 3,
   /** One over each row's magnitude. */
-  weight: 9,
+  weight: 4,
   /** The vector of a triangular solve. */
-  direction: 10,
+  direction: 5,
+  /** The accepted correction, and the one at which the element kernels run. */
+  correction: 6,
+  trial: 7,
+  /** What the element kernels add up: F32(u + trial), the sizes of its terms, and per field the Jacobian's row sums. */
+  residual: 8,
+  terms: 9,
+  row_sums: 10,
 } as const;
 
-export const SECTIONS: number = Object.keys(SECTION).length;
+export function sectionCount(fields: number): number {
+  return SECTION.row_sums + fields;
+}
 
 /** What a subdomain waits for. The phases up to `next` begin a Newton step. */
 export const PHASE = {
@@ -55,7 +57,7 @@ export const NO_ELEMENT = 0xffffffff;
 
 export function protocolSource(): string {
   return [
-    constants({ ...SECTION, SECTIONS, FIXED, BORDER, NO_ELEMENT, MAX_TRIALS }),
+    constants({ ...SECTION, FIXED, BORDER, NO_ELEMENT, MAX_TRIALS }),
     constants(PHASE, "PHASE_"),
     constants(STAGE, "STAGE_"),
     constants(JACOBIANS, "JACOBIANS_"),

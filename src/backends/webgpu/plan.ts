@@ -3,7 +3,7 @@ import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { Pattern } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
 import type { Limits } from "./gpu.js";
-import { SECTIONS, STATUS } from "./local-protocol.js";
+import { STATUS, sectionCount } from "./local-protocol.js";
 import { roundUp } from "./wgsl.js";
 
 /** llvmpipe silently ends an invocation's loops after 65,535 turns in all. A kernel's two parts each get this many. */
@@ -29,6 +29,7 @@ export interface Extent {
 /** How the subdomains' work is laid on a device. */
 export interface Plan {
   readonly extents: readonly Extent[];
+  readonly fields: number;
   readonly lanes: number;
   readonly teamsPerGroup: number;
   /** The block rows that one dispatch factors, and the steps that it takes of a triangular solve. */
@@ -57,16 +58,17 @@ export function largest(extents: readonly Extent[], key: keyof Extent): number {
 /** Upper bounds on the loop turns of one lane: in what cannot be cut, and in a step of factoring and of solving. */
 function loopTurns(
   extents: readonly Extent[],
+  fields: number,
   elements: number,
   lanes: number,
 ): Record<"whole" | "factor" | "solve", number> {
   const [rows, width, reach] = (["rows", "width", "reach"] as const).map((key) => largest(extents, key));
   const share = (count: number): number => Math.ceil(count / lanes) + 1;
-  const copyRow = 2 * (reach + width) + 6;
+  const copyRow = 2 * (reach + width) + 4 * fields + 6;
   const pieces = lanes === 1 ? reach + 1 : 4 * (reach + 1);
   return {
-    whole: Math.max(share(rows) * (width + 8), share(4 * reach + lanes + 4) * copyRow, share(elements)),
-    factor: 2 * (share(pieces) + 1) * (reach + 2) + Math.ceil((4 * copyRow) / lanes) + 8,
+    whole: Math.max(share(rows) * (width + fields + 8), share(4 * reach + lanes + 4) * copyRow, share(elements)),
+    factor: (2 * share(pieces) + share(fields)) * (reach + 2) + Math.ceil((4 * copyRow) / lanes) + 8,
     solve: share(pieces) + 2,
   };
 }
@@ -80,12 +82,13 @@ export function planWork(
   manyLanes: boolean,
 ): Plan {
   const extents = Array.from({ length: parts.count }, (_, s) => measure(system, parts, s));
+  const fields = system.fields.length;
   const [rows, reach] = [largest(extents, "rows"), largest(extents, "reach")];
   let mostElements = 0;
   for (const { starts } of elements)
     for (let s = 0; s < parts.count; s++) mostElements = Math.max(mostElements, starts[s + 1] - starts[s]);
   const lanes = [1, 64, MOST_LANES].find((candidate) => {
-    const { whole, factor } = loopTurns(extents, mostElements, candidate);
+    const { whole, factor } = loopTurns(extents, fields, mostElements, candidate);
     const suits = candidate === 1 ? !manyLanes : candidate === MOST_LANES || 4 * (reach + 1) <= candidate;
     return suits && Math.max(whole, factor) <= LOOP_TURNS;
   });
@@ -93,7 +96,7 @@ export function planWork(
     throw new BackendError(
       `a subdomain of ${rows} unknowns and bandwidth ${4 * reach} is too large for WebGPU: use more subdomains`,
     );
-  const turns = loopTurns(extents, mostElements, lanes);
+  const turns = loopTurns(extents, fields, mostElements, lanes);
   const factorSteps = Math.floor(LOOP_TURNS / turns.factor);
   const room = limits.workgroupBytes - TEAM_BYTES;
   // A window does not outlive its dispatch.
@@ -101,6 +104,7 @@ export function planWork(
   const heldRows = roundUp(rows, 256);
   return {
     extents,
+    fields,
     lanes,
     teamsPerGroup: lanes === 1 ? 8 : 1,
     factorSteps,
@@ -118,7 +122,12 @@ export function cutIntoBatches(plan: Plan, limits: Limits, elementWords: (s: num
   // Each need is a share of its limit. The margin is for the few words that a buffer holds per batch.
   const words = limits.bufferBytes / 4 - 256;
   const needs = plan.extents.map(({ rows, width, reach, unknowns, blocks }, s) => {
-    const buffers = [SECTIONS * unknowns + STATUS.words, unknowns + rows * width, 16 * blocks, ...elementWords(s)];
+    const buffers = [
+      sectionCount(plan.fields) * unknowns + STATUS.words,
+      unknowns + rows * width,
+      16 * blocks,
+      ...elementWords(s),
+    ];
     if (Math.max(...buffers) > words)
       throw new BackendError(
         `a subdomain of ${rows} unknowns needs a buffer of ${4 * Math.max(...buffers)} bytes, ` +

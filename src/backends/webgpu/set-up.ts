@@ -3,8 +3,7 @@ import { localElements } from "../../decomposition/local-elements.js";
 import { type System, unknownCount } from "../../problem/system.js";
 import type { Host } from "../backend.js";
 import { Batch } from "./batch.js";
-import type { TransferKernels } from "./coarse-transfers.js";
-import { compileProduct } from "./device-matrix.js";
+import { compileProducts, type ProductKernels } from "./device-matrix.js";
 import { printElementKernel } from "./element-kernel.js";
 import { intoWaves, placeBitsOf, tableColumns } from "./element-tables.js";
 import { KernelUnits } from "./kernel-units.js";
@@ -17,7 +16,7 @@ import { compileVectorKernels, DeviceVectors } from "./vectors.js";
 export interface DeviceParts {
   readonly solver: LocalSolver;
   readonly vectors: DeviceVectors;
-  readonly products: TransferKernels;
+  readonly products: ProductKernels;
   readonly lanes: number;
 }
 
@@ -43,17 +42,16 @@ export async function setUp(
   );
   const printed = sets.map((set) => printElementKernel(set, system.fields.length, placeBits));
   const sources = printed.map(({ source }) => source);
-  const [kernels, vectorKernels, shortRows, longRows] = await Promise.all([
-    compileLocalKernels(gpu, plan, system.fields.length, sources),
+  const [kernels, vectorKernels, products] = await Promise.all([
+    compileLocalKernels(gpu, plan, sources),
     compileVectorKernels(gpu, manyLanes),
-    compileProduct(gpu, 1, 64),
-    compileProduct(gpu, manyLanes ? 64 : 1, 64),
+    compileProducts(gpu, manyLanes),
   ]);
   const vectors = new DeviceVectors(queue, vectorKernels, unknownCount(system));
   const units = new KernelUnits(queue, system, printed);
-  const setting = { queue, system, parts, plan, elements, placeBits, kernels, glue: shortRows, units };
+  const setting = { queue, system, parts, plan, elements, placeBits, kernels, glue: products.plain, units };
   const batches = cuts.slice(1).map((end, k) => new Batch(setting, cuts[k], end));
   const solver = new LocalSolver(setting, batches, host, vectors);
   await queue.settle();
-  return { solver, vectors, products: { shortRows, longRows }, lanes: plan.lanes };
+  return { solver, vectors, products, lanes: plan.lanes };
 }
