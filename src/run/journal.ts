@@ -11,6 +11,7 @@ export class Journal implements Listener {
   constructor(
     private readonly options: SolveOptions,
     private readonly observe?: Observer,
+    readonly onCorrection?: Listener["onCorrection"],
   ) {}
 
   step(record: StepRecord, u: Float64Array, localSteps: Int32Array): boolean | undefined {

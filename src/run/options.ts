@@ -3,7 +3,7 @@ import { InputError } from "../common/errors.js";
 import type { SolverSettings } from "../problem/problem.js";
 import { SETTINGS } from "../problem/schema.js";
 import { isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
-import type { Controls, StepRecord } from "../solver/outcome.js";
+import type { Controls, Listener, StepRecord } from "../solver/outcome.js";
 import type { Snapshot } from "./report.js";
 
 /** One outer step, as it ends. */
@@ -39,6 +39,7 @@ export interface Environment {
   readonly platform: Platform;
   readonly readFile?: (path: string, directory?: string) => Promise<Uint8Array>;
   readonly observe?: Observer;
+  readonly onCorrection?: Listener["onCorrection"];
   readonly precision?: "float32" | "float64";
 }
 

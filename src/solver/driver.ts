@@ -119,6 +119,7 @@ export class Driver {
     const from = this.here;
     const isNewton = evaluator.scheme.step === "newton";
     if (this.steps >= controls.maxIterations && this.steps > 0) return "max-iterations";
+    listener.onCorrection?.(this.u, evaluator.value);
     const linear = isNewton ? await this.findNewtonStep() : undefined;
     if (!linear) addScaled(step.fill(0), controls.relaxation, evaluator.value, step);
     const stepSize = relativeSize(space.norms(step), from.references);

@@ -37,6 +37,8 @@ export interface StepRecord {
 export interface Listener {
   /** Returning true or false takes the place of the error estimate. The float64 residual must still agree. */
   step(record: StepRecord, u: Float64Array, localSteps: Int32Array): boolean | undefined;
+  /** Hears C(u) before each step from u. */
+  readonly onCorrection?: (u: Float64Array, correction: Float64Array) => void;
   recovery(means: Recovery): void;
   note(text: string): void;
 }
