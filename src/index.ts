@@ -1,9 +1,11 @@
 import { BROWSER } from "./backends/browser-platform.js";
 import { type Device, listPlatformDevices } from "./backends/devices.js";
+import type { SystemSpec } from "./problem/custom/spec.js";
 import type { Problem } from "./problem/problem.js";
 import type { SolveOptions } from "./run/options.js";
 import type { Solution } from "./run/report.js";
 import { solveProblem } from "./run/solve.js";
+import { solveUserSystem } from "./run/solve-system.js";
 
 export * from "./public.js";
 
@@ -18,4 +20,9 @@ export function solve(problem: Problem, options: SolveOptions = {}): Promise<Sol
 /** Lists the back ends and GPU adapters that run here, and why the rest do not. */
 export function listDevices(): Promise<Device[]> {
   return listPlatformDevices(BROWSER);
+}
+
+/** Solves a discretisation of your own. It rejects as `solve` does, and with whatever your own functions throw. */
+export function solveSystem(system: SystemSpec, options: SolveOptions = {}): Promise<Solution> {
+  return solveUserSystem(system, options, { platform: BROWSER });
 }

@@ -12,12 +12,26 @@ export interface Candidate {
 }
 
 /** The back ends to try, in order. A named one stands alone: only `auto` falls back. */
-export async function candidates(choice: BackendChoice, _system: System, _options: BackendOptions): Promise<Candidate[]> {
+export async function candidates(
+  choice: BackendChoice,
+  system: System,
+  _options: BackendOptions,
+): Promise<Candidate[]> {
+  if (system.callback) {
+    const why = "a residual function runs only on the reference back end";
+    if (choice === "auto" || choice === "reference") return [{ name: "reference", why }];
+    throw new BackendError(`${why}. To use ${choice}, write the system as elements.`);
+  }
   if (choice !== "auto") return [{ name: choice, why: "it was asked for" }];
   return [{ name: "reference", why: "no other is available" }];
 }
 
-export async function createBackend(name: BackendName, system: System, parts: Decomposition, options: BackendOptions): Promise<Backend> {
+export async function createBackend(
+  name: BackendName,
+  system: System,
+  parts: Decomposition,
+  options: BackendOptions,
+): Promise<Backend> {
   if (name === "reference") return createReferenceBackend(system, parts);
   if (name === "webgpu") {
     const { createWebGpuBackend } = await import("./webgpu/index.js");

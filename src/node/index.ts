@@ -2,6 +2,7 @@
 import { listPlatformDevices } from "../backends/devices.js";
 import type * as Library from "../index.js";
 import { solveProblem } from "../run/solve.js";
+import { solveUserSystem } from "../run/solve-system.js";
 import { NODE_ENVIRONMENT } from "./environment.js";
 
 export * from "../public.js";
@@ -9,3 +10,6 @@ export * from "../public.js";
 export const solve: typeof Library.solve = (problem, options = {}) => solveProblem(problem, options, NODE_ENVIRONMENT);
 
 export const listDevices: typeof Library.listDevices = () => listPlatformDevices(NODE_ENVIRONMENT.platform);
+
+export const solveSystem: typeof Library.solveSystem = (system, options = {}) =>
+  solveUserSystem(system, options, NODE_ENVIRONMENT);

@@ -10,22 +10,24 @@ function headingCell(name: string): string {
   return /[",;\s]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-/** A table with a row per node, or per cell centre. Numbers have the fewest digits that read back exactly. */
+/** A table with a row per node, or per cell centre. */
 export function toCsv({ mesh, location, fields }: MeshFields): Uint8Array {
-  const { dimension } = mesh;
-  const points = location === "node" ? mesh.coordinates : cellCentres(mesh);
-  const rows = points.length / dimension;
+  return pointsToCsv(location === "node" ? mesh.coordinates : cellCentres(mesh), fields);
+}
+
+/** A table with a row per value, and no position if `points` is empty. Numbers read back exactly. */
+export function pointsToCsv(points: Float64Array, fields: MeshFields["fields"]): Uint8Array {
   const columns = Object.values(fields).map(({ values }) => values);
+  const rows = columns[0].length;
+  const dimension = points.length / rows;
   const headings = [..."xyz".slice(0, dimension), ...Object.keys(fields).map(headingCell)];
   const encoder = new TextEncoder();
   const chunks = [encoder.encode(`${headings.join(",")}\n`)];
   for (let first = 0; first < rows; first += ROWS_PER_CHUNK) {
     let text = "";
     for (let row = first; row < Math.min(rows, first + ROWS_PER_CHUNK); row++) {
-      text += points[row * dimension];
-      for (let axis = 1; axis < dimension; axis++) text += `,${points[row * dimension + axis]}`;
-      for (const column of columns) text += `,${column[row]}`;
-      text += "\n";
+      for (let axis = 0; axis < dimension; axis++) text += `${points[row * dimension + axis]},`;
+      for (let k = 0; k < columns.length; k++) text += columns[k][row] + (k + 1 < columns.length ? "," : "\n");
     }
     chunks.push(encoder.encode(text));
   }

@@ -21,16 +21,24 @@ export function value(what: string, test: (input: unknown) => boolean): Schema {
 
 export const finite: Schema = value("a finite number", Number.isFinite);
 export const positive: Schema = value("a number above 0", (input) => Number.isFinite(input) && Number(input) > 0);
+export const callback: Schema = value("a function", (input) => typeof input === "function");
 export const text: Schema = value("text in quotes", (input) => typeof input === "string");
-export const formula: Schema = value("a formula in quotes, or a number", (input) => typeof input === "string" || Number.isFinite(input));
+export const formula: Schema = value(
+  "a formula in quotes, or a number",
+  (input) => typeof input === "string" || Number.isFinite(input),
+);
 export const numbers: Schema = value(
   "a list of finite numbers",
-  (input) => (Array.isArray(input) || ArrayBuffer.isView(input)) && (input as number[]).every((x) => Number.isFinite(x)),
+  (input) =>
+    (Array.isArray(input) || ArrayBuffer.isView(input)) && (input as number[]).every((x) => Number.isFinite(x)),
 );
 
 export function whole(least: number, most: number = Number.MAX_SAFE_INTEGER): Schema {
   const bounds = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to the limit of ${most}`;
-  return value(`a whole number ${bounds}`, (input) => Number.isInteger(input) && Number(input) >= least && Number(input) <= most);
+  return value(
+    `a whole number ${bounds}`,
+    (input) => Number.isInteger(input) && Number(input) >= least && Number(input) <= most,
+  );
 }
 
 export function choice(options: readonly (string | number)[]): Schema {
@@ -46,7 +54,8 @@ export function list(item: Schema, least = 0, most: number = Number.POSITIVE_INF
 /** A table with fixed keys. An unknown key is reported first, since it is usually the missing one misspelt. */
 export function table(required: Record<string, Schema>, optional: Record<string, Schema> = {}): Schema {
   const keys = [...Object.keys(required), ...Object.keys(optional)];
-  const stranger = (input: unknown): string | undefined => Object.keys(input as object).find((key) => !keys.includes(key));
+  const stranger = (input: unknown): string | undefined =>
+    Object.keys(input as object).find((key) => !keys.includes(key));
   const relaxed = Object.fromEntries(Object.entries(optional).map(([key, schema]) => [key, v.optional(schema)]));
   return v.pipe(
     value("a table", isTable),
@@ -61,7 +70,11 @@ export function table(required: Record<string, Schema>, optional: Record<string,
 /** A table keyed by the user's names. It is checked as a Map because valibot's record skips "constructor". */
 export function named(item: Schema): Schema {
   const entries = v.transform((input) => new Map(Object.entries(input as object)));
-  return v.pipe(value("a table", isTable), entries, v.map(v.string(), item) as v.GenericSchema<Map<string, unknown>, unknown>);
+  return v.pipe(
+    value("a table", isTable),
+    entries,
+    v.map(v.string(), item) as v.GenericSchema<Map<string, unknown>, unknown>,
+  );
 }
 
 /** Throws an InputError that names the key of the first fault. `root` names the whole. */
@@ -70,5 +83,7 @@ export function validate(schema: Schema, input: unknown, root: string): void {
   if (!issue) return;
   const path = (issue.path ?? []).map(({ key }) => (typeof key === "number" ? `[${key + 1}]` : `.${String(key)}`));
   const place = path.join("").replace(/^\./, "");
-  throw new InputError(`${place || root}${/^(must|cannot|is|needs|takes) /.test(issue.message) ? "" : ":"} ${issue.message}`);
+  throw new InputError(
+    `${place || root}${/^(must|cannot|is|needs|takes) /.test(issue.message) ? "" : ":"} ${issue.message}`,
+  );
 }

@@ -2,7 +2,7 @@ import type { Platform } from "../backends/platform.js";
 import { InputError } from "../common/errors.js";
 import type { SolverSettings } from "../problem/problem.js";
 import { SETTINGS } from "../problem/schema.js";
-import { isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
+import { callback, isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
 import type { Controls, Listener, StepRecord } from "../solver/outcome.js";
 import type { Snapshot } from "./report.js";
 
@@ -16,7 +16,7 @@ export interface Progress extends StepRecord {
 
 /** The settings of a solve, which beat the problem's own `solver` table, and its ties to the caller. */
 export interface SolveOptions extends SolverSettings {
-  /** A first guess that replaces `initial`, per field: the `fields` of an earlier solution will do. */
+  /** A first guess that replaces `initial`, per field: the `fields` of an earlier solution, on any mesh, will do. */
   initial?: Readonly<Record<string, { readonly values: ArrayLike<number> }>>;
   /** The content of files that the problem names. A page must give them all here. */
   files?: Readonly<Record<string, Uint8Array | string>>;
@@ -43,14 +43,15 @@ export interface Environment {
   readonly precision?: "float32" | "float64";
 }
 
-export type Settings = SolveOptions & Omit<Controls, "relaxation"> & Required<Pick<SolverSettings, "backend" | "method" | "levels">> & {
-  /** Whether a failed solve goes on to the recoveries. */
-  readonly recovers: boolean;
-  /** Whether the user set `maxIterations`, which recoveries must then respect. */
-  readonly limitsIterations: boolean;
-};
+export type Settings = SolveOptions &
+  Omit<Controls, "relaxation"> &
+  Required<Pick<SolverSettings, "backend" | "method" | "levels">> & {
+    /** Whether a failed solve goes on to the recoveries. */
+    readonly recovers: boolean;
+    /** Whether the user set `maxIterations`, which recoveries must then respect. */
+    readonly limitsIterations: boolean;
+  };
 
-const callback = value("a function", (input) => typeof input === "function");
 const guess = value("a table with values", (input) => isTable(input) && "values" in input);
 const OPTIONS = table(
   {},
@@ -71,14 +72,21 @@ const MAX_ITERATIONS = { newton: 300, ras: 2000, as: 2000, raspen: 50, aspin: 50
 /** Checks the options, lays them over the problem's own settings, and fills in the defaults. */
 export function resolveSettings(own: SolverSettings | undefined, options: SolveOptions): Settings {
   validate(OPTIONS, options, "the options");
-  for (const [name, { values }] of Object.entries(options.initial ?? {})) validate(numbers, values, `initial.${name}.values`);
-  const given: SolveOptions = { ...own, ...Object.fromEntries(Object.entries(options).filter(([, option]) => option !== undefined)) };
+  for (const [name, { values }] of Object.entries(options.initial ?? {}))
+    validate(numbers, values, `initial.${name}.values`);
+  const given: SolveOptions = {
+    ...own,
+    ...Object.fromEntries(Object.entries(options).filter(([, option]) => option !== undefined)),
+  };
   const { method = "raspen", strategy = "adaptive", backend = "auto", levels = 2, tolerance = 1e-8 } = given;
   const fixedPoint = method === "ras" || method === "as";
   const lineSearch = given.lineSearch ?? strategy === "adaptive";
-  if (given.relaxation !== undefined && !fixedPoint) throw new InputError(`relaxation is for the methods "ras" and "as", not "${method}".`);
-  if (given.coarse === "rediscretised" && strategy !== "paper") throw new InputError('coarse = "rediscretised" needs strategy = "paper".');
-  if (given.adapter !== undefined && backend !== "webgpu" && backend !== "auto") throw new InputError(`adapter is for the back end "webgpu", not "${backend}".`);
+  if (given.relaxation !== undefined && !fixedPoint)
+    throw new InputError(`relaxation is for the methods "ras" and "as", not "${method}".`);
+  if (given.coarse === "rediscretised" && strategy !== "paper")
+    throw new InputError('coarse = "rediscretised" needs strategy = "paper".');
+  if (given.adapter !== undefined && backend !== "webgpu" && backend !== "auto")
+    throw new InputError(`adapter is for the back end "webgpu", not "${backend}".`);
   return {
     ...given,
     method,

@@ -1,4 +1,3 @@
-import { within } from "../common/errors.js";
 import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import { decompose } from "../decomposition/overlap.js";
@@ -35,7 +34,7 @@ function usualRelaxation({ nodes, owner }: Decomposition, { method, strategy, le
 export function makePlan(system: System, settings: SolverSettings): Plan {
   const counts = settings.subdomains === undefined ? undefined : readCounts(settings.subdomains);
   const asked = counts?.length === 1 ? counts[0] : counts;
-  const { owner, count, blocks } = within("subdomains", () => partition(system, asked ?? defaultSubdomains(system)));
+  const { owner, count, blocks } = partition(system, asked ?? defaultSubdomains(system));
   const overlap = settings.overlap ?? defaultOverlap(system);
   const parts = decompose(system, owner, count, overlap, blocks);
   return { parts, blocks, overlap, relaxation: usualRelaxation(parts, settings) };

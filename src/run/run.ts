@@ -1,11 +1,11 @@
 import { candidates } from "../backends/select.js";
 import { InputError } from "../common/errors.js";
-import { quote, suggest } from "../common/suggest.js";
 import { cellCount, nodeCount } from "../mesh/mesh.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
 import { Aborted, type Clock } from "../solver/clock.js";
 import { Continuation } from "./continuation.js";
+import { firstGuess } from "./given-guess.js";
 import type { Journal } from "./journal.js";
 import { type Ending, NonlinearSolver } from "./nonlinear-solve.js";
 import type { Environment, Settings } from "./options.js";
@@ -24,29 +24,31 @@ export interface Request {
   readonly clock: Clock;
 }
 
-function firstGuess(model: Model, given: Settings["initial"] = {}): Float64Array {
-  const { fields, nodeCount: count } = model.system;
-  const u = model.initial();
-  for (const [name, { values }] of Object.entries(given)) {
-    const field = fields.indexOf(name);
-    if (field < 0) throw new InputError(`the first guess has a field ${quote(name)} that the problem lacks. ${suggest(name, fields)}`);
-    if (values.length !== count) throw new InputError(`the first guess has ${values.length} values of ${name}, but the problem has ${count}.`);
-    for (let node = 0; node < count; node++) u[node * fields.length + field] = values[node];
-  }
-  return u;
-}
-
 /** Solves a model to its end: steady, in time, or along a parameter. Rejects with ConvergenceError if it fails. */
 export async function runModel(model: Model, request: Request, time?: Problem["time"]): Promise<Solution> {
   const { settings, environment, journal, clock } = request;
   const { system, geometry } = model;
-  if (time && settings.continuation) throw new InputError("continuation is for steady problems, and this one has a [time] table.");
-  const u = firstGuess(model, settings.initial);
+  if (time && settings.continuation)
+    throw new InputError("continuation is for steady problems, and this one has a [time] table.");
+  const u = firstGuess(model, settings.initial, (text) => journal.note(text));
   const { platform, precision } = environment;
-  const backendOptions = { platform, precision, threads: settings.threads, adapter: settings.adapter, signal: settings.signal };
+  const backendOptions = {
+    platform,
+    precision,
+    threads: settings.threads,
+    adapter: settings.adapter,
+    signal: settings.signal,
+  };
   const plan = makePlan(system, settings);
   await addPrintedLevel(plan, model, settings, journal);
-  const context = { settings, journal, clock, plan, backendOptions, candidates: await candidates(settings.backend, system, backendOptions) };
+  const context = {
+    settings,
+    journal,
+    clock,
+    plan,
+    backendOptions,
+    candidates: await candidates(settings.backend, system, backendOptions),
+  };
   const session = new Session(system, context);
   const solver = new NonlinearSolver(model, session);
   const stepper = new TimeStepper(model, session, solver, u);
@@ -55,7 +57,8 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
 
   async function solveAll(): Promise<Ending> {
     if (!time) return settings.continuation ? continuation.run(settings.continuation) : solver.solve(u);
-    const announce = async (): Promise<void> => settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, u, weights));
+    const announce = async (): Promise<void> =>
+      settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, u, weights));
     await announce();
     return stepper.run(time, announce);
   }
@@ -74,7 +77,11 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       strategy: settings.strategy,
       ...(await session.info()),
       backendReason: context.candidates[0].why,
-      mesh: { nodes: geometry ? nodeCount(geometry.mesh) : system.nodeCount, cells: geometry ? cellCount(geometry.mesh) : 0, measure: total(weights) },
+      mesh: {
+        nodes: geometry ? nodeCount(geometry.mesh) : system.nodeCount,
+        cells: geometry ? cellCount(geometry.mesh) : 0,
+        measure: total(weights),
+      },
       unknowns: u.length,
       subdomains: plan.parts.count,
       overlap: plan.overlap,

@@ -3,8 +3,23 @@ import type { MeshFields } from "../mesh/fields.js";
 import type { Model } from "../problem/model.js";
 import type { Snapshot } from "./report.js";
 
+/** Where a snapshot's fields lie. */
+interface Place extends Omit<Snapshot, "fields"> {
+  readonly data?: MeshFields;
+}
+
 /** Keeps the mesh out of the public types. It is keyed by `fields`, which survives a copy of the snapshot. */
-const meshes = new WeakMap<Snapshot["fields"], Omit<MeshFields, "fields">>();
+const places = new WeakMap<object, Place>();
+
+export function remember<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFields, "fields">): Kind {
+  const { fields, coordinates, dimension } = snapshot;
+  places.set(fields, { coordinates, dimension, data: on && { mesh: on.mesh, location: on.location, fields } });
+  return snapshot;
+}
+
+export function placeOf(fields: object): Place | undefined {
+  return places.get(fields);
+}
 
 export function total(values: Float64Array): number {
   let sum = 0;
@@ -12,7 +27,12 @@ export function total(values: Float64Array): number {
   return sum;
 }
 
-function extractField(u: Float64Array, field: number, weights: Float64Array, measure: number): Snapshot["fields"][string] {
+export function extractField(
+  u: Float64Array,
+  field: number,
+  weights: Float64Array,
+  measure: number,
+): Snapshot["fields"][string] {
   const values = new Float64Array(weights.length);
   const fields = u.length / values.length;
   let [min, max, integral] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0];
@@ -29,13 +49,18 @@ function extractField(u: Float64Array, field: number, weights: Float64Array, mea
 /** Copies the fields out of a state. `weights` are the nodes' shares of the domain. */
 export function takeSnapshot({ system, geometry }: Model, u: Float64Array, weights: Float64Array): Snapshot {
   const measure = total(weights);
-  const fields = Object.fromEntries(system.fields.map((name, field) => [name, extractField(u, field, weights, measure)]));
-  if (geometry) meshes.set(fields, { mesh: geometry.mesh, location: geometry.location });
-  return { fields, coordinates: system.coordinates ?? new Float64Array(0), dimension: system.dimension };
+  const fields = Object.fromEntries(
+    system.fields.map((name, field) => [name, extractField(u, field, weights, measure)]),
+  );
+  return remember(
+    { fields, coordinates: system.coordinates ?? new Float64Array(0), dimension: system.dimension },
+    geometry,
+  );
 }
 
 export function meshFieldsOf({ fields }: Snapshot): MeshFields {
-  const place = meshes.get(fields);
-  if (!place) throw new InputError("these fields have no mesh. Pass what solve() returned.");
-  return { ...place, fields };
+  const data = placeOf(fields)?.data;
+  if (!data)
+    throw new InputError('these fields have no mesh. Pass the whole result of a solve; give solveSystem "cells".');
+  return data;
 }

@@ -7,10 +7,12 @@ import { meshFieldsOf } from "../../run/snapshot.js";
 import { isSameFile } from "../files.js";
 import type { Terminal } from "./terminal.js";
 
+const RESTART = ".raspen";
 const ENCODERS: Readonly<Record<string, (snapshot: Snapshot) => Promise<Uint8Array>>> = {
   ".vtu": async (snapshot) => (await import("../../output/vtu.js")).toVtu(meshFieldsOf(snapshot)),
   ".csv": async (snapshot) => (await import("../../output/csv.js")).toCsv(meshFieldsOf(snapshot)),
   ".png": async (snapshot) => (await import("../../output/png.js")).toPng(meshFieldsOf(snapshot)),
+  [RESTART]: async (snapshot) => (await import("../../run/saved-solution.js")).saveSolution(snapshot),
 };
 const SERIES = ".pvd";
 const EXTENSIONS = [...Object.keys(ENCODERS), SERIES];
@@ -34,7 +36,7 @@ export class Outputs {
   }
 
   /** Refuses, before the solve, whatever could not be written after it. */
-  async check(inputs: readonly string[], transient: boolean): Promise<void> {
+  async check(inputs: readonly string[], guess: string | undefined, transient: boolean): Promise<void> {
     for (const path of this.paths) {
       const kind = kindOf(path);
       if (!EXTENSIONS.includes(kind))
@@ -45,7 +47,8 @@ export class Outputs {
         throw new InputError(
           `--out ${path}: a time series needs a [time] table in the problem. Use .vtu for a steady one.`,
         );
-      for (const input of inputs)
+      // A restart file may replace the one that the run started from.
+      for (const input of guess === undefined || kind === RESTART ? inputs : [...inputs, guess])
         if (await isSameFile(path, input)) throw new InputError(`--out ${path} would overwrite an input of this run.`);
       await this.terminal.checkWritable(path);
     }
@@ -70,6 +73,10 @@ export class Outputs {
         toPvd(times.map((time, index) => ({ time, file: basename(frameOf(path, index)) }))),
       );
       return `Wrote ${path}: ${times.length} states, ${solution.converged ? "" : "only "}up to t = ${times.at(-1)}`;
+    }
+    if (kind === RESTART && !solution.converged) {
+      await terminal.write(path, () => ENCODERS[kind](solution));
+      return `Wrote ${path} with the last iterate, which is not the answer; --initial ${path} starts from it`;
     }
     const target = solution.converged ? path : `${stemOf(path)}.unconverged${extname(path)}`;
     await terminal.write(target, () => ENCODERS[kind](solution));

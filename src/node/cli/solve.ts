@@ -1,11 +1,13 @@
 import type { Command } from "commander";
 import { within } from "../../common/errors.js";
 import { checkProbe, probe } from "../../mesh/probe.js";
+import type { Problem } from "../../problem/problem.js";
 import { ConvergenceError, reportOf, type Solution } from "../../run/report.js";
 import { runModel } from "../../run/run.js";
 import { meshFieldsOf } from "../../run/snapshot.js";
 import { loadModel, makeRequest } from "../../run/solve.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
+import { readInput } from "../files.js";
 import { convergenceTable } from "./convergence-table.js";
 import { EXIT } from "./exit.js";
 import { collect, readNumbers } from "./flag-values.js";
@@ -17,6 +19,7 @@ import { formatSummary } from "./summary.js";
 import type { Terminal } from "./terminal.js";
 
 interface Flags extends SolverFlags, ProblemFlags {
+  readonly initial?: string;
   readonly out?: readonly string[];
   readonly probe?: readonly string[];
   readonly json?: boolean;
@@ -28,17 +31,26 @@ function lastIterate(error: unknown): Solution {
   throw error;
 }
 
+async function readGuess(file: string, problem: Problem, terminal: Terminal): Promise<Solution["fields"]> {
+  const { loadSolution } = await import("../../run/saved-solution.js");
+  const bytes = await readInput(file);
+  const { fields, time } = within(`--initial ${file}`, () => loadSolution(bytes));
+  if (problem.time && time) terminal.warn(`${file} holds the state at t = ${time}, which this run takes as t = 0.`);
+  return fields;
+}
+
 async function solve(file: string, flags: Flags, terminal: Terminal): Promise<void> {
   const settings = readSolverFlags(flags);
   const points = (flags.probe ?? []).map((text) => readNumbers("--probe", text));
   const { problem, directory, inputs } = await loadProblem(file, flags);
   const outputs = new Outputs(flags.out ?? [], terminal);
-  await outputs.check(inputs, problem.time !== undefined);
+  await outputs.check(inputs, flags.initial, problem.time !== undefined);
 
   const controller = new AbortController();
   const options = {
     ...settings,
     directory,
+    initial: flags.initial === undefined ? undefined : await readGuess(flags.initial, problem, terminal),
     signal: controller.signal,
     onProgress: flags.quiet ? undefined : convergenceTable(terminal),
     onTimeStep: outputs.onTimeStep,
@@ -66,7 +78,12 @@ export function register(program: Command, terminal: Terminal): void {
     .command("solve")
     .description("solve the problem in a file")
     .argument("<file>", "a problem, in TOML or JSON")
-    .option("-o, --out <file>", "write .vtu, .csv, .png, or a time series as .pvd; may repeat", collect)
+    .option(
+      "-o, --out <file>",
+      "write .vtu, .csv, .png, .pvd (a time series) or .raspen (to restart from); may repeat",
+      collect,
+    )
+    .option("--initial <file>", "start from a .raspen or .csv file of an earlier run")
     .option("--probe <x,y>", "report the fields at a point; may repeat", collect)
     .option("--json", "print the report as JSON, alone on standard output")
     .option("-q, --quiet", "print no convergence table");

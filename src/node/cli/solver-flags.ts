@@ -29,7 +29,7 @@ const HELP: Readonly<Record<Setting, readonly [string, string]>> = {
 
 const NAMES = Object.keys(HELP) as Setting[];
 
-function flagOf(name: Setting): string {
+function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
@@ -62,8 +62,8 @@ export function readSolverFlags(flags: SolverFlags): SolverSettings {
   return Object.fromEntries(entries);
 }
 
-/** If a message opens with a setting that a flag gave, the same message opening with the flag. */
-export function blameFlag(message: string, flags: SolverFlags): string | undefined {
-  const name = NAMES.find((setting) => flags[setting] !== undefined && new RegExp(`^${setting}[: ]`).test(message));
-  return name && flagOf(name) + message.slice(name.length);
+/** If a message opens with an option that a flag gave, the same message opening with the flag. */
+export function blameFlag(message: string, flags: object): string | undefined {
+  const name = /^\w+(?=[: ])/.exec(message)?.[0];
+  return name !== undefined && Object.hasOwn(flags, name) ? flagOf(name) + message.slice(name.length) : undefined;
 }

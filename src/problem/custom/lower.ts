@@ -1,0 +1,91 @@
+import { InputError } from "../../common/errors.js";
+import { quote, suggest } from "../../common/suggest.js";
+import { describeFormula } from "../../formula/compile.js";
+import { CORNERS } from "../../mesh/mesh.js";
+import { nodeGraph } from "../connectivity.js";
+import type { Geometry, Model } from "../model.js";
+import { coupledNodes, readUserFunction, toCallback, type UserFunction } from "./callback.js";
+import { estimateDimension } from "./dimension.js";
+import { Kernels } from "./kernels.js";
+import { readIndices } from "./schema.js";
+import type { SystemSpec } from "./spec.js";
+
+/** Values of one field, at some nodes or at all. */
+interface Assignment {
+  readonly field: number;
+  readonly nodes?: Int32Array;
+  readonly sample: () => Float64Array;
+}
+
+const SHAPE_DIMENSIONS: Readonly<Record<string, number>> = { segment: 1, triangle: 2, quadrilateral: 2 };
+
+function fieldIndex(key: string, name: string, fields: readonly string[]): number {
+  if (!fields.includes(name)) throw new InputError(`${key}: unknown field ${quote(name)}. ${suggest(name, fields)}`);
+  return fields.indexOf(name);
+}
+
+function assign(assignments: readonly Assignment[], fields: number, u: Float64Array): Float64Array {
+  for (const { field, nodes, sample } of assignments) {
+    const values = sample();
+    for (let k = 0; k < values.length; k++) u[(nodes ? nodes[k] : k) * fields + field] = values[k];
+  }
+  return u;
+}
+
+function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes }: Kernels): Geometry | undefined {
+  if (!cells) return undefined;
+  const { shape } = cells;
+  const dimension = SHAPE_DIMENSIONS[shape] ?? 3;
+  if (!coordinates || axes !== dimension)
+    throw new InputError(`cells: a ${shape} needs ${dimension} "coordinates" per node.`);
+  const nodes = readIndices("cells.nodes", cells.nodes, nodeCount, CORNERS[shape]);
+  const mesh = { dimension, coordinates, blocks: [{ shape, nodes }], groups: [] };
+  return { mesh, location: "node", weights: () => new Float64Array(nodeCount).fill(1), flows: () => ({}) };
+}
+
+function checkCovered({ fields }: SystemSpec, covered: Uint8Array, fixed: Uint8Array, user?: UserFunction): void {
+  const inPattern = (i: number): boolean => user !== undefined && user.pattern.starts[i + 1] > user.pattern.starts[i];
+  const bare = covered.findIndex((flag, i) => !flag && !fixed[i] && !inPattern(i));
+  if (bare < 0) return;
+  const unknown = `${fields[bare % fields.length]} at node ${Math.floor(bare / fields.length)}`;
+  throw new InputError(
+    `${unknown} has no equation. Give it ${user ? "a row of the pattern" : "a residual"}, or list it in "fixed".`,
+  );
+}
+
+/** Lowers a checked system to a model that is ready to evaluate. */
+export function lowerSystem(spec: SystemSpec): Model {
+  const { nodeCount, fields } = spec;
+  const kernels = new Kernels(spec);
+  const { builder, coordinates } = kernels;
+  for (const [k, elements] of (spec.elements ?? []).entries()) kernels.add(`elements[${k + 1}]`, elements);
+  const user = readUserFunction(spec);
+
+  const guesses = Object.entries(spec.initial ?? {}).map(([name, given]) => ({
+    field: fieldIndex("initial", name, fields),
+    sample: kernels.sampler(`initial.${name}`, given),
+  }));
+  const fixed = new Uint8Array(nodeCount * fields.length);
+  const held = (spec.fixed ?? []).map((given, k) => {
+    const key = `fixed[${k + 1}]`;
+    const [field, nodes] = [fieldIndex(key, given.field, fields), readIndices(`${key}.nodes`, given.nodes, nodeCount)];
+    for (const node of nodes) fixed[node * fields.length + field] = 1;
+    return { field, nodes, sample: kernels.sampler(`${key}.value`, given.value, nodes) };
+  });
+  checkCovered(spec, kernels.covered, fixed, user);
+
+  const graph = nodeGraph(nodeCount, [...builder.sets, ...(user ? [coupledNodes(user.pattern, fields.length)] : [])]);
+  const callback = user && toCallback(user, { graph, fields, nodeCount });
+  const dimension = kernels.axes || estimateDimension(graph);
+  builder.refresh(false);
+  return {
+    system: { fields, nodeCount, sets: builder.sets, callback, graph, fixed, coordinates, dimension },
+    geometry: drawnCells(spec, kernels),
+    inputs: kernels.inputs,
+    builder,
+    initial: () => assign(guesses, fields.length, new Float64Array(fixed.length)),
+    imposeBoundary: (u) => void assign(held, fields.length, u),
+    describe: (field) =>
+      [...kernels.formulas[field].map(describeFormula), ...(user ? ["the residual function"] : [])].join(" and "),
+  };
+}
