@@ -2,8 +2,8 @@ import { InputError, within } from "../common/errors.js";
 import { boxMesh } from "../mesh/box.js";
 import { readGmsh } from "../mesh/gmsh/read.js";
 import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
-import { readCoefficientFile } from "./coefficient-file.js";
-import { boxCellCount } from "./coefficients.js";
+import { readCoefficientFile } from "./coefficients/file.js";
+import { boxCellCount } from "./coefficients/index.js";
 import { Definition } from "./definition.js";
 import { finiteElements } from "./fem/index.js";
 import { finiteVolumes } from "./fv/index.js";
@@ -20,10 +20,19 @@ export interface Surroundings {
 }
 
 function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec, fields: number): Box {
-  for (const [key, list] of [["cells", cells], ["origin", origin]] as const)
+  for (const [key, list] of [
+    ["cells", cells],
+    ["origin", origin],
+  ] as const)
     if (list.length !== size.length)
-      throw new InputError(`mesh.${key} has ${list.length} number(s), but mesh.size has ${size.length}. Give one per axis.`);
-  checkSize("mesh.cells", cells.reduce((product, count) => product * (count + 1), 1), fields);
+      throw new InputError(
+        `mesh.${key} has ${list.length} number(s), but mesh.size has ${size.length}. Give one per axis.`,
+      );
+  checkSize(
+    "mesh.cells",
+    cells.reduce((product, count) => product * (count + 1), 1),
+    fields,
+  );
   return { origin, size, cells };
 }
 
@@ -58,9 +67,13 @@ export async function discretise(problem: Problem, surroundings: Surroundings): 
   const mesh = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
   const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
   definition.check(mesh.dimension);
-  const model = mesh.box && problem.mesh.scheme === "fv" ? finiteVolumes(definition, mesh, mesh.box) : finiteElements(definition, mesh);
+  const model =
+    mesh.box && problem.mesh.scheme === "fv"
+      ? finiteVolumes(definition, mesh, mesh.box)
+      : finiteElements(definition, mesh);
   if (definition.transient) return model;
   model.builder.refresh(false);
-  const rediscretise = (cells: readonly number[]): Promise<Model> => discretise({ ...problem, mesh: { ...problem.mesh, cells } }, surroundings);
+  const rediscretise = (cells: readonly number[]): Promise<Model> =>
+    discretise({ ...problem, mesh: { ...problem.mesh, cells } }, surroundings);
   return mesh.box ? { ...model, rediscretise } : model;
 }

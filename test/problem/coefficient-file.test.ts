@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/common/errors.js";
-import { readCoefficientFile } from "../../src/problem/coefficient-file.js";
+import { readCoefficientFile } from "../../src/problem/coefficients/file.js";
 
 const read = (file, options = {}) => [...readCoefficientFile(Buffer.from(file), { count: 4, name: "K", ...options })];
 const VALUES = [1.5, -2, 1200.25, 0.004];

@@ -2,7 +2,7 @@ import type { Expr } from "../../formula/graph.js";
 import { accumulate, type Pattern } from "../../linalg/sparse.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
-import { Coefficients } from "../coefficients.js";
+import { Coefficients } from "../coefficients/index.js";
 import type { Definition } from "../definition.js";
 import type { CellRule } from "../quadrature.js";
 import type { Sites } from "../sites.js";
@@ -16,7 +16,8 @@ function cellsAtNodes(mesh: Mesh): Pattern {
   const columns = new Int32Array(starts[nodeCount(mesh)]);
   let firstCell = 0;
   for (const block of mesh.blocks) {
-    for (const [k, node] of block.nodes.entries()) columns[next[node]++] = firstCell + Math.floor(k / CORNERS[block.shape]);
+    for (const [k, node] of block.nodes.entries())
+      columns[next[node]++] = firstCell + Math.floor(k / CORNERS[block.shape]);
     firstCell += blockSize(block);
   }
   return { starts, columns };

@@ -1,7 +1,7 @@
 import type { Expr } from "../../formula/graph.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
-import { Coefficients } from "../coefficients.js";
+import { Coefficients } from "../coefficients/index.js";
 import type { Definition } from "../definition.js";
 import type { CellRule, QuadraturePoint } from "../quadrature.js";
 import type { Term } from "../term.js";
@@ -34,7 +34,8 @@ export class Grid {
     this.centres = new Float64Array(this.count * this.dimension);
     for (let axis = 0; axis < this.dimension; axis++)
       for (let cell = 0; cell < this.count; cell++)
-        this.centres[cell * this.dimension + axis] = origin[axis] + (size[axis] * (this.index(cell, axis) + 0.5)) / cells[axis];
+        this.centres[cell * this.dimension + axis] =
+          origin[axis] + (size[axis] * (this.index(cell, axis) + 0.5)) / cells[axis];
     this.builder = new SystemBuilder(this.count, definition.fields.length, definition.inputs.values);
     this.coefficients = new Coefficients(definition, mesh, this.builder, () => [this.cellRule(this.builder.term())]);
   }
@@ -71,7 +72,9 @@ export class Grid {
     const centre = this.centre(term);
     const count = 2 ** this.dimension;
     const points = Array.from({ length: count }, (_, k): QuadraturePoint => {
-      const position = centre.map((x, axis) => graph.add(x, graph.constant(((k >> axis) & 1 ? GAUSS : -GAUSS) * this.spacing[axis])));
+      const position = centre.map((x, axis) =>
+        graph.add(x, graph.constant(((k >> axis) & 1 ? GAUSS : -GAUSS) * this.spacing[axis])),
+      );
       return { weight: 1 / count, density: graph.constant(this.volume), position };
     });
     return { term, firstCell: 0, points };

@@ -1,5 +1,5 @@
-import { InputError } from "../common/errors.js";
-import { quote } from "../common/suggest.js";
+import { InputError } from "../../common/errors.js";
+import { quote } from "../../common/suggest.js";
 import {
   countsUp,
   DECIMAL_COMMA,
@@ -9,7 +9,7 @@ import {
   PLAIN,
   type Rows,
   readRows,
-} from "./coefficient-numbers.js";
+} from "./numbers.js";
 
 interface Request {
   readonly count: number;

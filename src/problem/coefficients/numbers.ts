@@ -1,5 +1,5 @@
-import { InputError } from "../common/errors.js";
-import { quote } from "../common/suggest.js";
+import { InputError } from "../../common/errors.js";
+import { quote } from "../../common/suggest.js";
 
 /** Consecutive lines of a file, without their comments. */
 export interface Passage {

@@ -1,6 +1,6 @@
-import { InputError } from "../common/errors.js";
-import { quote, suggest } from "../common/suggest.js";
-import { countsUp, type Passage } from "./coefficient-numbers.js";
+import { InputError } from "../../common/errors.js";
+import { quote, suggest } from "../../common/suggest.js";
+import { countsUp, type Passage } from "./numbers.js";
 
 const SEPARATORS = [/\t/, /;/, /\|/, /,/, /\s+/];
 const HIDDEN = "\0";

@@ -1,5 +1,5 @@
-import { InputError } from "../common/errors.js";
-import { firstTextIn, type Passage } from "./coefficient-numbers.js";
+import { InputError } from "../../common/errors.js";
+import { firstTextIn, type Passage } from "./numbers.js";
 
 /** Eclipse keywords that describe the grid or the run, and hold no value per cell. */
 const NOT_PROPERTIES =

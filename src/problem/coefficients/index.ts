@@ -1,14 +1,14 @@
-import { InputError, within } from "../common/errors.js";
-import { quote } from "../common/suggest.js";
-import { type Formula, readFormula } from "../formula/compile.js";
-import type { Expr } from "../formula/graph.js";
-import { findGroups, groupLabel } from "../mesh/groups.js";
-import { cellCount, type Mesh } from "../mesh/mesh.js";
-import type { SystemBuilder } from "./builder.js";
-import type { Definition } from "./definition.js";
-import type { CoefficientSpec, FormulaText } from "./problem.js";
-import { type CellRule, mean } from "./quadrature.js";
-import type { Sink } from "./term.js";
+import { InputError, within } from "../../common/errors.js";
+import { quote } from "../../common/suggest.js";
+import { type Formula, readFormula } from "../../formula/compile.js";
+import type { Expr } from "../../formula/graph.js";
+import { findGroups, groupLabel } from "../../mesh/groups.js";
+import { cellCount, type Mesh } from "../../mesh/mesh.js";
+import type { SystemBuilder } from "../builder.js";
+import type { Definition } from "../definition.js";
+import type { CoefficientSpec, FormulaText } from "../problem.js";
+import { type CellRule, mean } from "../quadrature.js";
+import type { Sink } from "../term.js";
 
 /** A problem's coefficients, as a number per cell. Those from files have been read into `values` by now. */
 export class Coefficients {
@@ -31,7 +31,8 @@ export class Coefficients {
   column(name: string): Float64Array {
     const known = this.columns.get(name);
     if (known) return known;
-    if (this.open.includes(name)) throw new InputError(`coefficients form a cycle: ${[...this.open, name].join(" -> ")}.`);
+    if (this.open.includes(name))
+      throw new InputError(`coefficients form a cycle: ${[...this.open, name].join(" -> ")}.`);
     this.open.push(name);
     const column = this.build(`coefficients.${name}`, this.specs.get(name) as CoefficientSpec);
     this.open.pop();
@@ -52,13 +53,21 @@ export class Coefficients {
     return column;
   }
 
-  private fillFromRegions(key: string, regions: Readonly<Record<string, FormulaText>>, rest: FormulaText | undefined, column: Float64Array): void {
+  private fillFromRegions(
+    key: string,
+    regions: Readonly<Record<string, FormulaText>>,
+    rest: FormulaText | undefined,
+    column: Float64Array,
+  ): void {
     const { mesh } = this;
     const covered = new Uint8Array(column.length);
     if (rest !== undefined) this.fillFromFormula(readFormula(`${key}.default`, rest), column);
     for (const [name, text] of Object.entries(regions)) {
-      const groups = within(`${key}.regions`, () => findGroups(mesh, name)).filter((group) => group.dimension === mesh.dimension);
-      if (groups.length === 0) throw new InputError(`${key}.regions: ${quote(name)} is a boundary, not a region of cells.`);
+      const groups = within(`${key}.regions`, () => findGroups(mesh, name)).filter(
+        (group) => group.dimension === mesh.dimension,
+      );
+      if (groups.length === 0)
+        throw new InputError(`${key}.regions: ${quote(name)} is a boundary, not a region of cells.`);
       const inside = new Uint8Array(column.length);
       for (const group of groups) for (const cell of group.cells) inside[cell] = covered[cell] = 1;
       this.fillFromFormula(readFormula(`${key}.regions.${name}`, text), column, inside);
@@ -73,9 +82,12 @@ export class Coefficients {
   private fillFromFormula(formula: Formula, column: Float64Array, inside?: Uint8Array): void {
     for (const { term, firstCell, points } of this.rules()) {
       const coefficient = (name: string): Expr => term.column(this.column(name), firstCell);
-      const values = points.map(({ position }) => this.definition.scope(term.graph, { position, coefficient }).number(formula));
+      const values = points.map(({ position }) =>
+        this.definition.scope(term.graph, { position, coefficient }).number(formula),
+      );
       const store: Sink = (first, count, [means]) => {
-        for (let i = 0, cell = firstCell + first; i < count; i++, cell++) if (!inside || inside[cell]) column[cell] = means[i];
+        for (let i = 0, cell = firstCell + first; i < count; i++, cell++)
+          if (!inside || inside[cell]) column[cell] = means[i];
       };
       const average = mean(term.graph, points, values);
       this.builder.prepare(() => term.evaluate([average], store));
@@ -86,6 +98,7 @@ export class Coefficients {
 }
 
 export function boxCellCount(key: string, mesh: Pick<Mesh, "box">): number {
-  if (!mesh.box) throw new InputError(`${key}: a list of values needs a box. On a Gmsh mesh, use regions or a formula.`);
+  if (!mesh.box)
+    throw new InputError(`${key}: a list of values needs a box. On a Gmsh mesh, use regions or a formula.`);
   return mesh.box.cells.reduce((product, count) => product * count);
 }

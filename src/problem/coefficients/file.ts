@@ -1,10 +1,10 @@
-import { InputError } from "../common/errors.js";
-import { quote, suggest } from "../common/suggest.js";
-import { decodeText } from "../common/text.js";
-import { findColumn } from "./coefficient-column.js";
-import { hasKeywords, splitKeywords } from "./coefficient-keywords.js";
-import { firstTextIn, wordsOf } from "./coefficient-numbers.js";
-import { readValues } from "./coefficient-values.js";
+import { InputError } from "../../common/errors.js";
+import { quote, suggest } from "../../common/suggest.js";
+import { decodeText } from "../../common/text.js";
+import { findColumn } from "./column.js";
+import { hasKeywords, splitKeywords } from "./keywords.js";
+import { firstTextIn, wordsOf } from "./numbers.js";
+import { readValues } from "./values.js";
 
 export interface CoefficientFileOptions {
   /** The number of cells in the box. */
