@@ -17,3 +17,4 @@ await build({
   platform: "node",
   external: ["webgpu", "koffi", "gpu.js", "commander"],
 });
+await import("./build-demo.js");

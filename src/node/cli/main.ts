@@ -13,6 +13,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   solve: () => import("./solve.js"),
   info: () => import("./info.js"),
   devices: () => import("./devices.js"),
+  demo: () => import("./demo.js"),
 };
 
 const terminal = new Terminal();

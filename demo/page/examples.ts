@@ -1,0 +1,51 @@
+import { parseProblem } from "../../src/problem/problem-file.js";
+import { baseName, namedFiles } from "../text/files.js";
+import type { Contents } from "../text/link.js";
+
+export interface Example {
+  readonly name: string;
+  readonly title: string;
+  readonly summary: string;
+  readonly text: string;
+  readonly fromPaper: boolean;
+}
+
+/** The text of each file in `examples`, by name. The build fills it in. */
+declare const EXAMPLE_TEXTS: Record<string, string>;
+
+const PAPER = ["forchheimer", "forchheimer-1d", "diffusion"];
+const TITLES: Readonly<Record<string, string>> = {
+  forchheimer: "Forchheimer flow in 2D",
+  "forchheimer-1d": "Forchheimer flow in 1D",
+  diffusion: "Nonlinear diffusion",
+  plaplace: "p-Laplacian",
+};
+
+function describe([name, text]: [string, string]): Example {
+  const comment =
+    /^(#.*\n)*/
+      .exec(text)?.[0]
+      .replace(/^#\s*|\n/gm, " ")
+      .replace(/\s+/g, " ")
+      .trim() ?? "";
+  const words = name.replaceAll("-", " ").replace(/^\w|\b(\dd|si)\b/g, (part) => part.toUpperCase());
+  const summary = /^.*?[.!?](?= [A-Z]|$)/.exec(comment)?.[0] ?? comment;
+  return { name, text, summary, title: TITLES[name] ?? words, fromPaper: PAPER.includes(name) };
+}
+
+const rank = ({ name, fromPaper }: Example): number => (fromPaper ? PAPER.indexOf(name) : PAPER.length);
+
+/** The paper's problems, and then the rest. */
+export const EXAMPLES: readonly Example[] = Object.entries(EXAMPLE_TEXTS)
+  .map(describe)
+  .sort((a, b) => rank(a) - rank(b));
+
+export async function fetchExample({ text }: Example): Promise<Contents> {
+  const files = new Map<string, Uint8Array>();
+  for (const path of namedFiles(parseProblem(text))) {
+    const response = await fetch(`examples/${path}`);
+    if (!response.ok) throw new Error(`The example's file ${path} could not be loaded.`);
+    files.set(baseName(path), new Uint8Array(await response.arrayBuffer()));
+  }
+  return { text, files };
+}

@@ -1,0 +1,42 @@
+import type { Outline } from "../worker/draw.js";
+
+/** The least area of a subdomain, in CSS pixels, that a number fits in. */
+const ROOM_FOR_A_COUNT = 22 ** 2;
+
+function whiten(pixels: Uint8ClampedArray, pixel: number, share: number): void {
+  for (let at = 4 * pixel; at < 4 * pixel + 3; at++) pixels[at] += share * (255 - pixels[at]);
+}
+
+/** Draws the interfaces in white and, if asked, lightens the overlap. */
+export function drawParts({ data, width }: ImageData, { owner, shared }: Outline, overlap: boolean): void {
+  const differs = (i: number, other: number): boolean => owner[other] >= 0 && owner[other] !== owner[i];
+  for (let i = 0; i < owner.length; i++) {
+    if (owner[i] < 0) continue;
+    if ((i % width > 0 && differs(i, i - 1)) || differs(i, i - width)) whiten(data, i, overlap ? 0.9 : 0.45);
+    else if (overlap && shared[i]) whiten(data, i, 0.28);
+  }
+}
+
+/** Writes each subdomain's count at its centre. `scale` is the canvas's pixels per CSS pixel. */
+export function drawCounts(
+  context: CanvasRenderingContext2D,
+  { owner }: Outline,
+  counts: Int32Array,
+  scale: number,
+): void {
+  const { width } = context.canvas;
+  const [area, across, down] = [0, 1, 2].map(() => new Float64Array(counts.length));
+  for (let i = 0; i < owner.length; i++) {
+    if (owner[i] < 0) continue;
+    area[owner[i]]++;
+    across[owner[i]] += i % width;
+    down[owner[i]] += i / width;
+  }
+  Object.assign(context, { font: `600 ${13 * scale}px system-ui`, textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, { fillStyle: "#fff", strokeStyle: "#000a", lineWidth: 3 * scale, lineJoin: "round" });
+  for (const [s, count] of counts.entries()) {
+    if (area[s] < ROOM_FOR_A_COUNT * scale ** 2) continue;
+    context.strokeText(String(count), across[s] / area[s], down[s] / area[s]);
+    context.fillText(String(count), across[s] / area[s], down[s] / area[s]);
+  }
+}

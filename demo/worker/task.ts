@@ -1,0 +1,56 @@
+import { BROWSER } from "../../src/backends/browser-platform.js";
+import type { MeshFields } from "../../src/mesh/fields.js";
+import type { Geometry, Model } from "../../src/problem/model.js";
+import type { Problem } from "../../src/problem/problem.js";
+import type { Environment, SolveOptions } from "../../src/run/options.js";
+import { makePlan } from "../../src/run/plan.js";
+import { ConvergenceError, type Solution } from "../../src/run/report.js";
+import { runModel } from "../../src/run/run.js";
+import { loadModel, makeRequest } from "../../src/run/solve.js";
+
+/** A checked problem, with options that can cross to a worker. */
+export interface Task {
+  readonly problem: Problem;
+  readonly options: SolveOptions;
+}
+
+/** Where a problem's values lie, and how it is split. */
+export interface Domain extends Omit<MeshFields, "fields"> {
+  readonly subdomains: number;
+  /** Per value, the subdomain that owns it, and how many solve for it. */
+  readonly owner: Int32Array;
+  readonly cover: Int32Array;
+}
+
+export interface Prepared {
+  readonly model: Model;
+  readonly geometry: Geometry;
+  domain(): Domain;
+  /** A solve that fails gives its last iterate. */
+  run(): Promise<Solution>;
+}
+
+export async function prepare(
+  { problem, options }: Task,
+  callbacks: SolveOptions = {},
+  hooks: Omit<Environment, "platform"> = {},
+): Promise<Prepared> {
+  const request = makeRequest(problem.solver, { ...options, ...callbacks }, { platform: BROWSER, ...hooks });
+  const model = await loadModel(problem, request);
+  const geometry = model.geometry as Geometry;
+  return {
+    model,
+    geometry,
+    domain(): Domain {
+      const { count, starts, sizes, nodes, owner } = makePlan(model.system, request.settings).parts;
+      const cover = new Int32Array(owner.length);
+      for (let s = 0; s < count; s++) for (let k = starts[s]; k < starts[s] + sizes[s]; k++) cover[nodes[k]]++;
+      return { mesh: geometry.mesh, location: geometry.location, subdomains: count, owner, cover };
+    },
+    run: () =>
+      runModel(model, request, problem.time).catch((error: unknown) => {
+        if (error instanceof ConvergenceError) return error.solution;
+        throw error;
+      }),
+  };
+}

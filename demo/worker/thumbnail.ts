@@ -1,0 +1,28 @@
+import { colourValues } from "../../src/output/colour-map.js";
+import { defaultView, rasterise } from "../../src/output/raster.js";
+import { isResizable, resize } from "../text/resize.js";
+import { prepare, type Task } from "./task.js";
+
+const CELLS = 1024;
+const SIZE = { width: 320, height: 200 };
+
+/** A small picture of the first field, solved coarsely. A 1D field is the area under its curve. */
+export async function thumbnail({ problem, options }: Task): Promise<ImageData> {
+  const small = isResizable(problem) ? resize(problem, CELLS) : problem;
+  const prepared = await prepare({ problem: small, options: { ...options, tolerance: 1e-3, threads: 1 } });
+  const [{ values, min, max }] = Object.values((await prepared.run()).fields);
+  const { mesh, location } = prepared.geometry;
+  if (mesh.dimension === 1) {
+    const { width, height } = SIZE;
+    const samples = new Float64Array(width * height).map((_, i) => {
+      const value = values[Math.floor(((i % width) / width) * values.length)];
+      return 1 - Math.floor(i / width) / height < 0.1 + (0.8 * (value - min)) / (max - min) ? value : Number.NaN;
+    });
+    return new ImageData(colourValues(samples, min, max), width);
+  }
+  const view = defaultView(mesh);
+  const [across, up] = view.ranges.map((range) => range.max - range.min);
+  const scale = Math.min(SIZE.width / across, SIZE.height / up);
+  const [width, height] = [across, up].map((extent) => Math.max(40, Math.round(extent * scale)));
+  return new ImageData(colourValues(rasterise(mesh, values, { location, view, width, height }), min, max), width);
+}
