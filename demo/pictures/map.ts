@@ -10,7 +10,7 @@ import { drawCounts, drawParts } from "./overlay.js";
 import { ARROWS, describePart, type Scene } from "./scene.js";
 
 /** CSS pixels around the plot, for the axes and the colour bar. */
-const MARGIN = { across: 132, up: 52 };
+const MARGIN = { across: 132, up: 62 };
 /** A longer domain is stretched across, so that something can still be seen. */
 const MOST_ASPECT = 6;
 const KEY_STEP = 0.02;

@@ -25,7 +25,7 @@ export class WorkerClient {
     const abort = (): void => this.end(signal?.reason);
     signal?.addEventListener("abort", abort);
     try {
-      return await new Promise((resolve, reject) => {
+      return await new Promise<never>((resolve, reject) => {
         this.calls.set(id, { resolve, reject, onEvent });
         this.worker ??= this.start();
         this.worker.postMessage({ id, job, input });
