@@ -14,10 +14,13 @@ export interface AdapterSource {
 
 /** What differs between a page and Node. The core reaches both only through this. */
 export interface Platform {
-  /** How many threads can run at once over shared memory: 1 where memory cannot be shared. */
+  /** How many threads can run at once. */
   readonly cores: number;
-  /** Starts a thread that evaluates `source`, a function expression of this package's, and calls it with `message`. */
-  startThread(source: string, message: unknown): Thread;
+  /**
+   * Starts a thread that evaluates `source`, a function expression of this package's, and calls it with `message`.
+   * It is absent where memory cannot be shared.
+   */
+  startThread?(source: string, message: unknown): Thread;
   /** Where WebGPU adapters may be found, best first. */
   readonly adapterSources?: readonly AdapterSource[];
 }

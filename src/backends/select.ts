@@ -3,6 +3,7 @@ import type { Decomposition } from "../decomposition/decomposition.js";
 import type { BackendChoice } from "../problem/problem.js";
 import type { System } from "../problem/system.js";
 import type { Backend, BackendName, BackendOptions } from "./backend.js";
+import { createCpuBackend } from "./cpu/index.js";
 import { createReferenceBackend } from "./reference/index.js";
 
 /** A back end to try, and why. */
@@ -23,7 +24,7 @@ export async function candidates(
     throw new BackendError(`${why}. To use ${choice}, write the system as elements.`);
   }
   if (choice !== "auto") return [{ name: choice, why: "it was asked for" }];
-  return [{ name: "reference", why: "no other is available" }];
+  return [{ name: "cpu", why: "there is no hardware GPU" }, { name: "reference", why: "" }];
 }
 
 export async function createBackend(
@@ -33,9 +34,10 @@ export async function createBackend(
   options: BackendOptions,
 ): Promise<Backend> {
   if (name === "reference") return createReferenceBackend(system, parts);
+  if (name === "cpu") return createCpuBackend(system, parts, options);
   if (name === "webgpu") {
     const { createWebGpuBackend } = await import("./webgpu/index.js");
-    return createWebGpuBackend(system, parts, options, createReferenceBackend(system, parts));
+    return createWebGpuBackend(system, parts, options, await createCpuBackend(system, parts, options));
   }
   throw new BackendError(`the ${name} back end is not available.`);
 }

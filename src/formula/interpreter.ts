@@ -1,5 +1,6 @@
 import { ARITHMETIC } from "./arithmetic.js";
 import type { Binary, Operation, Program, Unary } from "./program.js";
+import { allocateRegisters } from "./registers.js";
 
 /** Elements per pass: enough to hide the dispatch of a step, few enough to stay in the cache. */
 export const CHUNK = 256;
@@ -43,25 +44,6 @@ function callingLoop(op: Unary | Binary): Loop {
   };
 }
 
-/** Gives each step a register, reusing those whose last reader has run. */
-function allocateRegisters({ steps, outputs }: Program): Float64Array[] {
-  const lastUse = new Int32Array(steps.length);
-  steps.forEach((step, index) => {
-    for (const arg of step.args) lastUse[arg] = index;
-  });
-  for (const output of outputs) lastUse[output] = steps.length;
-  const free: Float64Array[] = [];
-  const registers: Float64Array[] = [];
-  steps.forEach((step, index) => {
-    for (const arg of new Set(step.args))
-      if (lastUse[arg] === index && steps[arg].op !== "constant") free.push(registers[arg]);
-    registers.push(
-      step.op === "constant" ? new Float64Array(CHUNK).fill(step.value) : (free.pop() ?? new Float64Array(CHUNK)),
-    );
-  });
-  return registers;
-}
-
 /** Runs a program in float64 on a chunk of elements at a time. */
 export class Interpreter {
   /** The results of the last run, a column each. */
@@ -70,7 +52,9 @@ export class Interpreter {
   private readonly loops: readonly (Loop | undefined)[];
 
   constructor(private readonly program: Program) {
-    this.registers = allocateRegisters(program);
+    const { registerOf, count } = allocateRegisters(program);
+    const arrays = Array.from({ length: count }, () => new Float64Array(CHUNK));
+    this.registers = program.steps.map(({ op, value }, step) => (op === "constant" ? arrays[registerOf[step]].fill(value) : arrays[registerOf[step]]));
     this.outputs = program.outputs.map((step) => this.registers[step]);
     this.loops = program.steps.map(({ op, args }) =>
       args.length === 0 ? undefined : (LOOPS[op] ?? callingLoop(op as Unary | Binary)),

@@ -1,0 +1,160 @@
+import { accumulate, type SparseMatrix } from "../../linalg/sparse.js";
+import type { Machine } from "./machine.js";
+import { Task } from "./protocol.js";
+
+/** The host's view of a Coarse record of wasm/records.ts. Its offsets count numbers from the start of their arrays. */
+export interface Block {
+  readonly functions: Int32Array;
+  readonly rows: number;
+  readonly stride: number;
+  readonly reach: number;
+  readonly coupling: number;
+  readonly galerkin: number;
+  readonly partial: number;
+}
+
+/** Lists, once each, the coarse unknowns in the rows `unknowns[picks[k]]` of P0. Returns the list's new length. */
+function listFunctions({ starts, columns }: SparseMatrix<Float32Array>, unknowns: Int32Array, picks: Int32Array | number, seen: Uint8Array, list: Int32Array, from: number): number {
+  let length = from;
+  for (let k = 0, count = typeof picks === "number" ? picks : picks.length; k < count; k++) {
+    const unknown = unknowns[typeof picks === "number" ? k : picks[k]];
+    for (let p = starts[unknown], end = starts[unknown + 1]; p < end; p++) {
+      if (seen[columns[p]]) continue;
+      seen[columns[p]] = 1;
+      list[length++] = columns[p];
+    }
+  }
+  return length;
+}
+
+/** The coarse level in the engine's memory, as a dense block per subdomain, and the sums that join the blocks. */
+export class CoarseBlocks {
+  readonly blocks: Block[] = [];
+  readonly prolongation: SparseMatrix<Float32Array>;
+  readonly coupling: Float32Array | Float64Array;
+  readonly couplingScales: Float64Array;
+  /** The coarse vector that prolongations read. */
+  readonly operand: Float64Array;
+  private readonly partials: Float64Array;
+  /** The coarse unknown that each partial sum belongs to, or -1. */
+  private readonly partialRows: Int32Array;
+  private readonly galerkin: Float64Array;
+  private readonly matrix: SparseMatrix;
+  /** Each structural entry's place in `galerkin`, and its place in `matrix`. */
+  private readonly sources: Int32Array;
+  private readonly targets: Int32Array;
+
+  constructor(
+    private readonly machine: Machine,
+    given: SparseMatrix<Float32Array>,
+    readonly fields: Int32Array,
+  ) {
+    const { arena, engine, layout } = machine;
+    const { width } = given;
+    const copy = <T extends Int32Array | Float32Array>(target: T, source: T): T => {
+      target.set(source.subarray(0, target.length));
+      return target;
+    };
+    const entries = given.starts[machine.unknowns];
+    this.prolongation = {
+      width,
+      starts: copy(arena.array(Int32Array, given.starts.length), given.starts),
+      columns: copy(arena.array(Int32Array, entries), given.columns),
+      values: copy(arena.array(Float32Array, entries), given.values),
+    };
+    const [seen, list] = [new Uint8Array(width), new Int32Array(width)];
+    const next = { coupling: 0, galerkin: 0, partial: 0 };
+    for (const [s, { owned, reach }] of layout.shapeOf.entries()) {
+      const rows = listFunctions(given, layout.unknownsOf(s), owned, seen, list, 0);
+      const columns = listFunctions(given, layout.unknownsOf(s), reach, seen, list, rows);
+      for (let k = 0; k < columns; k++) seen[list[k]] = 0;
+      const stride = 4 * Math.ceil(rows / 4);
+      this.blocks.push({ functions: copy(arena.array(Int32Array, columns), list), rows, stride, reach, ...next });
+      next.coupling += stride * reach;
+      next.galerkin += stride * columns;
+      next.partial += stride;
+    }
+    this.coupling = machine.realBytes === 4 ? arena.array(Float32Array, next.coupling) : arena.array(Float64Array, next.coupling);
+    this.galerkin = arena.array(Float64Array, next.galerkin);
+    [this.couplingScales, this.partials] = [arena.array(Float64Array, next.partial), arena.array(Float64Array, next.partial)];
+    this.operand = arena.array(Float64Array, width);
+    this.partialRows = new Int32Array(next.partial).fill(-1);
+    for (const { functions, rows, partial } of this.blocks) this.partialRows.set(functions.subarray(0, rows), partial);
+    this.publish();
+    engine.run(Task.Structure, machine.shares.subdomains, []);
+    ({ matrix: this.matrix, sources: this.sources, targets: this.targets } = this.findPattern());
+  }
+
+  private publish(): void {
+    const { machine, blocks, prolongation } = this;
+    const { arena } = machine;
+    const most = (measure: (block: Block) => number): number => blocks.reduce((size, block) => Math.max(size, measure(block)), 0);
+    for (const scratch of machine.scratches)
+      scratch.set([arena.take(8 * most((block) => block.stride * block.reach)), arena.take(8 * most((block) => block.stride)), arena.take(4 * prolongation.width + 256)], 3);
+    const records = blocks.map(({ functions, rows, stride, reach, coupling, galerkin, partial }) => ({
+      functions: functions.byteOffset,
+      rows,
+      columns: functions.length,
+      stride,
+      reach,
+      coupling: this.coupling.byteOffset + machine.realBytes * coupling,
+      couplingScales: this.couplingScales.byteOffset + 8 * partial,
+      galerkin: this.galerkin.byteOffset + 8 * galerkin,
+      partial: this.partials.byteOffset + 8 * partial,
+    }));
+    machine.engine.configure({
+      coarse: arena.records(records),
+      coarseStarts: prolongation.starts.byteOffset,
+      coarseColumns: prolongation.columns.byteOffset,
+      coarseWeights: prolongation.values.byteOffset,
+    });
+  }
+
+  /** The blocks now hold the projection of a matrix with no zero in its pattern, which shows the coarse pattern. */
+  private findPattern(): { matrix: SparseMatrix; sources: Int32Array; targets: Int32Array } {
+    const { blocks, galerkin: values } = this;
+    const { width } = this.prolongation;
+    const eachEntry = (visit: (row: number, column: number, source: number) => void): void => {
+      for (const { functions, rows, stride, galerkin } of blocks)
+        for (let column = 0; column < functions.length; column++)
+          for (let row = 0, source = galerkin + column * stride; row < rows; row++, source++)
+            if (values[source] !== 0) visit(functions[row], functions[column], source);
+    };
+    const firsts = new Int32Array(width + 1);
+    eachEntry((row) => firsts[row + 1]++);
+    const next = accumulate(firsts).slice();
+    const [sources, targets, columns] = [0, 1, 2].map(() => new Int32Array(firsts[width]));
+    eachEntry((row, column, source) => {
+      sources[next[row]] = source;
+      targets[next[row]++] = column;
+    });
+    const [starts, placeOf] = [new Int32Array(width + 1), new Int32Array(width).fill(-1)];
+    for (let row = 0, used = 0; row < width; row++) {
+      for (let k = firsts[row]; k < firsts[row + 1]; k++) {
+        if (placeOf[targets[k]] < starts[row]) {
+          placeOf[targets[k]] = used;
+          columns[used++] = targets[k];
+        }
+        targets[k] = placeOf[targets[k]];
+      }
+      starts[row + 1] = used;
+    }
+    return { matrix: { width, starts, columns: columns.slice(0, starts[width]), values: new Float64Array(0) }, sources, targets };
+  }
+
+  jacobian(): SparseMatrix {
+    const { sources, targets, galerkin } = this;
+    const values = new Float64Array(this.matrix.columns.length);
+    for (let k = 0; k < sources.length; k++) values[targets[k]] += galerkin[sources[k]];
+    return { ...this.matrix, values };
+  }
+
+  /** Runs a restriction or a coarse product of the fine vector at `address`, and sums the subdomains' parts. */
+  gather(task: Task, address: number): Float64Array {
+    const { partials, partialRows, machine } = this;
+    machine.engine.run(task, machine.shares.subdomains, [address]);
+    const sums = new Float64Array(this.prolongation.width);
+    for (let k = 0; k < partials.length; k++) if (partialRows[k] >= 0) sums[partialRows[k]] += partials[k];
+    return sums;
+  }
+}

@@ -1,0 +1,46 @@
+import { accumulate, type SparseMatrix } from "../../linalg/sparse.js";
+import type { CoarseBlocks } from "./coarse-blocks.js";
+import type { Machine } from "./machine.js";
+
+/** Flags the entries of the blocks' P0^T J that can be other than zero. */
+function structure({ layout }: Machine, { blocks, prolongation, coupling }: CoarseBlocks): Uint8Array {
+  const used = new Uint8Array(coupling.length);
+  const placeOf = new Int32Array(prolongation.width);
+  for (const [s, block] of blocks.entries()) {
+    const { owned, starts, columns } = layout.shapeOf[s];
+    const unknowns = layout.unknownsOf(s);
+    for (let k = 0; k < block.rows; k++) placeOf[block.functions[k]] = k;
+    for (const i of owned)
+      for (let p = prolongation.starts[unknowns[i]]; p < prolongation.starts[unknowns[i] + 1]; p++)
+        for (let k = starts[i], first = block.coupling + placeOf[prolongation.columns[p]]; k < starts[i + 1]; k++)
+          used[first + columns[k] * block.stride] = 1;
+  }
+  return used;
+}
+
+/** Returns a function that gives the blocks' P0^T J as one matrix, for a GPU. A row may name a column more than once. */
+export function couplingExporter(machine: Machine, coarse: CoarseBlocks): () => SparseMatrix {
+  const { blocks, coupling, couplingScales } = coarse;
+  const used = structure(machine, coarse);
+  const starts = new Int32Array(coarse.prolongation.width + 1);
+  for (const { functions, rows, stride, reach, coupling: first } of blocks)
+    for (let row = 0; row < rows; row++) for (let j = 0; j < reach; j++) starts[functions[row] + 1] += used[first + j * stride + row];
+  const count = accumulate(starts)[starts.length - 1];
+  const matrix = { width: machine.unknowns, starts, columns: new Int32Array(count), values: new Float64Array(count) };
+  return () => {
+    const { columns, values } = matrix;
+    const scales = machine.fieldScales;
+    const next = starts.slice();
+    for (const [s, { functions, rows, stride, reach, coupling: first, partial }] of blocks.entries()) {
+      const unknowns = machine.layout.unknownsOf(s);
+      for (let row = 0; row < rows; row++)
+        for (let j = 0, source = first + row; j < reach; j++, source += stride) {
+          if (!used[source]) continue;
+          const target = next[functions[row]]++;
+          columns[target] = unknowns[j];
+          values[target] = (coupling[source] * couplingScales[partial + row]) / scales[j % scales.length];
+        }
+    }
+    return matrix;
+  };
+}

@@ -1,0 +1,74 @@
+import type { SparseMatrix } from "../../linalg/sparse.js";
+import { unknownPattern } from "../../problem/system.js";
+import type { Host } from "../backend.js";
+import { CoarseBlocks } from "./coarse-blocks.js";
+import { couplingExporter } from "./coupling-export.js";
+import type { Machine } from "./machine.js";
+import { Task } from "./protocol.js";
+
+export class CpuHost implements Host {
+  coarse!: CoarseBlocks;
+  private exportCoupling?: () => SparseMatrix;
+  private spare?: number;
+
+  constructor(private readonly machine: Machine) {}
+
+  setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void {
+    this.coarse = new CoarseBlocks(this.machine, prolongation, fields);
+    this.exportCoupling = undefined;
+  }
+
+  allocate(): Float64Array {
+    return this.machine.arena.array(Float64Array, this.machine.unknowns);
+  }
+
+  private onSubdomains(task: Task, operands: readonly number[]): void {
+    this.machine.engine.run(task, this.machine.shares.subdomains, operands);
+  }
+
+  residual(u: Float64Array, out: Float64Array): void {
+    this.onSubdomains(Task.Residual, [u.byteOffset, out.byteOffset]);
+    this.machine.clearForeign(out);
+  }
+
+  linearize(u: Float64Array, residual: Float64Array, magnitude: Float64Array, coarse: boolean): void {
+    this.onSubdomains(Task.Linearize, [u.byteOffset, residual.byteOffset, magnitude.byteOffset, Number(coarse)]);
+    this.machine.clearForeign(residual);
+    this.machine.clearForeign(magnitude);
+  }
+
+  /** The matrix borrows the factors' memory where it fits, as it is wanted only before there are any. */
+  jacobian(u: Float64Array): SparseMatrix {
+    const { arena, factors, system, unknowns } = this.machine;
+    const pattern = unknownPattern(system);
+    const entries = pattern.starts[unknowns];
+    const bytes = 12 * entries + 4 * pattern.starts.length;
+    this.spare ??= bytes <= factors.bytes ? factors.address : arena.take(bytes);
+    factors.valid = false;
+    const values = arena.view(Float64Array, this.spare, entries).fill(0);
+    const [columns, starts] = [this.spare + 8 * entries, this.spare + 12 * entries];
+    arena.view(Int32Array, columns, entries).set(pattern.columns.subarray(0, entries));
+    arena.view(Int32Array, starts, pattern.starts.length).set(pattern.starts);
+    this.onSubdomains(Task.Jacobian, [u.byteOffset, starts, columns, values.byteOffset]);
+    return { ...pattern, width: unknowns, values };
+  }
+
+  restrict(r: Float64Array): Float64Array {
+    return this.coarse.gather(Task.Restrict, r.byteOffset);
+  }
+
+  prolong(z: Float64Array, base: Float64Array, out: Float64Array): void {
+    const { operand } = this.coarse;
+    operand.set(z);
+    this.machine.engine.run(Task.ProlongState, this.machine.shares.spans, [operand.byteOffset, base.byteOffset, out.byteOffset]);
+  }
+
+  coarseJacobian(): SparseMatrix {
+    return this.coarse.jacobian();
+  }
+
+  coarseCoupling(): SparseMatrix {
+    this.exportCoupling ??= couplingExporter(this.machine, this.coarse);
+    return this.exportCoupling();
+  }
+}

@@ -1,0 +1,43 @@
+import { BackendError } from "../../common/errors.js";
+import type { Decomposition } from "../../decomposition/decomposition.js";
+import { type System, unknownCount } from "../../problem/system.js";
+import { ALONE, type Backend, type BackendOptions } from "../backend.js";
+import { CpuHost } from "./host.js";
+import { Machine } from "./machine.js";
+import { CpuSubdomains } from "./subdomains.js";
+import { CpuVectors } from "./vectors.js";
+
+/** Below this many unknowns, float64 factors cost too little to be worth float32's risks. */
+const SINGLE_FROM = 60_000;
+/** Unless told otherwise, a thread is started for no fewer unknowns than this. */
+const UNKNOWNS_PER_THREAD = 15_000;
+
+/** WebAssembly SIMD on threads. Residuals are float64; large problems have float32 factors and Krylov vectors. */
+export async function createCpuBackend(system: System, parts: Decomposition, options: BackendOptions): Promise<Backend> {
+  if (system.callback) throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
+  const { platform } = options;
+  const unknowns = unknownCount(system);
+  const precision = options.precision ?? (unknowns < SINGLE_FROM ? "float64" : "float32");
+  const wanted = options.threads ?? Math.min(platform.cores, Math.ceil(unknowns / UNKNOWNS_PER_THREAD));
+  const threads = platform.startThread ? wanted : 1;
+  const machine = new Machine(system, parts, precision === "float32" ? 4 : 8, threads);
+  try {
+    await machine.start(platform);
+  } catch (error) {
+    machine.engine.stop();
+    throw error;
+  }
+  const host = new CpuHost(machine);
+  const vectors = new CpuVectors(machine);
+  return {
+    host,
+    subdomains: new CpuSubdomains(machine, host, vectors),
+    vectors,
+    team: ALONE,
+    setCoarseSpace: (prolongation, fields) => host.setCoarseSpace(prolongation, fields),
+    setScaling: (scaling) => machine.setScaling(scaling),
+    refresh: () => machine.refresh(),
+    info: () => ({ backend: "cpu", precision, threads }),
+    dispose: async () => machine.engine.stop(),
+  };
+}

@@ -1,0 +1,33 @@
+// What the TypeScript side and the WebAssembly engine in /wasm must agree on. Both compile this file.
+
+/** Where the engine's Board lies. Its own constants lie below. */
+export const BOARD = 16384;
+export const BOARD_BYTES = 256;
+
+/** Jobs over subdomains, then over batches, then single ones, then those over spans of unknowns. */
+export enum Task {
+  Residual,
+  Linearize,
+  Structure,
+  Jacobian,
+  Restrict,
+  CoarseProduct,
+  Solve,
+  Product,
+  GlueCorrection,
+  GlueProduct,
+  ProlongState,
+  ProlongVector,
+  Upload,
+  Download,
+  Combine,
+  Dots,
+}
+
+/** The bits of a local solve's options. */
+export enum Option {
+  Additive = 1,
+  AtSolution = 2,
+  AtStart = 4,
+  Reuse = 8,
+}

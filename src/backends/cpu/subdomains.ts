@@ -1,0 +1,53 @@
+import type { Vector } from "../../linalg/vector-space.js";
+import type { LocalOutcome, LocalRequest, Subdomains } from "../backend.js";
+import type { CpuHost } from "./host.js";
+import type { Machine } from "./machine.js";
+import { Option, Task } from "./protocol.js";
+import type { CpuVectors } from "./vectors.js";
+
+const JACOBIANS = { solution: Option.AtSolution, start: Option.AtStart, last: 0 };
+
+export class CpuSubdomains implements Subdomains {
+  private readonly steps: Int32Array;
+  private additive = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly host: CpuHost,
+    private readonly vectors: CpuVectors,
+  ) {
+    this.steps = machine.arena.array(Int32Array, machine.parts.count);
+    machine.engine.configure({ steps: this.steps.byteOffset });
+  }
+
+  async solve(u: Float64Array, request: LocalRequest, out: Float64Array): Promise<LocalOutcome> {
+    const { machine, steps } = this;
+    const { engine, factors } = machine;
+    this.additive = request.gluing === "additive";
+    const options = JACOBIANS[request.jacobians] | (this.additive ? Option.Additive : 0) | (request.reuse && factors.valid ? Option.Reuse : 0);
+    engine.run(Task.Solve, machine.shares.batches, [u.byteOffset, out.byteOffset, options, request.maxSteps], request.tolerance);
+    factors.valid = true;
+    if (this.additive) engine.run(Task.GlueCorrection, 1, [out.byteOffset]);
+    else machine.clearForeign(out);
+    return { unsolved: steps.filter((count) => count < 0).length, steps: steps.map(Math.abs) };
+  }
+
+  product(v: Vector, out: Vector): void {
+    const { machine, additive } = this;
+    const target = this.vectors.values(out);
+    machine.engine.run(Task.Product, machine.shares.batches, [this.vectors.values(v).byteOffset, target.byteOffset, Number(additive)]);
+    if (additive) machine.engine.run(Task.GlueProduct, 1, [target.byteOffset]);
+    else machine.clearForeign(target);
+  }
+
+  async coarseProduct(v: Vector): Promise<Float64Array> {
+    return this.host.coarse.gather(Task.CoarseProduct, this.vectors.values(v).byteOffset);
+  }
+
+  prolong(z: Float64Array, out: Vector): void {
+    const { engine, shares, fieldScales } = this.machine;
+    const { operand, fields } = this.host.coarse;
+    for (let k = 0; k < z.length; k++) operand[k] = z[k] / fieldScales[fields[k]];
+    engine.run(Task.ProlongVector, shares.spans, [operand.byteOffset, this.vectors.values(out).byteOffset]);
+  }
+}

@@ -1,0 +1,134 @@
+// Each subdomain's share of the coarse level, as small dense blocks that the host then sums.
+import { at, board, clear, Coarse, put, Scratch, Subdomain } from "./records";
+
+function markPlaces(coarse: Coarse, scratch: Scratch): void {
+  for (let k = 0; k < coarse.columns; k++) put<i32>(scratch.places, at<i32>(coarse.functions, k), k);
+}
+
+/** out[0..4) += factor * (low, high) */
+function addFour(out: usize, factor: v128, low: v128, high: v128): void {
+  v128.store(out, f64x2.add(v128.load(out), f64x2.mul(factor, low)));
+  v128.store(out, f64x2.add(v128.load(out, 16), f64x2.mul(factor, high)), 16);
+}
+
+/** P0^T J over the owned rows, into the scratch. Four coarse rows at a time stay in registers. */
+function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: usize): void {
+  const shape = subdomain.shape;
+  const bytes = (8 * coarse.stride) as usize;
+  const weights = scratch.weights;
+  const places = scratch.places;
+  const columns = shape.columns;
+  const functions = board.coarseColumns;
+  const shares = board.coarseWeights;
+  clear(scratch.coupling, coarse.reach * (bytes as i32));
+  clear(weights, bytes as i32);
+  for (let k = 0, count = shape.ownedCount; k < count; k++) {
+    const i = at<i32>(shape.owned, k);
+    const unknown = at<i32>(subdomain.unknowns, i);
+    for (let p = at<i32>(board.coarseStarts, unknown), end = at<i32>(board.coarseStarts, unknown + 1); p < end; p++)
+      put<f64>(weights, at<i32>(places, at<i32>(functions, p)), at<f32>(shares, p));
+    for (let offset: usize = 0; offset < bytes; offset += 32) {
+      const low = v128.load64_lane(weights + offset + 8, v128.load64_zero(weights + offset), 1);
+      const high = v128.load64_lane(weights + offset + 24, v128.load64_zero(weights + offset, 16), 1);
+      if (!v128.any_true(v128.or(low, high))) continue;
+      v128.store(weights + offset, f64x2.splat(0));
+      v128.store(weights + offset, f64x2.splat(0), 16);
+      for (let entry = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1), base = scratch.coupling + offset; entry < end; entry++)
+        addFour(base + at<i32>(columns, entry) * bytes, v128.load64_splat(values + (entry << 3)), low, high);
+    }
+  }
+}
+
+/** Keeps the coupling in T. Each coarse row is divided by its largest entry, so that no units overflow float32. */
+function keepCoupling<T>(coarse: Coarse, coupling: usize): void {
+  const bytes = (8 * coarse.stride) as usize;
+  const reach = coarse.reach;
+  const scales = board.scales;
+  for (let offset: usize = 0; offset < bytes; offset += 16) {
+    let largest = f64x2.splat(1e-290);
+    for (let j = 0, p = coupling + offset; j < reach; j++, p += bytes)
+      largest = f64x2.pmax(largest, f64x2.abs(f64x2.mul(v128.load(p), v128.load64_splat(scales + (j << 3)))));
+    v128.store(coarse.couplingScales + offset, largest);
+    const shrink = f64x2.div(f64x2.splat(1), largest);
+    for (let j = 0, p = offset, kept = coarse.coupling; j < reach; j++, p += bytes) {
+      const scaled = f64x2.mul(f64x2.mul(v128.load(coupling + p), v128.load64_splat(scales + (j << 3))), shrink);
+      if (sizeof<T>() === 4) v128.store64_lane(kept + (p >> 1), f32x4.demote_f64x2_zero(scaled), 0);
+      else v128.store(kept + p, scaled);
+    }
+  }
+}
+
+/** The subdomain's parts of P0^T J and P0^T J P0, from its Jacobian `values`. */
+export function project<T>(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: usize): void {
+  const bytes = (8 * coarse.stride) as usize;
+  const places = scratch.places;
+  const starts = board.coarseStarts;
+  const functions = board.coarseColumns;
+  const shares = board.coarseWeights;
+  markPlaces(coarse, scratch);
+  couple(subdomain, coarse, scratch, values);
+  clear(coarse.galerkin, coarse.columns * (bytes as i32));
+  for (let j = 0, reach = coarse.reach, row = scratch.coupling; j < reach; j++, row += bytes) {
+    const unknown = at<i32>(subdomain.unknowns, j);
+    for (let offset: usize = 0; offset < bytes; offset += 32) {
+      const low = v128.load(row + offset);
+      const high = v128.load(row + offset, 16);
+      if (!v128.any_true(v128.or(low, high))) continue;
+      for (let p = at<i32>(starts, unknown), end = at<i32>(starts, unknown + 1), base = coarse.galerkin + offset; p < end; p++)
+        addFour(base + at<i32>(places, at<i32>(functions, p)) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
+    }
+  }
+  keepCoupling<T>(coarse, scratch.coupling);
+}
+
+/** The subdomain's part of P0^T r. */
+export function restrict(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, r: usize): void {
+  const shape = subdomain.shape;
+  const partial = coarse.partial;
+  const places = scratch.places;
+  const functions = board.coarseColumns;
+  const shares = board.coarseWeights;
+  markPlaces(coarse, scratch);
+  clear(partial, 8 * coarse.stride);
+  for (let k = 0, count = shape.ownedCount; k < count; k++) {
+    const unknown = at<i32>(subdomain.unknowns, at<i32>(shape.owned, k));
+    const entry = at<f64>(r, unknown);
+    for (let p = at<i32>(board.coarseStarts, unknown), end = at<i32>(board.coarseStarts, unknown + 1); p < end; p++) {
+      const place = at<i32>(places, at<i32>(functions, p));
+      put<f64>(partial, place, at<f64>(partial, place) + entry * at<f32>(shares, p));
+    }
+  }
+}
+
+function loadTwo<T>(p: usize): v128 {
+  return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(p)) : v128.load(p);
+}
+
+/** The subdomain's part of P0^T J v. Its terms cancel heavily, so they are summed in float64. */
+export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize): void {
+  const unknowns = subdomain.unknowns;
+  const bytes = coarse.stride * sizeof<T>();
+  for (let row = 0; row < coarse.stride; row += 4) {
+    let low = f64x2.splat(0);
+    let high = low;
+    for (let j = 0, reach = coarse.reach, p = coarse.coupling + row * sizeof<T>(); j < reach; j++, p += bytes) {
+      const entry = f64x2.splat(at<T>(v, at<i32>(unknowns, j)) as f64);
+      low = f64x2.add(low, f64x2.mul(entry, loadTwo<T>(p)));
+      high = f64x2.add(high, f64x2.mul(entry, loadTwo<T>(p + 2 * sizeof<T>())));
+    }
+    v128.store(coarse.partial + 8 * row, f64x2.mul(low, v128.load(coarse.couplingScales + 8 * row)));
+    v128.store(coarse.partial + 8 * row, f64x2.mul(high, v128.load(coarse.couplingScales + 8 * row, 16)), 16);
+  }
+}
+
+/** out = P0 z, plus `base` unless that is 0, for the unknowns from `first` to `end`. */
+export function prolong<T>(first: i32, end: i32, z: usize, base: usize, out: usize): void {
+  const starts = board.coarseStarts;
+  const functions = board.coarseColumns;
+  const shares = board.coarseWeights;
+  for (let i = first, p = at<i32>(starts, first); i < end; i++) {
+    let sum = 0.0;
+    for (const last = at<i32>(starts, i + 1); p < last; p++) sum += at<f64>(z, at<i32>(functions, p)) * at<f32>(shares, p);
+    put<T>(out, i, (base ? at<f64>(base, i) + sum : sum) as T);
+  }
+}

@@ -1,0 +1,88 @@
+// The functions that element kernels call, on two float64 at once.
+
+function all(value: f64): v128 {
+  return f64x2.splat(value);
+}
+
+function horner(sum: v128, x: v128, coefficient: f64): v128 {
+  return f64x2.add(f64x2.mul(sum, x), all(coefficient));
+}
+
+function pair(a: f64, b: f64): v128 {
+  return f64x2.replace_lane(all(a), 1, b);
+}
+
+function first(x: v128): f64 {
+  return f64x2.extract_lane(x, 0);
+}
+
+function second(x: v128): f64 {
+  return f64x2.extract_lane(x, 1);
+}
+
+/** log(2) in two parts, so that a whole multiple of the first is exact. */
+const LN2_HIGH = 0.693145751953125;
+const LN2_LOW = 1.4286068203094173e-6;
+/** Adding this leaves a small whole number in a float's lowest bits. */
+const SHIFTER = 4503599627370496.0;
+
+export function exp(x: v128): v128 {
+  if (!i64x2.all_true(f64x2.lt(f64x2.abs(x), all(700)))) return pair(Math.exp(first(x)), Math.exp(second(x)));
+  const k = f64x2.nearest(f64x2.mul(x, all(Math.LOG2E)));
+  const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, all(LN2_HIGH))), f64x2.mul(k, all(LN2_LOW)));
+  // Taylor's series, with the even and odd terms apart so that they overlap in time.
+  const square = f64x2.mul(r, r);
+  let even = horner(horner(all(1.0 / 479001600), square, 1.0 / 3628800), square, 1.0 / 40320);
+  even = horner(horner(horner(even, square, 1.0 / 720), square, 1.0 / 24), square, 0.5);
+  let odd = horner(horner(all(1.0 / 6227020800.0), square, 1.0 / 39916800), square, 1.0 / 362880);
+  odd = horner(horner(horner(horner(odd, square, 1.0 / 5040), square, 1.0 / 120), square, 1.0 / 6), square, 1);
+  const series = f64x2.add(all(1), f64x2.add(f64x2.mul(odd, r), f64x2.mul(even, square)));
+  return f64x2.mul(series, i64x2.shl(f64x2.add(k, all(SHIFTER + 1023)), 52));
+}
+
+function isOrdinary(x: v128): bool {
+  return i64x2.all_true(v128.and(f64x2.gt(x, all(1e-300)), f64x2.lt(x, all(1e300))));
+}
+
+export function log(x: v128): v128 {
+  if (!isOrdinary(x)) return pair(Math.log(first(x)), Math.log(second(x)));
+  // x = 2^k m with m near 1, and log(m) = 2 atanh(s) with s = (m - 1) / (m + 1).
+  const exponent = i64x2.shr_u(f64x2.mul(x, all(Math.SQRT2)), 52);
+  const m = i64x2.sub(i64x2.add(x, all(1)), i64x2.shl(exponent, 52));
+  const k = f64x2.sub(v128.or(exponent, all(SHIFTER)), all(SHIFTER + 1023));
+  const s = f64x2.div(f64x2.sub(m, all(1)), f64x2.add(m, all(1)));
+  const square = f64x2.mul(s, s);
+  let series = horner(horner(horner(all(2.0 / 21), square, 2.0 / 19), square, 2.0 / 17), square, 2.0 / 15);
+  series = horner(horner(horner(series, square, 2.0 / 13), square, 2.0 / 11), square, 2.0 / 9);
+  series = horner(horner(horner(horner(series, square, 2.0 / 7), square, 2.0 / 5), square, 2.0 / 3), square, 2);
+  return f64x2.add(f64x2.mul(k, all(LN2_HIGH)), f64x2.add(f64x2.mul(series, s), f64x2.mul(k, all(LN2_LOW))));
+}
+
+export function pow(x: v128, y: v128): v128 {
+  if (isOrdinary(x)) return exp(f64x2.mul(y, log(x)));
+  return pair(first(x) ** first(y), second(x) ** second(y));
+}
+
+export function sin(x: v128): v128 {
+  return pair(Math.sin(first(x)), Math.sin(second(x)));
+}
+
+export function cos(x: v128): v128 {
+  return pair(Math.cos(first(x)), Math.cos(second(x)));
+}
+
+export function tan(x: v128): v128 {
+  return pair(Math.tan(first(x)), Math.tan(second(x)));
+}
+
+export function sinh(x: v128): v128 {
+  return pair(Math.sinh(first(x)), Math.sinh(second(x)));
+}
+
+export function cosh(x: v128): v128 {
+  return pair(Math.cosh(first(x)), Math.cosh(second(x)));
+}
+
+export function tanh(x: v128): v128 {
+  return pair(Math.tanh(first(x)), Math.tanh(second(x)));
+}
