@@ -1,7 +1,15 @@
 import { at, board, clear, Group, Lane, put, record, Subdomain } from "./records";
 
 /** A kernel that src/backends/cpu/kernel-module.ts prints. With `values` at 0 it adds to the residual alone. */
-declare function elements(set: i32, pairs: i32, indices: usize, data: usize, state: usize, residual: usize, values: usize): void;
+declare function elements(
+  set: i32,
+  pairs: i32,
+  indices: usize,
+  data: usize,
+  state: usize,
+  residual: usize,
+  values: usize,
+): void;
 
 export function gather(subdomain: Subdomain, u: usize, out: usize): void {
   const unknowns = subdomain.unknowns;
@@ -17,7 +25,15 @@ export function assemble(subdomain: Subdomain, lane: Lane, jacobian: bool, owned
     const group = record<Group>(shape.groups, set);
     const pairs = ownedOnly ? group.ownedPairs : group.pairs;
     if (pairs === 0) continue;
-    elements(set, pairs, group.indices, subdomain.data + group.dataOffset, lane.state, lane.residual, jacobian ? lane.values : 0);
+    elements(
+      set,
+      pairs,
+      group.indices,
+      subdomain.data + group.dataOffset,
+      lane.state,
+      lane.residual,
+      jacobian ? lane.values : 0,
+    );
   }
 }
 

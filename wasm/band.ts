@@ -26,7 +26,8 @@ function loadRow<T>(batch: Batch, scratch: Scratch, i: i32, middle: usize): void
     const origin = laneAt<T>(middle, lane, -i);
     for (let k = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1); k < end; k++) {
       const column = at<i32>(columns, k);
-      if (column < size) store<T>(origin + (column << 4), (rowScale * at<f64>(values, k) * at<f64>(scales, column)) as T);
+      if (column < size)
+        store<T>(origin + (column << 4), (rowScale * at<f64>(values, k) * at<f64>(scales, column)) as T);
     }
   }
 }
@@ -41,7 +42,8 @@ function eliminate<T>(w: usize, middle: usize, u: usize, width: usize): void {
   if ((middle - w) & 16) {
     const l = v128.mul<T>(v128.load(w), v128.load(u));
     v128.store(w, l);
-    for (let j: usize = 16; j <= width; j += 16) v128.store(w + j, minusProduct<T>(v128.load(w + j), l, v128.load(u + j)));
+    for (let j: usize = 16; j <= width; j += 16)
+      v128.store(w + j, minusProduct<T>(v128.load(w + j), l, v128.load(u + j)));
     w += 16;
     u += stride;
   }
@@ -73,7 +75,10 @@ export function factor<T>(batch: Batch, scratch: Scratch): void {
     const above = min(i, bandwidth) as usize;
     eliminate<T>(middle - (above << 4), middle, upper - above * (width + 16), width);
     const pivot = v128.load(middle);
-    v128.store(upper, v128.div<T>(v128.splat<T>(1), v128.bitselect(pivot, standIn, v128.gt<T>(v128.abs<T>(pivot), negligible))));
+    v128.store(
+      upper,
+      v128.div<T>(v128.splat<T>(1), v128.bitselect(pivot, standIn, v128.gt<T>(v128.abs<T>(pivot), negligible))),
+    );
     for (let j: usize = 0; j < width; j += 16) {
       v128.store(lower + j, v128.load(row + j));
       v128.store(upper + j, v128.load(middle + j, 16), 16);

@@ -1,5 +1,5 @@
 // Each subdomain's share of the coarse level, as small dense blocks that the host then sums.
-import { at, board, clear, Coarse, put, Scratch, Subdomain } from "./records";
+import { at, board, Coarse, clear, put, Scratch, Subdomain } from "./records";
 
 function markPlaces(coarse: Coarse, scratch: Scratch): void {
   for (let k = 0; k < coarse.columns; k++) put<i32>(scratch.places, at<i32>(coarse.functions, k), k);
@@ -33,7 +33,11 @@ function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: 
       if (!v128.any_true(v128.or(low, high))) continue;
       v128.store(weights + offset, f64x2.splat(0));
       v128.store(weights + offset, f64x2.splat(0), 16);
-      for (let entry = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1), base = scratch.coupling + offset; entry < end; entry++)
+      for (
+        let entry = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1), base = scratch.coupling + offset;
+        entry < end;
+        entry++
+      )
         addFour(base + at<i32>(columns, entry) * bytes, v128.load64_splat(values + (entry << 3)), low, high);
     }
   }
@@ -74,7 +78,11 @@ export function project<T>(subdomain: Subdomain, coarse: Coarse, scratch: Scratc
       const low = v128.load(row + offset);
       const high = v128.load(row + offset, 16);
       if (!v128.any_true(v128.or(low, high))) continue;
-      for (let p = at<i32>(starts, unknown), end = at<i32>(starts, unknown + 1), base = coarse.galerkin + offset; p < end; p++)
+      for (
+        let p = at<i32>(starts, unknown), end = at<i32>(starts, unknown + 1), base = coarse.galerkin + offset;
+        p < end;
+        p++
+      )
         addFour(base + at<i32>(places, at<i32>(functions, p)) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
     }
   }
@@ -128,7 +136,8 @@ export function prolong<T>(first: i32, end: i32, z: usize, base: usize, out: usi
   const shares = board.coarseWeights;
   for (let i = first, p = at<i32>(starts, first); i < end; i++) {
     let sum = 0.0;
-    for (const last = at<i32>(starts, i + 1); p < last; p++) sum += at<f64>(z, at<i32>(functions, p)) * at<f32>(shares, p);
+    for (const last = at<i32>(starts, i + 1); p < last; p++)
+      sum += at<f64>(z, at<i32>(functions, p)) * at<f32>(shares, p);
     put<T>(out, i, (base ? at<f64>(base, i) + sum : sum) as T);
   }
 }

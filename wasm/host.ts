@@ -7,19 +7,36 @@ export function evaluate(subdomain: Subdomain, lane: Lane, u: usize, residual: u
   const shape = subdomain.shape;
   gather(subdomain, u, lane.state);
   assemble(subdomain, lane, magnitude !== 0, true);
-  for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns, fixed = board.fixed; k < count; k++) {
+  for (
+    let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns, fixed = board.fixed;
+    k < count;
+    k++
+  ) {
     const i = at<i32>(owned, k);
     const unknown = at<i32>(unknowns, i);
     const free = !at<u8>(fixed, unknown);
     put<f64>(residual, unknown, free ? at<f64>(lane.residual, i) : 0);
     if (!magnitude) continue;
-    const sum = rowMagnitude(lane.values, shape.columns, board.scales, at<i32>(shape.starts, i), at<i32>(shape.starts, i + 1));
+    const sum = rowMagnitude(
+      lane.values,
+      shape.columns,
+      board.scales,
+      at<i32>(shape.starts, i),
+      at<i32>(shape.starts, i + 1),
+    );
     put<f64>(magnitude, unknown, free ? sum : 0);
   }
 }
 
 /** Copies the owned rows of J(u) into a zeroed matrix of the whole problem. */
-export function exportJacobian(subdomain: Subdomain, lane: Lane, u: usize, starts: usize, columns: usize, values: usize): void {
+export function exportJacobian(
+  subdomain: Subdomain,
+  lane: Lane,
+  u: usize,
+  starts: usize,
+  columns: usize,
+  values: usize,
+): void {
   const shape = subdomain.shape;
   gather(subdomain, u, lane.state);
   assemble(subdomain, lane, true, true);

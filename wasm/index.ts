@@ -19,7 +19,8 @@ function onSubdomain<T>(s: i32, scratch: Scratch): void {
     evaluate(subdomain, lane, board.a, board.b, board.c);
     if (board.d) project<T>(subdomain, coarse, scratch, lane.values);
   } else if (task === Task.Structure) {
-    for (let k = at<i32>(subdomain.shape.starts, subdomain.shape.size) - 1; k >= 0; k--) put<f64>(lane.values, k, 1 + 1e-3 * k);
+    for (let k = at<i32>(subdomain.shape.starts, subdomain.shape.size) - 1; k >= 0; k--)
+      put<f64>(lane.values, k, 1 + 1e-3 * k);
     project<T>(subdomain, coarse, scratch, lane.values);
   } else if (task === Task.Jacobian) exportJacobian(subdomain, lane, board.a, board.b, board.c, board.d);
   else if (task === Task.Restrict) restrict(subdomain, coarse, scratch, board.a);
@@ -28,7 +29,8 @@ function onSubdomain<T>(s: i32, scratch: Scratch): void {
 
 function onBatch<T>(k: i32, scratch: Scratch): void {
   const batch = record<Batch>(board.batches, k);
-  if (board.task === Task.Solve) solveBatch<T>(batch, scratch, board.a, board.b, board.c as i32, board.d as i32, board.number);
+  if (board.task === Task.Solve)
+    solveBatch<T>(batch, scratch, board.a, board.b, board.c as i32, board.d as i32, board.number);
   else localProduct<T>(batch, scratch, board.a, board.b, board.c !== 0);
 }
 
@@ -53,8 +55,11 @@ function perform<T>(share: i32, scratch: Scratch): void {
   const task = board.task;
   const subdomains = board.subdomainCount;
   const batches = (subdomains * (sizeof<T>() as i32) + 15) / 16;
-  if (task <= Task.CoarseProduct) for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++) onSubdomain<T>(s, scratch);
-  else if (task <= Task.Product) for (let k = firstOf(share, batches), end = firstOf(share + 1, batches); k < end; k++) onBatch<T>(k, scratch);
+  if (task <= Task.CoarseProduct)
+    for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++)
+      onSubdomain<T>(s, scratch);
+  else if (task <= Task.Product)
+    for (let k = firstOf(share, batches), end = firstOf(share + 1, batches); k < end; k++) onBatch<T>(k, scratch);
   else if (task === Task.GlueCorrection) glue<f64>(board.a);
   else if (task === Task.GlueProduct) glue<T>(board.a);
   else onSpan<T>(share);

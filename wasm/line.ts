@@ -5,10 +5,21 @@ import { at, board, clear, Lane, put, Subdomain } from "./records";
 
 function moveState(lane: Lane, size: i32, t: f64): void {
   const steps = f64x2.splat(t);
-  for (let p: usize = 0, state = lane.state, start = lane.start, correction = lane.correction, direction = lane.direction; p < ((8 * (size & ~1)) as usize); p += 16)
-    v128.store(state + p, f64x2.add(v128.load(start + p), f64x2.add(v128.load(correction + p), f64x2.mul(steps, v128.load(direction + p)))));
+  for (
+    let p: usize = 0, state = lane.state, start = lane.start, correction = lane.correction, direction = lane.direction;
+    p < ((8 * (size & ~1)) as usize);
+    p += 16
+  )
+    v128.store(
+      state + p,
+      f64x2.add(v128.load(start + p), f64x2.add(v128.load(correction + p), f64x2.mul(steps, v128.load(direction + p)))),
+    );
   const last = size - 1;
-  put<f64>(lane.state, last, at<f64>(lane.start, last) + (at<f64>(lane.correction, last) + t * at<f64>(lane.direction, last)));
+  put<f64>(
+    lane.state,
+    last,
+    at<f64>(lane.start, last) + (at<f64>(lane.correction, last) + t * at<f64>(lane.direction, last)),
+  );
 }
 
 function keepStep(lane: Lane, size: i32, t: f64): void {
@@ -46,7 +57,10 @@ export function search(subdomain: Subdomain, lane: Lane): f64 {
     assemble(subdomain, lane, false, false);
     const found = measure(subdomain, lane);
     const reached = f64x2.extract_lane(found, 0);
-    const next = reached <= NOISE_LEVEL && t === 1 ? t : nextStepLength(t, reached / lane.norm, f64x2.extract_lane(found, 1) / slope);
+    const next =
+      reached <= NOISE_LEVEL && t === 1
+        ? t
+        : nextStepLength(t, reached / lane.norm, f64x2.extract_lane(found, 1) / slope);
     if (next === t) {
       keepStep(lane, size, t);
       return reached;

@@ -18,7 +18,13 @@ function scaleRows(subdomain: Subdomain, lane: Lane): void {
   let largest = 0.0;
   let vanishing = false;
   for (let i = 0, size = shape.size; i < size; i++) {
-    const magnitude = rowMagnitude(lane.values, shape.columns, board.scales, at<i32>(shape.starts, i), at<i32>(shape.starts, i + 1));
+    const magnitude = rowMagnitude(
+      lane.values,
+      shape.columns,
+      board.scales,
+      at<i32>(shape.starts, i),
+      at<i32>(shape.starts, i + 1),
+    );
     if (at<u8>(board.fixed, at<i32>(subdomain.unknowns, i))) put<f64>(rowScales, i, 0);
     else if (magnitude > 1e-290 && magnitude < Infinity) {
       put<f64>(rowScales, i, 1 / magnitude);
@@ -75,7 +81,8 @@ function findDirections<T>(batch: Batch, scratch: Scratch): void {
 }
 
 function isSafe(lane: Lane, size: i32): bool {
-  for (let i = 0; i < size; i++) if (!(abs(at<f64>(lane.direction, i)) <= SAFE_STEP * at<f64>(board.scales, i))) return false;
+  for (let i = 0; i < size; i++)
+    if (!(abs(at<f64>(lane.direction, i)) <= SAFE_STEP * at<f64>(board.scales, i))) return false;
   return true;
 }
 
@@ -98,7 +105,8 @@ function step(subdomain: Subdomain, lane: Lane, linear: bool, tolerance: f64): b
 
 function restart(subdomain: Subdomain, lane: Lane, u: usize): void {
   gather(subdomain, u, lane.state);
-  for (let p: usize = 0, end: usize = 8 * subdomain.shape.size; p < end; p += 16) v128.store(lane.start + p, v128.load(lane.state + p));
+  for (let p: usize = 0, end: usize = 8 * subdomain.shape.size; p < end; p += 16)
+    v128.store(lane.start + p, v128.load(lane.state + p));
 }
 
 function deliver(subdomain: Subdomain, lane: Lane, additive: bool, out: usize): void {
@@ -111,7 +119,15 @@ function deliver(subdomain: Subdomain, lane: Lane, additive: bool, out: usize): 
     }
 }
 
-export function solveBatch<T>(batch: Batch, scratch: Scratch, u: usize, out: usize, options: i32, maxSteps: i32, tolerance: f64): void {
+export function solveBatch<T>(
+  batch: Batch,
+  scratch: Scratch,
+  u: usize,
+  out: usize,
+  options: i32,
+  maxSteps: i32,
+  tolerance: f64,
+): void {
   const reuse = (options & Option.Reuse) !== 0;
   for (let k = 0; k < batch.count; k++) {
     const lane = record<Lane>(scratch.lanes, k);

@@ -24,7 +24,10 @@ export async function candidates(
     throw new BackendError(`${why}. To use ${choice}, write the system as elements.`);
   }
   if (choice !== "auto") return [{ name: choice, why: "it was asked for" }];
-  return [{ name: "cpu", why: "there is no hardware GPU" }, { name: "reference", why: "" }];
+  return [
+    { name: "cpu", why: "there is no hardware GPU" },
+    { name: "reference", why: "" },
+  ];
 }
 
 export async function createBackend(

@@ -54,7 +54,9 @@ export class Interpreter {
   constructor(private readonly program: Program) {
     const { registerOf, count } = allocateRegisters(program);
     const arrays = Array.from({ length: count }, () => new Float64Array(CHUNK));
-    this.registers = program.steps.map(({ op, value }, step) => (op === "constant" ? arrays[registerOf[step]].fill(value) : arrays[registerOf[step]]));
+    this.registers = program.steps.map(({ op, value }, step) =>
+      op === "constant" ? arrays[registerOf[step]].fill(value) : arrays[registerOf[step]],
+    );
     this.outputs = program.outputs.map((step) => this.registers[step]);
     this.loops = program.steps.map(({ op, args }) =>
       args.length === 0 ? undefined : (LOOPS[op] ?? callingLoop(op as Unary | Binary)),

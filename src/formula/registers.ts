@@ -9,7 +9,8 @@ export function allocateRegisters({ steps, outputs }: Program): { registerOf: nu
   const registerOf: number[] = [];
   let count = 0;
   for (const [index, step] of steps.entries()) {
-    for (const arg of new Set(step.args)) if (lastUse[arg] === index && steps[arg].op !== "constant") free.push(registerOf[arg]);
+    for (const arg of new Set(step.args))
+      if (lastUse[arg] === index && steps[arg].op !== "constant") free.push(registerOf[arg]);
     registerOf.push((step.op === "constant" ? undefined : free.pop()) ?? count++);
   }
   return { registerOf, count };

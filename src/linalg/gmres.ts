@@ -33,7 +33,13 @@ const squared = (entries: readonly number[]): number => entries.reduce((sum, ent
  * The basis V is only nearly orthonormal. The next round measures what it lacks, as the Cholesky factor U of V^T V, and
  * the least-squares problem is posed in the orthonormal V U^-1. Returns the weights of the basis vectors.
  */
-async function cycle(space: VectorSpace, problem: LinearProblem, basis: Vector[], limits: GmresLimits, outcome: GmresOutcome): Promise<number[]> {
+async function cycle(
+  space: VectorSpace,
+  problem: LinearProblem,
+  basis: Vector[],
+  limits: GmresLimits,
+  outcome: GmresOutcome,
+): Promise<number[]> {
   const upper: number[][] = [];
   const leastSquares = new HessenbergLeastSquares(outcome.residual);
   let pending: { projection: number[]; rest: number } | undefined;
@@ -57,7 +63,12 @@ async function cycle(space: VectorSpace, problem: LinearProblem, basis: Vector[]
     const projection = solveLower(upper, dots);
     const rest = Math.sqrt(Math.max(dots[k + 1] - squared(projection), space.epsilon * dots[k + 1]));
     outcome.residual = rest === 0 ? outcome.residual : leastSquares.residualWith([...projection, rest]);
-    if (rest === 0 || outcome.residual <= limits.tolerance || outcome.iterations >= limits.maxIterations || k + 1 >= limits.restart) {
+    if (
+      rest === 0 ||
+      outcome.residual <= limits.tolerance ||
+      outcome.iterations >= limits.maxIterations ||
+      k + 1 >= limits.restart
+    ) {
       leastSquares.add([...projection, rest]);
       break;
     }
@@ -87,6 +98,7 @@ export async function gmres(space: VectorSpace, problem: LinearProblem, limits: 
     const weights = await cycle(space, problem, basis, limits, outcome);
     space.combine([...weights, Number(warm)], [...basis.slice(0, weights.length), warm ? x : b], x);
     const progressing = outcome.residual < 0.9 * before;
-    if (!progressing || outcome.residual <= limits.tolerance || outcome.iterations >= limits.maxIterations) return outcome;
+    if (!progressing || outcome.residual <= limits.tolerance || outcome.iterations >= limits.maxIterations)
+      return outcome;
   }
 }

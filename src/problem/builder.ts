@@ -1,5 +1,5 @@
-import { range } from "./connectivity.js";
 import type { Expr } from "../formula/graph.js";
+import { range } from "./connectivity.js";
 import type { ElementSet } from "./system.js";
 import { Term } from "./term.js";
 
@@ -49,7 +49,11 @@ export class SystemBuilder {
     const load = new Float64Array(this.nodeCount * this.fields);
     const nodes = this.term();
     this.load = load;
-    this.addKernel("loads", nodes, Array.from({ length: this.fields }, (_, field) => nodes.atCorner(load, 0, this.fields, field)));
+    this.addKernel(
+      "loads",
+      nodes,
+      Array.from({ length: this.fields }, (_, field) => nodes.atCorner(load, 0, this.fields, field)),
+    );
   }
 
   /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */

@@ -61,14 +61,19 @@ export function latticeGraph(counts: readonly number[], steps: readonly (readonl
   const addLine = (first: number, dxs: Int32Array, shifts: Int32Array): void => {
     let used = starts[first];
     for (let x = 0; x < nx; x++) {
-      for (let k = 0; k < dxs.length; k++) if (x + dxs[k] >= 0 && x + dxs[k] < nx) columns[used++] = first + x + shifts[k];
+      for (let k = 0; k < dxs.length; k++)
+        if (x + dxs[k] >= 0 && x + dxs[k] < nx) columns[used++] = first + x + shifts[k];
       starts[first + x + 1] = used;
     }
   };
   for (let z = 0; z < nz; z++)
     for (let y = 0; y < ny; y++) {
       const open = moves.filter(({ dy, dz }) => y + dy >= 0 && y + dy < ny && z + dz >= 0 && z + dz < nz);
-      addLine(nx * (y + ny * z), Int32Array.from(open, (m) => m.dx), Int32Array.from(open, (m) => m.shift));
+      addLine(
+        nx * (y + ny * z),
+        Int32Array.from(open, (m) => m.dx),
+        Int32Array.from(open, (m) => m.shift),
+      );
     }
   return { starts, columns };
 }

@@ -101,7 +101,10 @@ export class Definition {
     const gradients = new Map<string, () => Value>();
     this.fields.forEach((name, field) => {
       values.set(name, () => point.value?.(field) ?? refuse(`this formula cannot depend on the unknown "${name}".`));
-      gradients.set(name, () => point.gradient?.(field) ?? refuse("is known inside cells only, and cannot be used here."));
+      gradients.set(
+        name,
+        () => point.gradient?.(field) ?? refuse("is known inside cells only, and cannot be used here."),
+      );
     });
     inputs.parameters.forEach((name, index) => {
       values.set(name, () => {

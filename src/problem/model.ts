@@ -33,9 +33,14 @@ export interface Model {
   readonly rediscretise?: (cells: readonly number[]) => Promise<Model>;
 }
 
-export function describePlace({ coordinates, dimension }: Pick<System, "coordinates" | "dimension">, node: number): string {
+export function describePlace(
+  { coordinates, dimension }: Pick<System, "coordinates" | "dimension">,
+  node: number,
+): string {
   if (!coordinates) return `node ${node}`;
-  const position = Array.from(coordinates.subarray(node * dimension, (node + 1) * dimension), (x) => Number(x.toPrecision(5)));
+  const position = Array.from(coordinates.subarray(node * dimension, (node + 1) * dimension), (x) =>
+    Number(x.toPrecision(5)),
+  );
   return `(${["x", "y", "z"].slice(0, dimension).join(", ")}) = (${position.join(", ")})`;
 }
 
@@ -45,6 +50,8 @@ export function describeUnknown(model: Model, u: Float64Array, unknown: number):
   const node = Math.floor(unknown / fields);
   const undefinedFormula = model.builder.undefinedFormula(u, node);
   const state = `${model.system.fields[unknown % fields]} = ${Number(u[unknown].toPrecision(5))}`;
-  const subject = undefinedFormula ? `${undefinedFormula} is not a finite number` : `in ${model.describe(unknown % fields)}`;
+  const subject = undefinedFormula
+    ? `${undefinedFormula} is not a finite number`
+    : `in ${model.describe(unknown % fields)}`;
   return `at ${describePlace(model.system, node)}, where ${state}${undefinedFormula ? ":" : ","} ${subject}`;
 }

@@ -8,12 +8,17 @@ import type { FormulaText } from "./problem.js";
 const BUILT_IN = ["x", "y", "z", "t", "pi"];
 
 /** Refuses a name that formulas cannot write, or that stands for two things. Each entry is a table's key and names. */
-export function checkNames(tables: readonly (readonly [string, readonly string[]])[], builtIn: readonly string[] = BUILT_IN): void {
+export function checkNames(
+  tables: readonly (readonly [string, readonly string[]])[],
+  builtIn: readonly string[] = BUILT_IN,
+): void {
   const owners = new Map<string, string>();
   for (const [key, names] of tables)
     for (const name of names) {
       if (!isName(name))
-        throw new InputError(`${key}: ${quote(name)} cannot be a name. Use letters, digits and _, and start with a letter.`);
+        throw new InputError(
+          `${key}: ${quote(name)} cannot be a name. Use letters, digits and _, and start with a letter.`,
+        );
       if (builtIn.includes(name)) throw new InputError(`${key}.${name}: the name is built in. Choose another.`);
       if (owners.has(name)) throw new InputError(`${key}.${name}: the name is already taken in ${owners.get(name)}.`);
       owners.set(name, key);
@@ -49,7 +54,8 @@ export class Inputs {
 
   indexOf(parameter: string): number {
     const index = this.parameters.indexOf(parameter);
-    if (index < 0) throw new InputError(`unknown parameter ${quote(parameter)}. ${suggest(parameter, this.parameters)}`);
+    if (index < 0)
+      throw new InputError(`unknown parameter ${quote(parameter)}. ${suggest(parameter, this.parameters)}`);
     return index;
   }
 }

@@ -7,7 +7,11 @@ import { checkProblem } from "./schema.js";
 
 /** Word processors curl quotes and lengthen minus signs. Neither has any other use outside a string. */
 function straighten(text: string): string {
-  return text.replace(/[“”„]/g, '"').replace(/[‘’]/g, "'").replace(/[\u2212\u2013]/g, "-").replace(/[\u00a0\u202f]/g, " ");
+  return text
+    .replace(/[“”„]/g, '"')
+    .replace(/[‘’]/g, "'")
+    .replace(/[\u2212\u2013]/g, "-")
+    .replace(/[\u00a0\u202f]/g, " ");
 }
 
 function readJson(text: string): unknown {
@@ -28,7 +32,9 @@ function readToml(text: string): unknown {
     if (!(error instanceof TomlError)) throw error;
     const cause = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
     const line = text.split("\n")[error.line - 1] ?? "";
-    const bare = /^\s*[\w.-]+\s*=\s*[^"'[{\s]/.test(line) ? " Formulas and names go in quotes; numbers look like 0.5 or 1e-3." : "";
+    const bare = /^\s*[\w.-]+\s*=\s*[^"'[{\s]/.test(line)
+      ? " Formulas and names go in quotes; numbers look like 0.5 or 1e-3."
+      : "";
     throw new InputError(`line ${error.line}, column ${error.column}: not valid TOML: ${cause}.${bare}`);
   }
 }

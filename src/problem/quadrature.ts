@@ -28,15 +28,29 @@ export function weightedSum(graph: Graph, weights: readonly number[], exprs: rea
 }
 
 /** The integral over a cell of a function with these values at the points, each times its `factor`. */
-export function integrate(graph: Graph, points: readonly QuadraturePoint[], values: readonly Expr[], factors?: readonly number[]): Expr {
+export function integrate(
+  graph: Graph,
+  points: readonly QuadraturePoint[],
+  values: readonly Expr[],
+  factors?: readonly number[],
+): Expr {
   const weights = points.map(({ weight }, k) => weight * (factors?.[k] ?? 1));
   const { density } = points[0];
-  if (points.every((point) => point.density === density)) return graph.mul(density, weightedSum(graph, weights, values));
-  return weightedSum(graph, weights, values.map((value, k) => graph.mul(points[k].density, value)));
+  if (points.every((point) => point.density === density))
+    return graph.mul(density, weightedSum(graph, weights, values));
+  return weightedSum(
+    graph,
+    weights,
+    values.map((value, k) => graph.mul(points[k].density, value)),
+  );
 }
 
 export function measure(graph: Graph, points: readonly QuadraturePoint[]): Expr {
-  return integrate(graph, points, points.map(() => graph.one));
+  return integrate(
+    graph,
+    points,
+    points.map(() => graph.one),
+  );
 }
 
 export function mean(graph: Graph, points: readonly QuadraturePoint[], values: readonly Expr[]): Expr {

@@ -28,21 +28,29 @@ export class Relaxation {
 
   constructor(original: System) {
     const fields = original.fields.length;
-    [this.load, this.inertia, this.diffusion, this.anchor] = [0, 1, 2, 3].map(() => new Float64Array(unknownCount(original)));
+    [this.load, this.inertia, this.diffusion, this.anchor] = [0, 1, 2, 3].map(
+      () => new Float64Array(unknownCount(original)),
+    );
     this.builder = new SystemBuilder(original.nodeCount, fields, new Float64Array(0));
     const nodes = this.builder.term();
     const pulls = original.fields.map((_, field) => {
       const { graph } = nodes;
-      const [load, inertia, anchor] = [this.load, this.inertia, this.anchor].map((values) => nodes.atCorner(values, 0, fields, field));
+      const [load, inertia, anchor] = [this.load, this.inertia, this.anchor].map((values) =>
+        nodes.atCorner(values, 0, fields, field),
+      );
       return graph.add(load, graph.mul(inertia, graph.sub(nodes.unknown(0, field), anchor)));
     });
     const edges = this.builder.term(edgesOf(original), 2);
     const flows = original.fields.map((_, field) => {
       const { graph } = edges;
-      const ends = (values: Float64Array): Expr[] => [0, 1].map((corner) => edges.atCorner(values, corner, fields, field));
+      const ends = (values: Float64Array): Expr[] =>
+        [0, 1].map((corner) => edges.atCorner(values, corner, fields, field));
       const [[a, b], [anchorA, anchorB]] = [ends(this.diffusion), ends(this.anchor)];
       const weight = graph.mul(a, graph.binary("ratio", b, graph.add(a, b)));
-      return graph.mul(weight, graph.sub(graph.sub(edges.unknown(0, field), edges.unknown(1, field)), graph.sub(anchorA, anchorB)));
+      return graph.mul(
+        weight,
+        graph.sub(graph.sub(edges.unknown(0, field), edges.unknown(1, field)), graph.sub(anchorA, anchorB)),
+      );
     });
     this.builder.addKernel("pseudo-time", nodes, pulls);
     this.builder.addKernel("added diffusion", edges, [...flows, ...flows.map((flow) => edges.graph.neg(flow))]);

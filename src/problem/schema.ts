@@ -1,7 +1,21 @@
 import * as v from "valibot";
 import { LIMITS } from "../common/limits.js";
 import type { BackendChoice, Method, Problem } from "./problem.js";
-import { choice, finite, formula, isTable, list, named, numbers, positive, table, text, validate, value, whole } from "./validation.js";
+import {
+  choice,
+  finite,
+  formula,
+  isTable,
+  list,
+  named,
+  numbers,
+  positive,
+  table,
+  text,
+  validate,
+  value,
+  whole,
+} from "./validation.js";
 
 export const BACKENDS: readonly BackendChoice[] = ["auto", "webgpu", "gpujs", "cpu", "reference"];
 export const METHODS: readonly Method[] = ["raspen", "aspin", "aspen", "ras", "as", "newton"];
@@ -38,7 +52,10 @@ const mesh = v.lazy((input) =>
   has(input, "file")
     ? v.pipe(
         table({ file: text }, { ...boxKeys, origin, scheme }),
-        v.check((given) => !["size", "cells", "origin"].some((key) => has(given, key)), "takes a file or a box, not both."),
+        v.check(
+          (given) => !["size", "cells", "origin"].some((key) => has(given, key)),
+          "takes a file or a box, not both.",
+        ),
       )
     : table(boxKeys, { origin, scheme, file: text }),
 );
@@ -53,12 +70,23 @@ const coefficient = v.lazy((input) => {
 const isGroup = (input: unknown): boolean => typeof input === "string" || Number.isInteger(input);
 
 const rule = v.pipe(
-  table({}, { on: value("a name, a number or a list of them", (input) => [input].flat().every(isGroup)), where: formula, value: formula, inflow: formula }),
+  table(
+    {},
+    {
+      on: value("a name, a number or a list of them", (input) => [input].flat().every(isGroup)),
+      where: formula,
+      value: formula,
+      inflow: formula,
+    },
+  ),
   v.check((given) => has(given, "on") || has(given, "where"), 'needs "on" or "where", to say where it holds.'),
   v.check((given) => has(given, "value") !== has(given, "inflow"), 'needs exactly one of "value" and "inflow".'),
 );
 
-const equation = table({ flux: formula }, { source: formula, storage: formula, initial: formula, boundary: list(rule) });
+const equation = table(
+  { flux: formula },
+  { source: formula, storage: formula, initial: formula, boundary: list(rule) },
+);
 
 const problem = table(
   { mesh, equations: named(equation) },
@@ -75,7 +103,10 @@ const problem = table(
 function withLibraryNames(input: unknown): unknown {
   if (!isTable(input) || !isTable(input.solver)) return input;
   const rename = (key: string): string => key.replace(/[-_](\w)/g, (_, letter: string) => letter.toUpperCase());
-  const entries = Object.entries(input.solver).map(([key, setting]) => [Object.hasOwn(SETTINGS, rename(key)) ? rename(key) : key, setting]);
+  const entries = Object.entries(input.solver).map(([key, setting]) => [
+    Object.hasOwn(SETTINGS, rename(key)) ? rename(key) : key,
+    setting,
+  ]);
   return { ...input, solver: Object.fromEntries(entries) };
 }
 

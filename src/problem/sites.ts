@@ -33,12 +33,18 @@ export function initialState(definition: Definition, sites: Sites): Float64Array
   const columns = definition.equations.map(({ initial }) => sampler(definition, sites, initial)());
   if (fields === 1) return columns[0];
   const u = new Float64Array(sites.term.count * fields);
-  for (const [field, column] of columns.entries()) for (let i = 0; i < column.length; i++) u[i * fields + field] = column[i];
+  for (const [field, column] of columns.entries())
+    for (let i = 0; i < column.length; i++) u[i * fields + field] = column[i];
   return u;
 }
 
 /** Those of `candidates`, one per site, at which the rule's `where` holds. */
-export function filterByWhere(definition: Definition, rule: Rule, sites: () => Sites, candidates: Int32Array): Int32Array {
+export function filterByWhere(
+  definition: Definition,
+  rule: Rule,
+  sites: () => Sites,
+  candidates: Int32Array,
+): Int32Array {
   if (!rule.where || candidates.length === 0) return candidates;
   const { term, point } = sites();
   const holds = sampler(definition, { term, point: { ...point, when: "never" } }, rule.where)();
@@ -61,7 +67,10 @@ export function namedParts(mesh: Mesh, rule: Rule): { all: boolean; groups: Mesh
 }
 
 export function picksNothing(rule: Rule, what: string): InputError {
-  const parts = [rule.on && `on = ${rule.on.map((name) => quote(String(name))).join(", ")}`, rule.where && `where = ${quote(rule.where.text)}`];
+  const parts = [
+    rule.on && `on = ${rule.on.map((name) => quote(String(name))).join(", ")}`,
+    rule.where && `where = ${quote(rule.where.text)}`,
+  ];
   return new InputError(`${rule.key}: ${parts.filter(Boolean).join(" with ")} picks no ${what}.`);
 }
 

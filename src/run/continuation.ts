@@ -24,7 +24,9 @@ export class Continuation {
     const { journal, settings } = session.context;
     const index = within("continuation", () => model.inputs.indexOf(parameter));
     if (model.inputs.structural.has(parameter))
-      throw new InputError(`continuation: "${parameter}" decides where a boundary rule holds, which cannot change during a run.`);
+      throw new InputError(
+        `continuation: "${parameter}" decides where a boundary rule holds, which cannot change during a run.`,
+      );
     const setTo = async (value: number): Promise<void> => {
       model.inputs.values[index] = value;
       model.builder.refresh(true);
@@ -34,7 +36,9 @@ export class Continuation {
     const solveAt = async (value: number, first: boolean): Promise<boolean> => {
       const [before, next] = [journal.history.length, first ? u : u.slice()];
       await setTo(value);
-      ending = await journal.during(`${parameter} = ${Number(value.toPrecision(6))}`, () => this.solver.solve(next, first && settings.recovers));
+      ending = await journal.during(`${parameter} = ${Number(value.toPrecision(6))}`, () =>
+        this.solver.solve(next, first && settings.recovers),
+      );
       if (ending.reason !== "converged") {
         if (!first) journal.recovery("cut continuation steps");
         return false;
@@ -43,13 +47,17 @@ export class Continuation {
       this.steps.push({ value, ...journal.cost(before) });
       return true;
     };
-    if (!(await solveAt(values[0], true))) return { ...ending, message: `At ${parameter} = ${values[0]}: ${ending.message}` };
+    if (!(await solveAt(values[0], true)))
+      return { ...ending, message: `At ${parameter} = ${values[0]}: ${ending.message}` };
     for (const [k, to] of values.slice(1).entries()) {
       const between = (share: number): number => (share === 1 ? to : values[k] + share * (to - values[k]));
       const reached = await ramp((_, share) => solveAt(between(share), false), HALVINGS);
       if (reached === 1) continue;
       await setTo(between(reached));
-      return { ...ending, message: `Continuation got no further than ${parameter} = ${Number(between(reached).toPrecision(6))}. ${ending.message}` };
+      return {
+        ...ending,
+        message: `Continuation got no further than ${parameter} = ${Number(between(reached).toPrecision(6))}. ${ending.message}`,
+      };
     }
     return ending;
   }

@@ -16,7 +16,8 @@ const CAUSES: Readonly<Record<Exclude<StopReason, "converged" | "aborted">, stri
   stalled: "The iteration stopped making progress",
   diverged: "The iteration diverged",
   "undefined-residual": "The equations are undefined at the first guess",
-  rounding: "The residual is down to float64 rounding, yet the error is above the tolerance: it is too tight, or the problem is singular",
+  rounding:
+    "The residual is down to float64 rounding, yet the error is above the tolerance: it is too tight, or the problem is singular",
 };
 
 /** Solves a model's System, at its present inputs, as often as asked: the method first, and then the recoveries. */
@@ -49,7 +50,8 @@ export class NonlinearSolver {
     }
     const limited = reason === "max-iterations" && settings.limitsIterations;
     const hopeless = reason === "undefined-residual" || (reason === "rounding" && settings.tolerance < 1e-8);
-    if (reason === "converged" || (recovers && !limited && !hopeless && (await this.recover(start, u)))) return { reason: "converged" };
+    if (reason === "converged" || (recovers && !limited && !hopeless && (await this.recover(start, u))))
+      return { reason: "converged" };
     const { unknown } = await session.measure(u);
     const place = `${reason === "undefined-residual" ? "," : ". The residual is worst"} ${describeUnknown(model, u, unknown)}`;
     return { reason, message: `${CAUSES[reason as keyof typeof CAUSES]}${place}.${this.hint}` };
@@ -77,7 +79,12 @@ export class NonlinearSolver {
     this.easier ??= new Easier(session);
     const { easier } = this;
     const ladder: [Recovery, (guess: Float64Array) => Promise<boolean>][] = [
-      ["line-search Newton", async (guess) => settings.method !== "newton" && (await session.attempt(guess, { method: "newton", maxIterations: 30 })) === "converged"],
+      [
+        "line-search Newton",
+        async (guess) =>
+          settings.method !== "newton" &&
+          (await session.attempt(guess, { method: "newton", maxIterations: 30 })) === "converged",
+      ],
       ["added diffusion", (guess) => pseudoTime(easier, guess, "diffusion")],
       ["pseudo-time", (guess) => pseudoTime(easier, guess, "inertia")],
       ["ramped data", (guess) => this.ramp(easier, start, guess)],
@@ -96,7 +103,10 @@ export class NonlinearSolver {
   private async ramp(easier: Easier, start: Float64Array, guess: Float64Array): Promise<boolean> {
     const defined = Number.isFinite((await this.session.measure(start)).error);
     const reached = await rampData(easier, defined ? start : guess.slice(), guess);
-    const extent = reached > 0 ? `Solutions were found up to ${Math.floor(100 * reached)}% of the sources and boundary values` : "No recovery helped";
+    const extent =
+      reached > 0
+        ? `Solutions were found up to ${Math.floor(100 * reached)}% of the sources and boundary values`
+        : "No recovery helped";
     this.hint = ` ${extent}, so the problem may have no solution.`;
     return reached === 1;
   }

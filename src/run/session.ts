@@ -77,7 +77,12 @@ export class Session {
       const u = this.load(space, state);
       space.rescale(space.norms(u).peaks);
       space.linearize(u, false);
-      return { residual: space.residual, magnitude: space.magnitude, scales: space.scaling.fields, ...space.backwardError() };
+      return {
+        residual: space.residual,
+        magnitude: space.magnitude,
+        scales: space.scaling.fields,
+        ...space.backwardError(),
+      };
     });
   }
 
@@ -111,7 +116,14 @@ export class Session {
     return this.onBackend(async (space) => {
       const u = this.load(space, state);
       try {
-        return await new Driver(space, this.coarseLevel(space), METHOD_DEFINITIONS[controls.method], controls, journal, u).run();
+        return await new Driver(
+          space,
+          this.coarseLevel(space),
+          METHOD_DEFINITIONS[controls.method],
+          controls,
+          journal,
+          u,
+        ).run();
       } finally {
         if (space.norms(u).peaks.every(Number.isFinite)) state.set(u);
       }

@@ -12,7 +12,12 @@ import { type Request, runModel } from "./run.js";
 
 export function makeRequest(own: SolverSettings | undefined, options: SolveOptions, environment: Environment): Request {
   const settings = resolveSettings(own, options);
-  return { settings, environment, journal: new Journal(settings, environment.observe, environment.onCorrection), clock: new Clock(settings.signal) };
+  return {
+    settings,
+    environment,
+    journal: new Journal(settings, environment.observe, environment.onCorrection),
+    clock: new Clock(settings.signal),
+  };
 }
 
 /** Reads a checked problem's files, and discretises it. */

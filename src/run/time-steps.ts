@@ -25,7 +25,9 @@ export class TimeStepper {
     model.builder.refresh(true, u);
     await session.refresh();
     const next = u.slice();
-    const ending = await session.context.journal.during(`t = ${Number(end.toPrecision(6))}`, () => this.solver.solve(next, recovers));
+    const ending = await session.context.journal.during(`t = ${Number(end.toPrecision(6))}`, () =>
+      this.solver.solve(next, recovers),
+    );
     if (ending.reason !== "converged") return ending;
     u.set(next);
     time.reached = end;
@@ -47,7 +49,10 @@ export class TimeStepper {
         }, CUTS);
       }
       if (this.time.reached !== to)
-        return { reason: ending.reason, message: `No time step could be taken from t = ${Number(this.time.reached.toPrecision(6))}. ${ending.message}` };
+        return {
+          reason: ending.reason,
+          message: `No time step could be taken from t = ${Number(this.time.reached.toPrecision(6))}. ${ending.message}`,
+        };
       await afterStep();
     }
     return { reason: "converged" };

@@ -76,7 +76,8 @@ export class Driver {
     if (!level || this.controls.maxIterations === 0 || !Number.isFinite(this.evaluator.survey(u).backward)) return;
     space.clock.enter("coarse");
     const z = level.solver.zeros();
-    if (await level.solver.solve(level.galerkin(u), level.solver.zeros(), z, level.current(), effort)) space.backend.host.prolong(z, u, u);
+    if (await level.solver.solve(level.galerkin(u), level.solver.zeros(), z, level.current(), effort))
+      space.backend.host.prolong(z, u, u);
     else this.listener.recovery("unfinished coarse solves");
   }
 
@@ -106,7 +107,14 @@ export class Driver {
     const { evaluator, space, u } = this;
     if (space.fields === 1) return false;
     const floors = negligibleSizes(space, u).map((size) => (ROUNDING / this.controls.tolerance) * size);
-    if (!floors.some((floor, field) => floor > 2 * this.here.references[field] && floor * this.controls.tolerance * 1e3 > this.here.references[field])) return false;
+    if (
+      !floors.some(
+        (floor, field) =>
+          floor > 2 * this.here.references[field] &&
+          floor * this.controls.tolerance * 1e3 > this.here.references[field],
+      )
+    )
+      return false;
     evaluator.floors.set(floors.map((floor, field) => Math.max(floor, evaluator.floors[field])));
     this.here = await evaluator.evaluate(u, this.strategy.effort(1, this.situation));
     this.watch.restart(this.here);
@@ -123,12 +131,17 @@ export class Driver {
     const linear = isNewton ? await this.findNewtonStep() : undefined;
     if (!linear) addScaled(step.fill(0), controls.relaxation, evaluator.value, step);
     const stepSize = relativeSize(space.norms(step), from.references);
-    if (this.steps === 0 && (linear ? linear.solved && this.confirms(SAFETY * stepSize) : this.confirms(this.estimate()))) return "converged";
+    if (
+      this.steps === 0 &&
+      (linear ? linear.solved && this.confirms(SAFETY * stepSize) : this.confirms(this.estimate()))
+    )
+      return "converged";
     if (controls.maxIterations === 0) return "max-iterations";
     const wasted = this.wasted;
     this.wasted = 0;
     const stepLength = await this.move(stepSize);
-    if (stepLength === undefined) return from.backward <= ROUNDING ? "rounding" : controls.lineSearch ? "stalled" : "diverged";
+    if (stepLength === undefined)
+      return from.backward <= ROUNDING ? "rounding" : controls.lineSearch ? "stalled" : "diverged";
     this.steps++;
     this.previousSize = from.size;
     this.watch.add(this.here);
@@ -138,7 +151,11 @@ export class Driver {
     const bound = linear?.solved && stepLength === 1 ? Math.max(stepSize, this.here.size) : Number.POSITIVE_INFINITY;
     const error = Math.min(this.estimate(), SAFETY * bound);
     const counts = { gmres: linear?.iterations ?? 0, localMax: from.localMax + wasted, localMin: from.localMin };
-    const satisfied = listener.step({ ...counts, residual: this.here.backward, error, stepLength }, this.u, from.localSteps);
+    const satisfied = listener.step(
+      { ...counts, residual: this.here.backward, error, stepLength },
+      this.u,
+      from.localSteps,
+    );
     // The paper stops when the correction has fallen by the tolerance.
     const fallen = isNewton && controls.strategy === "paper" && this.watch.fall <= controls.tolerance;
     const allowed = satisfied ? Number.POSITIVE_INFINITY : controls.tolerance * (fallen ? 100 : 1);
@@ -157,9 +174,20 @@ export class Driver {
     const tolerance = this.steps === 0 ? Math.min(asked, this.level ? 1e-2 : 1e-4) : asked;
     const floored = tolerance < linearFloor(space);
     if (floored && this.controls.strategy === "paper")
-      this.listener.note(`In float32, GMRES stopped at ${linearFloor(space).toPrecision(1)} and local solves at their rounding floor, not at ${asked}.`);
-    const warm = strategy.warmStart && this.steps > 0 && !floored && space.length(space.norms(step)) * linearFloor(space) < tolerance * length;
-    const outcome = await newtonStep(space, evaluator.scheme.correction, { value: evaluator.value, step }, { length, tolerance, warm, ...strategy.krylov });
+      this.listener.note(
+        `In float32, GMRES stopped at ${linearFloor(space).toPrecision(1)} and local solves at their rounding floor, not at ${asked}.`,
+      );
+    const warm =
+      strategy.warmStart &&
+      this.steps > 0 &&
+      !floored &&
+      space.length(space.norms(step)) * linearFloor(space) < tolerance * length;
+    const outcome = await newtonStep(
+      space,
+      evaluator.scheme.correction,
+      { value: evaluator.value, step },
+      { length, tolerance, warm, ...strategy.krylov },
+    );
     // Far from the solution the Jacobian says little of the one there, so old evidence fades.
     const kept = this.previousSize > 1e-3 ? 1 : this.amplification;
     this.amplification = Math.max(kept, outcome.inverseNorm, space.length(space.norms(step)) / length || 0);
@@ -176,7 +204,10 @@ export class Driver {
     let lengths = byCorrection && !controls.impatient ? STEP_LENGTHS : [1];
     if (searches && scheme.merit === "residual") lengths = [searchResidual(space, base, step) ?? []].flat();
     for (const t of Number.isFinite(stepSize) ? lengths : []) {
-      const trial = await evaluator.evaluate(addScaled(base, t, step, u), this.strategy.effort(stepSize, this.situation));
+      const trial = await evaluator.evaluate(
+        addScaled(base, t, step, u),
+        this.strategy.effort(stepSize, this.situation),
+      );
       if (byCorrection ? this.watch.accepts(trial) : Number.isFinite(trial.size)) {
         if (t < 1) listener.recovery("shortened steps");
         this.here = trial;

@@ -81,7 +81,9 @@ export class Evaluator {
     const references = peaks.map((peak, field) => peak || norms.peaks[field]);
     const { steps, unsolved } = this.outcome;
     const fewest = steps.reduce((a, b) => Math.min(a, b), steps[0] ?? 0);
-    const [localMax, negatedMin, anyUnsolved] = space.backend.team.max(Float64Array.of(largest(steps), -fewest, unsolved));
+    const [localMax, negatedMin, anyUnsolved] = space.backend.team.max(
+      Float64Array.of(largest(steps), -fewest, unsolved),
+    );
     return {
       backward,
       references,

@@ -7,7 +7,11 @@ export interface Trial {
 }
 
 /** Searches by the subdomains' rule. A full step that ends below `noise` is taken, as no ratio means anything there. */
-export function searchLine(start: Trial, at: (t: number) => Trial, noise: number): { t: number; norm: number } | undefined {
+export function searchLine(
+  start: Trial,
+  at: (t: number) => Trial,
+  noise: number,
+): { t: number; norm: number } | undefined {
   for (let t = 1, trials = 0; trials < MAX_TRIALS; trials++) {
     const { norm, slope } = at(t);
     const next = norm <= noise && t === 1 ? t : nextStepLength(t, norm / start.norm, slope / start.slope);

@@ -9,14 +9,25 @@ import type { Workspace } from "./workspace.js";
 export type LocalKind = "exact" | "inexact" | "linearised";
 
 /** The sum over subdomains of P~_i C_i(u) or P_i C_i(u), where R_i F(u + P_i C_i(u)) = 0. */
-export function localCorrection(space: Workspace, gluing: Gluing, kind: LocalKind, report: (outcome: LocalOutcome) => void): Correction {
+export function localCorrection(
+  space: Workspace,
+  gluing: Gluing,
+  kind: LocalKind,
+  report: (outcome: LocalOutcome) => void,
+): Correction {
   const { subdomains } = space.backend;
   return {
     async evaluate(u, { tolerance, maxSteps, exact, reuse }, out): Promise<void> {
       await space.clock.checkpoint();
       space.clock.enter("local");
       const jacobians = kind !== "exact" ? "start" : exact ? "solution" : "last";
-      report(await subdomains.solve(u, { gluing, tolerance, maxSteps: kind === "linearised" ? 0 : maxSteps, jacobians, reuse }, out));
+      report(
+        await subdomains.solve(
+          u,
+          { gluing, tolerance, maxSteps: kind === "linearised" ? 0 : maxSteps, jacobians, reuse },
+          out,
+        ),
+      );
     },
     product: async (v, out) => subdomains.product(v, out),
   };

@@ -1,4 +1,4 @@
-import { gmres, type GmresOutcome } from "../linalg/gmres.js";
+import { type GmresOutcome, gmres } from "../linalg/gmres.js";
 import type { Vector } from "../linalg/vector-space.js";
 import type { Correction } from "./correction.js";
 import type { Strategy } from "./strategy.js";
@@ -29,7 +29,11 @@ export async function newtonStep(
     await correction.product(v, out);
   };
   const tolerance = Math.max(request.tolerance, linearFloor(space));
-  const outcome = await gmres(vectors, { apply, b, x, warm, firstSlot: space.firstBasisSlot }, { ...request, tolerance });
+  const outcome = await gmres(
+    vectors,
+    { apply, b, x, warm, firstSlot: space.firstBasisSlot },
+    { ...request, tolerance },
+  );
   await vectors.download(x, length, arrays.step);
   return outcome;
 }

@@ -2,7 +2,8 @@
  * Why a solve ended. `undefined-residual`: a formula is not a finite number at the first guess. `rounding`: float64
  * cannot resolve the tolerance on this problem.
  */
-export type StopReason = "converged" | "max-iterations" | "stalled" | "diverged" | "undefined-residual" | "rounding" | "aborted";
+export type StopReason =
+  "converged" | "max-iterations" | "stalled" | "diverged" | "undefined-residual" | "rounding" | "aborted";
 
 /** A safeguard that a solve needed. */
 export type Recovery =

@@ -24,7 +24,8 @@ export class ProgressWatch {
   add(evaluation: Evaluation): void {
     this.seen.push(evaluation);
     const { scales } = this;
-    if (this.merit(evaluation, scales) < 0.8 * this.merit(this.seen[this.best], scales)) this.best = this.seen.length - 1;
+    if (this.merit(evaluation, scales) < 0.8 * this.merit(this.seen[this.best], scales))
+      this.best = this.seen.length - 1;
   }
 
   restart(evaluation: Evaluation): void {
@@ -56,7 +57,9 @@ export class ProgressWatch {
   accepts(trial: Evaluation): boolean {
     const { seen } = this;
     // A field that grows from nothing is measured against what it has become.
-    const scales = this.scales.map((scale, field) => (seen.length === 1 ? Math.max(scale, trial.references[field]) : scale));
+    const scales = this.scales.map((scale, field) =>
+      seen.length === 1 ? Math.max(scale, trial.references[field]) : scale,
+    );
     const bar = Math.max(...seen.slice(-MEMORY).map((earlier) => this.merit(earlier, scales)));
     return this.merit(trial, scales) < bar * (seen.length === 1 ? FIRST_ALLOWANCE : 1);
   }

@@ -50,7 +50,11 @@ function adaptive(unknowns: number, { tolerance, impatient }: Controls): Strateg
       // Eisenstat and Walker's second choice, and no further than the tolerance needs.
       const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : tune("T_FIRST", 1e-3);
       const needed = (0.1 * tolerance) / (amplification * size);
-      return clamp(Math.max(Math.min(forcing, tune("T_ETA", 1e-2)) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
+      return clamp(
+        Math.max(Math.min(forcing, tune("T_ETA", 1e-2)) / Math.max(1, amplification / 10), needed),
+        1e-7,
+        0.1,
+      );
     },
     warmStart: false,
     krylov: { maxIterations: impatient ? 150 : 600, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300) },

@@ -62,7 +62,8 @@ export class Workspace {
     const counted = owned ? this.array("owned part") : x;
     if (owned) for (let i = 0; i < x.length; i++) counted[i] = owned[i] ? x[i] : 0;
     const [peaks, squares] = [new Float64Array(fields), new Float64Array(fields)];
-    for (let field = 0; field < fields; field++) [peaks[field], squares[field]] = peakAndSquares(counted, field, fields);
+    for (let field = 0; field < fields; field++)
+      [peaks[field], squares[field]] = peakAndSquares(counted, field, fields);
     return { peaks: backend.team.max(peaks), squares: backend.team.sum(squares) };
   }
 
@@ -77,7 +78,9 @@ export class Workspace {
     const fields = old.map((scale, field) => {
       const ratio = peaks[field] / scale;
       const near = ratio > 1 / SCALE_SLACK && ratio < SCALE_SLACK;
-      return near || !(peaks[field] > 1e-100 && peaks[field] < 1e100) ? scale : 2 ** Math.round(Math.log2(peaks[field]));
+      return near || !(peaks[field] > 1e-100 && peaks[field] < 1e100)
+        ? scale
+        : 2 ** Math.round(Math.log2(peaks[field]));
     });
     if (fields.every((scale, field) => scale === old[field])) return false;
     this.scaling = { ...this.scaling, fields };
@@ -94,7 +97,9 @@ export class Workspace {
     if (this.fields === 1) return;
     const { squares } = this.norms(this.magnitude);
     const { fields } = this.scaling;
-    const slopes = squares.map((square, field) => (square > 0 && Number.isFinite(square) ? 1 / (Math.sqrt(square) * fields[field]) : 0));
+    const slopes = squares.map((square, field) =>
+      square > 0 && Number.isFinite(square) ? 1 / (Math.sqrt(square) * fields[field]) : 0,
+    );
     this.scaling = { fields, slopes };
     this.backend.setScaling(this.scaling);
   }

@@ -59,6 +59,9 @@ export class Arena {
 
   /** Lays out records of wasm/records.ts, each with its fields in that file's order. Returns the first's address. */
   records(records: readonly Readonly<Record<string, number>>[]): number {
-    return this.copy(Int32Array, records.flatMap((record) => Object.values(record)));
+    return this.copy(
+      Int32Array,
+      records.flatMap((record) => Object.values(record)),
+    );
   }
 }

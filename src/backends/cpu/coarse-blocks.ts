@@ -14,7 +14,14 @@ export interface Block {
 }
 
 /** Lists, once each, the coarse unknowns in the rows `unknowns[picks[k]]` of P0. Returns the list's new length. */
-function listFunctions({ starts, columns }: SparseMatrix<Float32Array>, unknowns: Int32Array, picks: Int32Array | number, seen: Uint8Array, list: Int32Array, from: number): number {
+function listFunctions(
+  { starts, columns }: SparseMatrix<Float32Array>,
+  unknowns: Int32Array,
+  picks: Int32Array | number,
+  seen: Uint8Array,
+  list: Int32Array,
+  from: number,
+): number {
   let length = from;
   for (let k = 0, count = typeof picks === "number" ? picks : picks.length; k < count; k++) {
     const unknown = unknowns[typeof picks === "number" ? k : picks[k]];
@@ -74,9 +81,13 @@ export class CoarseBlocks {
       next.galerkin += stride * columns;
       next.partial += stride;
     }
-    this.coupling = machine.realBytes === 4 ? arena.array(Float32Array, next.coupling) : arena.array(Float64Array, next.coupling);
+    this.coupling =
+      machine.realBytes === 4 ? arena.array(Float32Array, next.coupling) : arena.array(Float64Array, next.coupling);
     this.galerkin = arena.array(Float64Array, next.galerkin);
-    [this.couplingScales, this.partials] = [arena.array(Float64Array, next.partial), arena.array(Float64Array, next.partial)];
+    [this.couplingScales, this.partials] = [
+      arena.array(Float64Array, next.partial),
+      arena.array(Float64Array, next.partial),
+    ];
     this.operand = arena.array(Float64Array, width);
     this.partialRows = new Int32Array(next.partial).fill(-1);
     for (const { functions, rows, partial } of this.blocks) this.partialRows.set(functions.subarray(0, rows), partial);
@@ -88,9 +99,17 @@ export class CoarseBlocks {
   private publish(): void {
     const { machine, blocks, prolongation } = this;
     const { arena } = machine;
-    const most = (measure: (block: Block) => number): number => blocks.reduce((size, block) => Math.max(size, measure(block)), 0);
+    const most = (measure: (block: Block) => number): number =>
+      blocks.reduce((size, block) => Math.max(size, measure(block)), 0);
     for (const scratch of machine.scratches)
-      scratch.set([arena.take(8 * most((block) => block.stride * block.reach)), arena.take(8 * most((block) => block.stride)), arena.take(4 * prolongation.width + 256)], 3);
+      scratch.set(
+        [
+          arena.take(8 * most((block) => block.stride * block.reach)),
+          arena.take(8 * most((block) => block.stride)),
+          arena.take(4 * prolongation.width + 256),
+        ],
+        3,
+      );
     const records = blocks.map(({ functions, rows, stride, reach, coupling, galerkin, partial }) => ({
       functions: functions.byteOffset,
       rows,
@@ -139,7 +158,11 @@ export class CoarseBlocks {
       }
       starts[row + 1] = used;
     }
-    return { matrix: { width, starts, columns: columns.slice(0, starts[width]), values: new Float64Array(0) }, sources, targets };
+    return {
+      matrix: { width, starts, columns: columns.slice(0, starts[width]), values: new Float64Array(0) },
+      sources,
+      targets,
+    };
   }
 
   jacobian(): SparseMatrix {

@@ -24,7 +24,8 @@ export function couplingExporter(machine: Machine, coarse: CoarseBlocks): () => 
   const used = structure(machine, coarse);
   const starts = new Int32Array(coarse.prolongation.width + 1);
   for (const { functions, rows, stride, reach, coupling: first } of blocks)
-    for (let row = 0; row < rows; row++) for (let j = 0; j < reach; j++) starts[functions[row] + 1] += used[first + j * stride + row];
+    for (let row = 0; row < rows; row++)
+      for (let j = 0; j < reach; j++) starts[functions[row] + 1] += used[first + j * stride + row];
   const count = accumulate(starts)[starts.length - 1];
   const matrix = { width: machine.unknowns, starts, columns: new Int32Array(count), values: new Float64Array(count) };
   return () => {

@@ -41,7 +41,12 @@ export class Cutter {
     this.placeOf = new Int32Array(nodeCount);
     this.roles = new Uint8Array(nodeCount);
     this.anchors = sets.map((set) => byFirstCorner(set, nodeCount));
-    this.cuts = sets.map(({ arity }) => ({ count: 0, ownedCount: 0, elements: new Int32Array(64), corners: new Int32Array(64 * arity) }));
+    this.cuts = sets.map(({ arity }) => ({
+      count: 0,
+      ownedCount: 0,
+      elements: new Int32Array(64),
+      corners: new Int32Array(64 * arity),
+    }));
   }
 
   cut(subdomain: number): void {
@@ -79,6 +84,7 @@ export class Cutter {
     for (let k = 0; k < deferred; k++) elements[count++] = later[k];
     cut.count = count;
     for (let k = 0, at = 0; k < count; k++)
-      for (let corner = elements[k] * arity, last = corner + arity; corner < last; corner++) corners[at++] = placeOf[nodes[corner]];
+      for (let corner = elements[k] * arity, last = corner + arity; corner < last; corner++)
+        corners[at++] = placeOf[nodes[corner]];
   }
 }

@@ -69,7 +69,9 @@ export class Engine {
     try {
       compiled ??= WebAssembly.compile(Uint8Array.from(atob(ENGINE), (letter) => letter.charCodeAt(0)));
       const [engine, kernels] = await Promise.all([compiled, WebAssembly.compile(kernelBytes)]);
-      if (platform.startThread) for (const scratch of scratches.slice(1)) this.helpers.push(platform.startThread(HELPER, { engine, kernels, memory, scratch }));
+      if (platform.startThread)
+        for (const scratch of scratches.slice(1))
+          this.helpers.push(platform.startThread(HELPER, { engine, kernels, memory, scratch }));
       // The kernels call the engine's functions and the engine calls the kernels, so a first instance serves the former.
       const link = async (elements: WebAssembly.ImportValue): Promise<WebAssembly.Exports> =>
         (await WebAssembly.instantiate(engine, { env: { memory }, assembly: { elements } })).exports;
@@ -84,7 +86,8 @@ export class Engine {
   }
 
   configure(values: Partial<Record<(typeof WORDS)[number], number>>): void {
-    for (const [name, value] of Object.entries(values)) this.words[WORDS.indexOf(name as (typeof WORDS)[number])] = value;
+    for (const [name, value] of Object.entries(values))
+      this.words[WORDS.indexOf(name as (typeof WORDS)[number])] = value;
   }
 
   /** `operands` become the board's a, b, c and d. Returns when every share is done. */

@@ -60,7 +60,11 @@ export class CpuHost implements Host {
   prolong(z: Float64Array, base: Float64Array, out: Float64Array): void {
     const { operand } = this.coarse;
     operand.set(z);
-    this.machine.engine.run(Task.ProlongState, this.machine.shares.spans, [operand.byteOffset, base.byteOffset, out.byteOffset]);
+    this.machine.engine.run(Task.ProlongState, this.machine.shares.spans, [
+      operand.byteOffset,
+      base.byteOffset,
+      out.byteOffset,
+    ]);
   }
 
   coarseJacobian(): SparseMatrix {

@@ -13,8 +13,13 @@ const SINGLE_FROM = 60_000;
 const UNKNOWNS_PER_THREAD = 15_000;
 
 /** WebAssembly SIMD on threads. Residuals are float64; large problems have float32 factors and Krylov vectors. */
-export async function createCpuBackend(system: System, parts: Decomposition, options: BackendOptions): Promise<Backend> {
-  if (system.callback) throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
+export async function createCpuBackend(
+  system: System,
+  parts: Decomposition,
+  options: BackendOptions,
+): Promise<Backend> {
+  if (system.callback)
+    throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
   const { platform } = options;
   const unknowns = unknownCount(system);
   const precision = options.precision ?? (unknowns < SINGLE_FROM ? "float64" : "float32");

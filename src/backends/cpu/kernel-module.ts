@@ -45,7 +45,9 @@ class KernelPrinter {
     switch (op) {
       case "unknown": {
         const [corner, offset] = [Math.floor(value / this.fields), 8 * (value % this.fields)];
-        const [first, second] = [0, 1].map((half) => this.address(STATE, this.index(this.layout.unknown(corner), half)));
+        const [first, second] = [0, 1].map((half) =>
+          this.address(STATE, this.index(this.layout.unknown(corner), half)),
+        );
         return [second, first, f64x2.loadFirst(offset), f64x2.loadSecond(offset)];
       }
       case "data":
@@ -88,14 +90,27 @@ class KernelPrinter {
     const { program, registers } = this;
     // Each output leaves as soon as it is known, which frees its machine register.
     const scatters = program.steps.map((): Code[] => []);
-    for (const [output, step] of program.outputs.entries()) if (!isZero(program, output)) scatters[step].push(this.scatter(output));
+    for (const [output, step] of program.outputs.entries())
+      if (!isZero(program, output)) scatters[step].push(this.scatter(output));
     const steps = program.steps.map((step, k) => [
       step.op === "constant" ? [] : [this.expression(step), local.set(REGISTERS + registers.registerOf[k])],
       scatters[k],
     ]);
-    const advance = (counter: number, by: number): Code => [local.get(counter), i32.const(by), i32.add, local.set(counter)];
-    const next = [advance(INDICES, this.layout.length * this.indexBytes), advance(DATA, 16 * this.set.data.length), advance(PAIRS, -1)];
-    const locals = [[1, I32], [registers.count, V128]] as const;
+    const advance = (counter: number, by: number): Code => [
+      local.get(counter),
+      i32.const(by),
+      i32.add,
+      local.set(counter),
+    ];
+    const next = [
+      advance(INDICES, this.layout.length * this.indexBytes),
+      advance(DATA, 16 * this.set.data.length),
+      advance(PAIRS, -1),
+    ];
+    const locals = [
+      [1, I32],
+      [registers.count, V128],
+    ] as const;
     return { parameters: PARAMETERS, results: [], locals, body: flow.repeat([steps, next], local.get(PAIRS)) };
   }
 }
@@ -103,10 +118,25 @@ class KernelPrinter {
 /** The module behind `elements` of wasm/assembly.ts. `uniforms` has the address of each set's uniforms. */
 export function kernelModule(system: System, indexBytes: number, uniforms: readonly number[]): Uint8Array<ArrayBuffer> {
   const kernels = system.sets.flatMap((set, k) =>
-    [set.residual, set.linearization].map((program) => new KernelPrinter(set, program, system.fields.length, indexBytes, uniforms[k]).definition()),
+    [set.residual, set.linearization].map((program) =>
+      new KernelPrinter(set, program, system.fields.length, indexBytes, uniforms[k]).definition(),
+    ),
   );
-  const call = (kernel: number): Code => [PARAMETERS.map((_, k) => local.get(k + 1)), flow.call(IMPORTS.length + kernel)];
-  const body = system.sets.map((_, k) => flow.when([local.get(0), i32.const(k), i32.eq], flow.when(local.get(VALUES + 1), call(2 * k + 1), call(2 * k))));
-  const imports = IMPORTS.map((name) => ({ name, parameters: name === "pow" ? [V128, V128] : [V128], results: [V128] }));
-  return encodeModule(imports, [...kernels, { parameters: [I32, ...PARAMETERS], results: [], locals: [], body }], "elements");
+  const call = (kernel: number): Code => [
+    PARAMETERS.map((_, k) => local.get(k + 1)),
+    flow.call(IMPORTS.length + kernel),
+  ];
+  const body = system.sets.map((_, k) =>
+    flow.when([local.get(0), i32.const(k), i32.eq], flow.when(local.get(VALUES + 1), call(2 * k + 1), call(2 * k))),
+  );
+  const imports = IMPORTS.map((name) => ({
+    name,
+    parameters: name === "pow" ? [V128, V128] : [V128],
+    results: [V128],
+  }));
+  return encodeModule(
+    imports,
+    [...kernels, { parameters: [I32, ...PARAMETERS], results: [], locals: [], body }],
+    "elements",
+  );
 }

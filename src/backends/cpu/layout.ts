@@ -8,7 +8,8 @@ import { type Shape, Shapes } from "./shapes.js";
 export function indexBytes({ graph, fields }: System, parts: Decomposition): number {
   for (let s = 0; s < parts.count; s++) {
     let entries = 0;
-    for (let k = parts.starts[s], end = k + parts.sizes[s]; k < end; k++) entries += graph.starts[parts.nodes[k] + 1] - graph.starts[parts.nodes[k]];
+    for (let k = parts.starts[s], end = k + parts.sizes[s]; k < end; k++)
+      entries += graph.starts[parts.nodes[k] + 1] - graph.starts[parts.nodes[k]];
     if (entries * fields.length ** 2 >= 2 ** 16) return 4;
   }
   return 2;
@@ -51,7 +52,11 @@ export class Layout {
       }
     }
     this.shapes = shapes.all;
-    this.unknowns = unknownsOf(parts.nodes.subarray(0, parts.starts[parts.count]), fields.length, arena.array(Int32Array, parts.starts[parts.count] * fields.length));
+    this.unknowns = unknownsOf(
+      parts.nodes.subarray(0, parts.starts[parts.count]),
+      fields.length,
+      arena.array(Int32Array, parts.starts[parts.count] * fields.length),
+    );
     // One block per kind, so that a kind that is never used costs no memory.
     const block = (bytes: (shape: Shape) => number): number[] => {
       let next = arena.take(this.shapeOf.reduce((sum, shape) => sum + bytes(shape), 0));
@@ -62,7 +67,11 @@ export class Layout {
     };
     const dataLength = (shape: Shape): number => shape.dataOffsets[sets.length];
     const data = block((shape) => 8 * dataLength(shape));
-    this.data = arena.view(Float64Array, data[0] ?? 0, this.shapeOf.reduce((sum, shape) => sum + dataLength(shape), 0));
+    this.data = arena.view(
+      Float64Array,
+      data[0] ?? 0,
+      this.shapeOf.reduce((sum, shape) => sum + dataLength(shape), 0),
+    );
     const [rowScales, spill] = [block((shape) => 8 * shape.size), block((shape) => 8 * shape.size)];
     const haloValues = block((shape) => sizes.real * shape.haloCount);
     this.address = arena.records(

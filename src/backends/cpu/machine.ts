@@ -55,13 +55,28 @@ export class Machine {
     const { system, parts, arena, engine, unknowns } = this;
     const fields = system.fields.length;
     const index = indexBytes(system, parts);
-    const kernels = kernelModule(system, index, this.uniforms.map((uniforms) => uniforms.byteOffset));
-    await engine.start(kernels, this.scratches.map((scratch) => scratch.byteOffset), platform);
+    const kernels = kernelModule(
+      system,
+      index,
+      this.uniforms.map((uniforms) => uniforms.byteOffset),
+    );
+    await engine.start(
+      kernels,
+      this.scratches.map((scratch) => scratch.byteOffset),
+      platform,
+    );
     this.layout = new Layout(system, parts, arena, { index, real: this.realBytes });
     const span = 64 * fields * Math.ceil(SHARE / 32 / fields);
     const shares = Math.ceil(unknowns / SHARE);
-    this.shares = { subdomains: Math.min(shares, parts.count), batches: Math.min(shares, Math.ceil(parts.count / this.lanes)), spans: Math.ceil(unknowns / span) };
-    const longest = Math.max(span, this.most((shape) => shape.total));
+    this.shares = {
+      subdomains: Math.min(shares, parts.count),
+      batches: Math.min(shares, Math.ceil(parts.count / this.lanes)),
+      spans: Math.ceil(unknowns / span),
+    };
+    const longest = Math.max(
+      span,
+      this.most((shape) => shape.total),
+    );
     [this.scales, this.slopes] = [arena.array(Float64Array, longest), arena.array(Float64Array, longest)];
     engine.configure({
       single: Number(this.realBytes === 4),
@@ -87,25 +102,43 @@ export class Machine {
   private layOutBatches(): number {
     const { arena, lanes } = this;
     const { shapeOf } = this.layout;
-    const order = shapeOf.map((_, s) => s).sort((a, b) => shapeOf[a].bandwidth - shapeOf[b].bandwidth || shapeOf[a].size - shapeOf[b].size);
+    const order = shapeOf
+      .map((_, s) => s)
+      .sort((a, b) => shapeOf[a].bandwidth - shapeOf[b].bandwidth || shapeOf[a].size - shapeOf[b].size);
     const members = arena.copy(Int32Array, order);
     let bytes = 0;
     const batches = Array.from({ length: Math.ceil(order.length / lanes) }, (_, k) => {
       const shapes = order.slice(k * lanes, (k + 1) * lanes).map((s) => shapeOf[s]);
-      const [size, bandwidth] = [Math.max(...shapes.map((shape) => shape.size)), Math.max(...shapes.map((shape) => shape.bandwidth))];
+      const [size, bandwidth] = [
+        Math.max(...shapes.map((shape) => shape.size)),
+        Math.max(...shapes.map((shape) => shape.bandwidth)),
+      ];
       const lower = bytes;
       bytes += 16 * size * (2 * bandwidth + 1);
-      return { count: shapes.length, members: members + 4 * k * lanes, size, bandwidth, lower, upper: lower + 16 * size * bandwidth };
+      return {
+        count: shapes.length,
+        members: members + 4 * k * lanes,
+        size,
+        bandwidth,
+        lower,
+        upper: lower + 16 * size * bandwidth,
+      };
     });
     const address = arena.take(bytes);
     this.factors = { address, bytes, valid: false };
-    return arena.records(batches.map((batch) => ({ ...batch, lower: address + batch.lower, upper: address + batch.upper })));
+    return arena.records(
+      batches.map((batch) => ({ ...batch, lower: address + batch.lower, upper: address + batch.upper })),
+    );
   }
 
   private layOutScratch(): void {
     const { arena } = this;
     const dump = this.system.fields.length;
-    const [size, total, bandwidth] = [this.most((shape) => shape.size), this.most((shape) => shape.total), this.most((shape) => shape.bandwidth)];
+    const [size, total, bandwidth] = [
+      this.most((shape) => shape.size),
+      this.most((shape) => shape.total),
+      this.most((shape) => shape.bandwidth),
+    ];
     const vector = (): number => arena.take(8 * (total + dump));
     const entries = this.most((shape) => shape.columns.length) + dump;
     for (const scratch of this.scratches) {
@@ -118,7 +151,11 @@ export class Machine {
         values: arena.take(8 * entries),
         ...LANE_STATE,
       }));
-      scratch.set([arena.records(lanes), arena.take(16 * (2 * bandwidth + 2)), arena.take(16 * (size + 2 * bandwidth) + 256)]);
+      scratch.set([
+        arena.records(lanes),
+        arena.take(16 * (2 * bandwidth + 2)),
+        arena.take(16 * (size + 2 * bandwidth) + 256),
+      ]);
     }
   }
 

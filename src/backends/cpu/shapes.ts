@@ -59,10 +59,14 @@ export class Shapes {
     const nodes = parts.nodes.subarray(parts.starts[subdomain], parts.starts[subdomain + 1]);
     let count = 0;
     for (let k = 0, size = parts.sizes[subdomain]; k < size; k++)
-      if (parts.owner[nodes[k]] === subdomain) for (let field = 0; field < fields; field++) ownedNodes[count++] = k * fields + field;
+      if (parts.owner[nodes[k]] === subdomain)
+        for (let field = 0; field < fields; field++) ownedNodes[count++] = k * fields + field;
     const key = `${nodes.length} ${parts.sizes[subdomain]} ${count} ${cutter.cuts.map((cut) => cut.count)}`;
     const alike = this.known.get(key) ?? [];
-    const match = alike.find(({ shape, corners }) => sameStart(shape.owned, ownedNodes) && corners.every((list, k) => sameStart(list, cutter.cuts[k].corners)));
+    const match = alike.find(
+      ({ shape, corners }) =>
+        sameStart(shape.owned, ownedNodes) && corners.every((list, k) => sameStart(list, cutter.cuts[k].corners)),
+    );
     if (match) return match.shape;
     const shape = this.build(nodes, parts.sizes[subdomain], ownedNodes.subarray(0, count));
     if (this.all.push(shape) <= MOST_REMEMBERED) {
@@ -79,7 +83,8 @@ export class Shapes {
     const { placeOf } = this.cutter;
     const starts = arena.array(Int32Array, solved * fields + 1);
     for (let k = 0, row = 0; k < solved; k++)
-      for (let field = 0; field < fields; field++, row++) starts[row + 1] = starts[row] + fields * (graph.starts[nodes[k] + 1] - graph.starts[nodes[k]]);
+      for (let field = 0; field < fields; field++, row++)
+        starts[row + 1] = starts[row] + fields * (graph.starts[nodes[k] + 1] - graph.starts[nodes[k]]);
     const columns = arena.array(Int32Array, starts[solved * fields]);
     for (let k = 0, at = 0; k < solved; k++)
       for (let row = 0; row < fields; row++)
@@ -103,7 +108,8 @@ export class Shapes {
         if (fields > 1 && row < size) out[base + layout.rowLength(a)] = starts[row + 1] - starts[row];
         for (let b = 0; b < arity; b++) {
           let entry = starts[row < size ? row : size];
-          if (row < size) for (const column = corners[element * arity + b] * fields; columns[entry] !== column; ) entry += fields;
+          if (row < size)
+            for (const column = corners[element * arity + b] * fields; columns[entry] !== column; ) entry += fields;
           out[base + layout.entry(a, b)] = entry;
         }
       }
@@ -131,13 +137,40 @@ export class Shapes {
     const groups = cuts.map((cut, k) => {
       const pairs = Math.ceil(cut.count / 2);
       dataOffsets.push(dataOffsets[k] + 2 * pairs * sets[k].data.length);
-      return { ownedPairs: Math.ceil(cut.ownedCount / 2), pairs, indices: this.indices(cut, sets[k].arity, rows, total), dataOffset: 8 * dataOffsets[k] };
+      return {
+        ownedPairs: Math.ceil(cut.ownedCount / 2),
+        pairs,
+        indices: this.indices(cut, sets[k].arity, rows, total),
+        dataOffset: 8 * dataOffsets[k],
+      };
     });
     const owned = arena.view(Int32Array, arena.copy(Int32Array, ownedRows), ownedRows.length);
     const haloCount = halo.length / 2;
     const address = arena.records([
-      { size, total, starts: starts.byteOffset, columns: columns.byteOffset, ownedCount: owned.length, owned: owned.byteOffset, haloCount, halo: arena.copy(Int32Array, halo), groups: arena.records(groups) },
+      {
+        size,
+        total,
+        starts: starts.byteOffset,
+        columns: columns.byteOffset,
+        ownedCount: owned.length,
+        owned: owned.byteOffset,
+        haloCount,
+        halo: arena.copy(Int32Array, halo),
+        groups: arena.records(groups),
+      },
     ]);
-    return { address, size, total, starts, columns, owned, haloCount, bandwidth, reach, counts: cuts.map((cut) => cut.count), dataOffsets };
+    return {
+      address,
+      size,
+      total,
+      starts,
+      columns,
+      owned,
+      haloCount,
+      bandwidth,
+      reach,
+      counts: cuts.map((cut) => cut.count),
+      dataOffsets,
+    };
   }
 }

@@ -24,8 +24,16 @@ export class CpuSubdomains implements Subdomains {
     const { machine, steps } = this;
     const { engine, factors } = machine;
     this.additive = request.gluing === "additive";
-    const options = JACOBIANS[request.jacobians] | (this.additive ? Option.Additive : 0) | (request.reuse && factors.valid ? Option.Reuse : 0);
-    engine.run(Task.Solve, machine.shares.batches, [u.byteOffset, out.byteOffset, options, request.maxSteps], request.tolerance);
+    const options =
+      JACOBIANS[request.jacobians] |
+      (this.additive ? Option.Additive : 0) |
+      (request.reuse && factors.valid ? Option.Reuse : 0);
+    engine.run(
+      Task.Solve,
+      machine.shares.batches,
+      [u.byteOffset, out.byteOffset, options, request.maxSteps],
+      request.tolerance,
+    );
     factors.valid = true;
     if (this.additive) engine.run(Task.GlueCorrection, 1, [out.byteOffset]);
     else machine.clearForeign(out);
@@ -35,7 +43,11 @@ export class CpuSubdomains implements Subdomains {
   product(v: Vector, out: Vector): void {
     const { machine, additive } = this;
     const target = this.vectors.values(out);
-    machine.engine.run(Task.Product, machine.shares.batches, [this.vectors.values(v).byteOffset, target.byteOffset, Number(additive)]);
+    machine.engine.run(Task.Product, machine.shares.batches, [
+      this.vectors.values(v).byteOffset,
+      target.byteOffset,
+      Number(additive),
+    ]);
     if (additive) machine.engine.run(Task.GlueProduct, 1, [target.byteOffset]);
     else machine.clearForeign(target);
   }

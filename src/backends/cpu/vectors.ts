@@ -27,7 +27,11 @@ export class CpuVectors implements VectorSpace {
     const { arena, shares } = this.machine;
     if (!this.lists || this.lists.addresses.length < vectors.length) {
       const room = 2 * vectors.length + 32;
-      this.lists = { addresses: arena.array(Int32Array, room), coefficients: arena.array(Float64Array, room), partials: arena.array(Float64Array, 2 * room * shares.spans) };
+      this.lists = {
+        addresses: arena.array(Int32Array, room),
+        coefficients: arena.array(Float64Array, room),
+        partials: arena.array(Float64Array, 2 * room * shares.spans),
+      };
     }
     for (const [k, vector] of vectors.entries()) this.lists.addresses[k] = this.values(vector).byteOffset;
     return this.lists;
@@ -48,7 +52,12 @@ export class CpuVectors implements VectorSpace {
   combine(coefficients: ArrayLike<number>, vectors: readonly Vector[], out: Vector): void {
     const lists = this.list(vectors);
     for (let k = 0; k < vectors.length; k++) lists.coefficients[k] = coefficients[k];
-    this.run(Task.Combine, [vectors.length, lists.addresses.byteOffset, lists.coefficients.byteOffset, this.values(out).byteOffset]);
+    this.run(Task.Combine, [
+      vectors.length,
+      lists.addresses.byteOffset,
+      lists.coefficients.byteOffset,
+      this.values(out).byteOffset,
+    ]);
   }
 
   async dots(vectors: readonly Vector[], a: Vector, b: Vector): Promise<Float64Array> {

@@ -33,7 +33,15 @@ export const local = {
 
 export const flow = {
   call: (index: number): Code => [0x10, unsigned(index)],
-  when: (condition: Code, then: Code, otherwise: Code = []): Code => [condition, 0x04, 0x40, then, 0x05, otherwise, 0x0b],
+  when: (condition: Code, then: Code, otherwise: Code = []): Code => [
+    condition,
+    0x04,
+    0x40,
+    then,
+    0x05,
+    otherwise,
+    0x0b,
+  ],
   repeat: (body: Code, condition: Code): Code => [0x03, 0x40, body, condition, 0x0d, 0, 0x0b],
 };
 
@@ -86,17 +94,32 @@ export interface Definition extends Signature {
 }
 
 /** A module over the shared `env.memory`, with imports from `math`. Its last function is exported as `exported`. */
-export function encodeModule(imports: readonly (Signature & { name: string })[], functions: readonly Definition[], exported: string): Uint8Array<ArrayBuffer> {
+export function encodeModule(
+  imports: readonly (Signature & { name: string })[],
+  functions: readonly Definition[],
+  exported: string,
+): Uint8Array<ArrayBuffer> {
   const section = (id: number, items: readonly Code[]): Code => [id, sized(list(items))];
   const memory = [name("env"), name("memory"), 0x02, 0x03, 1, unsigned(2 ** 16)];
   return Uint8Array.from(
     flatten([
       [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-      section(1, [...imports, ...functions].map(({ parameters, results }) => [0x60, list(parameters), list(results)])),
+      section(
+        1,
+        [...imports, ...functions].map(({ parameters, results }) => [0x60, list(parameters), list(results)]),
+      ),
       section(2, [memory, ...imports.map((entry, type) => [name("math"), name(entry.name), 0x00, unsigned(type)])]),
-      section(3, functions.map((_, k) => unsigned(imports.length + k))),
+      section(
+        3,
+        functions.map((_, k) => unsigned(imports.length + k)),
+      ),
       section(7, [[name(exported), 0x00, unsigned(imports.length + functions.length - 1)]]),
-      section(10, functions.map(({ locals, body }) => sized([list(locals.map(([count, type]) => [unsigned(count), type])), body, 0x0b]))),
+      section(
+        10,
+        functions.map(({ locals, body }) =>
+          sized([list(locals.map(([count, type]) => [unsigned(count), type])), body, 0x0b]),
+        ),
+      ),
     ]),
   );
 }

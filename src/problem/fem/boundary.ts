@@ -39,7 +39,9 @@ export class Boundary {
     this.tables = facetTables(mesh);
     definition.equations.forEach(({ rules }, field) => {
       for (const rule of rules) if (rule.kind === "value") this.addValue(rule, field);
-      const taken = this.tables.map((table) => Uint8Array.from(range(table.count), (facet) => Number(this.isFixed(table, facet, field))));
+      const taken = this.tables.map((table) =>
+        Uint8Array.from(range(table.count), (facet) => Number(this.isFixed(table, facet, field))),
+      );
       for (const rule of rules.toReversed()) if (rule.kind === "inflow") this.addInflow(rule, field, taken);
     });
   }
@@ -70,10 +72,20 @@ export class Boundary {
     const { all, groups } = namedParts(space.mesh, rule);
     const isSide = ({ dimension }: { dimension: number }): boolean => dimension === space.mesh.dimension - 1;
     if (groups.length > 0 && !groups.some(isSide))
-      throw new InputError(`${rule.key}: an inflow needs sides of cells, but ${groupLabel(groups[0])} is a ${groups[0].dimension}D group.`);
+      throw new InputError(
+        `${rule.key}: an inflow needs sides of cells, but ${groupLabel(groups[0])} is a ${groups[0].dimension}D group.`,
+      );
     const picked = this.tables.map((table) => {
-      const candidates = distinct([range(all ? table.boundaryCount : 0), ...groups.map((group) => table.groups.get(group) ?? range(0))]);
-      return filterByWhere(space.definition, rule, () => space.sites(table.select(candidates).nodes, table.arity), candidates);
+      const candidates = distinct([
+        range(all ? table.boundaryCount : 0),
+        ...groups.map((group) => table.groups.get(group) ?? range(0)),
+      ]);
+      return filterByWhere(
+        space.definition,
+        rule,
+        () => space.sites(table.select(candidates).nodes, table.arity),
+        candidates,
+      );
     });
     if (picked.every((facets) => facets.length === 0)) throw picksNothing(rule, "boundary face");
     this.tables.forEach((table, k) => {
@@ -95,7 +107,9 @@ export class Boundary {
     });
     term.note(formula, inflow);
     const outflow = moments(rule, inflow).map((moment) => graph.neg(moment));
-    const residuals = space.definition.fields.map((_, other) => (other === field ? outflow : outflow.map(() => graph.zero)));
+    const residuals = space.definition.fields.map((_, other) =>
+      other === field ? outflow : outflow.map(() => graph.zero),
+    );
     space.builder.addKernel(key, term, byCorner(residuals));
     this.inflows.push({ field, table, facets, term, total: integrate(graph, points, inflow) });
   }

@@ -7,7 +7,14 @@ import type { ElementSpace } from "./space.js";
 
 /** Per corner, the integral of a function times that corner's shape function. */
 export function moments({ term, points }: CellRule<ElementPoint>, values: readonly Expr[]): Expr[] {
-  return points[0].values.map((_, corner) => integrate(term.graph, points, values, points.map((point) => point.values[corner])));
+  return points[0].values.map((_, corner) =>
+    integrate(
+      term.graph,
+      points,
+      values,
+      points.map((point) => point.values[corner]),
+    ),
+  );
 }
 
 /** Per corner, the integral of a flux along the gradient of that corner's shape function. */
@@ -16,11 +23,28 @@ function fluxMoments({ term, points }: CellRule<ElementPoint>, fluxes: readonly 
   // Gradients are constant on a simplex, so there the flux is integrated first.
   const affine = points.every(({ slopes }) => slopes === points[0].slopes);
   const samples = affine
-    ? [{ point: points[0], flux: fluxes[0].map((_, axis) => integrate(graph, points, fluxes.map((flux) => flux[axis]))) }]
+    ? [
+        {
+          point: points[0],
+          flux: fluxes[0].map((_, axis) =>
+            integrate(
+              graph,
+              points,
+              fluxes.map((flux) => flux[axis]),
+            ),
+          ),
+        },
+      ]
     : points.map((point, k) => ({ point, flux: fluxes[k].map((component) => integrate(graph, [point], [component])) }));
   const along = samples.flatMap(({ point, flux }) => point.inverse.map((row) => graph.dot(row, flux)));
   const slopes = samples.flatMap(({ point }) => point.slopes);
-  return points[0].values.map((_, corner) => weightedSum(graph, slopes.map((row) => row[corner]), along));
+  return points[0].values.map((_, corner) =>
+    weightedSum(
+      graph,
+      slopes.map((row) => row[corner]),
+      along,
+    ),
+  );
 }
 
 /** Lists per field and corner become one list per corner and field, a kernel's order. */
@@ -34,7 +58,9 @@ export function addCellTerms(space: ElementSpace): void {
   for (const rule of space.cellRules()) {
     const { term, firstCell } = rule;
     const { graph } = term;
-    const columns = new Map(coefficients.names.map((name) => [name, term.column(coefficients.column(name), firstCell)]));
+    const columns = new Map(
+      coefficients.names.map((name) => [name, term.column(coefficients.column(name), firstCell)]),
+    );
     const points = rule.points.map(
       (point): Point => ({
         position: point.position,
@@ -46,10 +72,26 @@ export function addCellTerms(space: ElementSpace): void {
     const scopes = points.map((point) => definition.scope(graph, point));
     const sources = points.map((point) => cellSources(definition, term, point));
     const residuals = definition.equations.map(({ flux }, field) => {
-      const outflow = fluxMoments(rule, scopes.map((scope) => term.note(flux, scope.vector(flux, mesh.dimension))));
-      return moments(rule, sources.map((source) => source[field].kernel)).map((moment, k) => graph.sub(moment, outflow[k]));
+      const outflow = fluxMoments(
+        rule,
+        scopes.map((scope) => term.note(flux, scope.vector(flux, mesh.dimension))),
+      );
+      return moments(
+        rule,
+        sources.map((source) => source[field].kernel),
+      ).map((moment, k) => graph.sub(moment, outflow[k]));
     });
     builder.addKernel("cells", term, byCorner(residuals));
-    builder.addLoad(term, byCorner(definition.fields.map((_, field) => moments(rule, sources.map((source) => source[field].load)))));
+    builder.addLoad(
+      term,
+      byCorner(
+        definition.fields.map((_, field) =>
+          moments(
+            rule,
+            sources.map((source) => source[field].load),
+          ),
+        ),
+      ),
+    );
   }
 }

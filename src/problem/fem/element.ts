@@ -17,7 +17,12 @@ function cofactor(g: Graph, matrix: Matrix, row: number, column: number): Expr {
 }
 
 function determinant(g: Graph, matrix: Matrix): Expr {
-  return matrix.length === 0 ? g.one : g.dot(matrix[0], matrix.map((_, column) => cofactor(g, matrix, 0, column)));
+  return matrix.length === 0
+    ? g.one
+    : g.dot(
+        matrix[0],
+        matrix.map((_, column) => cofactor(g, matrix, 0, column)),
+      );
 }
 
 /** Each corner's offset from the first, per axis. On a box they are the same constants for a whole block. */
@@ -39,7 +44,9 @@ export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoin
   const { graph } = term;
   const reference = REFERENCE_CELLS[shape];
   const isCell = reference[0].slopes.length === mesh.dimension;
-  const first = Array.from({ length: mesh.dimension }, (_, axis) => term.atCorner(mesh.coordinates, 0, mesh.dimension, axis));
+  const first = Array.from({ length: mesh.dimension }, (_, axis) =>
+    term.atCorner(mesh.coordinates, 0, mesh.dimension, axis),
+  );
   const offsets = cornerOffsets(term, mesh, first, isCell);
   return reference.map((point) => {
     const position = offsets.map((row, axis) => graph.add(first[axis], weightedSum(graph, point.values, row)));
@@ -49,7 +56,9 @@ export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoin
       return { ...point, position, density: graph.unary("sqrt", determinant(graph, metric)), inverse: [] };
     }
     const volume = determinant(graph, tangents);
-    const inverse = tangents.map((row, k) => row.map((_, axis) => graph.div(cofactor(graph, tangents, k, axis), volume)));
+    const inverse = tangents.map((row, k) =>
+      row.map((_, axis) => graph.div(cofactor(graph, tangents, k, axis), volume)),
+    );
     return { ...point, position, density: graph.unary("abs", volume), inverse };
   });
 }
@@ -67,6 +76,10 @@ export function gradientAt(term: Term, point: ElementPoint, field: number): Expr
   const values = cornerValues(term, field);
   const differences = values.slice(1).map((value) => graph.sub(value, values[0]));
   const along = point.slopes.map((slopes) => weightedSum(graph, slopes.slice(1), differences));
-  return point.inverse.map((_, axis) => graph.dot(point.inverse.map((row) => row[axis]), along));
+  return point.inverse.map((_, axis) =>
+    graph.dot(
+      point.inverse.map((row) => row[axis]),
+      along,
+    ),
+  );
 }
-

@@ -18,7 +18,13 @@ function reactions({ builder }: ElementSpace, fixed: Uint8Array, u: Float64Array
 }
 
 /** Per table, the inflow of one field through each facet. A node's reaction is shared by size among its fixed facets. */
-function facetFlows(space: ElementSpace, boundary: Boundary, field: number, u: Float64Array, reaction: (node: number) => number): { flows: Map<FacetTable, Float64Array>; shared: Map<number, number> } {
+function facetFlows(
+  space: ElementSpace,
+  boundary: Boundary,
+  field: number,
+  u: Float64Array,
+  reaction: (node: number) => number,
+): { flows: Map<FacetTable, Float64Array>; shared: Map<number, number> } {
   const shared = new Map<number, number>();
   const fixedFacets = boundary.tables.map((table) => {
     const facets = range(table.count).filter((facet) => boundary.isFixed(table, facet, field));
@@ -32,7 +38,8 @@ function facetFlows(space: ElementSpace, boundary: Boundary, field: number, u: F
   for (const { table, facets, sizes } of fixedFacets) {
     const flow = new Float64Array(table.count);
     for (const [k, facet] of facets.entries())
-      for (const node of table.corners(facet)) flow[facet] += (reaction(node) * sizes[k]) / (shared.get(node) as number);
+      for (const node of table.corners(facet))
+        flow[facet] += (reaction(node) * sizes[k]) / (shared.get(node) as number);
     for (const inflow of boundary.inflows.filter((candidate) => candidate.table === table && candidate.field === field))
       for (const [k, total] of inflow.term.values(inflow.total, u).entries()) flow[inflow.facets[k]] = total;
     flows.set(table, flow);
@@ -46,7 +53,8 @@ export function boundaryFlows(space: ElementSpace, boundary: Boundary, u: Float6
   const fields = definition.fields.length;
   const residual = reactions(space, boundary.fixed, u);
   const totals = definition.fields.map((_, field) => {
-    const reaction = (node: number): number => (boundary.fixed[node * fields + field] ? residual[node * fields + field] : 0);
+    const reaction = (node: number): number =>
+      boundary.fixed[node * fields + field] ? residual[node * fields + field] : 0;
     const { flows, shared } = facetFlows(space, boundary, field, u, reaction);
     return (group: MeshGroup): number => {
       let total = 0;
@@ -55,7 +63,9 @@ export function boundaryFlows(space: ElementSpace, boundary: Boundary, u: Float6
       return total;
     };
   });
-  const groups = mesh.groups.filter(({ dimension }) => dimension < mesh.dimension).sort((a, b) => a.dimension - b.dimension);
+  const groups = mesh.groups
+    .filter(({ dimension }) => dimension < mesh.dimension)
+    .sort((a, b) => a.dimension - b.dimension);
   return Object.fromEntries(
     groups.map((group) => [
       group.name ?? String(group.tag),

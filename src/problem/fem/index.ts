@@ -13,16 +13,28 @@ import { ElementSpace } from "./space.js";
 function meshGraph(mesh: Mesh, lattice: Lattice | undefined, sets: readonly ElementSet[]): Pattern {
   if (lattice) {
     // The simplices of a box join each corner to every corner that is nowhere below it.
-    const steps = Array.from({ length: 2 ** mesh.dimension - 1 }, (_, k) => lattice.counts.map((_, axis) => ((k + 1) >> axis) & 1));
+    const steps = Array.from({ length: 2 ** mesh.dimension - 1 }, (_, k) =>
+      lattice.counts.map((_, axis) => ((k + 1) >> axis) & 1),
+    );
     return latticeGraph(lattice.counts, steps);
   }
   const cells = mesh.blocks.map(({ nodes, shape }) => ({ nodes, arity: CORNERS[shape] }));
-  return nodeGraph(nodeCount(mesh), [...cells, ...sets.filter((set) => cells.every(({ nodes }) => nodes !== set.nodes))]);
+  return nodeGraph(nodeCount(mesh), [
+    ...cells,
+    ...sets.filter((set) => cells.every(({ nodes }) => nodes !== set.nodes)),
+  ]);
 }
 
 function nodeWeights(space: ElementSpace): Float64Array {
   const weights = new Float64Array(space.builder.nodeCount);
-  for (const rule of space.cellRules()) rule.term.scatter(moments(rule, rule.points.map(() => rule.term.graph.one)), weights);
+  for (const rule of space.cellRules())
+    rule.term.scatter(
+      moments(
+        rule,
+        rule.points.map(() => rule.term.graph.one),
+      ),
+      weights,
+    );
   return weights;
 }
 
@@ -32,7 +44,10 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
   const { builder } = space;
   const boundary = new Boundary(space);
   addCellTerms(space);
-  const lattice: Lattice | undefined = mesh.box && { kind: "corners", counts: mesh.box.cells.map((cells) => cells + 1) };
+  const lattice: Lattice | undefined = mesh.box && {
+    kind: "corners",
+    counts: mesh.box.cells.map((cells) => cells + 1),
+  };
   return {
     system: {
       fields: definition.fields,
@@ -44,7 +59,12 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
       dimension: mesh.dimension,
       lattice,
     },
-    geometry: { mesh, location: "node", weights: () => nodeWeights(space), flows: (u) => boundaryFlows(space, boundary, u) },
+    geometry: {
+      mesh,
+      location: "node",
+      weights: () => nodeWeights(space),
+      flows: (u) => boundaryFlows(space, boundary, u),
+    },
     inputs: definition.inputs,
     builder,
     initial: () => initialState(definition, space.sites()),

@@ -11,7 +11,9 @@ export interface ReferencePoint {
 /** The degree-2 rule: each point is `near` one corner, in barycentric coordinates. */
 function simplex(dimension: number, near: number, volume: number): ReferencePoint[] {
   const corners = Array.from({ length: dimension + 1 }, (_, corner) => corner);
-  const slopes = corners.slice(1).map((axis) => corners.map((corner) => Number(corner === axis) - Number(corner === 0)));
+  const slopes = corners
+    .slice(1)
+    .map((axis) => corners.map((corner) => Number(corner === axis) - Number(corner === 0)));
   return corners.map((closest) => ({
     weight: volume / corners.length,
     values: corners.map((corner) => (corner === closest ? near : (1 - near) / dimension)),
@@ -24,7 +26,8 @@ const TRIANGLE = simplex(2, 2 / 3, 1 / 2);
 
 /** A base swept along one more axis: its corners at the bottom, then at the top. */
 function extrude(base: readonly ReferencePoint[]): ReferencePoint[] {
-  const outer = (ends: readonly number[], row: readonly number[]): number[] => ends.flatMap((end) => row.map((x) => end * x));
+  const outer = (ends: readonly number[], row: readonly number[]): number[] =>
+    ends.flatMap((end) => row.map((x) => end * x));
   return SEGMENT.flatMap((along) =>
     base.map((point) => ({
       weight: point.weight * along.weight,

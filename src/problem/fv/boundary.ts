@@ -27,11 +27,18 @@ export class Boundary {
     this.sides = grid.box.cells.flatMap((count, axis) =>
       [0, 1].map((end) => {
         const cells = grid.slab(axis, end * (count - 1), end * (count - 1) + 1);
-        return { name: SIDES[axis][end], axis, end, cells, rules: equations.map(() => new Int32Array(cells.length).fill(-1)) };
+        return {
+          name: SIDES[axis][end],
+          axis,
+          end,
+          cells,
+          rules: equations.map(() => new Int32Array(cells.length).fill(-1)),
+        };
       }),
     );
     equations.forEach(({ rules }, field) => {
-      for (const kind of ["inflow", "value"]) for (const [k, rule] of rules.entries()) if (rule.kind === kind) this.assign(rule, k, field);
+      for (const kind of ["inflow", "value"])
+        for (const [k, rule] of rules.entries()) if (rule.kind === kind) this.assign(rule, k, field);
     });
     for (const side of this.sides) this.addKernels(side);
   }
@@ -39,7 +46,9 @@ export class Boundary {
   private sites({ axis, end }: Side, cells: Int32Array): Sites {
     const { grid } = this;
     const term = grid.builder.term(cells);
-    const position = grid.centre(term).with(axis, term.graph.constant(grid.box.origin[axis] + end * grid.box.size[axis]));
+    const position = grid
+      .centre(term)
+      .with(axis, term.graph.constant(grid.box.origin[axis] + end * grid.box.size[axis]));
     return { term, point: { position, coefficient: grid.coefficientsAt(term, 0) } };
   }
 
@@ -47,7 +56,12 @@ export class Boundary {
     const { all, groups } = namedParts(this.grid.mesh, rule);
     let picked = 0;
     for (const side of this.sides.filter(({ name }) => all || groups.some((group) => group.name === name))) {
-      const faces = filterByWhere(this.grid.definition, rule, () => this.sites(side, side.cells), range(side.cells.length));
+      const faces = filterByWhere(
+        this.grid.definition,
+        rule,
+        () => this.sites(side, side.cells),
+        range(side.cells.length),
+      );
       for (const face of faces) side.rules[field][face] = number;
       picked += faces.length;
     }
@@ -66,7 +80,11 @@ export class Boundary {
       (kinds.get(key) ?? (kinds.set(key, []).get(key) as number[])).push(face);
     }
     for (const faces of kinds.values())
-      this.addKernel(side, Int32Array.from(faces, (face) => side.cells[face]), this.rulesAt(side, faces[0]));
+      this.addKernel(
+        side,
+        Int32Array.from(faces, (face) => side.cells[face]),
+        this.rulesAt(side, faces[0]),
+      );
   }
 
   private addKernel(side: Side, cells: Int32Array, rules: readonly (Rule | undefined)[]): void {
@@ -104,12 +122,19 @@ export class Boundary {
         .filter((outflow) => outflow.side === side)
         .reduce((total, { term, flows }) => term.values(flows[field], u).reduce((sum, flow) => sum - flow, total), 0);
     const { fields } = this.grid.definition;
-    return Object.fromEntries(this.sides.map((side) => [side.name, Object.fromEntries(fields.map((name, field) => [name, inflow(side, field)]))]));
+    return Object.fromEntries(
+      this.sides.map((side) => [
+        side.name,
+        Object.fromEntries(fields.map((name, field) => [name, inflow(side, field)])),
+      ]),
+    );
   }
 
   endValue(field: number, end: 0 | 1): number | undefined {
     const side = this.sides[end];
     const rule = this.rulesAt(side, 0)[field];
-    return rule?.kind === "value" ? sampler(this.grid.definition, this.sites(side, side.cells), rule.formula)()[0] : undefined;
+    return rule?.kind === "value"
+      ? sampler(this.grid.definition, this.sites(side, side.cells), rule.formula)()[0]
+      : undefined;
   }
 }

@@ -26,17 +26,29 @@ function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
     return graph.binary("ratio", graph.one, graph.sub(above, below));
   });
   return (field) =>
-    reciprocals.map((reciprocal, axis) => graph.mul(reciprocal, graph.sub(term.unknown(2 + 2 * axis, field), term.unknown(1 + 2 * axis, field))));
+    reciprocals.map((reciprocal, axis) =>
+      graph.mul(reciprocal, graph.sub(term.unknown(2 + 2 * axis, field), term.unknown(1 + 2 * axis, field))),
+    );
 }
 
 function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): Record<"kernel" | "load", Expr[]> {
   const { graph } = term;
   const { points } = grid.cellRule(term);
-  const known = { coefficient: grid.coefficientsAt(term, 0), value: (field: number): Expr => term.unknown(0, field), gradient };
+  const known = {
+    coefficient: grid.coefficientsAt(term, 0),
+    value: (field: number): Expr => term.unknown(0, field),
+    gradient,
+  };
   const values = points.map(({ position }) => cellSources(grid.definition, term, { ...known, position }));
   const total = (part: "kernel" | "load"): Expr[] =>
     Array.from({ length: term.arity * term.fields }, (_, row) =>
-      row < term.fields ? integrate(graph, points, values.map((value) => value[row][part])) : graph.zero,
+      row < term.fields
+        ? integrate(
+            graph,
+            points,
+            values.map((value) => value[row][part]),
+          )
+        : graph.zero,
     );
   return { kernel: total("kernel"), load: total("load") };
 }

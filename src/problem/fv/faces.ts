@@ -30,9 +30,11 @@ export function addInnerFaces(grid: Grid, axis: number): void {
   const [below, above] = [0, 1].map((corner) => grid.coefficientsAt(term, corner));
   const point: Point = {
     position: grid.centre(term).map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
-    coefficient: (name) => graph.mul(below(name), graph.binary("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
+    coefficient: (name) =>
+      graph.mul(below(name), graph.binary("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
     value: (field) => graph.scale(0.5, graph.add(term.unknown(0, field), term.unknown(1, field))),
-    gradient: (field) => alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),
+    gradient: (field) =>
+      alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),
   };
   const flows = grid.definition.fields.map((_, field) => faceFlow(grid, term, axis, point, field));
   grid.builder.addKernel("faces", term, [...flows, ...flows.map((flow) => graph.neg(flow))]);

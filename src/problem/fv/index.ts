@@ -38,7 +38,10 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
     builder,
     initial(): Float64Array {
       const term = builder.term();
-      return initialState(definition, { term, point: { position: grid.centre(term), coefficient: grid.coefficientsAt(term, 0) } });
+      return initialState(definition, {
+        term,
+        point: { position: grid.centre(term), coefficient: grid.coefficientsAt(term, 0) },
+      });
     },
     imposeBoundary: () => undefined,
     describe: (field) => describeEquation(definition, field),

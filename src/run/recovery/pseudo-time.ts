@@ -19,13 +19,20 @@ async function orientations(session: Session, u: Float64Array): Promise<number[]
 }
 
 /** Writes each row's stiffness times `strength`. Degenerate rows borrow from their field's mean and from the residual. */
-function writeStiffness({ residual, magnitude, scales }: Measurement, signs: readonly number[], strength: number, out: Float64Array): void {
+function writeStiffness(
+  { residual, magnitude, scales }: Measurement,
+  signs: readonly number[],
+  strength: number,
+  out: Float64Array,
+): void {
   const fields = signs.length;
   const usable = (i: number): number => (Number.isFinite(magnitude[i]) ? magnitude[i] : 0);
   for (let field = 0; field < fields; field++) {
     let floor = 0;
-    for (let i = field; i < out.length; i += fields) floor += (0.1 * usable(i) + Math.abs(residual[i])) * (fields / out.length);
-    for (let i = field; i < out.length; i += fields) out[i] = (signs[field] * strength * (usable(i) + floor)) / scales[field];
+    for (let i = field; i < out.length; i += fields)
+      floor += (0.1 * usable(i) + Math.abs(residual[i])) * (fields / out.length);
+    for (let i = field; i < out.length; i += fields)
+      out[i] = (signs[field] * strength * (usable(i) + floor)) / scales[field];
   }
 }
 

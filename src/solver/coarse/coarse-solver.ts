@@ -46,7 +46,8 @@ export class CoarseSolver {
     const scales = this.space.scaling.fields;
     for (let row = 0; row < this.rowScales.length; row++) {
       let magnitude = 0;
-      for (let k = starts[row]; k < starts[row + 1]; k++) magnitude += Math.abs(values[k]) * scales[this.fields[columns[k]]];
+      for (let k = starts[row]; k < starts[row + 1]; k++)
+        magnitude += Math.abs(values[k]) * scales[this.fields[columns[k]]];
       this.rowScales[row] = magnitude > 1e-290 ? 1 / magnitude : 0;
     }
   }
@@ -72,7 +73,13 @@ export class CoarseSolver {
    * Solves F0(z) = target, from the given z and in place. `first` is the linearisation there. Returns whether it got
    * there; if not, z is the last iterate that lowered the residual.
    */
-  async solve(f0: CoarseFunction, target: Float64Array, z: Float64Array, first: Linearization, effort: Effort): Promise<boolean> {
+  async solve(
+    f0: CoarseFunction,
+    target: Float64Array,
+    z: Float64Array,
+    first: Linearization,
+    effort: Effort,
+  ): Promise<boolean> {
     const scales = this.space.scaling.fields;
     const excess = (residual: Float64Array): Float64Array => addScaled(residual, -1, target, this.zeros());
     let [fall, solved] = [1, false];
@@ -83,8 +90,10 @@ export class CoarseSolver {
       const residual = excess(here.residual);
       const direction = this.divide(residual).map((entry) => -entry);
       const start = this.trial(residual, direction);
-      const safe = !effort.exact && direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
-      const at = (t: number): Trial => this.trial(excess(f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
+      const safe =
+        !effort.exact && direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
+      const at = (t: number): Trial =>
+        this.trial(excess(f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
       const found = safe || start.norm === 0 ? { t: 1, norm: 0 } : searchLine(start, at, NOISE);
       if (!found) break;
       addScaled(z, found.t, direction, z);

@@ -6,4 +6,7 @@ import { newton } from "./newton.js";
 import { ras } from "./ras.js";
 import { raspen } from "./raspen.js";
 
-export const METHOD_DEFINITIONS = { raspen, aspin, aspen, ras, as: additiveSchwarz, newton } as const satisfies Record<string, MethodDefinition>;
+export const METHOD_DEFINITIONS = { raspen, aspin, aspen, ras, as: additiveSchwarz, newton } as const satisfies Record<
+  string,
+  MethodDefinition
+>;

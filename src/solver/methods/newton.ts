@@ -12,13 +12,20 @@ function twoLevel(level: CoarseLevel, local: Correction): Correction {
       space.clock.enter("coarse");
       const { residual, jacobian } = level.current();
       if (!reuse) solver.factor(jacobian);
-      level.prolong(solver.divide(residual).map((entry) => -entry), out);
+      level.prolong(
+        solver.divide(residual).map((entry) => -entry),
+        out,
+      );
     },
     product: (v, out) => level.project(v, out),
   };
   return {
     async evaluate(u, effort, out): Promise<void> {
-      const [c, smoothed, remainder] = [space.vector("coarse"), space.vector("shifted"), space.array("second correction")];
+      const [c, smoothed, remainder] = [
+        space.vector("coarse"),
+        space.vector("shifted"),
+        space.array("second correction"),
+      ];
       await coarse.evaluate(u, effort, remainder);
       await local.evaluate(u, effort, out);
       const length = space.length(space.norms(remainder)) || 1;
