@@ -6,12 +6,17 @@ import type { Limits } from "./gpu.js";
 import { STATUS, sectionCount } from "./local-protocol.js";
 import { roundUp } from "./wgsl.js";
 
-/** llvmpipe silently ends an invocation's loops after 65,535 turns in all. A kernel's two parts each get this many. */
-const LOOP_TURNS = 30_000;
+/** llvmpipe silently ends an invocation's loops after 65,535 turns in all. */
+const LOOP_TURNS = 60_000;
 /** The multiplications of one dispatch, so that no driver's watchdog takes it for a hang. */
 const DISPATCH_WORK = 4e9;
 /** The most lanes that compatibility mode allows. */
 const MOST_LANES = 128;
+/** The teams to choose from. Software takes the smallest whose loops are short enough. */
+const HARDWARE_LANES = [64, MOST_LANES];
+const SOFTWARE_LANES = [1, 8, ...HARDWARE_LANES];
+/** Fewer would spend more on dispatches than a larger team costs. */
+const FEWEST_SOLVE_STEPS = 32;
 /** Workgroup memory for a team's reductions and status. */
 const TEAM_BYTES = 16 * MOST_LANES + 64;
 
@@ -55,25 +60,28 @@ export function largest(extents: readonly Extent[], key: keyof Extent): number {
   return extents.reduce((most, extent) => Math.max(most, extent[key]), 0);
 }
 
-/** Upper bounds on the loop turns of one lane: in what cannot be cut, and in a step of factoring and of solving. */
-function loopTurns(
+/** How many steps of factoring and of solving a dispatch can take: below 1 if the team is too small for any. */
+function stepsPerDispatch(
   extents: readonly Extent[],
   fields: number,
   elements: number,
   lanes: number,
-): Record<"whole" | "factor" | "solve", number> {
+): Pick<Plan, "factorSteps" | "solveSteps"> {
   const [rows, width, reach] = (["rows", "width", "reach"] as const).map((key) => largest(extents, key));
+  // Upper bounds on the turns of one lane's loops.
   const share = (count: number): number => Math.ceil(count / lanes) + 1;
+  const overRows = Math.max(share(rows) * (width + fields + 8), share(elements));
   const copyRow = 2 * (reach + width) + 4 * fields + 6;
-  const pieces = lanes === 1 ? reach + 1 : 4 * (reach + 1);
+  const firstCopy = share(4 * reach + lanes + 4) * copyRow;
+  const pieces = share(lanes === 1 ? reach + 1 : 4 * (reach + 1));
+  const factorStep = (2 * pieces + share(fields)) * (reach + 2) + Math.ceil((4 * copyRow) / lanes) + 8;
   return {
-    whole: Math.max(share(rows) * (width + fields + 8), share(4 * reach + lanes + 4) * copyRow, share(elements)),
-    factor: (2 * share(pieces) + share(fields)) * (reach + 2) + Math.ceil((4 * copyRow) / lanes) + 8,
-    solve: share(pieces) + 2,
+    factorSteps: Math.floor((LOOP_TURNS - firstCopy) / factorStep),
+    solveSteps: Math.floor((LOOP_TURNS - overRows) / (pieces + 2)),
   };
 }
 
-/** `manyLanes` asks for a workgroup per subdomain. Subdomains too large for a lone lane get one anyway. */
+/** `manyLanes` asks for the hardware shape. Subdomains too large for a lone lane get a workgroup anyway. */
 export function planWork(
   system: System,
   parts: Decomposition,
@@ -87,28 +95,24 @@ export function planWork(
   let mostElements = 0;
   for (const { starts } of elements)
     for (let s = 0; s < parts.count; s++) mostElements = Math.max(mostElements, starts[s + 1] - starts[s]);
-  const lanes = [1, 64, MOST_LANES].find((candidate) => {
-    const { whole, factor } = loopTurns(extents, fields, mostElements, candidate);
-    const suits = candidate === 1 ? !manyLanes : candidate === MOST_LANES || 4 * (reach + 1) <= candidate;
-    return suits && Math.max(whole, factor) <= LOOP_TURNS;
-  });
-  if (lanes === undefined)
+  const team = (manyLanes ? HARDWARE_LANES : SOFTWARE_LANES)
+    // Hardware wants a lane for every row of the band.
+    .filter((lanes) => !manyLanes || lanes >= Math.min(4 * (reach + 1), MOST_LANES))
+    .map((lanes) => ({ lanes, ...stepsPerDispatch(extents, fields, mostElements, lanes) }))
+    .find(({ factorSteps, solveSteps }) => factorSteps >= 1 && solveSteps >= FEWEST_SOLVE_STEPS);
+  if (!team)
     throw new BackendError(
       `a subdomain of ${rows} unknowns and bandwidth ${4 * reach} is too large for WebGPU: use more subdomains`,
     );
-  const turns = loopTurns(extents, fields, mostElements, lanes);
-  const factorSteps = Math.floor(LOOP_TURNS / turns.factor);
   const room = limits.workgroupBytes - TEAM_BYTES;
   // A window does not outlive its dispatch.
-  const windowFits = 4 * factorSteps >= rows && 64 * (reach + 1) * (2 * reach + 1) <= room;
+  const windowFits = 4 * team.factorSteps >= rows && 64 * (reach + 1) * (2 * reach + 1) <= room;
   const heldRows = roundUp(rows, 256);
   return {
+    ...team,
     extents,
     fields,
-    lanes,
-    teamsPerGroup: lanes === 1 ? 8 : 1,
-    factorSteps,
-    solveSteps: Math.floor(LOOP_TURNS / turns.solve),
+    teamsPerGroup: team.lanes === 1 ? 8 : 1,
     windowReach: windowFits ? reach : 0,
     heldRows: 4 * heldRows <= room ? heldRows : 0,
   };
