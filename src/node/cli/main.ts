@@ -11,6 +11,7 @@ interface CommandModule {
 
 const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   solve: () => import("./solve.js"),
+  compare: () => import("./compare.js"),
   info: () => import("./info.js"),
   devices: () => import("./devices.js"),
   demo: () => import("./demo.js"),

@@ -1,0 +1,110 @@
+import { basename, extname } from "node:path";
+import type { Command } from "commander";
+import { listPlatformDevices } from "../../backends/devices.js";
+import { InputError } from "../../common/errors.js";
+import { quote } from "../../common/suggest.js";
+import type { BackendChoice, Method } from "../../problem/problem.js";
+import { SETTINGS } from "../../problem/schema.js";
+import { validate } from "../../problem/validation.js";
+import { type ComparisonRow, type Contender, compare, USUAL_METHODS } from "../../run/compare.js";
+import { NODE_ENVIRONMENT } from "../environment.js";
+import { isSameFile } from "../files.js";
+import { formatComparison, plotComparison, rowName } from "./comparison-views.js";
+import { EXIT } from "./exit.js";
+import { abortOnInterrupt } from "./interrupt.js";
+import { addProblemFlags, blaming, loadProblem, type ProblemFlags } from "./problem-flags.js";
+import { addSolverFlags, readSolverFlags, type SolverFlags } from "./solver-flags.js";
+import type { Terminal } from "./terminal.js";
+
+interface Flags extends SolverFlags, ProblemFlags {
+  readonly methods?: string;
+  readonly backends?: string;
+  readonly out?: string;
+  readonly json?: boolean;
+}
+
+const VARIANTS: ReadonlyMap<string, Contender> = new Map([
+  ["1", { levels: 1 }],
+  ["2", { levels: 2 }],
+  ["undamped", { lineSearch: false }],
+]);
+
+/** Reads "raspen", "aspin:1" or "newton:1:undamped". */
+function readMethod(text: string): Contender {
+  const [method, ...variants] = text.trim().split(":");
+  validate(SETTINGS.method, method, "--methods");
+  const contender: Contender = { method: method as Method, ...(method === "newton" && { lineSearch: true }) };
+  for (const variant of variants) {
+    if (!VARIANTS.has(variant))
+      throw new InputError(`--methods: a method may be followed by :1, :2 or :undamped, not ${quote(`:${variant}`)}.`);
+    Object.assign(contender, VARIANTS.get(variant));
+  }
+  return contender;
+}
+
+/** Reads "cpu" or "webgpu:llvmpipe". */
+function readBackend(text: string): Contender {
+  const [backend, ...name] = text.trim().split(":");
+  validate(SETTINGS.backend, backend, "--backends");
+  if (name.length > 0 && backend !== "webgpu")
+    throw new InputError(`--backends: only webgpu takes an adapter's name, not ${quote(backend)}.`);
+  return { backend: backend as BackendChoice, ...(name.length > 0 && { adapter: name.join(":") }) };
+}
+
+async function readBackends(text: string): Promise<Contender[]> {
+  if (text !== "all") return text.split(",").map(readBackend);
+  const devices = (await listPlatformDevices(NODE_ENVIRONMENT.platform)).filter((device) => device.available);
+  return devices.map(({ backend, name }) => (backend === "webgpu" ? { backend, adapter: name } : { backend }));
+}
+
+async function readContenders({ methods, backends, method }: Flags): Promise<Contender[]> {
+  if (method !== undefined && (methods !== undefined || backends === undefined))
+    throw new InputError("--method goes with --backends alone. List the methods to compare in --methods.");
+  const ways = methods?.split(",").map(readMethod) ?? (backends === undefined ? USUAL_METHODS : [{}]);
+  const places = backends === undefined ? [{}] : await readBackends(backends);
+  return ways.flatMap((way) => places.map((place) => ({ ...way, ...place })));
+}
+
+async function checkPlotPath(path: string, inputs: readonly string[], terminal: Terminal): Promise<void> {
+  if (extname(path).toLowerCase() !== ".svg") throw new InputError(`--out ${path}: the plot is written as .svg.`);
+  for (const input of inputs)
+    if (await isSameFile(path, input)) throw new InputError(`--out ${path} would overwrite an input of this run.`);
+  await terminal.checkWritable(path);
+}
+
+async function run(file: string, flags: Flags, terminal: Terminal): Promise<void> {
+  const settings = readSolverFlags(flags);
+  const contenders = await readContenders(flags);
+  const { problem, directory, inputs } = await loadProblem(file, flags);
+  if (flags.out !== undefined) await checkPlotPath(flags.out, inputs, terminal);
+
+  const controller = new AbortController();
+  abortOnInterrupt(controller);
+  const shared = { ...settings, directory, signal: controller.signal };
+  const rows: ComparisonRow[] = [];
+  await blaming(file, flags, async () => {
+    for await (const row of compare(problem, contenders, shared, NODE_ENVIRONMENT)) {
+      rows.push(row);
+      terminal.log(`${rowName(row, rows)}: ${row.reason}`);
+    }
+  });
+  for (const note of new Set(rows.flatMap((row) => row.notes))) terminal.warn(note);
+  process.exitCode = rows.some((row) => row.converged) && !controller.signal.aborted ? EXIT.success : EXIT.notConverged;
+  if (flags.json) terminal.printJson(rows);
+  else terminal.print(formatComparison(rows));
+  if (flags.out !== undefined) await terminal.write(flags.out, () => plotComparison(rows, basename(file)));
+}
+
+export function register(program: Command, terminal: Terminal): void {
+  const command = program
+    .command("compare")
+    .description("compare methods or back ends on the problem in a file")
+    .argument("<file>", "a problem, in TOML or JSON")
+    .option("--methods <list>", "such as raspen,aspin:1,newton:undamped (default: RASPEN, ASPIN and both Newtons)")
+    .option("--backends <list>", "such as cpu,webgpu:llvmpipe, or all")
+    .option("-o, --out <file>", "write a convergence plot as .svg")
+    .option("--json", "print the rows as JSON, alone on standard output");
+  addSolverFlags(addProblemFlags(command), ["lineSearch"]).action((file: string, flags: Flags) =>
+    run(file, flags, terminal),
+  );
+}
