@@ -6,7 +6,7 @@ import { unknownPattern } from "../problem/system.js";
 import type { CoarseFunction } from "../solver/coarse/coarse-solver.js";
 
 export function refuseRediscretised(cause: string): InputError {
-  return new InputError(`coarse = "rediscretised" cannot apply, as ${cause} Use coarse = "galerkin".`);
+  return new InputError(`coarse "rediscretised" cannot apply, as ${cause} Use "galerkin".`);
 }
 
 async function coarseModel({ system, rediscretise }: Model, blocks: readonly number[]): Promise<Model> {

@@ -1,0 +1,20 @@
+// Bundles bench/paper with the solver's sources, and runs it.
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+await import("./generate.js");
+
+const root = new URL("../", import.meta.url);
+const bundle = new URL("node_modules/.cache/raspen/paper.mjs", root);
+
+process.chdir(fileURLToPath(root));
+await build({
+  absWorkingDir: fileURLToPath(root),
+  entryPoints: ["bench/paper/main.ts"],
+  outfile: fileURLToPath(bundle),
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+});
+await import(bundle.href);
