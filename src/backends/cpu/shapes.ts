@@ -107,7 +107,7 @@ export class Shapes {
         out[base + layout.unknown(a)] = row;
         if (fields > 1 && row < size) out[base + layout.rowLength(a)] = starts[row + 1] - starts[row];
         for (let b = 0; b < arity; b++) {
-          let entry = starts[row < size ? row : size];
+          let entry = starts[Math.min(row, size)];
           if (row < size)
             for (const column = corners[element * arity + b] * fields; columns[entry] !== column; ) entry += fields;
           out[base + layout.entry(a, b)] = entry;
