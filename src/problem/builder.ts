@@ -1,5 +1,6 @@
 import type { Expr } from "../formula/graph.js";
 import { range } from "./connectivity.js";
+import { signedDivisors, straddlesPole } from "./poles.js";
 import type { ElementSet } from "./system.js";
 import { Term } from "./term.js";
 
@@ -10,6 +11,7 @@ export class SystemBuilder {
   private readonly preparations: (() => void)[] = [];
   private readonly loads: { term: Term; exprs: readonly Expr[] }[] = [];
   private readonly kernels: (() => void)[] = [];
+  private readonly divisions: { term: Term; divisors: readonly Expr[] }[] = [];
   private load?: Float64Array;
   private everyNode?: Int32Array;
 
@@ -36,6 +38,7 @@ export class SystemBuilder {
     if (term.count === 0 || residuals.every((residual) => residual === term.graph.zero)) return;
     const { set, refresh } = term.kernel(label, residuals);
     this.sets.push(set);
+    this.divisions.push({ term, divisors: signedDivisors(residuals) });
     this.terms.push(term);
     this.kernels.push(refresh);
   }
@@ -62,6 +65,10 @@ export class SystemBuilder {
     const load = this.load?.fill(0);
     if (load) for (const { term, exprs } of this.loads) term.scatter(exprs, load, previous);
     for (const refresh of this.kernels) refresh();
+  }
+
+  straddlesPole(from: Float64Array, u: Float64Array): boolean {
+    return this.divisions.some(({ term, divisors }) => straddlesPole(term, divisors, from, u));
   }
 
   undefinedFormula(state: Float64Array, node: number): string | undefined {

@@ -37,8 +37,8 @@ export class NonlinearSolver {
     await session.prepareCoarseSpace(u);
     const start = u.slice();
     this.hint = "";
-    this.takeBoundaryValues(start, u);
-    let reason = await session.attempt(u);
+    const jumped = this.takeBoundaryValues(start, u);
+    let reason = await session.attempt(u, {}, jumped ? start : undefined);
     if (reason === "undefined-residual" && recovers) {
       u.set(start);
       model.imposeBoundary(u);
@@ -48,6 +48,10 @@ export class NonlinearSolver {
         reason = await session.attempt(u);
       }
     }
+    if (reason === "converged" && recovers && model.builder.straddlesPole(start, u) && !(await this.recover(start, u)))
+      journal.note(
+        "A divisor in the formulas changes sign within this solution, and no solution without that was found.",
+      );
     const limited = reason === "max-iterations" && settings.limitsIterations;
     const hopeless = reason === "undefined-residual" || (reason === "rounding" && settings.tolerance < 1e-8);
     if (reason === "converged" || (recovers && !limited && !hopeless && (await this.recover(start, u))))
@@ -58,10 +62,10 @@ export class NonlinearSolver {
   }
 
   /** The jump to the boundary values is spread over a coarse cell, since no coarse function can undo a sharp one. */
-  private takeBoundaryValues(start: Float64Array, u: Float64Array): void {
+  private takeBoundaryValues(start: Float64Array, u: Float64Array): boolean {
     const { plan, settings } = this.session.context;
     this.model.imposeBoundary(u);
-    if (settings.strategy === "paper" || !plan.coarse) return;
+    if (settings.strategy === "paper" || !plan.coarse) return false;
     const { fixed } = this.model.system;
     let jump: Float64Array | undefined;
     for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) {
@@ -70,6 +74,7 @@ export class NonlinearSolver {
       jump[i] = u[i] - start[i];
     }
     if (jump) plan.coarse.addLift(jump, u);
+    return jump !== undefined;
   }
 
   /** Tries each recovery from the first guess. `u` moves only if one works. */
@@ -78,6 +83,7 @@ export class NonlinearSolver {
     const { journal, settings } = session.context;
     this.easier ??= new Easier(session);
     const { easier } = this;
+    easier.admits = (u) => !this.model.builder.straddlesPole(start, u);
     const ladder: [Recovery, (guess: Float64Array) => Promise<boolean>][] = [
       [
         "line-search Newton",
@@ -93,7 +99,7 @@ export class NonlinearSolver {
       const guess = start.slice();
       this.takeBoundaryValues(start, guess);
       journal.recovery(means);
-      if (!(await journal.during(means, () => attempt(guess)))) continue;
+      if (!(await journal.during(means, () => attempt(guess))) || !easier.admits(guess)) continue;
       u.set(guess);
       return true;
     }

@@ -65,8 +65,8 @@ export class Session {
     }
   }
 
-  private load(space: Workspace, state: Float64Array): Float64Array {
-    const u = space.array("u");
+  private load(space: Workspace, state: Float64Array, name = "u"): Float64Array {
+    const u = space.array(name);
     u.set(state);
     return u;
   }
@@ -109,8 +109,15 @@ export class Session {
     return this.level;
   }
 
-  /** Runs the outer iteration from `state`, which ends as the last finite iterate however the run ends. */
-  attempt(state: Float64Array, changes: Partial<Controls> & { method?: Method } = {}): Promise<StopReason> {
+  /**
+   * Runs the outer iteration from `state`, which ends as the last finite iterate however the run ends.
+   * `origin` is as in `Driver.run`.
+   */
+  attempt(
+    state: Float64Array,
+    changes: Partial<Controls> & { method?: Method } = {},
+    origin?: Float64Array,
+  ): Promise<StopReason> {
     const { settings, journal, plan } = this.context;
     const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
     return this.onBackend(async (space) => {
@@ -123,7 +130,7 @@ export class Session {
           controls,
           journal,
           u,
-        ).run();
+        ).run(origin && this.load(space, origin, "base"));
       } finally {
         if (space.norms(u).peaks.every(Number.isFinite)) state.set(u);
       }

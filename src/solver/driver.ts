@@ -1,5 +1,6 @@
 import { addScaled } from "./arrays.js";
 import type { CoarseLevel } from "./coarse/level.js";
+import { solveCoarseFirst, spreadBoundaryValues } from "./coarse/start.js";
 import type { Effort } from "./correction.js";
 import { type Evaluation, Evaluator, relativeSize } from "./evaluator.js";
 import type { MethodDefinition } from "./method.js";
@@ -54,12 +55,13 @@ export class Driver {
     return { size: this.here?.size ?? 1, previousSize: this.previousSize, amplification: this.amplification };
   }
 
-  async run(): Promise<StopReason> {
+  /** `origin` is the first guess as it was before it took new boundary values. */
+  async run(origin?: Float64Array): Promise<StopReason> {
     const { evaluator, controls, watch } = this;
     const effort = this.strategy.effort(1, this.situation);
     // A field that ends at zero is measured against the rounding of what it started from.
     evaluator.floors.set(this.space.norms(this.u).peaks.map((peak) => Number.EPSILON * peak));
-    if (controls.strategy === "adaptive") await this.startFromCoarseSolution(effort);
+    if (controls.strategy === "adaptive") await this.startFromCoarseSolution(effort, origin);
     this.here = await evaluator.evaluate(this.u, effort);
     if (!Number.isFinite(this.here.backward)) return "undefined-residual";
     watch.add(this.here);
@@ -71,14 +73,12 @@ export class Driver {
     }
   }
 
-  private async startFromCoarseSolution(effort: Effort): Promise<void> {
-    const { level, space, u } = this;
-    if (!level || this.controls.maxIterations === 0 || !Number.isFinite(this.evaluator.survey(u).backward)) return;
-    space.clock.enter("coarse");
-    const z = level.solver.zeros();
-    if (await level.solver.solve(level.galerkin(u), level.solver.zeros(), z, level.current(), effort))
-      space.backend.host.prolong(z, u, u);
-    else this.listener.recovery("unfinished coarse solves");
+  private async startFromCoarseSolution(effort: Effort, origin?: Float64Array): Promise<void> {
+    const { level, u } = this;
+    if (!level || this.controls.maxIterations === 0) return;
+    if (origin) spreadBoundaryValues(level, origin, u);
+    if (!Number.isFinite(this.evaluator.survey(u).backward)) return;
+    if (!(await solveCoarseFirst(level, u, effort))) this.listener.recovery("unfinished coarse solves");
   }
 
   /** An estimate counts only if the float64 residual is as small as that error implies. */

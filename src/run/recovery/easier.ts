@@ -6,6 +6,8 @@ const LOOSE = { impatient: true, tolerance: 1e-3, maxIterations: 8 };
 /** The problem beside an easier one of the same shape, through which recoveries approach it. */
 export class Easier {
   readonly terms: Relaxation;
+  /** Whether a state may be moved to. */
+  admits: (u: Float64Array) => boolean = () => true;
   private readonly session: Session;
 
   constructor(readonly original: Session) {
@@ -19,15 +21,16 @@ export class Easier {
     const [before, trial] = [history.length, u.slice()];
     this.terms.refresh();
     await this.session.refresh();
-    if ((await this.session.attempt(trial, LOOSE)) !== "converged") return undefined;
+    if ((await this.session.attempt(trial, LOOSE)) !== "converged" || !this.admits(trial)) return undefined;
     u.set(trial);
     return history.length - before;
   }
 
   /** Tries the problem itself, and moves `u` only if that works. */
-  async finish(u: Float64Array, impatient: boolean): Promise<boolean> {
+  async finish(u: Float64Array): Promise<boolean> {
     const trial = u.slice();
-    if ((await this.original.attempt(trial, { impatient, maxIterations: 30 })) !== "converged") return false;
+    const reason = await this.original.attempt(trial, { impatient: true, maxIterations: 30 });
+    if (reason !== "converged" || !this.admits(trial)) return false;
     u.set(trial);
     return true;
   }

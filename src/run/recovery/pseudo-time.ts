@@ -1,9 +1,9 @@
 import type { Measurement, Session } from "../session.js";
 import type { Easier } from "./easier.js";
 
-const MOST_STEPS = 60;
-const MOST_FAILURES = 8;
-/** A field that keeps growing by this factor over its size after the first step has no steady state in reach. */
+/** How many steps, and how many failed ones, each metric is given. Only a mass can follow a front for long. */
+const BUDGETS = { diffusion: { steps: 30, failures: 4 }, inertia: { steps: 250, failures: 50 } };
+/** A residual that grows by this factor has no steady state in reach. */
 const RUNAWAY = 1e8;
 
 /** Per field, 1 if its residual rises with it and -1 if its equation is written with the other sign. */
@@ -52,25 +52,28 @@ export async function pseudoTime(easier: Easier, u: Float64Array, metric: "inert
   // Against a mass, the slowest mode of a diffusion is about h^2 times as stiff as a row.
   const slowest = metric === "inertia" ? nodeCount ** (-2 / dimension) : 0.1;
   let strength = metric === "inertia" ? Math.min(0.1, 100 * slowest) : 1;
-  let [failures, nextTry, firstPeak] = [0, slowest, 0];
+  let [failures, nextTry, firstPeak, calm] = [0, slowest, 0, 2];
   terms.clear();
-  for (let step = 0; step < MOST_STEPS && failures < MOST_FAILURES; step++) {
+  for (let step = 0; step < BUDGETS[metric].steps && failures < BUDGETS[metric].failures; step++) {
+    const measurement = await original.measure(u);
+    firstPeak ||= peak(measurement.residual);
+    if (peak(measurement.residual) > RUNAWAY * firstPeak) return false;
     terms.anchor.set(u);
-    writeStiffness(await original.measure(u), signs, strength, terms[metric]);
+    writeStiffness(measurement, signs, strength, terms[metric]);
     const iterations = await easier.approach(u);
     if (iterations === undefined) {
-      failures++;
-      strength *= 8;
+      if (strength > 1e6) return false;
+      strength *= calm === 0 ? 8 : 3;
+      [failures, calm] = [failures + 1, 0];
       continue;
     }
-    firstPeak ||= peak(u);
-    if (peak(u) > RUNAWAY * firstPeak) return false;
     if (strength <= nextTry) {
-      if (await easier.finish(u, true)) return true;
+      if (await easier.finish(u)) return true;
       if (strength < 1e-8 * slowest) return false;
       nextTry = strength / 10;
     }
-    strength /= iterations <= 2 ? 6 : iterations <= 4 ? 2.5 : 1.3;
+    // Steps grow fast only once the last failure is two steps behind.
+    strength /= ++calm < 3 || iterations > 4 ? 1.3 : iterations > 2 ? 2.5 : 6;
   }
   return false;
 }

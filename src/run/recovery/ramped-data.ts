@@ -15,7 +15,7 @@ export async function rampData(easier: Easier, start: Float64Array, u: Float64Ar
     async (_from, share) => {
       const trial = state.map((value, i) => (fixed[i] ? u[i] + (1 - share) * (start[i] - u[i]) : value));
       for (let i = 0; i < excess.length; i++) terms.load[i] = (share - 1) * excess[i];
-      const worked = share === 1 ? await easier.finish(trial, true) : (await easier.approach(trial)) !== undefined;
+      const worked = share === 1 ? await easier.finish(trial) : (await easier.approach(trial)) !== undefined;
       if (worked) state = trial;
       return worked;
     },
