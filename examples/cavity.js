@@ -1,15 +1,16 @@
 // The lid-driven, buoyant cavity in velocity and vorticity, with upwind differences: the model of PETSc's SNES
 // tutorial 19. It shows a discretisation of your own, given to `solveSystem` as elements.
 //
-//     node examples/cavity.js [GRASHOF] [PICTURE.png]
+//     node examples/cavity.js [GRASHOF] [FILE.png | FILE.csv]
 //
 //   -lap(u) - d(omega)/dy = 0        -lap(omega) + [u, v] . grad(omega) - grashof dT/dx = 0
 //   -lap(v) + d(omega)/dx = 0        -lap(T) + prandtl [u, v] . grad(T) = 0
 import { writeFileSync } from "node:fs";
-import { solveSystem, toPng } from "raspen";
+import { solveSystem, toCsv, toPng } from "raspen";
 
 const n = 61;
 const grashof = Number(process.argv[2] ?? 1.3373e4);
+const file = process.argv[3];
 
 // Each link joins a node to a neighbour in the direction (ex, ey). Four links make up the five-point stencil, and
 // couple fewer nodes than one element with five corners would, which keeps the local matrices narrow.
@@ -85,4 +86,4 @@ console.log(
 );
 for (const [name, { min, max, mean }] of Object.entries(fields))
   console.log(`${name}: min ${min}, max ${max}, mean ${mean}`);
-if (process.argv[3]) writeFileSync(process.argv[3], toPng(solution));
+if (file) writeFileSync(file, file.endsWith(".csv") ? toCsv(solution) : toPng(solution));

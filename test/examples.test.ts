@@ -1,0 +1,71 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { parseProblem, solve } from "../src/node/index.js";
+import { ROOT, scratch } from "./cli/raspen.js";
+import answers from "./fixtures/answers.json";
+import { difference } from "./support/problems.js";
+
+const directory = join(ROOT, "examples");
+const solveExample = (name) => solve(parseProblem(readFileSync(join(directory, `${name}.toml`))), { directory });
+
+test("every example has an answer to be held against", () => {
+  const names = readdirSync(directory).flatMap((file) => (file.endsWith(".toml") ? [file.slice(0, -5)] : []));
+  expect(names.sort()).toEqual([...Object.keys(answers), "burgers"].sort());
+});
+
+test.each(Object.entries(answers))("%s agrees with an independent code", async (name, { fields }) => {
+  const solution = await solveExample(name);
+  const figures = ({ min, max, mean }) => [min, max, mean];
+  for (const [field, expected] of Object.entries(fields))
+    expect(difference(figures(solution.fields[field]), figures(expected))).toBeLessThan(1e-7);
+});
+
+test("burgers is its closed form, to the accuracy of the mesh", async () => {
+  const { fields, coordinates: at } = await solveExample("burgers");
+  const exact = fields.u.values.map((_, i) => -Math.tanh((at[2 * i] + at[2 * i + 1] / 2 - 0.7) / 0.08));
+  // The square of a cell's length across the shock over the shock's width, times the 1/8 of linear interpolation.
+  expect(difference(fields.u.values, exact)).toBeLessThan((1.5 / 64 / 0.08) ** 2 / 8);
+});
+
+/** The largest residual of the cavity's five-point equations, each over the size of its field. */
+function cavityResidual(rows, grashof) {
+  const [n, h] = [61, 1 / 60];
+  const [u, v, omega, T] = [2, 3, 4, 5].map((column) => (i, j) => rows[i + n * j][column]);
+  let worst = 0;
+  for (let j = 0; j < n; j++)
+    for (let i = 0; i < n; i++) {
+      const laplace = (f) => 4 * f(i, j) - f(i - 1, j) - f(i + 1, j) - f(i, j - 1) - f(i, j + 1);
+      const advect = (f) =>
+        h * u(i, j) * (u(i, j) > 0 ? f(i, j) - f(i - 1, j) : f(i + 1, j) - f(i, j)) +
+        h * v(i, j) * (v(i, j) > 0 ? f(i, j) - f(i, j - 1) : f(i, j + 1) - f(i, j));
+      const still = (speed, curl, heat) => [u(i, j) - speed, v(i, j), omega(i, j) - curl / h, T(i, j) - heat];
+      const equations = () => {
+        if (i === 0) return still(0, v(1, j) - v(0, j), 0);
+        if (i === n - 1) return still(0, v(i, j) - v(i - 1, j), 1);
+        if (j === 0) return still(0, u(i, 0) - u(i, 1), T(i, 1));
+        if (j === n - 1) return still(100, u(i, j - 1) - u(i, j), T(i, j - 1));
+        return [
+          laplace(u) - (h / 2) * (omega(i, j + 1) - omega(i, j - 1)),
+          laplace(v) + (h / 2) * (omega(i + 1, j) - omega(i - 1, j)),
+          laplace(omega) + advect(omega) - (h / 2) * grashof * (T(i + 1, j) - T(i - 1, j)),
+          laplace(T) + advect(T),
+        ];
+      };
+      worst = Math.max(worst, ...equations().map((residual, k) => Math.abs(residual) / [100, 100, 4000, 1][k]));
+    }
+  return worst;
+}
+
+test.each([1.3e4, 1.3373e4, 4e4])("the cavity converges at Grashof %d", (grashof) => {
+  const { node, read } = scratch();
+  const { status, stderr } = node(join(directory, "cavity.js"), grashof, "u.csv");
+  expect(status, stderr).toBe(0);
+  const rows = read("u.csv").trim().split("\n").slice(1);
+  expect(
+    cavityResidual(
+      rows.map((row) => row.split(",").map(Number)),
+      grashof,
+    ),
+  ).toBeLessThan(1e-7);
+});

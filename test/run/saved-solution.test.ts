@@ -1,0 +1,96 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { InputError, loadSolution, probe, saveSolution, solve, toCsv, toVtu } from "../../src/index.js";
+import { sample } from "../mesh/tools.js";
+import { gmshBox } from "../problem/meshes.js";
+import { difference } from "../support/problems.js";
+
+const plane = (x, y = 0, z = 0) => 1 + 2 * x + 3 * y + 4 * z;
+const equations = { u: { flux: "-grad(u)", boundary: [{ on: "all", value: "1 + 2 * x + 3 * y + 4 * z" }] } };
+const box = (cells, more = {}) => [{ size: cells.map(() => 1), cells, ...more }];
+const gmsh = (...made) => [{ file: "m.msh" }, { "m.msh": gmshBox(...made) }];
+const solveOn = ([mesh, files], options = {}) =>
+  solve({ mesh, equations }, { backend: "reference", tolerance: 1e-11, files, ...options });
+const fixture = (name) => readFileSync(new URL(`../fixtures/version-1-${name}.raspen`, import.meta.url));
+
+// These files stand for those that users have. Never write them anew.
+test.each([
+  ["box", 12, [0.25, 0.5]],
+  ["volumes", 6, [0.25, 0.5]],
+  ["mesh", 9, [0.3, 0.6]],
+])("a %s saved in version 1 still opens", (name, count, point) => {
+  const saved = loadSolution(fixture(name));
+  expect(saved).toMatchObject({ converged: true, dimension: 2 });
+  expect(saved.fields.u.values).toHaveLength(count);
+  expect(difference(saved.fields.u.values, sample(saved.coordinates, 2, plane))).toBeLessThan(1e-9);
+  expect(probe(saved, point).u).toBeCloseTo(plane(...point), 8);
+});
+
+test.each([[box([5])], [box([3, 2, 2], { scheme: "fv" })], [gmsh(["prisms", "pyramids"], 2)]])(
+  "a solution comes back to the last bit",
+  async (place) => {
+    const solution = await solveOn(place);
+    const saved = loadSolution(saveSolution(solution));
+    expect(saved.fields).toEqual(solution.fields);
+    expect(toVtu(saved)).toEqual(toVtu(solution));
+    expect(saveSolution(saved)).toEqual(saveSolution(solution));
+    for (const { fields } of [saved, loadSolution(toCsv(solution))])
+      expect((await solveOn(place, { initial: fields, tolerance: 1e-8 })).iterations).toBe(0);
+  },
+);
+
+test.each([
+  [box([3]), box([7], { scheme: "fv" })],
+  [box([4, 6]), box([6, 4])],
+  [gmsh(["triangles", "quadrilaterals"], 5), box([9, 9])],
+  [gmsh(["hexahedra", "prisms", "pyramids"], 3), gmsh(["tetrahedra"], 4)],
+])("a guess from another mesh is interpolated, exactly if it is linear", async (from, to) => {
+  const { fields } = loadSolution(saveSolution(await solveOn(from)));
+  expect(await solveOn(to, { initial: fields, tolerance: 1e-8 })).toMatchObject({
+    iterations: 0,
+    notes: [expect.stringMatching(/interpolated/)],
+  });
+});
+
+test("a guess may fall a little short of the domain, but not far", async () => {
+  const guess = await solveOn(box([4, 4]));
+  const from = ({ fields }, place) => solveOn(place, { initial: fields });
+  expect((await from(guess, box([5, 5], { size: [1.02, 1] }))).converged).toBe(true);
+  await expect(from(guess, box([5, 5], { size: [2, 1] }))).rejects.toThrow(/does not reach the point \(1\.2, 0\)/);
+  await expect(from(guess, box([24]))).rejects.toThrow(/in 2D, but the problem is in 1D/);
+  await expect(from(loadSolution(toCsv(guess)), box([4, 4], { size: [2, 1] }))).rejects.toThrow(
+    /no cells to interpolate in/,
+  );
+});
+
+test("a table is read after a spreadsheet has saved it, and a fault is placed", () => {
+  const { fields, coordinates } = loadSolution('\ufeff"x";"u"\r\n0;1,5\r\n0,5;-2E-3\r\n;\r\n');
+  expect([...coordinates, ...fields.u.values]).toEqual([0, 0.5, 1.5, -0.002]);
+  expect(() => loadSolution("x,u\n0,1\n1,\n")).toThrow(/line 3, column "u"/);
+  expect(() => loadSolution("x,u\n0,1,5\n")).toThrow(/line 2 has 3 cells/);
+});
+
+test("a damaged file opens or is refused with an InputError", () => {
+  const file = fixture("mesh");
+  expect(() => loadSolution(file.subarray(0, -1))).toThrow(/cut short/);
+  expect(() => loadSolution(file.with("raspen-solution ".length, "2".charCodeAt(0)))).toThrow(/saved in format 2/);
+  const property = fc.property(
+    fc.constantFrom("box", "mesh"),
+    fc.nat(),
+    fc.nat(255),
+    fc.boolean(),
+    (name, at, byte, cuts) => {
+      const bytes = fixture(name);
+      try {
+        return (
+          loadSolution(cuts ? bytes.subarray(0, at % bytes.length) : bytes.with(at % bytes.length, byte)).dimension ===
+          2
+        );
+      } catch (error) {
+        return error instanceof InputError;
+      }
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});
