@@ -1,5 +1,5 @@
 import { messageOf } from "../../src/common/errors.js";
-import type { View } from "../views/view.js";
+import type { Outcome, View } from "../views/view.js";
 import { showState, startRun } from "./activity.js";
 import { byId } from "./dom.js";
 import { notify } from "./notice.js";
@@ -7,6 +7,16 @@ import { type Change, Workbench } from "./workbench.js";
 
 /** A run is given this long to end before a slider replaces it, as a new worker starts cold. */
 const GRACE_MILLISECONDS = 1000;
+
+function clearComplaint(): void {
+  if (byId("notice").matches(".bad, .warning")) notify();
+}
+
+function present({ converged, status, message }: Outcome): void {
+  showState(converged ? "converged" : "failed", status);
+  if (message) notify(message, converged ? "warning" : "bad");
+  else clearComplaint();
+}
 
 /** Decides what runs and when. One view runs at a time, and nothing runs for a problem that nobody asked to solve. */
 export class Conductor {
@@ -17,8 +27,9 @@ export class Conductor {
   private asked = false;
   /** Whether the present text has been started, and neither stopped nor refused. */
   private live = false;
-  /** The views whose results are of the present text, and those for which only parameters have changed. */
-  private readonly current = new Set<string>();
+  /** How each view's run on the present problem ended. */
+  private outcomes = new Map<string, Outcome>();
+  /** The views for which only parameters have changed since they ran. */
   private readonly continuing = new Set<string>();
   private running?: { controller: AbortController; view: string; since: number };
   private waiting?: number;
@@ -42,7 +53,10 @@ export class Conductor {
   show(view: string): void {
     this.shown = view;
     byId("solve").textContent = this.views[view].action;
-    if (this.live && this.views[view].automatic && !this.current.has(view) && this.running?.view !== view) this.run();
+    if (this.running?.view === view) return;
+    const outcome = this.outcomes.get(view);
+    if (!outcome && this.live && this.views[view].automatic) this.run();
+    else if (outcome && !this.running) present(outcome);
   }
 
   /** The button was pressed. */
@@ -61,14 +75,13 @@ export class Conductor {
   }
 
   private cancel(): void {
-    if (this.running) this.current.delete(this.running.view);
     this.running?.controller.abort();
     clearTimeout(this.waiting);
     this.running = this.waiting = undefined;
   }
 
   private changed(change: Change): void {
-    this.current.clear();
+    this.outcomes = new Map();
     if (change !== "parameter") this.continuing.clear();
     // The address no longer describes what is on the page.
     if (location.hash) history.replaceState(null, "", location.pathname + location.search);
@@ -90,18 +103,18 @@ export class Conductor {
     const continues = this.continuing.has(view);
     this.running = { controller, view, since: performance.now() };
     this.live = true;
-    this.current.add(view);
+    const { outcomes } = this;
+    outcomes.delete(view);
     this.continuing.add(view);
-    if (byId("notice").matches(".bad, .warning")) notify();
+    clearComplaint();
     try {
       const order = { task: this.workbench.task(), name: this.name, continues };
-      const { converged, status, message } = await this.views[view].run(order, startRun(controller.signal));
-      showState(converged ? "converged" : "failed", status);
-      if (message) notify(message, converged ? "warning" : "bad");
+      const outcome = await this.views[view].run(order, startRun(controller.signal));
+      outcomes.set(view, outcome);
+      present(outcome);
     } catch (error) {
       if (controller.signal.aborted) return true;
       this.live = false;
-      this.current.delete(view);
       const isInput = error instanceof Error && error.name === "InputError";
       showState("failed", isInput ? "The problem file has an error" : "The solver could not run");
       if (!isInput) notify(messageOf(error), "bad");

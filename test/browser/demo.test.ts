@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { decode } from "fast-png";
+import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { version2 } from "../mesh/tools.js";
 import { launch, watchedPage } from "./chromium.js";
@@ -30,10 +31,10 @@ flux = "-grad(u)"
 boundary = [{ on = "all", value = "x + 2 * y + 3 * z" }]
 `;
 
-let demo;
-let browser;
-let page;
-let faults;
+let demo: { address: string; stop(): void };
+let browser: Browser;
+let page: Page;
+let faults: string[] = [];
 
 beforeAll(async () => {
   demo = await startDemo();
@@ -48,19 +49,6 @@ function openDemo(options) {
     await ended(page);
   });
   afterAll(() => browser?.close());
-}
-
-async function timings() {
-  await solveText(page, example("diffusion"));
-  await page.click("#tab-timings");
-  await page.selectOption("#largest", "1024");
-  await run(page, () => page.click("#solve"));
-  const measured = await rows(page, "#timings-rows");
-  const devices = await page.locator("#devices li").allTextContents();
-  await run(page, () => page.click("#tab-solution"));
-  for (const row of measured) expect(row[0]).toBe("1,089");
-  for (const row of measured.slice(1)) expect(Number(row.at(-1))).toBeLessThan(2e-8);
-  return { names: measured.map((row) => row[1]), devices };
 }
 
 describe("without WebGPU", () => {
@@ -114,7 +102,7 @@ describe("without WebGPU", () => {
     await page.mouse.move(0, 0);
 
     await solveText(page, plane([4, 4, 4]));
-    await page.getByLabel("Place of the slice").fill("20");
+    await page.getByRole("slider", { name: "Place of the slice" }).fill("20");
     await (await picture(page, "solution")).press("ArrowLeft");
     const inSlice = await readout(page, "solution");
     expect(inSlice[0]).toBeCloseTo(inSlice[1] + 2 * inSlice[2] + 0.6, 3);
@@ -144,8 +132,15 @@ describe("without WebGPU", () => {
       [0, 1, 0],
       [0.5, 0.25, 0],
     ];
-    const triangles = [1, 2, 3, 4].map((k) => [2, 1, k, (k % 4) + 1, 5]);
-    await run(page, () => drop(page, { "fan.msh": version2(corners, triangles) }));
+    const triangles = [1, 2, 3, 4].map((k) => [2, 1, `${k} ${(k % 4) + 1} 5`]);
+    await run(page, () =>
+      drop(page, {
+        "fan.msh": version2(
+          corners.map((corner) => corner.join(" ")),
+          triangles,
+        ),
+      }),
+    );
     await expectField(
       page,
       corners.map(([x, y]) => x + 2 * y),
@@ -246,11 +241,7 @@ describe("without WebGPU", () => {
   test("gpu.js runs on WebGL2 in the worker, and gives the same answer", async () => {
     await solveText(page, SMALL);
     await page.click("text=Solver settings");
-    expect(
-      await run(page, () =>
-        page.getByLabel("Back end", { exact: false }).and(page.locator("select")).selectOption("gpujs"),
-      ),
-    ).toMatch(/^Converged/);
+    expect(await run(page, () => page.selectOption("[name=backend]", "gpujs"))).toMatch(/^Converged/);
     expect(await fact(page, "Ran on")).toMatch(/^gpu\.js \(webgl2\).*software, not a GPU/);
     await expectField(page, (await expected(SMALL)).fields.u.values);
   });
@@ -276,8 +267,15 @@ describe("with WebGPU", () => {
   });
 
   test("the timings cover every back end, name the adapters, and agree on the answer", async () => {
-    const { names, devices } = await timings();
-    expect(names).toEqual(["CPU", "WebGPU (software)", "gpu.js (software)"]);
+    await page.click("#tab-timings");
+    await drop(page, { "mine.toml": example("diffusion") });
+    await page.selectOption("#largest", "1024");
+    await run(page, () => page.click("#solve"));
+    const measured = await rows(page, "#timings-rows");
+    const names = ["CPU", "WebGPU (software)", "gpu.js (software)"];
+    expect(measured.map((row) => row.slice(0, 2))).toEqual(names.map((name) => ["1,089", name]));
+    for (const row of measured.slice(1)) expect(Number(row.at(-1))).toBeLessThan(2e-8);
+    const devices = await page.locator("#devices li").allTextContents();
     for (const device of devices.slice(1)) expect(device).toMatch(/swiftshader.*software, not a GPU/i);
   });
 });

@@ -1,6 +1,7 @@
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { ISOLATION, serveFolder } from "../../src/node/static-server.js";
 import { launch, watchedPage } from "./chromium.js";
@@ -18,7 +19,7 @@ window.solved = solve(
 </script>`;
 
 const folder = mkdtempSync(join(tmpdir(), "raspen-"));
-let browser;
+let browser: Browser;
 
 beforeAll(async () => {
   cpSync("dist", join(folder, "dist"), { recursive: true });

@@ -1,14 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { request } from "node:http";
+import { request, type Server } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { ISOLATION, serveFolder } from "../../src/node/static-server.js";
 
 const folder = mkdtempSync(join(tmpdir(), "raspen-"));
-let server;
+let server: Server;
 
 beforeAll(async () => {
   mkdirSync(join(folder, "site", "sub"), { recursive: true });
