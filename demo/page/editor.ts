@@ -15,6 +15,12 @@ const COLOURS = HighlightStyle.define([
   { tag: tags.atom, color: "var(--accent)", fontWeight: "600" },
 ]);
 
+/** CodeMirror's mode, which by itself splits a number at its exponent. */
+const TOML = StreamLanguage.define({
+  ...toml,
+  token: (stream, state) => (stream.match(/^-?\d[\d.]*e[-+]?\d+/i) ? "number" : toml.token(stream, state)),
+});
+
 /** Marks the changes that the page makes itself. */
 const programmatic = Annotation.define<boolean>();
 
@@ -32,7 +38,7 @@ export class Editor {
         history(),
         bracketMatching(),
         keymap.of([...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"), ...historyKeymap]),
-        StreamLanguage.define(toml),
+        TOML,
         syntaxHighlighting(COLOURS),
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ "aria-label": "Problem file", "aria-describedby": "problem-error" }),
@@ -59,6 +65,11 @@ export class Editor {
     while (tail < shortest - head && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
     const changes = { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) };
     this.view.dispatch({ changes, annotations: programmatic.of(true) });
+  }
+
+  scrollToTop(): void {
+    this.view.dispatch({ selection: { anchor: 0 } });
+    this.view.scrollDOM.scrollTop = 0;
   }
 
   showError(message = ""): void {

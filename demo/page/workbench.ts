@@ -5,6 +5,7 @@ import { setKey } from "../text/edit.js";
 import { baseName, filesFor, isMesh, namedFiles } from "../text/files.js";
 import type { Contents } from "../text/link.js";
 import { assistant } from "../worker/client.js";
+import type { FileSummary } from "../worker/files.js";
 import type { Task } from "../worker/task.js";
 import { byId, element } from "./dom.js";
 import { Editor } from "./editor.js";
@@ -21,7 +22,7 @@ export type Change = "typed" | "parameter" | "setting";
 export class Workbench {
   readonly editor: Editor;
   private readonly files = new Map<string, Uint8Array>();
-  private readonly summaries = new Map<string, string>();
+  private readonly summaries = new Map<string, FileSummary>();
   private readonly sliders: Sliders;
   private readonly settings: Settings;
   private typing?: number;
@@ -62,9 +63,10 @@ export class Workbench {
   /** Sets the text, and adds files to those already here. */
   load({ text, files }: Contents): void {
     this.editor.text = text;
+    this.editor.scrollToTop();
     for (const [name, bytes] of files) {
       this.files.set(name, bytes);
-      this.summaries.set(name, `${whole(Math.ceil(bytes.length / 1000))} kB`);
+      this.summaries.set(name, { text: `${whole(Math.ceil(bytes.length / 1000))} kB` });
       if (isMesh(name, bytes)) this.summarise(name, bytes);
     }
     this.refresh();
@@ -77,12 +79,16 @@ export class Workbench {
   }
 
   private async summarise(name: string, bytes: Uint8Array): Promise<void> {
-    this.summaries.set(name, await assistant.call("summariseMesh", { name, bytes }).catch(() => "unreadable"));
+    this.summaries.set(
+      name,
+      await assistant.call("summariseMesh", { name, bytes }).catch(() => ({ text: "unreadable" })),
+    );
     this.listFiles();
   }
 
   private listFiles(): void {
-    const item = (name: string): Node => element("li", {}, element("code", {}, name), ` ${this.summaries.get(name)}`);
+    const item = (name: string): Node =>
+      element("li", {}, element("code", {}, name), ` ${this.summaries.get(name)?.text}`);
     byId("files").replaceChildren(...Array.from(this.contents.files.keys(), item));
   }
 
@@ -99,7 +105,12 @@ export class Workbench {
   private async refresh(): Promise<void> {
     const { text } = this.editor;
     try {
-      await assistant.call("check", this.task().problem);
+      const { problem } = this.task();
+      const { size, file = "" } = problem.mesh;
+      await assistant.call("check", {
+        problem,
+        dimension: size?.length ?? this.summaries.get(baseName(file))?.dimension,
+      });
     } catch (error) {
       if (this.editor.text === text) this.editor.showError(messageOf(error));
     }

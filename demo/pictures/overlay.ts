@@ -3,17 +3,17 @@ import type { Outline } from "../worker/draw.js";
 /** The least area of a subdomain, in CSS pixels, that a number fits in. */
 const ROOM_FOR_A_COUNT = 22 ** 2;
 
-function whiten(pixels: Uint8ClampedArray, pixel: number, share: number): void {
-  for (let at = 4 * pixel; at < 4 * pixel + 3; at++) pixels[at] += share * (255 - pixels[at]);
+function blend(pixels: Uint8ClampedArray, pixel: number, grey: number, share: number): void {
+  for (let at = 4 * pixel; at < 4 * pixel + 3; at++) pixels[at] += share * (grey - pixels[at]);
 }
 
-/** Draws the interfaces in white and, if asked, lightens the overlap. */
+/** Draws the interfaces as light lines or, with `overlap`, as dark lines in a lightened band. */
 export function drawParts({ data, width }: ImageData, { owner, shared }: Outline, overlap: boolean): void {
   const differs = (i: number, other: number): boolean => owner[other] >= 0 && owner[other] !== owner[i];
   for (let i = 0; i < owner.length; i++) {
     if (owner[i] < 0) continue;
-    if ((i % width > 0 && differs(i, i - 1)) || differs(i, i - width)) whiten(data, i, overlap ? 0.9 : 0.45);
-    else if (overlap && shared[i]) whiten(data, i, 0.28);
+    if ((i % width > 0 && differs(i, i - 1)) || differs(i, i - width)) blend(data, i, overlap ? 0 : 255, 0.55);
+    else if (overlap && shared[i]) blend(data, i, 255, 0.35);
   }
 }
 

@@ -122,8 +122,8 @@ export class TimingsView implements View {
   }
 
   private addRow(entrant: Entrant, solution: Solution, differs = "–"): void {
-    const name = BACKEND_NAMES[entrant.backend] + (solution.adapter?.software ? " (software)" : "");
-    const { unknowns, seconds } = solution;
+    const { unknowns, seconds, adapter, backend } = solution;
+    const name = adapter ? BACKEND_NAMES[backend] + (adapter.software ? " (software)" : "") : deviceName(solution);
     const phases = Object.keys(PHASES).map((phase) => duration(seconds[phase as keyof typeof PHASES]));
     this.rows.append(
       row(
@@ -139,8 +139,8 @@ export class TimingsView implements View {
 
   private draw(entrants: readonly Entrant[]): void {
     const items = entrants.map((entrant) => {
-      const [first] = entrant.reports;
-      const name = first ? deviceName(first) : BACKEND_NAMES[entrant.backend] + (entrant.out ? ": not available" : "");
+      const last = entrant.reports.at(-1);
+      const name = last ? deviceName(last) : BACKEND_NAMES[entrant.backend] + (entrant.out ? ": not available" : "");
       return element("li", {}, swatch(colourOf(entrant), name), element("small", {}, entrant.out ?? ""));
     });
     byId("devices").replaceChildren(...items);

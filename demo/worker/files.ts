@@ -17,14 +17,22 @@ export function exportFile({ format, ...data }: MeshFields & { format: Format })
 }
 
 /** Throws what can be found wrong with a problem's formulas without making its mesh. */
-export function check(problem: Problem): void {
+export function check({ problem, dimension }: { problem: Problem; dimension?: number }): void {
   const definition = new Definition(problem);
-  if (problem.mesh.size) definition.check(problem.mesh.size.length);
+  if (dimension) definition.check(dimension);
+}
+
+export interface FileSummary {
+  readonly text: string;
+  readonly dimension?: number;
 }
 
 /** A line on a Gmsh file, with the names that boundary rules and regions can use. */
-export function summariseMesh({ name, bytes }: { name: string; bytes: Uint8Array }): string {
+export function summariseMesh({ name, bytes }: { name: string; bytes: Uint8Array }): FileSummary {
   const mesh = within(name, () => readGmsh(bytes, () => undefined));
   const groups = mesh.groups.map((group) => group.name ?? group.tag).join(", ");
-  return `${mesh.dimension}D, ${nodeCount(mesh).toLocaleString("en")} nodes${groups && `; groups: ${groups}`}`;
+  return {
+    text: `${mesh.dimension}D, ${nodeCount(mesh).toLocaleString("en")} nodes${groups && `; groups: ${groups}`}`,
+    dimension: mesh.dimension,
+  };
 }

@@ -272,7 +272,7 @@ describe("with WebGPU", () => {
     await page.selectOption("#largest", "1024");
     await run(page, () => page.click("#solve"));
     const measured = await rows(page, "#timings-rows");
-    const names = ["CPU", "WebGPU (software)", "gpu.js (software)"];
+    const names = ["CPU, 1 thread", "WebGPU (software)", "gpu.js (software)"];
     expect(measured.map((row) => row.slice(0, 2))).toEqual(names.map((name) => ["1,089", name]));
     for (const row of measured.slice(1)) expect(Number(row.at(-1))).toBeLessThan(2e-8);
     const devices = await page.locator("#devices li").allTextContents();
