@@ -19,6 +19,8 @@ const SAFETY = 2;
 /** Steps without a new best correction after which a solve has stalled. */
 const PATIENCE = { newton: 6, "fixed-point": 200 };
 const RUNAWAY = 1e10;
+/** A line search that keeps less than CREEP of this many steps in a row is stuck. */
+const [CREEP, MOST_CREEPING] = [0.05, 5];
 
 /** The outer iteration of every method: steps, line search and the decision to stop. */
 export class Driver {
@@ -34,6 +36,7 @@ export class Driver {
   private steps = 0;
   /** Local steps of trials that were turned down. */
   private wasted = 0;
+  private creeping = 0;
 
   /** `u` is the first guess, an array of the workspace, and ends as the last iterate. */
   constructor(
@@ -45,7 +48,7 @@ export class Driver {
     private readonly u: Float64Array,
   ) {
     this.evaluator = new Evaluator(space, level, method);
-    this.strategy = chooseStrategy(controls, space.backend.team.sum(Float64Array.of(u.length))[0]);
+    this.strategy = chooseStrategy(controls, space.backend.team.sum(Float64Array.of(u.length))[0], level ? 2 : 1);
     this.watch = new ProgressWatch(space);
     this.step = space.array("step");
     this.base = space.array("base");
@@ -98,7 +101,8 @@ export class Driver {
     if (!Number.isFinite(here.size) || watch.fall > RUNAWAY) return "diverged";
     if (here.backward <= ROUNDING && watch.stepsSinceBest >= 3) return "rounding";
     const guarded = controls.strategy === "adaptive" && controls.lineSearch;
-    // Newton's method itself may creep for long, and its line search says when it is stuck.
+    if (guarded && this.creeping >= MOST_CREEPING) return "stalled";
+    // Newton's method itself may go for long without a smaller step, and still arrive.
     const patience = PATIENCE[this.evaluator.scheme.step] * (this.evaluator.scheme.merit === "residual" ? 3 : 1);
     return guarded && watch.stepsSinceBest >= (controls.impatient ? 2 : patience) ? "stalled" : undefined;
   }
@@ -143,6 +147,7 @@ export class Driver {
     if (stepLength === undefined)
       return from.backward <= ROUNDING ? "rounding" : controls.lineSearch ? "stalled" : "diverged";
     this.steps++;
+    this.creeping = stepLength < CREEP ? this.creeping + 1 : 0;
     this.previousSize = from.size;
     this.watch.add(this.here);
     if (from.unfinished.local) listener.recovery("unfinished local solves");

@@ -38,7 +38,7 @@ function paper(unknowns: number): Strategy {
 
 const tune = (name: string, usual: number): number => Number(globalThis.process?.env[name] ?? usual);
 
-function adaptive(unknowns: number, { tolerance, impatient }: Controls): Strategy {
+function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: number): Strategy {
   return {
     effort: (stepSize, { size, previousSize }) => ({
       tolerance: tune("T_LOCAL", 0.03),
@@ -57,10 +57,13 @@ function adaptive(unknowns: number, { tolerance, impatient }: Controls): Strateg
       );
     },
     warmStart: false,
-    krylov: { maxIterations: impatient ? 150 : 600, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300) },
+    krylov: {
+      maxIterations: levels === 1 ? 1000 : impatient ? 100 : 250,
+      restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300),
+    },
   };
 }
 
-export function chooseStrategy(controls: Controls, unknowns: number): Strategy {
-  return controls.strategy === "paper" ? paper(unknowns) : adaptive(unknowns, controls);
+export function chooseStrategy(controls: Controls, unknowns: number, levels: number): Strategy {
+  return controls.strategy === "paper" ? paper(unknowns) : adaptive(unknowns, controls, levels);
 }
