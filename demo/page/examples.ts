@@ -28,7 +28,7 @@ function describe([name, text]: [string, string]): Example {
       .replace(/^#\s*|\n/gm, " ")
       .replace(/\s+/g, " ")
       .trim() ?? "";
-  const words = name.replaceAll("-", " ").replace(/^\w|\b(\dd|si)\b/g, (part) => part.toUpperCase());
+  const words = name.replaceAll("-", " ").replace(/^\w|\b\dd\b/g, (part) => part.toUpperCase());
   const summary = (/^.*?[.!?](?= [A-Z]|$)/.exec(comment)?.[0] ?? comment).replace(/ \(Dolean.*\)/, "");
   return { name, text, summary, title: TITLES[name] ?? words, fromPaper: PAPER.includes(name) };
 }

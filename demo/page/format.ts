@@ -16,7 +16,7 @@ export const rounded = (value: number, digits = 5): string => numberLabel(Number
 export const small = (value: number): string => (value === 0 ? "0" : value.toExponential(1).replace("+", ""));
 
 export function duration(seconds: number): string {
-  return seconds < 0.9995 ? `${Math.round(1000 * seconds)} ms` : `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
+  return seconds < 0.9995 ? `${Math.round(1000 * seconds)}\u00a0ms` : `${seconds.toFixed(seconds < 10 ? 2 : 1)}\u00a0s`;
 }
 
 /** What really ran. Software that stands in for a GPU is always called software. */

@@ -1,11 +1,15 @@
 import uPlot from "uplot";
+import { padded } from "../../src/output/ticks.js";
 import { rounded } from "../page/format.js";
 import { onThemeChange, themeColour } from "../page/theme.js";
+import { shownRange } from "./range.js";
 
 export interface Curve {
   readonly label: string;
   /** A colour of the style sheet. */
   readonly colour: string;
+  /** Lengths of dashes and gaps, through which an earlier curve in the same place can be seen. */
+  readonly dash?: readonly number[];
   /** Increasing. */
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
@@ -86,10 +90,23 @@ export class Chart {
       range: (_, min, max) =>
         min > 0 ? [10 ** Math.floor(Math.log10(min) - 0.01), 10 ** Math.ceil(Math.log10(max))] : [0.1, 1],
     };
+    const linear: uPlot.Scale = {
+      range(_, least, most): [number, number] {
+        const { min, max } = padded(shownRange(least, most), 0.05);
+        return [min, max];
+      },
+    };
     const counting: uPlot.Scale = { range: (_, _min, max) => [0, Math.max(1, max) * 1.05] };
-    const series = curves.map(({ label, colour }): uPlot.Series => {
+    const series = curves.map(({ label, colour, dash }): uPlot.Series => {
       const stroke = (): string => themeColour(colour);
-      return { label, stroke, width: 2, spanGaps: true, points: { show: style.dots === true, size: 6, fill: stroke } };
+      return {
+        label,
+        stroke,
+        dash: dash?.map((length) => length * devicePixelRatio),
+        width: 2,
+        spanGaps: true,
+        points: { show: style.dots === true, size: 6, fill: stroke },
+      };
     });
     return {
       ...this.size,
@@ -99,7 +116,7 @@ export class Chart {
       hooks: style.hooks,
       scales: {
         x: { time: false, ...(style.logAcross && logarithmic), ...(style.counts && counting) },
-        y: style.logUp ? logarithmic : {},
+        y: style.logUp ? logarithmic : linear,
       },
       axes: [
         { ...axis(style.across, style.logAcross), size: 26, ...(style.counts && { incrs: WHOLE_STEPS }) },

@@ -1,12 +1,13 @@
 import { boundsOf } from "../../src/mesh/geometry.js";
 import { colourAt, colourValues } from "../../src/output/colour-map.js";
 import type { View } from "../../src/output/raster.js";
-import { drawableRange, fractionOf, linearTicks, logTicks, type Range, type Tick } from "../../src/output/ticks.js";
+import { fractionOf, linearTicks, logTicks, type Range, type Tick } from "../../src/output/ticks.js";
 import { coalesced, element } from "../page/dom.js";
 import { rounded } from "../page/format.js";
 import { assistant } from "../worker/client.js";
 import type { Outline } from "../worker/draw.js";
 import { drawCounts, drawParts } from "./overlay.js";
+import { shownRange } from "./range.js";
 import { ARROWS, describePart, type Scene } from "./scene.js";
 
 /** CSS pixels around the plot, for the axes and the colour bar. */
@@ -38,7 +39,7 @@ function colourBar({ label, logRange, values }: Scene, range: Range, height: num
 function rangeOf({ values, logRange }: Scene): Range {
   if (logRange) return { min: Math.log10(logRange.min), max: Math.log10(logRange.max) };
   const { min, max } = boundsOf(values, 1);
-  return drawableRange(min[0], max[0]);
+  return shownRange(min[0], max[0]);
 }
 
 /** A 2D field, or a slice of a 3D one, in colour. A worker does the rasterising. */

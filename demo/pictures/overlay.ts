@@ -1,7 +1,8 @@
+import { total } from "../../src/run/snapshot.js";
 import type { Outline } from "../worker/draw.js";
 
-/** The least area of a subdomain, in CSS pixels, that a number fits in. */
-const ROOM_FOR_A_COUNT = 22 ** 2;
+/** Areas in CSS pixels: numbers clutter a picture whose subdomains are smaller on average, and do not fit in a sliver. */
+const ROOM = { mean: 28 ** 2, least: 14 ** 2 };
 
 function blend(pixels: Uint8ClampedArray, pixel: number, grey: number, share: number): void {
   for (let at = 4 * pixel; at < 4 * pixel + 3; at++) pixels[at] += share * (grey - pixels[at]);
@@ -32,10 +33,12 @@ export function drawCounts(
     across[owner[i]] += i % width;
     down[owner[i]] += i / width;
   }
+  const visible = area.filter((pixels) => pixels > 0);
+  if (total(visible) / visible.length < ROOM.mean * scale ** 2) return;
   Object.assign(context, { font: `600 ${13 * scale}px system-ui`, textAlign: "center", textBaseline: "middle" });
   Object.assign(context, { fillStyle: "#fff", strokeStyle: "#000a", lineWidth: 3 * scale, lineJoin: "round" });
   for (const [s, count] of counts.entries()) {
-    if (area[s] < ROOM_FOR_A_COUNT * scale ** 2) continue;
+    if (area[s] < ROOM.least * scale ** 2) continue;
     context.strokeText(String(count), across[s] / area[s], down[s] / area[s]);
     context.fillText(String(count), across[s] / area[s], down[s] / area[s]);
   }

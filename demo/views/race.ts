@@ -9,6 +9,8 @@ import type { Task } from "../worker/task.js";
 import type { Order, Outcome, View } from "./view.js";
 
 const RUNNERS: readonly Method[] = ["newton", "aspin", "raspen"];
+/** From the last runner to the first, which is the order of drawing. */
+const DASHES = [[], [9, 6], [3, 5]];
 
 interface Lane {
   readonly method: Method;
@@ -77,7 +79,15 @@ export class RaceView implements View {
 
   private draw(): void {
     const curves = (along: "steps" | "solves"): Curve[] =>
-      this.lanes.map((lane) => ({ label: lane.method, colour: lane.colour, x: lane[along], y: lane.residuals }));
+      this.lanes
+        .toReversed()
+        .map((lane, i) => ({
+          label: lane.method,
+          colour: lane.colour,
+          dash: DASHES[i],
+          x: lane[along],
+          y: lane.residuals,
+        }));
     const style = {
       up: "Residual",
       logUp: true,

@@ -13,7 +13,7 @@ const DECADES = 3;
 const CAPTIONS: Readonly<Record<string, string>> = {
   residual:
     "The residual just after the local solves. Each subdomain has solved its own problem, so what is left gathers " +
-    "at the interfaces, for the outer step to remove. The scale spans three decades. The numbers are each subdomain's Newton steps.",
+    "at the interfaces, for the outer step to remove. The scale spans three decades. Numbers, where they fit, are each subdomain's Newton steps.",
   counts: "The Newton steps that each subdomain took. Only those where the problem is hard need many.",
   iterate: "The state after this outer step.",
 };

@@ -20,7 +20,7 @@ const PHASES = {
   gmres: "GMRES",
 };
 /** A back end that takes longer is not given the next size. */
-const PATIENCE_SECONDS = 8;
+const PATIENCE_SECONDS = 5;
 /** A solve quicker than this is run three times, for the median. */
 const REPEAT_SECONDS = 0.5;
 
@@ -104,8 +104,8 @@ export class TimingsView implements View {
   private async time(entrant: Entrant, task: Task, signal: AbortSignal): Promise<Solution | undefined> {
     const measure = (): Promise<Solution> => solver.call("measure", task, signal);
     try {
-      // The first solve compiles the kernels, and is not counted.
-      if (entrant.reports.length === 0) await measure();
+      // The first solve at a size may compile kernels for it, and is not counted.
+      await measure();
       const runs = [await measure()];
       if (runs[0].seconds.total < REPEAT_SECONDS) runs.push(await measure(), await measure());
       const median = runs.sort((a, b) => a.seconds.total - b.seconds.total)[runs.length >> 1];

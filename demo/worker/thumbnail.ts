@@ -1,5 +1,6 @@
 import { colourValues } from "../../src/output/colour-map.js";
 import { defaultView, rasterise } from "../../src/output/raster.js";
+import { shownRange } from "../pictures/range.js";
 import { isResizable, resize } from "../text/resize.js";
 import { prepare, type Task } from "./task.js";
 
@@ -9,8 +10,10 @@ const SIZE = { width: 320, height: 200 };
 /** A small picture of the first field, solved coarsely. A 1D field is the area under its curve. */
 export async function thumbnail({ problem, options }: Task): Promise<ImageData> {
   const small = isResizable(problem) ? resize(problem, CELLS) : problem;
-  const prepared = await prepare({ problem: small, options: { ...options, tolerance: 1e-3, threads: 1 } });
-  const [{ values, min, max }] = Object.values((await prepared.run()).fields);
+  const prepared = await prepare({ problem: small, options: { ...options, threads: 1 } });
+  const [field] = Object.values((await prepared.run()).fields);
+  const { values } = field;
+  const { min, max } = shownRange(field.min, field.max);
   const { mesh, location } = prepared.geometry;
   if (mesh.dimension === 1) {
     const { width, height } = SIZE;
