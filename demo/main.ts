@@ -45,7 +45,8 @@ async function openChosen(files: File[]): Promise<void> {
   workbench.load(opened);
   if (opened.name !== undefined) setTitle(opened.name);
   notify(opened.notes.join(" "));
-  conductor.begin(true, opened.name);
+  // Giving a link's problem its mesh is not yet asking to solve it.
+  conductor.begin(opened.name !== undefined || conductor.asked, opened.name);
 }
 
 async function openAddress(): Promise<void> {

@@ -24,7 +24,7 @@ export class Conductor {
   private name = "";
   private shown = "solution";
   /** Whether the user has asked for this problem: false for a link's until they press the button. */
-  private asked = false;
+  asked = false;
   /** Whether the present text has been started, and neither stopped nor refused. */
   private live = false;
   /** How each view's run on the present problem ended. */

@@ -212,11 +212,13 @@ describe("without WebGPU", () => {
     await other.page.close();
   });
 
-  test("a link of the first format opens, and a slider does not start it", async () => {
+  test("a link of the first format opens, and neither a slider nor a file starts it", async () => {
     await page.goto(`${demo.address}#${readFileSync("test/browser/link-v1.txt", "utf8").trim()}`);
     await page.waitForSelector("#notice:has-text('came from a link')");
     await page.getByRole("slider", { name: "top" }).press("End");
     expect(await page.getAttribute("#run-bar", "data-state")).toBe("idle");
+    await drop(page, { "layers.txt": "1 3" });
+    await page.waitForSelector("#status:text-is('Not solved yet')");
     await run(page, () => page.click("#solve"));
     await expectField(page, [0, 1.5, 2]);
   });
