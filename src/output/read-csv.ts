@@ -13,7 +13,7 @@ const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 /** Reads the table back, also after a spreadsheet has given it quotes, semicolons or tabs, and decimal commas. */
 export function readCsv(text: string): CsvTable {
   const lines = text.split("\n");
-  const isFilled = (line: string): boolean => /[^\s,;"]/.test(line) && !/^(#|sep=.$)/.test(line);
+  const isFilled = (line: string): boolean => /[^\s,;"]/.test(line) && !/^(# |sep=.$)/.test(line);
   const [first, ...rows] = lines.flatMap((line, index) => (isFilled(line) ? [index] : []));
   const separator = /[;\t]/.exec(lines[first] ?? "")?.[0] ?? ",";
   const cellsOf = (line = ""): string[] => line.split(separator).map((cell) => cell.trim().replace(/^"(.*)"$/, "$1"));

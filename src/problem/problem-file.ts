@@ -14,6 +14,7 @@ function straighten(text: string): string {
     .replace(/[\u00a0\u202f]/g, " ");
 }
 
+/** Engines give a position for some faults only, and quote the text around the others. */
 function readJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -21,7 +22,11 @@ function readJson(text: string): unknown {
     const position = /position (\d+)/.exec(messageOf(error))?.[1];
     const lines = text.slice(0, Number(position)).split("\n");
     const place = position ? `line ${lines.length}, column ${(lines.at(-1) as string).length + 1}: ` : "";
-    throw new InputError(`${place}not valid JSON: ${messageOf(error).replace(/( in JSON)? at position.*/s, "")}.`);
+    const cause = messageOf(error)
+      .replace(/( in JSON)? at position.*| is not valid JSON$/s, "")
+      .replace(/\s+/g, " ");
+    const advice = /^\s*(\/[/*]|#)/m.test(text) ? " JSON has no comments; TOML does." : "";
+    throw new InputError(`${place}not valid JSON: ${cause}.${advice}`);
   }
 }
 
@@ -46,7 +51,8 @@ export function parseProblem(content: string | Uint8Array): Problem {
   const text = typeof content === "string" ? content.replace(/^\ufeff/, "") : decodeText(content);
   if (text.trimStart().startsWith("$MeshFormat"))
     throw new InputError('this is a mesh, not a problem. Name it in a problem file, as [mesh] file = "...".');
-  const read = text.trimStart().startsWith("{") ? readJson : readToml;
+  const firstLine = text.split("\n").find((line) => !/^\s*($|#|\/\/)/.test(line));
+  const read = firstLine?.trimStart().startsWith("{") ? readJson : readToml;
   let parsed: unknown;
   try {
     parsed = read(text);

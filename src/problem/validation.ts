@@ -42,7 +42,11 @@ export function whole(least: number, most: number = Number.MAX_SAFE_INTEGER): Sc
 }
 
 export function choice(options: readonly (string | number)[]): Schema {
-  return v.picklist(options, ({ input }) => `cannot be ${show(input)}. ${suggest(String(input), options.map(String))}`);
+  return v.picklist(
+    options,
+    ({ input }) =>
+      `cannot be ${show(input)}. ${suggest(typeof input === "object" ? "" : String(input), options.map(String))}`,
+  );
 }
 
 export function list(item: Schema, least = 0, most: number = Number.POSITIVE_INFINITY): Schema {

@@ -1,3 +1,4 @@
+import { checkJacobian } from "../problem/custom/check-jacobian.js";
 import { lowerSystem } from "../problem/custom/lower.js";
 import { checkSystem } from "../problem/custom/schema.js";
 import type { SystemSpec } from "../problem/custom/spec.js";
@@ -6,6 +7,14 @@ import type { Solution } from "./report.js";
 import { runModel } from "./run.js";
 import { makeRequest } from "./solve.js";
 
+function stateOf({ fields, nodeCount }: SystemSpec, solution: Solution): Float64Array {
+  const columns = fields.map((name) => solution.fields[name].values);
+  return Float64Array.from(
+    { length: nodeCount * fields.length },
+    (_, i) => columns[i % fields.length][Math.floor(i / fields.length)],
+  );
+}
+
 export async function solveUserSystem(
   spec: SystemSpec,
   options: SolveOptions,
@@ -13,5 +22,16 @@ export async function solveUserSystem(
 ): Promise<Solution> {
   checkSystem(spec);
   const request = makeRequest(spec.solver, options, environment);
-  return runModel(lowerSystem(spec), request);
+  const solution = await runModel(lowerSystem(spec), request);
+  if (!spec.jacobian) return solution;
+
+  // Residuals and errors are measured against the Jacobian, so one that is too large could pass off any state.
+  const { ok, message } = checkJacobian(spec, stateOf(spec, solution));
+  if (ok) return solution;
+  request.journal.note(`${message} So the solve was finished with finite differences.`);
+  const { continuation } = request.settings;
+  const last = continuation && { ...continuation, values: continuation.values.slice(-1) };
+  const settings = { ...request.settings, initial: solution.fields, continuation: last };
+  const confirmed = await runModel(lowerSystem({ ...spec, jacobian: undefined }), { ...request, settings });
+  return { ...confirmed, continuation: solution.continuation };
 }

@@ -91,6 +91,17 @@ describe("a residual function", () => {
     expect([fields.big.mean / 1e13, fields.negative.mean]).toEqual([expect.closeTo(1, 8), expect.closeTo(-4, 7)]);
   });
 
+  test("is not passed off as solved by a Jacobian that is far too large", async () => {
+    const spec = asFunction();
+    const jacobian = (u, out) => {
+      spec.jacobian(u, out);
+      out.set(out.map((entry) => 1e12 * entry));
+    };
+    const { fields, notes } = await solveSystem({ ...spec, jacobian });
+    expect(difference(fields.u.values, exact(3))).toBeLessThan(1e-8);
+    expect(notes.join()).toMatch(/finished with finite differences/);
+  });
+
   test("adds to elements", async () => {
     const pattern = { starts: Array(N + 1).fill(0), columns: [] };
     const spec = asElements({

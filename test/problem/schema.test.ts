@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../src/common/errors.js";
 import { parseProblem } from "../../src/problem/problem-file.js";
@@ -58,9 +59,51 @@ test.each([
   [/$/, "[coefficients]\nK = { values = [1, 2] }", /holds 2 values, but the box has 9 cells/],
   [/$/, '[formulas]\nunused = "b"', /formulas\.unused, column 1: unknown name "b"/],
   [/$/, "[solver]\ntolerance = 0", /solver\.tolerance must be a number between 0 and 1/],
+  [/$/, "[solver]\nmethod = { name = 1 }", /solver\.method cannot be a table/],
+  [/.*/s, '// a note\n{ "mesh": {} }', /JSON has no comments/],
   [/.*/s, '{ "mesh": {\n"size" [1] } }', /line 2, column 8: not valid JSON/],
 ])("%s changed to %s is refused with its place", async (from, to, message) => {
   const error = await (async () => modelOf(parseProblem(GOOD.replace(from, to))))().catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(message);
+});
+
+test("a problem with any value swapped for another is discretised or refused with an InputError", async () => {
+  const rich = `${GOOD}storage = "u"\ninitial = "K"\n[coefficients]\nK = "a + f"\n[formulas]\nf = "y"\n[time]\nend = 1\nsteps = 2\n[solver]\nlevels = 1\nsubdomains = "2x2"`;
+  const places = [...rich.matchAll(/(?<== )("[^"]*"|-?[\d.]+|\[.*\])|(?<=^|\[)[a-z]+|\d/gim)];
+  const strangers = [
+    '""',
+    '"u"',
+    '"K"',
+    '"1 / 0"',
+    '"[1, 2]"',
+    "0",
+    "-1",
+    "1e308",
+    "1e-320",
+    "inf",
+    "true",
+    "[]",
+    "[[]]",
+    "[{}]",
+    "{}",
+    "{ file = 1 }",
+    "{ regions = { left = 1 } }",
+    "1979-05-27",
+    "__proto__",
+    "constructor",
+  ];
+  const property = fc.asyncProperty(
+    fc.constantFrom(...places),
+    fc.constantFrom(...strangers),
+    async (place, stranger) => {
+      const text = rich.slice(0, place.index) + stranger + rich.slice(place.index + place[0].length);
+      try {
+        expect((await modelOf(parseProblem(text))).initial().every(Number.isFinite)).toBe(true);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 1500 });
 });
