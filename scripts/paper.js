@@ -1,8 +1,6 @@
-// Bundles bench/paper with the solver's sources, and runs it.
+// Bundles bench/paper with the solver's sources, and runs it. `npm run paper` builds the package first.
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-
-await import("./generate.js");
 
 const root = new URL("../", import.meta.url);
 const bundle = new URL("node_modules/.cache/raspen/paper.mjs", root);
