@@ -10,6 +10,8 @@ export interface DeviceProgram {
    * Jacobian by rows. An entry at the row's own corner is replaced by the row's sum over that entry's field.
    */
   readonly program: Program;
+  /** m */
+  readonly unknowns: number;
   /** Unknown m + k of the program is the first unknown of pair k less the second. */
   readonly differences: readonly (readonly [number, number])[];
 }
@@ -111,5 +113,5 @@ export function deviceProgram(set: ElementSet, fields: number): DeviceProgram {
   const [residuals, entries] = [outputs.slice(0, m), outputs.slice(m)];
   for (const [row, sums] of rowSums(graph, residuals, fields, differences).entries())
     entries.splice(row * m + row - (row % fields), fields, ...sums);
-  return { program: toProgram([...residuals, ...termSizes(graph, residuals), ...entries]), differences };
+  return { program: toProgram([...residuals, ...termSizes(graph, residuals), ...entries]), unknowns: m, differences };
 }

@@ -1,18 +1,22 @@
 import { isZero } from "../../formula/program.js";
 import type { ElementSet } from "../../problem/system.js";
+import { groupData } from "./data-units.js";
 import { deviceProgram } from "./device-program.js";
 import { Exponentials } from "./exponentials.js";
+import { LeafPrinter } from "./print-leaves.js";
 import { StepPrinter } from "./print-steps.js";
-import type { Unit, Units } from "./units.js";
+import { type Unit, Units } from "./units.js";
 
 /** The numbers that the smallest uniform buffer holds. More go in a storage buffer. */
 const UNIFORM_NUMBERS = 4096;
 
-/** An element set's kernel in WGSL. The source depends on its program alone, not on any number that can change. */
+/** An element set's kernel in WGSL. It serves whatever the set's data and uniforms become. */
 export interface ElementKernel {
   /** Defines `addElement`, for element.wgsl. */
   readonly source: string;
   readonly units: Units;
+  /** Per data column, the first column that shares its unit. */
+  readonly dataGroups: readonly number[];
   readonly exponentials: Exponentials;
   /** The unit of each of the element's residuals; absent where it is always 0. */
   readonly residualUnits: readonly (Unit | undefined)[];
@@ -24,17 +28,16 @@ export function printElementKernel(set: ElementSet, fields: number, placeBits: n
   const m = arity * fields;
   const recast = deviceProgram(set, fields);
   const { program } = recast;
-  const printer = new StepPrinter(recast, m, fields);
-  const { units } = printer;
+  const units = new Units();
+  const dataGroups = groupData(set);
+  const leaves = new LeafPrinter(units, recast, fields, dataGroups);
+  const printer = new StepPrinter(program, units, leaves);
   const range = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
   const local = (k: number): string => `n${Math.floor(k / fields)} + ${k % fields}`;
   const rowUnit = (row: number): Unit => units.unit(`row ${row % fields}`, (sizes) => sizes.rows[row % fields]);
 
-  const add = (target: string, output: number, unit: Unit): string[] => {
-    if (isZero(program, output)) return [];
-    const value = printer.step(program.outputs[output]);
-    return [`${target} += term(${printer.convert(value, unit)}, ${value.undefinedIf ?? false});`];
-  };
+  const add = (target: string, output: number, unit: Unit): string[] =>
+    isZero(program, output) ? [] : [`${target} += ${printer.term(program.outputs[output], unit)};`];
   const addEntry = (row: number, column: number): string[] => {
     const pair = (Math.floor(row / fields) * arity + Math.floor(column / fields)) * placeBits;
     const place = `((p${pair >> 5} >> ${pair & 31}) & ${2 ** placeBits - 1}) * FIELDS + ${column % fields}`;
@@ -42,8 +45,7 @@ export function printElementKernel(set: ElementSet, fields: number, placeBits: n
     const target = isSum
       ? `work[at(d, ROW_SUMS + ${column % fields}, ${local(row)})]`
       : `jacobian[entryAt(d, ${local(row)}, ${place})]`;
-    const perField = units.power(printer.fieldUnit(column), "-1", () => -1);
-    return add(target, 2 * m + row * m + column, units.product(rowUnit(row), perField));
+    return add(target, 2 * m + row * m + column, units.quotient(rowUnit(row), leaves.fieldUnit(column)));
   };
   // The rows of halo nodes are no part of the subdomain.
   const inRows = (statements: (row: number) => string[]): string[] =>
@@ -78,7 +80,8 @@ export function printElementKernel(set: ElementSet, fields: number, placeBits: n
   return {
     source,
     units,
+    dataGroups,
     exponentials: new Exponentials(set, recast, fields),
-    residualUnits: range(m).map((row) => printer.step(program.outputs[row]).unit),
+    residualUnits: range(m).map((row) => printer.unitOf(program.outputs[row])),
   };
 }

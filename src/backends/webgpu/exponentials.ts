@@ -36,7 +36,7 @@ export class Exponentials {
     if (!interpreter) return new Map();
     const elements = set.nodes.length / set.arity;
     const count = Math.min(elements, CHUNK);
-    const m = set.arity * fields;
+    const m = this.source.unknowns;
     const element = (k: number): number => Math.floor(((k + 0.5) * elements) / count);
     const unknown = (k: number, index: number): number => {
       if (index < m)

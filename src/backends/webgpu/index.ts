@@ -17,21 +17,26 @@ export interface WebGpuOptions extends BackendOptions {
   readonly limits?: Partial<Limits>;
 }
 
-/** Subdomains and Krylov vectors on a WebGPU device. `base` does the float64 work, and is disposed of with the result. */
+/**
+ * Subdomains and Krylov vectors on a WebGPU device. `base` does the float64 work. It is disposed of with the result,
+ * or at once if there is none.
+ */
 export async function createWebGpuBackend(
   system: System,
   parts: Decomposition,
   options: WebGpuOptions,
   base: Backend,
 ): Promise<Backend> {
-  if (system.callback) throw new BackendError("a residual callback runs only on the CPU, not on WebGPU");
-  const gpu = await openGpu(options.platform, options.adapter);
-  const queue = new Queue(gpu, { ...gpu.limits, ...options.limits });
-  const manyLanes = options.shape ? options.shape === "workgroup" : !gpu.adapter.software;
+  let queue: Queue | undefined;
   try {
+    if (system.callback) throw new BackendError("a residual callback runs only on the CPU, not on WebGPU");
+    const gpu = await openGpu(options.platform, options.adapter);
+    queue = new Queue(gpu, { ...gpu.limits, ...options.limits });
+    const manyLanes = options.shape ? options.shape === "workgroup" : !gpu.adapter.software;
     return assemble(queue, await setUp(queue, system, parts, base.host, manyLanes), base);
   } catch (error) {
-    await queue.dispose();
+    await queue?.dispose();
+    await base.dispose();
     throw error;
   }
 }

@@ -1,16 +1,8 @@
 import type { System } from "../../problem/system.js";
+import { dataExponents } from "./data-units.js";
 import type { ElementKernel } from "./element-kernel.js";
 import type { Queue } from "./queue.js";
 import { exponentOf, larger, type Sizes } from "./units.js";
-
-function largestFinite(values: Float64Array): number {
-  let most = 0;
-  for (let k = 0; k < values.length; k++) {
-    const size = Math.abs(values[k]);
-    if (size > most && size < Number.POSITIVE_INFINITY) most = size;
-  }
-  return most;
-}
 
 /** Chooses the units of the data and of the equations, and keeps the kernels' conversions on the device. */
 export class KernelUnits {
@@ -31,7 +23,7 @@ export class KernelUnits {
   }
 
   measureData(): void {
-    this.data = this.system.sets.map((set) => set.data.map((column) => exponentOf(largestFinite(column))));
+    this.data = this.system.sets.map((set, k) => dataExponents(set, this.kernels[k].dataGroups));
   }
 
   /** Brings the conversions up to date with the state u, the fields' `scales`, the data and the uniforms. */

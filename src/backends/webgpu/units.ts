@@ -5,7 +5,7 @@ export interface Sizes {
   readonly rows: readonly number[];
   /** A difference between neighbours, relative to its field. */
   readonly difference: number;
-  /** Per column, of its largest number. */
+  /** Per column, of the largest number in its group. */
   readonly data: readonly number[];
   /** Of each exponential, by the step of its operand. */
   readonly exponentials: ReadonlyMap<number, number>;
@@ -20,6 +20,7 @@ type Rule = (sizes: Sizes, units: readonly number[]) => number;
 /** An input this far below its sum is held there, so that a tiny regulariser does not vanish. */
 const SMALLEST_FACTOR = -100;
 const LARGEST_FACTOR = 120;
+const MOST_OPERANDS = 32;
 
 /** The exponent of a power of two near `value`. It is -Infinity for 0, which no sum then takes its unit from. */
 export function exponentOf(value: number): number {
@@ -40,6 +41,7 @@ export class Units {
   readonly one: Unit = 0;
   private readonly names = new Map<string, Unit>();
   private readonly rules: Rule[] = [() => 0];
+  private readonly operands = { "*": new Map<Unit, Unit[]>(), "|": new Map<Unit, Unit[]>() };
   private readonly numberNames = new Map<string, number>();
   private readonly numberRules: Rule[] = [];
 
@@ -54,8 +56,16 @@ export class Units {
   }
 
   product(a: Unit, b: Unit): Unit {
-    if (a === this.one || b === this.one) return a + b;
-    return this.unit(`${Math.min(a, b)}*${Math.max(a, b)}`, (_, units) => units[a] + units[b]);
+    return this.combination("*", [a, b], (exponents) => exponents.reduce((sum, exponent) => sum + exponent));
+  }
+
+  quotient(a: Unit, b: Unit): Unit {
+    return a === b
+      ? this.one
+      : this.product(
+          a,
+          this.power(b, "-1", () => -1),
+        );
   }
 
   /** `name` must tell this exponent from any other. */
@@ -64,7 +74,7 @@ export class Units {
   }
 
   common(a: Unit, b: Unit): Unit {
-    return a === b ? a : this.unit(`${Math.min(a, b)}|${Math.max(a, b)}`, (_, units) => larger(units[a], units[b]));
+    return a === b ? a : this.combination("|", [a, b], (exponents) => exponents.reduce(larger));
   }
 
   /** WGSL for a number that the host supplies. */
@@ -94,5 +104,17 @@ export class Units {
   numbers(sizes: Sizes): Float32Array<ArrayBuffer> {
     const units = this.exponents(sizes);
     return Float32Array.from(this.numberRules, (rule) => rule(sizes, units));
+  }
+
+  /** Flattens and sorts the operands, so that the same ones in any order give the same unit. */
+  private combination(kind: "*" | "|", operands: Unit[], join: (exponents: number[]) => number): Unit {
+    const known = this.operands[kind];
+    const flat = operands.flatMap((unit) => known.get(unit) ?? unit).sort((a, b) => a - b);
+    const members = kind === "|" ? [...new Set(flat)] : flat.filter((unit) => unit !== this.one);
+    if (members.length < 2) return members[0] ?? this.one;
+    const unit = this.unit(members.join(kind), (_, units) => join(members.map((member) => units[member])));
+    // Repeated squaring would otherwise double the list at every step.
+    if (members.length <= MOST_OPERANDS) known.set(unit, members);
+    return unit;
   }
 }

@@ -1,0 +1,35 @@
+import type { ElementSet } from "../../problem/system.js";
+import { exponentOf, larger } from "./units.js";
+
+/** Columns within this many powers of two of each other share a unit. */
+const SPREAD = 12;
+
+function columnExponent(values: Float64Array): number {
+  let most = 0;
+  for (let k = 0; k < values.length; k++) {
+    const size = Math.abs(values[k]);
+    if (size > most && size < Number.POSITIVE_INFINITY) most = size;
+  }
+  return exponentOf(most);
+}
+
+/**
+ * Numbers each data column by the first of a group of similar size. The groups are kept when the data change. A unit
+ * per column would need a conversion at nearly every sum, which on hexahedra is thousands.
+ */
+export function groupData({ data }: ElementSet): number[] {
+  const exponents = data.map(columnExponent);
+  const groups: number[] = [];
+  exponents.forEach((exponent, column) => {
+    const near = (other: number): boolean => Math.abs(exponents[other] - exponent) <= SPREAD;
+    groups.push(groups.find(near) ?? column);
+  });
+  return groups;
+}
+
+/** Per column, the exponent of its group's unit. */
+export function dataExponents({ data }: ElementSet, groups: readonly number[]): number[] {
+  const exponents = data.map(columnExponent);
+  for (const [column, group] of groups.entries()) exponents[group] = larger(exponents[group], exponents[column]);
+  return groups.map((group) => exponents[group]);
+}
