@@ -71,7 +71,7 @@ export interface Subdomains {
    */
   solve(u: Float64Array, request: LocalRequest, out: Float64Array): Promise<LocalOutcome>;
   /** out = glued (R_i v + A_i^-1 B_i v), with the last solve's Jacobians and gluing. `out` is never `v`. */
-  product(v: Vector, out: Vector): void;
+  product(v: Vector, out: Vector): void | Promise<void>;
   /** P0^T J v, with J as the host last linearised it with `coarse`. The result lasts until the next call. */
   coarseProduct(v: Vector): Promise<Float64Array>;
   /** out = P0 z */
@@ -127,6 +127,8 @@ export interface BackendOptions {
   readonly adapter?: string;
   /** What `cpu` factors in. It chooses by size if this is unset. */
   readonly precision?: "float32" | "float64";
+  /** The unknowns of the whole problem, where the System is one rank's part of it. */
+  readonly wholeSize?: number;
   readonly signal?: AbortSignal;
 }
 

@@ -8,6 +8,9 @@ export class BackendError extends Error {
   override readonly name: string = "BackendError";
 }
 
+/** Thrown through the solver when its AbortSignal fires. */
+export class Aborted extends Error {}
+
 /** The message of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

@@ -34,7 +34,8 @@ export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitud
   const isMild =
     Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
     !fields.some((_, field) => isRough(system, magnitude, field));
-  if (isMild && blocks && system.lattice) return { ...latticeSpace(system, blocks), kind: "lattice" };
+  if (isMild && blocks && system.lattice)
+    return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 
   const size = (perSubdomain: number): number => {
     const wanted = Math.max(perSubdomain * subdomains, FREE_SIZE / fields.length / (dimension === 3 ? 2 : 1));

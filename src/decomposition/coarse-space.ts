@@ -1,9 +1,12 @@
 import type { SparseMatrix } from "../linalg/sparse.js";
+import type { Window } from "./window.js";
 
 /** The coarse level: a few functions per subdomain, each within one field. */
 export interface CoarseSpace {
   /** P0, with a row per unknown. The rows of fixed unknowns are empty, and no column is. */
   readonly prolongation: SparseMatrix<Float32Array>;
+  /** P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used. */
+  prolongationOn?(window: Window, fixed: Uint8Array): SparseMatrix<Float32Array>;
   /** The field of each coarse unknown. */
   readonly fields: Int32Array;
   /**

@@ -1,3 +1,4 @@
+import { neighboursIn } from "../problem/neighbours.js";
 import type { System } from "../problem/system.js";
 import { depths, INNER } from "./lift.js";
 import { scattered } from "./sampling.js";
@@ -12,17 +13,23 @@ const ROUGH_AREA = 4.5;
 
 /** Whether a field's coefficients jump in more places than a geometric coarse space can bear, judging by small patches. */
 export function isRough(system: System, magnitude: Float64Array, field: number): boolean {
-  const { nodeCount, dimension, graph } = system;
+  const { nodeCount, dimension } = system;
+  const neighbours = neighboursIn(system);
   const fields = system.fields.length;
   const depth = depths(system, field);
   const inPatch = new Uint8Array(nodeCount);
   const patch = new Int32Array(PATCH_SIZE);
+  let tail = 0;
+  const add = (node: number): void => {
+    if (tail === PATCH_SIZE || inPatch[node]) return;
+    inPatch[node] = 1;
+    patch[tail++] = node;
+  };
   const hasJump = (seed: number): boolean => {
     let low = Infinity;
     let high = 0;
-    patch[0] = seed;
-    inPatch[seed] = 1;
-    let tail = 1;
+    tail = 0;
+    add(seed);
     for (let head = 0; head < tail; head++) {
       const node = patch[head];
       const value = magnitude[node * fields + field];
@@ -30,11 +37,7 @@ export function isRough(system: System, magnitude: Float64Array, field: number):
         low = Math.min(low, value);
         high = Math.max(high, value);
       }
-      for (let k = graph.starts[node]; tail < PATCH_SIZE && k < graph.starts[node + 1]; k++)
-        if (inPatch[graph.columns[k]] === 0) {
-          inPatch[graph.columns[k]] = 1;
-          patch[tail++] = graph.columns[k];
-        }
+      if (tail < PATCH_SIZE) neighbours(node, add);
     }
     for (let k = 0; k < tail; k++) inPatch[patch[k]] = 0;
     return high > JUMP * low;

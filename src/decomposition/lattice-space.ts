@@ -1,8 +1,10 @@
 import { InputError } from "../common/errors.js";
+import { once } from "../common/once.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
 import type { CoarseSpace } from "./coarse-space.js";
+import type { Window } from "./window.js";
 
 interface Axis {
   /** The fine nodes that the coarse lines pass through. */
@@ -31,11 +33,20 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
           if (fixed[unknown]) fixedUnknownOf[hat] = unknown;
           else columnOf[hat] = fields.push(field) - 1;
         }
+  const whole = { from: [0], counts: lattice.counts };
+  const prolongationOn = (window: Window, flags: Uint8Array): SparseMatrix<Float32Array> => ({
+    width: fields.length,
+    ...hatRows(flags, fieldCount, axes, window, columnOf),
+  });
+  const prolongation = once(() => prolongationOn(whole, fixed));
   return {
-    prolongation: hatMatrix(system, axes, columnOf, fields.length),
+    get prolongation(): SparseMatrix<Float32Array> {
+      return prolongation();
+    },
+    prolongationOn,
     fields: Int32Array.from(fields),
     addLift(jump: Float64Array, u: Float64Array): void {
-      forEachStretch(axes, fieldCount, fixedUnknownOf, (stretch) => liftStretch(stretch, fixed, jump, u));
+      forEachStretch(axes, whole, fieldCount, fixedUnknownOf, (stretch) => liftStretch(stretch, fixed, jump, u));
     },
   };
 }
@@ -56,7 +67,10 @@ function coarseAxis(lattice: Lattice, axis: number, coarseCells: number): Axis {
 
 /** The hats that are not zero on one fine line between two coarse ones, for each field. */
 interface Stretch {
+  /** In the window's numbers. Only the nodes `from` this many further on, and short of `to`, lie in the window. */
   firstNode: number;
+  from: number;
+  to: number;
   length: number;
   /** Where each field's hats start. */
   readonly starts: Int32Array;
@@ -67,29 +81,34 @@ interface Stretch {
 }
 
 /** The values at the free unknowns of those hats that `columnOf` gives a column. */
-function hatMatrix(
-  { fixed, fields }: System,
+function hatRows(
+  fixed: Uint8Array,
+  fields: number,
   axes: Axis[],
+  window: Window,
   columnOf: Int32Array,
-  width: number,
-): SparseMatrix<Float32Array> {
-  const room = axes.reduce((product, axis) => product * (2 * axis.below.length - axis.lines.length), fields.length);
+): Omit<SparseMatrix<Float32Array>, "width"> {
+  const room = fixed.length * 2 ** window.counts.length;
   const starts = new Int32Array(fixed.length + 1);
   const columns = new Int32Array(room);
   const values = new Float32Array(room);
-  forEachStretch(axes, fields.length, columnOf, (stretch) => writeStretch(stretch, fixed, starts, columns, values));
+  forEachStretch(axes, window, fields, columnOf, (stretch) => writeStretch(stretch, fixed, starts, columns, values));
   const used = starts[fixed.length];
-  return { width, starts, columns: columns.subarray(0, used), values: values.subarray(0, used) };
+  return { starts, columns: columns.subarray(0, used), values: values.subarray(0, used) };
 }
 
 function forEachStretch(
   [x, y, z]: Axis[],
+  window: Window,
   fields: number,
   columnOf: Int32Array,
   visit: (stretch: Stretch) => void,
 ): void {
+  const [[left, bottom = 0, back = 0], [width, height = 1, depth = 1]] = [window.from, window.counts];
   const stretch = {
     firstNode: 0,
+    from: 0,
+    to: 0,
     length: 0,
     starts: new Int32Array(fields + 1),
     columns: new Int32Array(8 * fields),
@@ -99,8 +118,8 @@ function forEachStretch(
   // The coarse lines along x that bear on one fine line: their first points and their weights.
   const firsts = new Int32Array(4);
   const shares = new Float64Array(4);
-  for (let k = 0; k < z.below.length; k++)
-    for (let j = 0; j < y.below.length; j++) {
+  for (let k = back; k < back + depth; k++)
+    for (let j = bottom; j < bottom + height; j++) {
       let bearing = 0;
       for (let corner = 0; corner < 4; corner++) {
         const [up, out] = [corner & 1, corner >> 1];
@@ -109,12 +128,14 @@ function forEachStretch(
         firsts[bearing] = (y.below[j] + up + y.lines.length * (z.below[k] + out)) * x.lines.length;
         shares[bearing++] = share;
       }
-      const firstNode = (j + y.below.length * k) * x.below.length;
-      for (let line = 0; line < x.lines.length; line++) {
+      const firstNode = (j - bottom + height * (k - back)) * width - left;
+      for (let line = x.below[left]; line <= x.below[left + width - 1]; line++) {
         const isLast = line === x.lines.length - 1;
         findHats(stretch, columnOf, firsts, shares, bearing, line, isLast ? 1 : 2);
         stretch.firstNode = firstNode + x.lines[line];
         stretch.length = isLast ? 1 : x.lines[line + 1] - x.lines[line];
+        stretch.from = Math.max(0, left - x.lines[line]);
+        stretch.to = Math.min(stretch.length, left + width - x.lines[line]);
         visit(stretch);
       }
     }
@@ -150,11 +171,11 @@ function writeStretch(
   columns: Int32Array,
   values: Float32Array,
 ): void {
-  const { firstNode, length, starts: hatStarts, columns: hatColumns, bases, rises } = stretch;
+  const { firstNode, from, to, length, starts: hatStarts, columns: hatColumns, bases, rises } = stretch;
   const fields = hatStarts.length - 1;
-  let row = firstNode * fields;
+  let row = (firstNode + from) * fields;
   let used = starts[row];
-  for (let i = 0; i < length; i++)
+  for (let i = from; i < to; i++)
     for (let field = 0, along = i / length; field < fields; field++) {
       if (fixed[row] === 0)
         for (let hat = hatStarts[field], end = hatStarts[field + 1]; hat < end; hat++) {

@@ -7,7 +7,7 @@ import type { Decomposition } from "./decomposition.js";
 type Lister = (subdomain: number, list: Int32Array) => { size: number; shape?: string };
 
 /** A lattice's graph looks the same from every node that is this far from the sides. */
-const REACH = 4;
+export const REACH = 4;
 
 /**
  * Adds `overlap` layers of nodes around each part. With `blocks`, the parts are blocks of the system's lattice and grow

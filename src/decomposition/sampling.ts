@@ -1,3 +1,4 @@
+import { neighboursIn } from "../problem/neighbours.js";
 import type { System } from "../problem/system.js";
 
 /** The k-th of a sequence that covers 0..length evenly, and keeps in step with no lattice. */
@@ -15,15 +16,18 @@ export function sampledMedian(count: number, value: (index: number) => number): 
 }
 
 /** The typical extent of a node's edges along each axis. */
-export function typicalSpacings({ graph, nodeCount, dimension }: System, coordinates: Float64Array): number[] {
+export function typicalSpacings(system: System, coordinates: Float64Array): number[] {
+  const { nodeCount, dimension } = system;
+  const neighbours = neighboursIn(system);
   return Array.from({ length: dimension }, (_, axis) =>
     sampledMedian(nodeCount, (node) => {
       let extent = 0;
-      for (let k = graph.starts[node]; k < graph.starts[node + 1]; k++)
+      neighbours(node, (other) => {
         extent = Math.max(
           extent,
-          Math.abs(coordinates[graph.columns[k] * dimension + axis] - coordinates[node * dimension + axis]),
+          Math.abs(coordinates[other * dimension + axis] - coordinates[node * dimension + axis]),
         );
+      });
       return extent;
     }),
   );

@@ -46,6 +46,19 @@ export function accumulate(counts: Int32Array): Int32Array {
   return counts;
 }
 
+export function selectRows(matrix: SparseMatrix<Float32Array>, rows: Int32Array): SparseMatrix<Float32Array> {
+  const starts = new Int32Array(rows.length + 1);
+  for (let k = 0; k < rows.length; k++) starts[k + 1] = starts[k] + matrix.starts[rows[k] + 1] - matrix.starts[rows[k]];
+  const columns = new Int32Array(starts[rows.length]);
+  const values = new Float32Array(columns.length);
+  for (let k = 0; k < rows.length; k++)
+    for (let at = starts[k], from = matrix.starts[rows[k]]; at < starts[k + 1]; at++, from++) {
+      columns[at] = matrix.columns[from];
+      values[at] = matrix.values[from];
+    }
+  return { width: matrix.width, starts, columns, values };
+}
+
 export function transpose(matrix: AnyMatrix): SparseMatrix {
   const total = matrix.starts[rowCount(matrix)];
   const starts = new Int32Array(matrix.width + 1);

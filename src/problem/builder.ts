@@ -1,6 +1,7 @@
 import type { Expr } from "../formula/graph.js";
 import { range } from "./connectivity.js";
 import { signedDivisors, straddlesPole } from "./poles.js";
+import { type Runs, runsTouching } from "./runs.js";
 import type { ElementSet } from "./system.js";
 import { Term } from "./term.js";
 
@@ -11,6 +12,8 @@ export class SystemBuilder {
   private readonly preparations: (() => void)[] = [];
   private readonly loads: { term: Term; exprs: readonly Expr[] }[] = [];
   private readonly kernels: (() => void)[] = [];
+  /** Where only some elements matter, those of each term. */
+  private readonly confined = new Map<Term, Runs>();
   private readonly divisions: { term: Term; divisors: readonly Expr[] }[] = [];
   private load?: Float64Array;
   private everyNode?: Int32Array;
@@ -40,7 +43,7 @@ export class SystemBuilder {
     this.sets.push(set);
     this.divisions.push({ term, divisors: signedDivisors(residuals) });
     this.terms.push(term);
-    this.kernels.push(refresh);
+    this.kernels.push(() => refresh(this.confined.get(term)));
   }
 
   /** Adds residuals that are summed once into a number per unknown. Their unknowns are those of the previous time. */
@@ -59,11 +62,16 @@ export class SystemBuilder {
     );
   }
 
+  /** From now on, `refresh` computes the data only of the elements at a marked node. The rest is never touched. */
+  confine(marks: Int32Array): void {
+    for (const term of new Set(this.terms)) this.confined.set(term, runsTouching(term, marks));
+  }
+
   /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
   refresh(changed: boolean, previous?: Float64Array): void {
     if (changed) for (const work of this.preparations) work();
     const load = this.load?.fill(0);
-    if (load) for (const { term, exprs } of this.loads) term.scatter(exprs, load, previous);
+    if (load) for (const { term, exprs } of this.loads) term.scatter(exprs, load, previous, this.confined.get(term));
     for (const refresh of this.kernels) refresh();
   }
 

@@ -48,13 +48,25 @@ export function nodeGraph(nodeCount: number, sets: readonly Elements[]): Pattern
   return { starts, columns: compact(starts, meetings) };
 }
 
+interface Move {
+  readonly dx: number;
+  readonly dy: number;
+  readonly dz: number;
+  /** The change in the node's number. */
+  readonly shift: number;
+}
+
+/** The ways from a lattice's node to itself and to its neighbours, in their order. */
+export function stencilMoves([nx, ny = 1]: readonly number[], steps: readonly (readonly number[])[]): Move[] {
+  return [[0], ...steps, ...steps.map((step) => step.map((d) => -d))]
+    .map(([dx, dy = 0, dz = 0]) => ({ dx, dy, dz, shift: dx + nx * (dy + ny * dz) }))
+    .sort((a, b) => a.shift - b.shift);
+}
+
 /** The same graph on a lattice, where a node meets whatever lies one of `steps` ahead of it or behind it. */
 export function latticeGraph(counts: readonly number[], steps: readonly (readonly number[])[]): Pattern {
   const [nx, ny = 1, nz = 1] = counts;
-  const both = [[0], ...steps, ...steps.map((step) => step.map((d) => -d))];
-  const moves = both
-    .map(([dx, dy = 0, dz = 0]) => ({ dx, dy, dz, shift: dx + nx * (dy + ny * dz) }))
-    .sort((a, b) => a.shift - b.shift);
+  const moves = stencilMoves(counts, steps);
   const within = (size: number, step: number): number => Math.max(0, size - Math.abs(step));
   const starts = new Int32Array(nx * ny * nz + 1);
   const columns = new Int32Array(moves.reduce((n, m) => n + within(nx, m.dx) * within(ny, m.dy) * within(nz, m.dz), 0));

@@ -62,8 +62,11 @@ async function readCoefficients(problem: Problem, mesh: Mesh, readFile: ReadFile
   return { ...problem, coefficients: Object.fromEntries(entries) };
 }
 
-/** Lowers a checked problem to a System. A steady one is ready to evaluate; a transient one awaits its first step. */
-export async function discretise(problem: Problem, surroundings: Surroundings): Promise<Model> {
+/**
+ * Lowers a checked problem to a System. A transient one awaits its first step. A steady one is ready to evaluate, unless
+ * it is `postponed` until the caller refreshes its builder.
+ */
+export async function discretise(problem: Problem, surroundings: Surroundings, postponed = false): Promise<Model> {
   const mesh = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
   const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
   definition.check(mesh.dimension);
@@ -72,7 +75,7 @@ export async function discretise(problem: Problem, surroundings: Surroundings): 
       ? finiteVolumes(definition, mesh, mesh.box)
       : finiteElements(definition, mesh);
   if (definition.transient) return model;
-  model.builder.refresh(false);
+  if (!postponed) model.builder.refresh(false);
   const rediscretise = (cells: readonly number[]): Promise<Model> =>
     discretise({ ...problem, mesh: { ...problem.mesh, cells } }, surroundings);
   return mesh.box ? { ...model, rediscretise } : model;

@@ -37,7 +37,7 @@ export interface System {
   /** F is the sum of these, and of `callback`. */
   readonly sets: readonly ElementSet[];
   readonly callback?: Callback;
-  /** Which nodes share an element. It is symmetric, and each row is sorted and holds its own node. */
+  /** Which nodes share an element. It is symmetric, and each row is sorted and holds its own node. It may be built at first use. */
   readonly graph: Pattern;
   /**
    * 1 for each unknown with a boundary value. Every state already holds those values, so there F and all corrections
@@ -55,6 +55,8 @@ export interface Lattice {
   readonly counts: readonly number[];
   /** Whether the nodes are the corners of a box's cells or their centres. */
   readonly kind: "corners" | "centres";
+  /** Present where the graph is the stencil that `latticeGraph` makes of these steps, none of more than one node. */
+  readonly steps?: readonly (readonly number[])[];
 }
 
 export function unknownCount(system: System): number {

@@ -4,6 +4,7 @@ import { type Expr, Graph, reachable, toProgram, VARIES } from "../formula/graph
 import { CHUNK, Interpreter } from "../formula/interpreter.js";
 import type { Leaf } from "../formula/program.js";
 import { elementCount } from "./assemble.js";
+import type { Runs } from "./runs.js";
 import type { ElementSet } from "./system.js";
 
 /** Fills `out[0..count)` with one number for each of the elements from `first`. */
@@ -68,32 +69,27 @@ export class Term {
     return value;
   }
 
-  evaluate(
-    exprs: readonly Expr[],
-    sink: Sink,
-    state: Float64Array = NO_STATE,
-    from = 0,
-    to: number = this.count,
-  ): void {
+  evaluate(exprs: readonly Expr[], sink: Sink, state: Float64Array = NO_STATE, runs: Runs = [0, this.count]): void {
     const interpreter = new Interpreter(toProgram(exprs));
     const { fields } = this;
-    for (let first = from; first < to; first += CHUNK) {
-      const count = Math.min(CHUNK, to - first);
-      interpreter.run(count, this.inputs, (leaf, index, out) => {
-        if (leaf === "data") this.readers[index](first, count, out);
-        else this.gather(state, Math.floor(index / fields), fields, index % fields, first, count, out);
-      });
-      sink(first, count, interpreter.outputs);
-    }
+    for (let run = 0; run < runs.length; run += 2)
+      for (let first = runs[run]; first < runs[run + 1]; first += CHUNK) {
+        const count = Math.min(CHUNK, runs[run + 1] - first);
+        interpreter.run(count, this.inputs, (leaf, index, out) => {
+          if (leaf === "data") this.readers[index](first, count, out);
+          else this.gather(state, Math.floor(index / fields), fields, index % fields, first, count, out);
+        });
+        sink(first, count, interpreter.outputs);
+      }
   }
 
   /** Writes each expression into its column. */
-  fill(exprs: readonly Expr[], columns: readonly Float64Array[], state?: Float64Array): void {
+  fill(exprs: readonly Expr[], columns: readonly Float64Array[], state?: Float64Array, runs?: Runs): void {
     if (exprs.length === 0) return;
     const copy: Sink = (first, count, results) => {
       for (let k = 0; k < columns.length; k++) columns[k].set(results[k].subarray(0, count), first);
     };
-    this.evaluate(exprs, copy, state);
+    this.evaluate(exprs, copy, state, runs);
   }
 
   values(expr: Expr, state?: Float64Array): Float64Array {
@@ -103,7 +99,7 @@ export class Term {
   }
 
   /** Adds the expressions, the same number for each corner, to the places of their nodes in `out`. */
-  scatter(exprs: readonly Expr[], out: Float64Array, state?: Float64Array): void {
+  scatter(exprs: readonly Expr[], out: Float64Array, state?: Float64Array, runs?: Runs): void {
     const { nodes, arity } = this;
     const width = exprs.length / arity;
     const add: Sink = (first, count, results) => {
@@ -113,7 +109,7 @@ export class Term {
         for (let i = 0; i < count; i++, k += arity) out[nodes[k] * width + component] += terms[i];
       }
     };
-    this.evaluate(exprs, add, state);
+    this.evaluate(exprs, add, state, runs);
   }
 
   /** The first noted formula that is not a finite number on an element at `node`. */
@@ -125,7 +121,7 @@ export class Term {
         const check: Sink = (_first, _count, results) => {
           finite = results.every((result) => Number.isFinite(result[0]));
         };
-        this.evaluate(value, check, state, element, element + 1);
+        this.evaluate(value, check, state, [element, element + 1]);
         if (!finite) return describeFormula(formula);
       }
     }
@@ -136,7 +132,7 @@ export class Term {
    * Makes the kernel with these residuals. Whatever depends on no unknown is taken out of it and computed by `refresh`,
    * in float64, into the set's data and uniforms.
    */
-  kernel(label: string, residuals: readonly Expr[]): { set: ElementSet; refresh(): void } {
+  kernel(label: string, residuals: readonly Expr[]): { set: ElementSet; refresh(runs?: Runs): void } {
     const all = [...residuals, ...jacobian(this.graph, residuals, residuals.length)];
     // The Jacobian's known factors are recomputed from the residual's: a column each would cost more than it saves.
     const known = new Set(reachable(residuals, (expr) => expr.varies < VARIES.unknown));
@@ -156,14 +152,13 @@ export class Term {
       data: perElement.map(() => new Float64Array(this.count)),
       uniforms: new Float64Array(shared.length),
     };
-    const refresh = (): void => {
-      this.fill(perElement, set.data);
+    const refresh = (runs?: Runs): void => {
+      this.fill(perElement, set.data, NO_STATE, runs);
       this.evaluate(
         shared,
         (_first, _count, results) => set.uniforms.set(results.map((result) => result[0])),
         NO_STATE,
-        0,
-        1,
+        [0, 1],
       );
     };
     return { set, refresh };

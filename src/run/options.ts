@@ -5,6 +5,7 @@ import { SETTINGS } from "../problem/schema.js";
 import { callback, isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
 import type { Controls, Listener, StepRecord } from "../solver/outcome.js";
 import type { Snapshot } from "./report.js";
+import type { Sharing } from "./share.js";
 
 /** One outer step, as it ends. */
 export interface Progress extends StepRecord {
@@ -38,6 +39,8 @@ export type Observer = (progress: Progress, u: Float64Array, localSteps: Int32Ar
 export interface Environment {
   readonly platform: Platform;
   readonly readFile?: (path: string, directory?: string) => Promise<Uint8Array>;
+  /** Present where this process is one of several ranks. */
+  readonly sharing?: Sharing;
   readonly observe?: Observer;
   readonly onCorrection?: Listener["onCorrection"];
   readonly precision?: "float32" | "float64";

@@ -7,10 +7,14 @@ import type { SolverSettings } from "../problem/problem.js";
 import { readCounts } from "../problem/schema.js";
 import type { System } from "../problem/system.js";
 import type { PrintedLevel } from "../solver/coarse/level.js";
+import { everything, type Share, type Sharing } from "./share.js";
 
 /** How a System is split. It is made once, and serves every back end, time step and recovery of a run. */
 export interface Plan {
+  /** This process's subdomains, of `subdomains` in all. */
   readonly parts: Decomposition;
+  readonly subdomains: number;
+  readonly share: Share;
   readonly blocks?: readonly number[];
   readonly overlap: number;
   /** Set at the first two-level solve, as it may need the operator. */
@@ -21,21 +25,36 @@ export interface Plan {
   readonly relaxation: number;
 }
 
-function usualRelaxation({ nodes, owner }: Decomposition, { method, strategy, levels }: SolverSettings): number {
+function usualRelaxation(share: Share, { method, strategy, levels }: SolverSettings): number {
   if (strategy === "paper") return 1;
   // The coarse level overcorrects the jumps that RAS leaves at the interfaces, so a full step can swing to and fro.
   if (method !== "as") return levels === 1 ? 1 : 0.8;
   // AS converges if its step is at most one over the number of corrections that meet at a node.
+  const { nodes, owner } = share.parts;
   const meeting = new Int32Array(owner.length);
   for (const node of nodes) meeting[node]++;
-  return 1 / (meeting.reduce((most, count) => Math.max(most, count)) + (levels === 1 ? 0 : 1));
+  return 1 / (share.largestSum(meeting) + (levels === 1 ? 0 : 1));
 }
 
-export function makePlan(system: System, settings: SolverSettings): Plan {
+/** The default, unless that would leave a rank idle. */
+function enoughSubdomains(system: System, ranks: number): number | number[] {
+  const usual = defaultSubdomains(system);
+  return [usual].flat().reduce((product, count) => product * count) < ranks ? ranks : usual;
+}
+
+export function makePlan(system: System, settings: SolverSettings, sharing?: Sharing): Plan {
   const counts = settings.subdomains === undefined ? undefined : readCounts(settings.subdomains);
   const asked = counts?.length === 1 ? counts[0] : counts;
-  const { owner, count, blocks } = partition(system, asked ?? defaultSubdomains(system));
+  const split = partition(system, asked ?? enoughSubdomains(system, sharing?.ranks ?? 1));
+  const { owner, count, blocks } = split;
   const overlap = settings.overlap ?? defaultOverlap(system);
-  const parts = decompose(system, owner, count, overlap, blocks);
-  return { parts, blocks, overlap, relaxation: usualRelaxation(parts, settings) };
+  const share = sharing?.take(system, split, overlap) ?? everything(decompose(system, owner, count, overlap, blocks));
+  return {
+    parts: share.parts,
+    subdomains: count,
+    share,
+    blocks,
+    overlap,
+    relaxation: usualRelaxation(share, settings),
+  };
 }

@@ -1,9 +1,9 @@
 import { candidates } from "../backends/select.js";
-import { InputError } from "../common/errors.js";
+import { Aborted, InputError } from "../common/errors.js";
 import { cellCount, nodeCount } from "../mesh/mesh.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
-import { Aborted, type Clock } from "../solver/clock.js";
+import type { Clock } from "../solver/clock.js";
 import { Continuation } from "./continuation.js";
 import { firstGuess } from "./given-guess.js";
 import type { Journal } from "./journal.js";
@@ -35,11 +35,16 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   const backendOptions = {
     platform,
     precision,
+    wholeSize: u.length,
     threads: settings.threads,
     adapter: settings.adapter,
     signal: settings.signal,
   };
-  const plan = makePlan(system, settings);
+  const plan = makePlan(system, settings, environment.sharing);
+  if (environment.sharing) {
+    plan.share.confine(model.builder);
+    if (!time) model.builder.refresh(false);
+  }
   await addPrintedLevel(plan, model, settings, journal);
   const context = {
     settings,
@@ -47,7 +52,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
     clock,
     plan,
     backendOptions,
-    candidates: await candidates(settings.backend, system, backendOptions),
+    candidates: plan.share.agree(await candidates(settings.backend, system, backendOptions)),
   };
   const session = new Session(system, context);
   const solver = new NonlinearSolver(model, session);
@@ -83,10 +88,10 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
         measure: total(weights),
       },
       unknowns: u.length,
-      subdomains: plan.parts.count,
+      subdomains: plan.subdomains,
       overlap: plan.overlap,
       coarseSpace: plan.coarse && { kind: plan.coarse.kind, unknowns: plan.coarse.fields.length },
-      ranks: 1,
+      ranks: plan.share.ranks,
       ...journal.cost(),
       history: journal.history,
       recovery: [...journal.recoveries],

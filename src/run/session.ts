@@ -45,16 +45,24 @@ export class Session {
     readonly context: Context,
   ) {}
 
+  private async open(): Promise<Workspace> {
+    const { candidates, plan, backendOptions, clock } = this.context;
+    const { share, parts } = plan;
+    clock.enter("setup");
+    const backend = await share.open(this.system, (own) =>
+      createBackend(candidates[0].name, own, parts, backendOptions),
+    );
+    return new Workspace(backend, this.system.fields.length, clock, share.ghosts);
+  }
+
   private async onBackend<T>(work: (space: Workspace) => T | Promise<T>): Promise<T> {
-    const { candidates, plan, backendOptions, clock, journal } = this.context;
+    const { candidates, plan, journal } = this.context;
     for (;;) {
       try {
-        if (!this.space) {
-          clock.enter("setup");
-          const backend = await createBackend(candidates[0].name, this.system, plan.parts, backendOptions);
-          this.space = new Workspace(backend, this.system.fields.length, clock);
-        }
-        return await work(this.space);
+        return await plan.share.together(async () => {
+          this.space ??= await this.open();
+          return work(this.space);
+        });
       } catch (error) {
         if (!(error instanceof BackendError) || candidates.length === 1) throw error;
         await this.close();
@@ -66,22 +74,27 @@ export class Session {
   }
 
   private load(space: Workspace, state: Float64Array, name = "u"): Float64Array {
-    const u = space.array(name);
-    u.set(state);
-    return u;
+    return this.context.plan.share.take(state, space.array(name));
+  }
+
+  private linearize(space: Workspace, state: Float64Array): void {
+    const u = this.load(space, state);
+    space.rescale(space.norms(u).peaks);
+    space.linearize(u, false);
   }
 
   /** The arrays last until the next call of the session. */
   measure(state: Float64Array): Promise<Measurement> {
+    const { share } = this.context.plan;
     return this.onBackend((space) => {
-      const u = this.load(space, state);
-      space.rescale(space.norms(u).peaks);
-      space.linearize(u, false);
+      this.linearize(space, state);
+      const { error, unknown } = space.backwardError();
       return {
-        residual: space.residual,
-        magnitude: space.magnitude,
+        residual: share.join(space.residual),
+        magnitude: share.join(space.magnitude),
         scales: space.scaling.fields,
-        ...space.backwardError(),
+        error,
+        unknown: share.firstOf(space.backwardErrorOf(unknown) === error ? unknown : undefined),
       };
     });
   }
@@ -90,22 +103,22 @@ export class Session {
   async prepareCoarseSpace(state: Float64Array): Promise<void> {
     const { plan, settings } = this.context;
     if (plan.coarse || settings.levels === 1) return;
-    const { magnitude } = await this.measure(state);
-    plan.coarse = await this.onBackend((space) =>
-      chooseCoarseSpace(this.system, {
-        subdomains: plan.parts.count,
+    plan.coarse = await this.onBackend((space) => {
+      this.linearize(space, state);
+      return chooseCoarseSpace(this.system, {
+        subdomains: plan.subdomains,
         blocks: plan.blocks,
-        magnitude,
-        jacobian: () => space.backend.host.jacobian(this.load(space, state)),
-      }),
-    );
+        magnitude: plan.share.join(space.magnitude),
+        jacobian: () => plan.share.joinJacobian(space.backend.host.jacobian(this.load(space, state))),
+      });
+    });
   }
 
   private coarseLevel(space: Workspace): CoarseLevel | undefined {
-    const { coarse, printed } = this.context.plan;
+    const { coarse, printed, share } = this.context.plan;
     if (this.level || !coarse || coarse.fields.length === 0) return this.level;
-    space.backend.setCoarseSpace(coarse.prolongation, coarse.fields);
-    this.level = new CoarseLevel(space, coarse.fields, printed);
+    space.backend.setCoarseSpace(share.prolongation(coarse), coarse.fields);
+    this.level = new CoarseLevel(space, coarse.fields, printed && share.printed(printed));
     return this.level;
   }
 
@@ -123,16 +136,13 @@ export class Session {
     return this.onBackend(async (space) => {
       const u = this.load(space, state);
       try {
-        return await new Driver(
-          space,
-          this.coarseLevel(space),
-          METHOD_DEFINITIONS[controls.method],
-          controls,
-          journal,
-          u,
-        ).run(origin && this.load(space, origin, "base"));
+        return await plan.share.together(() =>
+          new Driver(space, this.coarseLevel(space), METHOD_DEFINITIONS[controls.method], controls, journal, u).run(
+            origin && this.load(space, origin, "base"),
+          ),
+        );
       } finally {
-        if (space.norms(u).peaks.every(Number.isFinite)) state.set(u);
+        if (space.norms(u).peaks.every(Number.isFinite)) plan.share.join(u, state);
       }
     });
   }

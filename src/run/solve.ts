@@ -29,7 +29,7 @@ export function loadModel(problem: Problem, { settings, environment, journal }: 
     if (environment.readFile) return environment.readFile(path, settings.directory);
     throw new InputError(`the file ${quote(path)} was not given. In a page, pass its content in the option "files".`);
   };
-  return discretise(problem, { readFile, warn: (message) => journal.note(message) });
+  return discretise(problem, { readFile, warn: (message) => journal.note(message) }, environment.sharing !== undefined);
 }
 
 export async function solveProblem(input: Problem, options: SolveOptions, environment: Environment): Promise<Solution> {

@@ -1,7 +1,6 @@
-export type Phase = "setup" | "residuals" | "local" | "coarse" | "gmres";
+import { Aborted } from "../common/errors.js";
 
-/** Thrown through the solver when its AbortSignal fires. */
-export class Aborted extends Error {}
+export type Phase = "setup" | "residuals" | "local" | "coarse" | "gmres";
 
 /** How long the solver may hold the event loop, and so how long a signal may wait. */
 const TURN_MILLISECONDS = 100;

@@ -48,7 +48,7 @@ export class Driver {
     private readonly u: Float64Array,
   ) {
     this.evaluator = new Evaluator(space, level, method);
-    this.strategy = chooseStrategy(controls, space.backend.team.sum(Float64Array.of(u.length))[0], level ? 2 : 1);
+    this.strategy = chooseStrategy(controls, space.wholeSize(), level ? 2 : 1);
     this.watch = new ProgressWatch(space);
     this.step = space.array("step");
     this.base = space.array("base");

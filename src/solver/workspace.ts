@@ -1,5 +1,5 @@
 import type { Backend, Scaling } from "../backends/backend.js";
-import type { Vector } from "../linalg/vector-space.js";
+import { conceal, type Vector } from "../linalg/vector-space.js";
 import type { Clock } from "./clock.js";
 
 /** Per field: the largest magnitude, and the sum of squares. Both are NaN or infinite if any entry is. */
@@ -33,17 +33,22 @@ export class Workspace {
   scaling: Scaling;
   private readonly arrays = new Map<string, Float64Array>();
 
-  /** `owned` flags the unknowns that this process counts in sums, where it shares the problem with others. */
+  /** `ghosts` are the unknowns that another process owns, and that this one leaves out of its sums. */
   constructor(
     readonly backend: Backend,
     readonly fields: number,
     readonly clock: Clock,
-    private readonly owned?: Uint8Array,
+    private readonly ghosts: Int32Array = new Int32Array(0),
   ) {
     this.residual = backend.host.allocate();
     this.magnitude = backend.host.allocate();
     this.scaling = { fields: new Float64Array(fields).fill(1), slopes: new Float64Array(fields).fill(1) };
     backend.setScaling(this.scaling);
+  }
+
+  /** The unknowns of all processes together. */
+  wholeSize(): number {
+    return this.backend.team.sum(Float64Array.of(this.residual.length - this.ghosts.length))[0];
   }
 
   /** The fine array of that name, made at first use. */
@@ -58,12 +63,11 @@ export class Workspace {
   }
 
   norms(x: Float64Array): Norms {
-    const { fields, owned, backend } = this;
-    const counted = owned ? this.array("owned part") : x;
-    if (owned) for (let i = 0; i < x.length; i++) counted[i] = owned[i] ? x[i] : 0;
+    const { fields, backend } = this;
+    const reveal = conceal(x, this.ghosts);
     const [peaks, squares] = [new Float64Array(fields), new Float64Array(fields)];
-    for (let field = 0; field < fields; field++)
-      [peaks[field], squares[field]] = peakAndSquares(counted, field, fields);
+    for (let field = 0; field < fields; field++) [peaks[field], squares[field]] = peakAndSquares(x, field, fields);
+    reveal();
     return { peaks: backend.team.max(peaks), squares: backend.team.sum(squares) };
   }
 

@@ -22,7 +22,7 @@ export async function createCpuBackend(
     throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
   const { platform } = options;
   const unknowns = unknownCount(system);
-  const precision = options.precision ?? (unknowns < SINGLE_FROM ? "float64" : "float32");
+  const precision = options.precision ?? ((options.wholeSize ?? unknowns) < SINGLE_FROM ? "float64" : "float32");
   const wanted = options.threads ?? Math.min(platform.cores, Math.ceil(unknowns / UNKNOWNS_PER_THREAD));
   const threads = platform.startThread ? wanted : 1;
   const machine = new Machine(system, parts, precision === "float32" ? 4 : 8, threads);

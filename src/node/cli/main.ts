@@ -1,12 +1,14 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import type { Environment } from "../../run/options.js";
+import { detectLaunch } from "../mpi/launch.js";
 import { describeFailure, EXIT } from "./exit.js";
 import { Terminal } from "./terminal.js";
 
 /** A command's file. Only the one that is asked for is loaded, so that a short solve starts fast. */
 interface CommandModule {
-  register(program: Command, terminal: Terminal): void;
+  register(program: Command, terminal: Terminal, environment?: Environment): void;
 }
 
 const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
@@ -27,7 +29,7 @@ function fail(error: unknown): void {
   }
 }
 
-async function main(): Promise<void> {
+async function runCommand(environment?: Environment): Promise<void> {
   const { version, description } = createRequire(import.meta.url)("raspen/package.json") as Record<string, string>;
   const program = new Command("raspen")
     .description(description)
@@ -39,11 +41,24 @@ async function main(): Promise<void> {
     });
   const asked = process.argv[2];
   for (const load of Object.hasOwn(COMMANDS, asked) ? [COMMANDS[asked]] : Object.values(COMMANDS))
-    (await load()).register(program, terminal);
+    (await load()).register(program, terminal, environment);
   await program.parseAsync();
 }
 
+/** Under an MPI launcher, `solve` is spread over the ranks, and any other command is left to rank 0. */
+async function main(): Promise<void> {
+  const launch = detectLaunch(process.env);
+  if (!launch) return runCommand();
+  terminal.speaks = launch.rank === 0;
+  if (process.argv[2] === "solve")
+    return (await import("../mpi/run-as-rank.js")).runAsRank(launch, terminal, runCommand, fail);
+  terminal.warn("only raspen solve is spread over MPI ranks, so this runs on rank 0 alone.");
+  if (launch.rank === 0) await runCommand();
+}
+
 process.on("uncaughtException", (error) => {
+  // No other rank will hear of this one.
+  terminal.speaks = true;
   fail(error);
   process.exit();
 });

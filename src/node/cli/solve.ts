@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { within } from "../../common/errors.js";
 import { checkProbe, probe } from "../../mesh/probe.js";
 import type { Problem } from "../../problem/problem.js";
+import type { Environment } from "../../run/options.js";
 import { ConvergenceError, reportOf, type Solution } from "../../run/report.js";
 import { runModel } from "../../run/run.js";
 import { meshFieldsOf } from "../../run/snapshot.js";
@@ -39,7 +40,7 @@ async function readGuess(file: string, problem: Problem, terminal: Terminal): Pr
   return fields;
 }
 
-async function solve(file: string, flags: Flags, terminal: Terminal): Promise<void> {
+async function solve(file: string, flags: Flags, terminal: Terminal, environment: Environment): Promise<void> {
   const settings = readSolverFlags(flags);
   const points = (flags.probe ?? []).map((text) => readNumbers("--probe", text));
   const { problem, directory, inputs } = await loadProblem(file, flags);
@@ -56,7 +57,7 @@ async function solve(file: string, flags: Flags, terminal: Terminal): Promise<vo
     onTimeStep: outputs.onTimeStep,
     onWarning: (message: string): void => terminal.warn(message),
   };
-  const request = await blaming(file, flags, () => makeRequest(problem.solver, options, NODE_ENVIRONMENT));
+  const request = await blaming(file, flags, () => makeRequest(problem.solver, options, environment));
   const model = await blaming(file, flags, () => loadModel(problem, request));
   const { geometry } = model;
   if (geometry) for (const point of points) within("--probe", () => checkProbe(geometry.mesh, point));
@@ -73,7 +74,7 @@ async function solve(file: string, flags: Flags, terminal: Terminal): Promise<vo
   await outputs.write(solution, (line) => (flags.json ? terminal.log(line) : terminal.print(line)));
 }
 
-export function register(program: Command, terminal: Terminal): void {
+export function register(program: Command, terminal: Terminal, environment: Environment = NODE_ENVIRONMENT): void {
   const command = program
     .command("solve")
     .description("solve the problem in a file")
@@ -87,5 +88,7 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--probe <x,y>", "report the fields at a point; may repeat", collect)
     .option("--json", "print the report as JSON, alone on standard output")
     .option("-q, --quiet", "print no convergence table");
-  addSolverFlags(addProblemFlags(command)).action((file: string, flags: Flags) => solve(file, flags, terminal));
+  addSolverFlags(addProblemFlags(command)).action((file: string, flags: Flags) =>
+    solve(file, flags, terminal, environment),
+  );
 }

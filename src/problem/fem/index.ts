@@ -1,5 +1,6 @@
+import { once } from "../../common/once.js";
 import type { Pattern } from "../../linalg/sparse.js";
-import { CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
+import { type Box, CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
 import type { Model } from "../model.js";
@@ -10,14 +11,14 @@ import { addCellTerms, moments } from "./cells.js";
 import { boundaryFlows } from "./flows.js";
 import { ElementSpace } from "./space.js";
 
+function boxLattice({ cells }: Box): Lattice {
+  // The simplices of a box join each corner to every corner that is nowhere below it.
+  const steps = Array.from({ length: 2 ** cells.length - 1 }, (_, k) => cells.map((_, axis) => ((k + 1) >> axis) & 1));
+  return { kind: "corners", counts: cells.map((count) => count + 1), steps };
+}
+
 function meshGraph(mesh: Mesh, lattice: Lattice | undefined, sets: readonly ElementSet[]): Pattern {
-  if (lattice) {
-    // The simplices of a box join each corner to every corner that is nowhere below it.
-    const steps = Array.from({ length: 2 ** mesh.dimension - 1 }, (_, k) =>
-      lattice.counts.map((_, axis) => ((k + 1) >> axis) & 1),
-    );
-    return latticeGraph(lattice.counts, steps);
-  }
+  if (lattice?.steps) return latticeGraph(lattice.counts, lattice.steps);
   const cells = mesh.blocks.map(({ nodes, shape }) => ({ nodes, arity: CORNERS[shape] }));
   return nodeGraph(nodeCount(mesh), [
     ...cells,
@@ -44,16 +45,16 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
   const { builder } = space;
   const boundary = new Boundary(space);
   addCellTerms(space);
-  const lattice: Lattice | undefined = mesh.box && {
-    kind: "corners",
-    counts: mesh.box.cells.map((cells) => cells + 1),
-  };
+  const lattice = mesh.box && boxLattice(mesh.box);
+  const graph = once(() => meshGraph(mesh, lattice, builder.sets));
   return {
     system: {
       fields: definition.fields,
       nodeCount: builder.nodeCount,
       sets: builder.sets,
-      graph: meshGraph(mesh, lattice, builder.sets),
+      get graph(): Pattern {
+        return graph();
+      },
       fixed: boundary.fixed,
       coordinates: mesh.coordinates,
       dimension: mesh.dimension,

@@ -1,3 +1,5 @@
+import { once } from "../../common/once.js";
+import type { Pattern } from "../../linalg/sparse.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
@@ -16,16 +18,19 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
   for (let axis = 0; axis < dimension; axis++) addInnerFaces(grid, axis);
   const wide = addCellTerms(grid);
   const unitSteps = box.cells.map((_, axis) => box.cells.map((_, other) => Number(other === axis)));
+  const graph = once(() => (wide ? nodeGraph(count, builder.sets) : latticeGraph(box.cells, unitSteps)));
   return {
     system: {
       fields: definition.fields,
       nodeCount: count,
       sets: builder.sets,
-      graph: wide ? nodeGraph(count, builder.sets) : latticeGraph(box.cells, unitSteps),
+      get graph(): Pattern {
+        return graph();
+      },
       fixed: new Uint8Array(count * builder.fields),
       coordinates: grid.centres,
       dimension,
-      lattice: { kind: "centres", counts: box.cells },
+      lattice: { kind: "centres", counts: box.cells, steps: wide ? undefined : unitSteps },
     },
     geometry: {
       mesh,

@@ -1,0 +1,97 @@
+import type { Pattern } from "../../linalg/sparse.js";
+import { latticeGraph } from "../../problem/connectivity.js";
+import { type Runs, runsWithin } from "../../problem/runs.js";
+import type { ElementSet, System } from "../../problem/system.js";
+import type { Territory } from "./territory.js";
+
+/** The elements of a set that lie within the territory, and their nodes in its numbers. */
+interface Selection {
+  readonly runs: Runs;
+  readonly nodes: Int32Array;
+}
+
+function renumber(source: Int32Array, from: number, to: number, places: Int32Array, out: Int32Array, at: number): void {
+  for (let k = from; k < to; k++) out[at + k - from] = places[source[k]] - 1;
+}
+
+/** Cuts a rank's territory out of Systems on one graph. Nodes keep their order, so translated subdomains stay alike. */
+export class Excerpt {
+  /** The territory as a System with no terms. */
+  readonly frame: System;
+  /** For each node of the whole, one more than its number here, and 0 if it is not here. */
+  readonly places: Int32Array;
+  private readonly nodes: Int32Array;
+  private readonly selections = new WeakMap<Int32Array, Selection>();
+
+  constructor(whole: System, { nodes, window }: Territory) {
+    const { fields, dimension } = whole;
+    this.nodes = nodes;
+    this.places = new Int32Array(whole.nodeCount);
+    for (let k = 0; k < nodes.length; k++) this.places[nodes[k]] = k + 1;
+    const lattice = window && whole.lattice && { ...whole.lattice, counts: window.counts };
+    const positions = lattice ? undefined : whole.coordinates;
+    this.frame = {
+      fields,
+      dimension,
+      lattice,
+      nodeCount: nodes.length,
+      sets: [],
+      graph: lattice?.steps ? latticeGraph(lattice.counts, lattice.steps) : this.subgraph(whole.graph),
+      fixed: this.take(whole.fixed, new Uint8Array(nodes.length * fields.length)),
+      coordinates: positions && this.take(positions, new Float64Array(nodes.length * dimension)),
+    };
+  }
+
+  /** Copies the territory's part of an array that has the same count of numbers for every node. */
+  take<Values extends Uint8Array | Float64Array>(whole: Values, out: Values): Values {
+    const { nodes } = this;
+    const width = out.length / nodes.length;
+    for (let offset = 0; offset < width; offset++)
+      for (let k = 0; k < nodes.length; k++) out[k * width + offset] = whole[nodes[k] * width + offset];
+    return out;
+  }
+
+  /** The System on the territory. `refresh` copies the whole's element data again. */
+  of(whole: System): { system: System; refresh(): void } {
+    const pairs = whole.sets.flatMap((source) => {
+      const { runs, nodes } = this.select(source);
+      const data = source.data.map(() => new Float64Array(nodes.length / source.arity));
+      return nodes.length > 0 ? [{ source, runs, set: { ...source, nodes, data } }] : [];
+    });
+    const refresh = (): void => {
+      for (const { source, runs, set } of pairs)
+        for (const [column, values] of source.data.entries())
+          for (let k = 0, at = 0; k < runs.length; k += 2)
+            for (let element = runs[k]; element < runs[k + 1]; element++) set.data[column][at++] = values[element];
+    };
+    refresh();
+    return { system: { ...this.frame, sets: pairs.map(({ set }) => set) }, refresh };
+  }
+
+  private select(set: ElementSet): Selection {
+    const known = this.selections.get(set.nodes);
+    if (known) return known;
+    const runs = runsWithin(set, this.places);
+    const count = runs.reduce((sum, end, k) => sum + (k % 2 ? end : -end), 0);
+    const nodes = new Int32Array(count * set.arity);
+    for (let k = 0, at = 0; k < runs.length; k += 2) {
+      renumber(set.nodes, runs[k] * set.arity, runs[k + 1] * set.arity, this.places, nodes, at);
+      at += (runs[k + 1] - runs[k]) * set.arity;
+    }
+    this.selections.set(set.nodes, { runs, nodes });
+    return { runs, nodes };
+  }
+
+  private subgraph(graph: Pattern): Pattern {
+    const { nodes, places } = this;
+    const starts = new Int32Array(nodes.length + 1);
+    const columns = new Int32Array(nodes.reduce((sum, node) => sum + graph.starts[node + 1] - graph.starts[node], 0));
+    let used = 0;
+    for (let row = 0; row < nodes.length; row++) {
+      for (let k = graph.starts[nodes[row]]; k < graph.starts[nodes[row] + 1]; k++)
+        if (places[graph.columns[k]] > 0) columns[used++] = places[graph.columns[k]] - 1;
+      starts[row + 1] = used;
+    }
+    return { starts, columns: columns.subarray(0, used) };
+  }
+}

@@ -1,0 +1,52 @@
+import type { Backend, Gluing, Host, Subdomains } from "../backend.js";
+import type { Communicator } from "./communicator.js";
+import type { Halo } from "./halo.js";
+import { matrixSummer } from "./matrix-sum.js";
+import { SlicedVectors } from "./vectors.js";
+
+/**
+ * Joins one rank's back end to the others'. Fine arrays are the rank's slices, in which states and corrections have
+ * their owners' values at the ghosts, and residuals zero. Coarse vectors and matrices are whole, and alike on all ranks.
+ */
+export function distribute(own: Backend, ranks: Communicator, halo: Halo): Backend {
+  const vectors = new SlicedVectors(own, ranks, halo);
+  let sumCoarse = matrixSummer(ranks);
+  let gluing: Gluing = "restricted";
+  const glue = (values: Float32Array | Float64Array): void =>
+    gluing === "additive" ? halo.add(values) : halo.fill(values);
+  const host: Host = {
+    allocate: () => own.host.allocate(),
+    residual: (u, out) => own.host.residual(u, out),
+    linearize: (u, residual, magnitude, coarse) => own.host.linearize(u, residual, magnitude, coarse),
+    jacobian: (u) => own.host.jacobian(u),
+    restrict: (r) => ranks.sum(own.host.restrict(r)),
+    prolong: (z, base, out) => own.host.prolong(z, base, out),
+    coarseJacobian: () => sumCoarse(own.host.coarseJacobian()),
+    coarseCoupling: () => own.host.coarseCoupling(),
+  };
+  const subdomains: Subdomains = {
+    async solve(u, request, out) {
+      const outcome = await own.subdomains.solve(u, request, out);
+      gluing = request.gluing;
+      glue(out);
+      return outcome;
+    },
+    async product(v, out): Promise<void> {
+      await own.subdomains.product(v, out);
+      await vectors.edit(out, glue);
+    },
+    coarseProduct: async (v) => ranks.sum(await own.subdomains.coarseProduct(v)),
+    prolong: (z, out) => own.subdomains.prolong(z, out),
+  };
+  return {
+    ...own,
+    host,
+    subdomains,
+    vectors,
+    team: ranks,
+    setCoarseSpace(prolongation, fields): void {
+      own.setCoarseSpace(prolongation, fields);
+      sumCoarse = matrixSummer(ranks);
+    },
+  };
+}
