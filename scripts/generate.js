@@ -18,7 +18,7 @@ function embedShaders() {
 }
 
 const ENGINE_FLAGS =
-  "-O3 --noAssert --runtime stub --enable simd,threads --importMemory --noExportMemory --sharedMemory --maximumMemory 65536 --use abort= --disableWarning 112 --disableWarning 201";
+  "-O3 --debug --noAssert --runtime stub --enable simd,threads --importMemory --noExportMemory --sharedMemory --maximumMemory 65536 --use abort= --disableWarning 112 --disableWarning 201";
 
 /** Compiles wasm/, unless nothing that goes into it has changed. */
 async function embedEngine() {

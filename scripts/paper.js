@@ -1,6 +1,10 @@
-// Bundles bench/paper with the solver's sources, and runs it. `npm run paper` builds the package first.
+// Bundles bench/paper with the solver's sources, and runs it.
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { install } from "./setup.js";
+
+install();
+const { build } = await import("esbuild");
+await import("./build.js");
 
 const root = new URL("../", import.meta.url);
 const bundle = new URL("node_modules/.cache/raspen/paper.mjs", root);

@@ -2,6 +2,7 @@ import { InputError, within } from "../common/errors.js";
 import { boxMesh } from "../mesh/box.js";
 import { readGmsh } from "../mesh/gmsh/read.js";
 import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
+import { inSpatialOrder } from "../mesh/spatial-order.js";
 import { readCoefficientFile } from "./coefficients/file.js";
 import { boxCellCount } from "./coefficients/index.js";
 import { Definition } from "./definition.js";
@@ -18,6 +19,9 @@ export interface Surroundings {
   readonly readFile: ReadFile;
   warn(message: string): void;
 }
+
+/** A smaller mesh stays in the cache, whatever its order. */
+const SORTED_FROM = 30_000;
 
 function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec, fields: number): Box {
   for (const [key, list] of [
@@ -67,13 +71,15 @@ async function readCoefficients(problem: Problem, mesh: Mesh, readFile: ReadFile
  * it is `postponed` until the caller refreshes its builder.
  */
 export async function discretise(problem: Problem, surroundings: Surroundings, postponed = false): Promise<Model> {
-  const mesh = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
+  const given = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
+  const sorted = given.box || nodeCount(given) < SORTED_FROM ? undefined : inSpatialOrder(given);
+  const mesh = sorted?.mesh ?? given;
   const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
   definition.check(mesh.dimension);
-  const model =
-    mesh.box && problem.mesh.scheme === "fv"
+  const lowered = mesh.box && problem.mesh.scheme === "fv"
       ? finiteVolumes(definition, mesh, mesh.box)
       : finiteElements(definition, mesh);
+  const model: Model = { ...lowered, asGiven: sorted && { mesh: given, placeOf: sorted.placeOf } };
   if (definition.transient) return model;
   if (!postponed) model.builder.refresh(false);
   const rediscretise = (cells: readonly number[]): Promise<Model> =>

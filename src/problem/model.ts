@@ -21,6 +21,8 @@ export interface Geometry {
 export interface Model {
   readonly system: System;
   readonly geometry?: Geometry;
+  /** Where the System numbers the nodes anew: the user's mesh, and the System's number for each of its nodes. */
+  readonly asGiven?: { readonly mesh: Mesh; readonly placeOf: Int32Array };
   readonly inputs: Inputs;
   readonly builder: SystemBuilder;
   /** The first guess, or the state at t = 0, without boundary values. */

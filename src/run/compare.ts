@@ -47,7 +47,7 @@ function optionsOf(contender: Contender, shared: SolveOptions): SolveOptions {
   return { ...options, method, levels, lineSearch, backend };
 }
 
-function differenceBetween(solution: Solution, baseline: Solution): number {
+export function differenceBetween(solution: Solution, baseline: Solution): number {
   return largest(
     Object.entries(baseline.fields).map(([name, { values, min, max }]) => {
       const others = solution.fields[name].values;

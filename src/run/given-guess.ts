@@ -52,11 +52,11 @@ export function firstGuess(model: Model, guess: Guess | undefined, note: (text: 
     const stranger = names.find((name) => !fields.includes(name));
     if (stranger !== undefined)
       throw new InputError(`it has a field ${quote(stranger)} that the problem lacks. ${suggest(stranger, fields)}`);
-    for (const [k, values] of transferred(guess, model.system, note).entries()) {
+    for (const [k, values] of transferred(guess, { ...model.system, ...model.asGiven?.mesh }, note).entries()) {
       if (values.length !== nodeCount)
         throw new InputError(`it has ${values.length} values of ${names[k]}, but the problem has ${nodeCount}.`);
       const field = fields.indexOf(names[k]);
-      for (let node = 0; node < nodeCount; node++) u[node * fields.length + field] = values[node];
+      for (let node = 0; node < nodeCount; node++) u[(model.asGiven?.placeOf[node] ?? node) * fields.length + field] = values[node];
     }
   });
   return u;

@@ -47,15 +47,14 @@ export function extractField(
 }
 
 /** Copies the fields out of a state. `weights` are the nodes' shares of the domain. */
-export function takeSnapshot({ system, geometry }: Model, u: Float64Array, weights: Float64Array): Snapshot {
+export function takeSnapshot({ system, geometry, asGiven }: Model, u: Float64Array, weights: Float64Array): Snapshot {
   const measure = total(weights);
-  const fields = Object.fromEntries(
-    system.fields.map((name, field) => [name, extractField(u, field, weights, measure)]),
-  );
-  return remember(
-    { fields, coordinates: system.coordinates ?? new Float64Array(0), dimension: system.dimension },
-    geometry,
-  );
+  const fields = system.fields.map((name, field) => {
+    const found = extractField(u, field, weights, measure);
+    return [name, asGiven ? { ...found, values: found.values.map((_, node) => found.values[asGiven.placeOf[node]]) } : found];
+  });
+  const { coordinates = new Float64Array(0), dimension } = asGiven?.mesh ?? system;
+  return remember({ fields: Object.fromEntries(fields), coordinates, dimension }, geometry && { ...geometry, ...asGiven });
 }
 
 export function meshFieldsOf({ fields }: Snapshot): MeshFields {

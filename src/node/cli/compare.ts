@@ -43,7 +43,7 @@ function readMethod(text: string): Contender {
 }
 
 /** Reads "cpu" or "webgpu:llvmpipe". */
-function readBackend(text: string): Contender {
+export function readBackend(text: string): Contender {
   const [backend, ...name] = text.trim().split(":");
   validate(SETTINGS.backend, backend, "--backends");
   if (name.length > 0 && backend !== "webgpu")
@@ -65,7 +65,7 @@ async function readContenders({ methods, backends, method }: Flags): Promise<Con
   return ways.flatMap((way) => places.map((place) => ({ ...way, ...place })));
 }
 
-async function checkPlotPath(path: string, inputs: readonly string[], terminal: Terminal): Promise<void> {
+export async function checkPlotPath(path: string, inputs: readonly string[], terminal: Terminal): Promise<void> {
   if (extname(path).toLowerCase() !== ".svg") throw new InputError(`--out ${path}: the plot is written as .svg.`);
   for (const input of inputs)
     if (await isSameFile(path, input)) throw new InputError(`--out ${path} would overwrite an input of this run.`);

@@ -14,6 +14,7 @@ interface CommandModule {
 const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   solve: () => import("./solve.js"),
   compare: () => import("./compare.js"),
+  bench: () => import("./bench.js"),
   info: () => import("./info.js"),
   devices: () => import("./devices.js"),
   demo: () => import("./demo.js"),
