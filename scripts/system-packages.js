@@ -12,13 +12,17 @@ const PACKAGES = [
 ];
 
 function isInstalled(name) {
-  return /^Status: install ok installed/m.test(spawnSync("dpkg", ["--status", name], { encoding: "utf8" }).stdout ?? "");
+  return /^Status: install ok installed/m.test(
+    spawnSync("dpkg", ["--status", name], { encoding: "utf8" }).stdout ?? "",
+  );
 }
 
 /** As root on Debian, installs what the tests use. Elsewhere it says what to run, and the tests use what is there. */
 export function ensureSystemPackages() {
   if (!existsSync("/etc/debian_version")) {
-    console.log("The tests use your GPU, and Chrome or Chromium (set CHROMIUM to its path). Gmsh, meshio and MPI add more.");
+    console.log(
+      "The tests use your GPU, and Chrome or Chromium (set CHROMIUM to its path). Gmsh, meshio and MPI add more.",
+    );
     return;
   }
   const missing = PACKAGES.filter((name) => !isInstalled(name));

@@ -79,15 +79,13 @@ export class RaceView implements View {
 
   private draw(): void {
     const curves = (along: "steps" | "solves"): Curve[] =>
-      this.lanes
-        .toReversed()
-        .map((lane, i) => ({
-          label: lane.method,
-          colour: lane.colour,
-          dash: DASHES[i],
-          x: lane[along],
-          y: lane.residuals,
-        }));
+      this.lanes.toReversed().map((lane, i) => ({
+        label: lane.method,
+        colour: lane.colour,
+        dash: DASHES[i],
+        x: lane[along],
+        y: lane.residuals,
+      }));
     const style = {
       up: "Residual",
       logUp: true,

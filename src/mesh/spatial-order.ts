@@ -27,8 +27,14 @@ function nodePlaces(mesh: Mesh): Int32Array {
 }
 
 /** Moves each run of `width` numbers to its place. */
-function moveRuns<Values extends Int32Array | Float64Array>(from: Values, width: number, places: Int32Array, to: Values): Values {
-  for (let item = 0; item < places.length; item++) for (let k = 0; k < width; k++) to[places[item] * width + k] = from[item * width + k];
+function moveRuns<Values extends Int32Array | Float64Array>(
+  from: Values,
+  width: number,
+  places: Int32Array,
+  to: Values,
+): Values {
+  for (let item = 0; item < places.length; item++)
+    for (let k = 0; k < width; k++) to[places[item] * width + k] = from[item * width + k];
   return to;
 }
 
@@ -60,7 +66,11 @@ export function inSpatialOrder(mesh: Mesh): { mesh: Mesh; placeOf: Int32Array } 
     while (cell < cellPlaces[block].first) block++;
     return cellPlaces[block].first + cellPlaces[block].places[cell - cellPlaces[block].first];
   };
-  const groups = mesh.groups.map((group) => ({ ...group, blocks: group.blocks.map((block) => renumbered(block, placeOf)), cells: group.cells.map(moveCell) }));
+  const groups = mesh.groups.map((group) => ({
+    ...group,
+    blocks: group.blocks.map((block) => renumbered(block, placeOf)),
+    cells: group.cells.map(moveCell),
+  }));
   const coordinates = moveRuns(mesh.coordinates, mesh.dimension, placeOf, new Float64Array(mesh.coordinates.length));
   return { mesh: { dimension: mesh.dimension, coordinates, blocks, groups }, placeOf };
 }

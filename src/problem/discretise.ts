@@ -76,7 +76,8 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
   const mesh = sorted?.mesh ?? given;
   const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
   definition.check(mesh.dimension);
-  const lowered = mesh.box && problem.mesh.scheme === "fv"
+  const lowered =
+    mesh.box && problem.mesh.scheme === "fv"
       ? finiteVolumes(definition, mesh, mesh.box)
       : finiteElements(definition, mesh);
   const model: Model = { ...lowered, asGiven: sorted && { mesh: given, placeOf: sorted.placeOf } };

@@ -58,7 +58,14 @@ async function medianRun(run: () => Promise<Solution>, repeats: number): Promise
 }
 
 /** Times every runner on a problem over a sweep of sizes. A problem on a Gmsh mesh has its one size. */
-export async function* benchmark(name: string, given: Problem, runners: readonly Runner[], sweep: Sweep, shared: SolveOptions, environment: Environment): AsyncGenerator<Timing> {
+export async function* benchmark(
+  name: string,
+  given: Problem,
+  runners: readonly Runner[],
+  sweep: Sweep,
+  shared: SolveOptions,
+  environment: Environment,
+): AsyncGenerator<Timing> {
   const secondsPerCell = new Map<Runner, number>();
   for (const size of given.mesh.cells ? sweep.sizes : [0]) {
     const { problem, cells } = resized(given, size);
@@ -74,7 +81,16 @@ export async function* benchmark(name: string, given: Problem, runners: readonly
         const difference = differenceBetween(solution, baseline);
         const agrees = difference <= AGREEMENT * (shared.tolerance ?? problem.solver?.tolerance ?? 1e-8);
         secondsPerCell.set(runner, seconds.total / size);
-        yield { ...row, unknowns, iterations, linearSolves, seconds, device, difference, failure: agrees ? undefined : "the answers differ" };
+        yield {
+          ...row,
+          unknowns,
+          iterations,
+          linearSolves,
+          seconds,
+          device,
+          difference,
+          failure: agrees ? undefined : "the answers differ",
+        };
       } catch (error) {
         if (!(error instanceof BackendError || error instanceof ConvergenceError)) throw error;
         if (shared.signal?.aborted) return;
@@ -97,12 +113,23 @@ export function crossovers(timings: readonly Timing[]): Crossover[] {
   const timed = timings.filter((row) => !row.failure);
   const totalOf = (row: Timing): number => row.seconds?.total ?? Number.NaN;
   const isAhead = (row: Timing): boolean =>
-    timed.every((other) => other.kind !== "cpu" || other.problem !== row.problem || other.unknowns !== row.unknowns || totalOf(other) > totalOf(row));
+    timed.every(
+      (other) =>
+        other.kind !== "cpu" ||
+        other.problem !== row.problem ||
+        other.unknowns !== row.unknowns ||
+        totalOf(other) > totalOf(row),
+    );
   const found = new Map<string, Crossover>();
   for (const row of timed.filter(({ kind }) => kind !== "cpu")) {
     const { problem, runner, kind } = row;
     const key = JSON.stringify([problem, runner]);
-    found.set(key, { problem, runner, kind, unknowns: isAhead(row) ? (found.get(key)?.unknowns ?? row.unknowns) : undefined });
+    found.set(key, {
+      problem,
+      runner,
+      kind,
+      unknowns: isAhead(row) ? (found.get(key)?.unknowns ?? row.unknowns) : undefined,
+    });
   }
   return [...found.values()];
 }

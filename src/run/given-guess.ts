@@ -56,7 +56,8 @@ export function firstGuess(model: Model, guess: Guess | undefined, note: (text: 
       if (values.length !== nodeCount)
         throw new InputError(`it has ${values.length} values of ${names[k]}, but the problem has ${nodeCount}.`);
       const field = fields.indexOf(names[k]);
-      for (let node = 0; node < nodeCount; node++) u[(model.asGiven?.placeOf[node] ?? node) * fields.length + field] = values[node];
+      for (let node = 0; node < nodeCount; node++)
+        u[(model.asGiven?.placeOf[node] ?? node) * fields.length + field] = values[node];
     }
   });
   return u;

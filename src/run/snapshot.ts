@@ -51,10 +51,16 @@ export function takeSnapshot({ system, geometry, asGiven }: Model, u: Float64Arr
   const measure = total(weights);
   const fields = system.fields.map((name, field) => {
     const found = extractField(u, field, weights, measure);
-    return [name, asGiven ? { ...found, values: found.values.map((_, node) => found.values[asGiven.placeOf[node]]) } : found];
+    return [
+      name,
+      asGiven ? { ...found, values: found.values.map((_, node) => found.values[asGiven.placeOf[node]]) } : found,
+    ];
   });
   const { coordinates = new Float64Array(0), dimension } = asGiven?.mesh ?? system;
-  return remember({ fields: Object.fromEntries(fields), coordinates, dimension }, geometry && { ...geometry, ...asGiven });
+  return remember(
+    { fields: Object.fromEntries(fields), coordinates, dimension },
+    geometry && { ...geometry, ...asGiven },
+  );
 }
 
 export function meshFieldsOf({ fields }: Snapshot): MeshFields {

@@ -10,7 +10,9 @@ export function runnerLabel({ runner, kind }: Pick<Timing, "runner" | "kind">): 
 
 function describeCrossover(crossover: Crossover): string {
   const { problem, unknowns } = crossover;
-  const verdict = unknowns ? `overtakes the CPU from ${unknowns.toLocaleString("en")} unknowns` : "is behind the CPU at the largest size that it ran";
+  const verdict = unknowns
+    ? `overtakes the CPU from ${unknowns.toLocaleString("en")} unknowns`
+    : "is behind the CPU at the largest size that it ran";
   return `${problem}: ${runnerLabel(crossover)} ${verdict}.`;
 }
 
@@ -23,13 +25,27 @@ export function formatTimings(timings: readonly Timing[], repeats: number): stri
     ...PHASES.map((phase) => row.seconds?.[phase].toFixed(3) ?? "-"),
     row.failure ? `FAILED: ${row.failure}` : (row.difference?.toExponential(0) ?? "-"),
   ]);
-  const heading = ["Problem", "Unknowns", "Back end", "Steps/LS_n", "Total", "Set-up", "Residuals", "Local", "Coarse", "GMRES", "Difference"];
+  const heading = [
+    "Problem",
+    "Unknowns",
+    "Back end",
+    "Steps/LS_n",
+    "Total",
+    "Set-up",
+    "Residuals",
+    "Local",
+    "Coarse",
+    "GMRES",
+    "Difference",
+  ];
   return [
     ...aligned([heading, ...rows]),
     "",
     `Seconds are of the median of ${repeats} run(s) after a warm-up. The difference is from the first back end's answer.`,
     ...crossovers(timings).map(describeCrossover),
-    ...(timings.some(({ kind }) => kind === "gpu") ? [] : ["No hardware GPU was timed. A software adapter runs on the CPU and says nothing of a GPU's speed."]),
+    ...(timings.some(({ kind }) => kind === "gpu")
+      ? []
+      : ["No hardware GPU was timed. A software adapter runs on the CPU and says nothing of a GPU's speed."]),
   ].join("\n");
 }
 
@@ -41,7 +57,9 @@ export function plotTimings(timings: readonly Timing[]): string {
     y: { label: "seconds", log: true },
     series: distinct(timings.map(runnerLabel)).map((name) => {
       const rows = timings.filter((row) => row.problem === title && runnerLabel(row) === name);
-      const points = rows.flatMap(({ unknowns, seconds }): [number, number][] => (unknowns && seconds ? [[unknowns, seconds.total]] : []));
+      const points = rows.flatMap(({ unknowns, seconds }): [number, number][] =>
+        unknowns && seconds ? [[unknowns, seconds.total]] : [],
+      );
       return { name, points, dashed: rows.some(({ kind }) => kind === "software") };
     }),
   }));

@@ -31,7 +31,11 @@ function readSweep({ sizes, repeats, budget }: Flags): Sweep {
   for (const edge of edges) validate(whole(1), edge, "--sizes");
   validate(whole(1, 100), numberOrText(repeats), "--repeats");
   validate(positive, numberOrText(budget), "--budget");
-  return { sizes: edges.map((edge) => edge * edge).sort((a, b) => a - b), repeats: Number(repeats), budgetSeconds: Number(budget) };
+  return {
+    sizes: edges.map((edge) => edge * edge).sort((a, b) => a - b),
+    repeats: Number(repeats),
+    budgetSeconds: Number(budget),
+  };
 }
 
 /** The devices that run here and are asked for, with `cpu` first as the one that answers are held against. */
@@ -41,7 +45,8 @@ async function readRunners(text?: string): Promise<Runner[]> {
   const matching = ({ backend, adapter = "" }: Pick<Runner, "backend" | "adapter">): typeof devices =>
     devices.filter((device) => device.backend === backend && device.name.toLowerCase().includes(adapter.toLowerCase()));
   const absent = wanted?.find((choice) => matching(choice).length === 0);
-  if (absent) throw new InputError(`--backends: ${absent.adapter ?? absent.backend} does not run here. See "raspen devices".`);
+  if (absent)
+    throw new InputError(`--backends: ${absent.adapter ?? absent.backend} does not run here. See "raspen devices".`);
   return [...new Set(wanted?.flatMap(matching) ?? devices)]
     .sort((a, b) => Number(b.backend === "cpu") - Number(a.backend === "cpu"))
     .map(({ backend, name, software }) => ({
@@ -57,16 +62,29 @@ async function run(given: readonly string[], flags: Flags, terminal: Terminal): 
   const files = given.length > 0 ? given : USUAL_PROBLEMS.map((name) => resolve(`raspen/examples/${name}.toml`));
   const [settings, sweep, runners] = [readSolverFlags(flags), readSweep(flags), await readRunners(flags.backends)];
   const loaded = await Promise.all(files.map((file) => loadProblem(file, {})));
-  await checkPlotPath(flags.out, loaded.flatMap(({ inputs }) => inputs), terminal);
+  await checkPlotPath(
+    flags.out,
+    loaded.flatMap(({ inputs }) => inputs),
+    terminal,
+  );
   const controller = new AbortController();
   abortOnInterrupt(controller);
   const timings: Timing[] = [];
   for (const [k, { problem, directory }] of loaded.entries()) {
     const shared = { ...settings, directory, signal: controller.signal };
     await blaming(files[k], flags, async () => {
-      for await (const row of benchmark(basename(files[k], extname(files[k])), problem, runners, sweep, shared, NODE_ENVIRONMENT)) {
+      for await (const row of benchmark(
+        basename(files[k], extname(files[k])),
+        problem,
+        runners,
+        sweep,
+        shared,
+        NODE_ENVIRONMENT,
+      )) {
         timings.push(row);
-        terminal.log(`${row.problem} ${row.cells.join("x")}, ${runnerLabel(row)}: ${row.failure ?? `${row.seconds?.total.toFixed(3)} s`}`);
+        terminal.log(
+          `${row.problem} ${row.cells.join("x")}, ${runnerLabel(row)}: ${row.failure ?? `${row.seconds?.total.toFixed(3)} s`}`,
+        );
       }
     });
   }
@@ -89,5 +107,7 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--backends <list>", "such as cpu,webgpu:llvmpipe (default: all)")
     .option("-o, --out <file>", "the plot, as .svg", "bench.svg")
     .option("--json", "print JSON, alone on standard output");
-  addSolverFlags(command, ["backend", "adapter"]).action((files: string[], flags: Flags) => run(files, flags, terminal));
+  addSolverFlags(command, ["backend", "adapter"]).action((files: string[], flags: Flags) =>
+    run(files, flags, terminal),
+  );
 }
