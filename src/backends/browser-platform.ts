@@ -1,3 +1,4 @@
+import { messageOf } from "../common/errors.js";
 import type { Platform, Thread } from "./platform.js";
 import { BROWSER_ADAPTERS } from "./webgpu/browser-adapters.js";
 
@@ -14,9 +15,24 @@ function startWorker(source: string, message: unknown): Thread {
   };
 }
 
+/** gpu.js names itself `GPU` in the global scope, whether a script tag, an import map or a bundler brings it. */
+async function loadGpuJs(): Promise<unknown> {
+  const loaded = (): unknown => {
+    const { GPU } = globalThis as { GPU?: object };
+    return GPU && "WebGL2Kernel" in GPU ? GPU : undefined;
+  };
+  // Bundlers let an import be missing only inside a try block.
+  try {
+    return loaded() ?? (await import("gpu.js")).default ?? loaded();
+  } catch (error) {
+    throw new Error(`install it, or give the page its script. ${messageOf(error)}`);
+  }
+}
+
 /** A page or a Web Worker. Memory can be shared only where the page is cross-origin isolated. */
 export const BROWSER: Platform = {
   cores: globalThis.navigator?.hardwareConcurrency || 1,
   startThread: globalThis.crossOriginIsolated && typeof Worker === "function" ? startWorker : undefined,
   adapterSources: BROWSER_ADAPTERS,
+  loadGpuJs,
 };

@@ -23,4 +23,10 @@ export interface Platform {
   startThread?(source: string, message: unknown): Thread;
   /** Where WebGPU adapters may be found, best first. */
   readonly adapterSources?: readonly AdapterSource[];
+  /** Gives the exports of the optional package gpu.js. */
+  loadGpuJs?(): Promise<unknown>;
+  /** False where it is plain, without loading any driver, that there is no hardware GPU. */
+  mayHaveGpu?(): boolean;
+  /** The unknowns from which `auto` takes a GPU, in place of its own assumption. */
+  readonly gpuFrom?: number;
 }

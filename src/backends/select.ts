@@ -38,9 +38,15 @@ export async function createBackend(
 ): Promise<Backend> {
   if (name === "reference") return createReferenceBackend(system, parts);
   if (name === "cpu") return createCpuBackend(system, parts, options);
-  if (name === "webgpu") {
-    const { createWebGpuBackend } = await import("./webgpu/index.js");
-    return createWebGpuBackend(system, parts, options, await createCpuBackend(system, parts, options));
+  const create =
+    name === "webgpu"
+      ? (await import("./webgpu/index.js")).createWebGpuBackend
+      : (await import("./gpujs/index.js")).createGpuJsBackend;
+  const base = await createCpuBackend(system, parts, options);
+  try {
+    return await create(system, parts, options, base);
+  } catch (error) {
+    await base.dispose();
+    throw error;
   }
-  throw new BackendError(`the ${name} back end is not available.`);
 }

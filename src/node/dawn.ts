@@ -49,10 +49,13 @@ function source(name: string, software: boolean, recipe: () => Recipe): AdapterS
   return { name, software, request };
 }
 
+/** Loading every Vulkan driver to learn this would take a third of a second. */
+export function mayHaveGpu(): boolean {
+  return process.platform !== "linux" || GPU_FILES.some((file) => existsSync(file));
+}
+
 function hardware(powerPreference: GPUPowerPreference): Recipe {
-  // Loading every Vulkan driver to learn this would take a third of a second.
-  if (process.platform === "linux" && !GPU_FILES.some((file) => existsSync(file)))
-    throw new Error("this machine shows no GPU under /dev");
+  if (!mayHaveGpu()) throw new Error("this machine shows no GPU under /dev");
   return { flags: [], environment: {}, options: { powerPreference }, absence: "Dawn supports no GPU driver here" };
 }
 

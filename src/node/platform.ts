@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Platform, Thread } from "../backends/platform.js";
-import { NODE_ADAPTERS } from "./dawn.js";
+import { mayHaveGpu, NODE_ADAPTERS } from "./dawn.js";
 
 export const NODE: Platform = {
   cores: availableParallelism(),
@@ -13,4 +13,6 @@ export const NODE: Platform = {
     return { terminate: () => void worker.terminate() };
   },
   adapterSources: NODE_ADAPTERS,
+  loadGpuJs: async () => (await import("gpu.js")).default,
+  mayHaveGpu,
 };

@@ -28,6 +28,48 @@ export interface JacobianSum {
   readonly values: Float64Array;
 }
 
+/** Adds `terms`, which hold an array per row of the element, to the rows of those elements' nodes. */
+export function addRows(
+  { nodes, arity }: ElementSet,
+  fields: number,
+  elements: Int32Array,
+  terms: readonly Float64Array[],
+  out: Float64Array,
+): void {
+  for (let row = 0; row < arity * fields; row++) {
+    const [corner, field, values] = [Math.floor(row / fields), row % fields, terms[row]];
+    for (let i = 0; i < elements.length; i++) out[nodes[elements[i] * arity + corner] * fields + field] += values[i];
+  }
+}
+
+/** Adds the elements' Jacobians, of which `entries` hold an array per entry. */
+export function addJacobian(
+  set: ElementSet,
+  fields: number,
+  elements: Int32Array,
+  entries: readonly Float64Array[],
+  { graph, values }: JacobianSum,
+): void {
+  const { nodes, arity } = set;
+  const { starts, columns } = graph;
+  const size = arity * fields;
+  for (let entry = 0; entry < size * size; entry++) {
+    if (isZero(set.linearization, size + entry)) continue;
+    const [row, column, terms] = [Math.floor(entry / size), entry % size, entries[entry]];
+    const [rowCorner, columnCorner] = [Math.floor(row / fields), Math.floor(column / fields)];
+    const [rowField, columnField] = [row % fields, column % fields];
+    for (let i = 0; i < elements.length; i++) {
+      const node = nodes[elements[i] * arity + rowCorner];
+      const neighbour = nodes[elements[i] * arity + columnCorner];
+      const start = starts[node];
+      let place = 0;
+      while (columns[start + place] !== neighbour) place++;
+      const degree = starts[node + 1] - start;
+      values[(start * fields + rowField * degree + place) * fields + columnField] += terms[i];
+    }
+  }
+}
+
 /** Evaluates one element set in plain float64. */
 export class SetAssembler {
   private readonly interpreters: [Interpreter?, Interpreter?] = [];
@@ -54,33 +96,9 @@ export class SetAssembler {
         if (leaf === "data") for (let i = 0; i < count; i++) out[i] = set.data[index][chunk[i]];
         else for (let i = 0; i < count; i++) out[i] = u[nodes[chunk[i] * arity + corner] * fields + field];
       });
-      for (let row = 0; row < arity * fields; row++) {
-        const [corner, field, terms] = [Math.floor(row / fields), row % fields, interpreter.outputs[row]];
-        for (let i = 0; i < count; i++) residual[nodes[chunk[i] * arity + corner] * fields + field] += terms[i];
-      }
-      if (jacobian) this.addJacobian(interpreter.outputs, count, jacobian);
-    }
-  }
-
-  private addJacobian(outputs: readonly Float64Array[], count: number, { graph, values }: JacobianSum): void {
-    const { set, fields, chunk } = this;
-    const { nodes, arity } = set;
-    const { starts, columns } = graph;
-    const size = arity * fields;
-    for (let entry = 0; entry < size * size; entry++) {
-      if (isZero(set.linearization, size + entry)) continue;
-      const [row, column, terms] = [Math.floor(entry / size), entry % size, outputs[size + entry]];
-      const [rowCorner, columnCorner] = [Math.floor(row / fields), Math.floor(column / fields)];
-      const [rowField, columnField] = [row % fields, column % fields];
-      for (let i = 0; i < count; i++) {
-        const node = nodes[chunk[i] * arity + rowCorner];
-        const neighbour = nodes[chunk[i] * arity + columnCorner];
-        const start = starts[node];
-        let place = 0;
-        while (columns[start + place] !== neighbour) place++;
-        const degree = starts[node + 1] - start;
-        values[(start * fields + rowField * degree + place) * fields + columnField] += terms[i];
-      }
+      const elementsHere = chunk.subarray(0, count);
+      addRows(set, fields, elementsHere, interpreter.outputs, residual);
+      if (jacobian) addJacobian(set, fields, elementsHere, interpreter.outputs.slice(arity * fields), jacobian);
     }
   }
 }

@@ -9,7 +9,12 @@ export type Need = "residual" | "jacobian";
 export interface Evaluation {
   readonly residual: Float64Array;
   readonly jacobian: Float64Array;
+  /** Each residual's rounding error, as of the last Jacobian, where F is evaluated in less than float64. */
+  readonly noise?: Float64Array;
 }
+
+/** Up to this many times its rounding error a residual may be noise too. */
+const NOISY = 128;
 
 /** Newton's method on one subdomain. It yields for each evaluation, so that many subdomains can share one. */
 export class LocalNewton {
@@ -40,7 +45,7 @@ export class LocalNewton {
       matrix.factor(this.at.jacobian, scaling.fields);
       const norm = this.norm();
       if (!Number.isFinite(norm)) break;
-      for (let i = 0; i < direction.length; i++) direction[i] = -this.scaledResidual(i);
+      for (let i = 0; i < direction.length; i++) direction[i] = -this.scaled(this.at.residual, i);
       matrix.solve(direction, scaling.fields);
       accepted.set(correction);
       this.steps++;
@@ -49,10 +54,16 @@ export class LocalNewton {
         this.unsolved = false;
         return;
       }
-      const reached = yield* this.search(norm, scaling.slopes);
+      const noise = this.at.noise ? this.norm(this.at.noise) || 0 : 0;
+      const noisy = Math.max(NOISE_LEVEL, NOISY * noise);
+      const reached = yield* this.search(norm, noisy, scaling.slopes);
       fall *= Math.min(reached / norm, 4);
-      const stuck = reached <= NOISE_LEVEL && reached > 0.5 * norm;
-      this.unsolved = !(fall <= request.tolerance || reached <= ROUNDING_FLOOR * Number.EPSILON || stuck);
+      const stuck = reached <= noisy && reached > 0.5 * norm;
+      this.unsolved = !(
+        fall <= request.tolerance ||
+        reached <= ROUNDING_FLOOR * Math.max(Number.EPSILON, noise) ||
+        stuck
+      );
       if (reached === Number.POSITIVE_INFINITY) break;
     }
     if (request.jacobians === "solution") {
@@ -62,15 +73,14 @@ export class LocalNewton {
   }
 
   /** Moves along the direction, and returns the residual's norm there: infinite if no length will do. */
-  private *search(norm: number, weights: Float64Array): Generator<Need, number> {
+  private *search(norm: number, noisy: number, weights: Float64Array): Generator<Need, number> {
     const slope = this.slope(weights);
     for (let t = 1, trial = 0; trial < MAX_TRIALS; trial++) {
       this.moveTo(t);
       yield "residual";
       const reached = this.norm();
       // Near rounding noise the ratios mean nothing, and the full step is the best there is.
-      const next =
-        reached <= NOISE_LEVEL && t === 1 ? t : nextStepLength(t, reached / norm, this.slope(weights) / slope);
+      const next = reached <= noisy && t === 1 ? t : nextStepLength(t, reached / norm, this.slope(weights) / slope);
       if (next === t) return reached;
       t = next;
     }
@@ -82,14 +92,14 @@ export class LocalNewton {
     for (let i = 0; i < this.correction.length; i++) this.correction[i] = this.accepted[i] + t * this.direction[i];
   }
 
-  private scaledResidual(i: number): number {
+  private scaled(rows: Float64Array, i: number): number {
     const scale = this.matrix.rowScales[i];
-    return scale === 0 ? 0 : scale * this.at.residual[this.matrix.unknowns[i]];
+    return scale === 0 ? 0 : scale * rows[this.matrix.unknowns[i]];
   }
 
-  private norm(): number {
+  private norm(rows: Float64Array = this.at.residual): number {
     let sum = 0;
-    for (let i = 0; i < this.direction.length; i++) sum += this.scaledResidual(i) ** 2;
+    for (let i = 0; i < this.direction.length; i++) sum += this.scaled(rows, i) ** 2;
     return Math.sqrt(sum / this.direction.length);
   }
 

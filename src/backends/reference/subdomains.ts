@@ -44,10 +44,11 @@ export class ReferenceSubdomains implements Subdomains {
     parts: Decomposition,
     equations: Equations,
     private readonly host: Host,
-    private readonly vectors: PlainVectors,
+    protected readonly vectors: PlainVectors,
+    noise?: Float64Array,
   ) {
     const layout = { system, parts, pattern: unknownPattern(system), placeOf: new Int32Array(system.nodeCount) };
-    this.evaluation = { residual: host.allocate(), jacobian: new Float64Array(layout.pattern.columns.length) };
+    this.evaluation = { residual: host.allocate(), jacobian: new Float64Array(layout.pattern.columns.length), noise };
     const locals = Array.from(
       { length: parts.count },
       (_, s) => new LocalNewton(new LocalMatrix(layout, s), this.evaluation),

@@ -1,16 +1,17 @@
 import type { Program, Step } from "../../formula/program.js";
 import { type Condition, Conditions, either } from "./conditions.js";
+import type { Dialect } from "./dialect.js";
 import type { LeafPrinter, Quantity } from "./print-leaves.js";
 import type { Unit, Units } from "./units.js";
 
-/** A step in WGSL. */
+/** A step as code. */
 interface Printed extends Quantity {
   /** Where float64 would give NaN. */
   readonly undefinedIf: Condition;
   readonly isInput?: boolean;
 }
 
-/** Functions of a pure number, by their names in functions.wgsl. */
+/** Functions of a pure number, by the names that each dialect defines. */
 const FUNCTIONS: Readonly<Partial<Record<Step["op"], string>>> = {
   sin: "sine",
   cos: "cosine",
@@ -20,17 +21,21 @@ const FUNCTIONS: Readonly<Partial<Record<Step["op"], string>>> = {
   tanh: "hyperbolicTangent",
 };
 
-/** Prints a program's steps as WGSL statements. */
+/** Prints a program's steps as `let` statements. */
 export class StepPrinter {
   private readonly printed: Printed[] = [];
   private readonly lines: string[] = [];
-  private readonly conditions = new Conditions(this.lines);
+  private readonly conditions: Conditions;
+  private readonly dialect: Dialect;
 
   constructor(
     private readonly program: Program,
     private readonly units: Units,
     private readonly leaves: LeafPrinter,
-  ) {}
+  ) {
+    this.dialect = units.dialect;
+    this.conditions = new Conditions(this.lines, units.dialect.or);
+  }
 
   /** The statements that `outputs` need beyond those already given. */
   statements(outputs: readonly number[]): string[] {
@@ -51,7 +56,7 @@ export class StepPrinter {
     return this.printed[output].unit;
   }
 
-  /** WGSL for an output as a term of a sum in that unit. */
+  /** Code for an output as a term of a sum in that unit. */
   term(output: number, unit: Unit): string {
     const value = this.printed[output];
     return `term(${this.convert(value, unit)}, ${this.conditions.code(value.undefinedIf)})`;
@@ -65,7 +70,7 @@ export class StepPrinter {
     return this.units.common(a.unit ?? b.unit ?? this.units.one, b.unit ?? a.unit ?? this.units.one);
   }
 
-  /** WGSL for the natural logarithm of a unit. */
+  /** Code for the natural logarithm of a unit. */
   private logarithm(unit: Unit): string {
     return this.units.number(`log ${unit}`, (_, units) => (Number.isFinite(units[unit]) ? Math.LN2 * units[unit] : 0));
   }
@@ -88,12 +93,15 @@ export class StepPrinter {
       op === "uniform" && first !== undefined && second !== undefined
         ? units.unit(`${value}?${first}:${second}`, ({ uniforms }, all) => all[uniforms[value] ? first : second])
         : this.common(a, b);
+    const { or, and, select } = this.dialect;
     // NaN is not 0, so it picks the first.
-    const test = `(${condition.code} != 0) | ${conditions.code(condition.undefinedIf)}`;
+    const test = `((${condition.code} != 0) ${or} ${conditions.code(condition.undefinedIf)})`;
     const [ifFirst, ifSecond] = [a, b].map(({ undefinedIf }) => conditions.code(undefinedIf));
     const undefinedIf =
-      ifFirst === ifSecond ? a.undefinedIf : conditions.when(`select(${ifSecond}, ${ifFirst}, ${test})`);
-    return { code: `select(${this.convert(b, unit)}, ${this.convert(a, unit)}, ${test})`, unit, undefinedIf };
+      ifFirst === ifSecond
+        ? a.undefinedIf
+        : conditions.when(`(${test} ${and} ${ifFirst}) ${or} (!${test} ${and} ${ifSecond})`);
+    return { code: select(test, this.convert(a, unit), this.convert(b, unit)), unit, undefinedIf };
   }
 
   private unary({ op, args }: Step, a: Printed): Printed {
@@ -104,9 +112,9 @@ export class StepPrinter {
       case "neg":
         return { code: `-${code}`, unit, undefinedIf };
       case "abs":
-        return { code: `abs(${code})`, unit, undefinedIf };
+        return { code: `${this.dialect.builtIn(op)}(${code})`, unit, undefinedIf };
       case "sign":
-        return { code: `sign(${code})`, unit: units.one, undefinedIf };
+        return { code: `${this.dialect.builtIn(op)}(${code})`, unit: units.one, undefinedIf };
       case "sqrt":
         return { code: `root(${code})`, unit: units.power(unit, "0.5", () => 0.5), undefinedIf: orNegative() };
       case "log":
@@ -135,18 +143,19 @@ export class StepPrinter {
       };
     const unit = this.common(a, b);
     const [left, right] = [this.convert(a, unit), this.convert(b, unit)];
-    if (op === "min" || op === "max") return { code: `${op}(${left}, ${right})`, unit, undefinedIf };
+    if (op === "min" || op === "max")
+      return { code: `${this.dialect.builtIn(op)}(${left}, ${right})`, unit, undefinedIf };
     if (op === "add") return { code: `${left} + ${right}`, unit, undefinedIf };
     if (op === "sub") return { code: `${left} - ${right}`, unit, undefinedIf };
-    const holds = `(${left} ${op === "less" ? "<" : "<="} ${right}) & !${this.conditions.code(undefinedIf)}`;
-    return { code: `f32(${holds})`, unit: units.one, undefinedIf: [] };
+    const holds = `(${left} ${op === "less" ? "<" : "<="} ${right}) ${this.dialect.and} !${this.conditions.code(undefinedIf)}`;
+    return { code: this.dialect.flag(holds), unit: units.one, undefinedIf: [] };
   }
 
   private division(op: "div" | "ratio", a: Printed, b: Printed): Printed {
     const { units, conditions } = this;
     const unit = units.quotient(a.unit ?? units.one, b.unit ?? units.one);
     if (op === "div") {
-      const bothZero = conditions.when(`(${a.code} == 0) & (${b.code} == 0)`);
+      const bothZero = conditions.when(`(${a.code} == 0) ${this.dialect.and} (${b.code} == 0)`);
       return {
         code: `quotient(${a.code}, ${b.code})`,
         unit,
@@ -154,7 +163,7 @@ export class StepPrinter {
       };
     }
     const own = a.undefinedIf.filter((cause) => !b.undefinedIf.includes(cause));
-    const kept = own.length > 0 ? conditions.when(`${conditions.code(own)} & (${b.code} != 0)`) : [];
+    const kept = own.length > 0 ? conditions.when(`${conditions.code(own)} ${this.dialect.and} (${b.code} != 0)`) : [];
     return { code: `ratio(${a.code}, ${b.code})`, unit, undefinedIf: either(kept, b.undefinedIf) };
   }
 
@@ -162,7 +171,8 @@ export class StepPrinter {
     const { units } = this;
     const base = a.unit ?? units.one;
     const exponent = this.convert(b, units.one);
-    const complex = this.conditions.when(`(${a.code} < 0) & (fract(${exponent}) != 0)`);
+    const fractional = `${this.dialect.builtIn("floor")}(${exponent}) != ${exponent}`;
+    const complex = this.conditions.when(`(${a.code} < 0) ${this.dialect.and} (${fractional})`);
     const undefinedIf = either(a.undefinedIf, b.undefinedIf, complex);
     const { op, value } = this.program.steps[args[1]];
     // Only an exponent that all elements share can be applied to the unit.

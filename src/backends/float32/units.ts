@@ -1,3 +1,5 @@
+import type { Dialect } from "./dialect.js";
+
 /** What a kernel's units are worked out from. Sizes are base-2 logarithms. */
 export interface Sizes {
   /** Per field: its scale, and the unit of its equation. */
@@ -45,6 +47,8 @@ export class Units {
   private readonly numberNames = new Map<string, number>();
   private readonly numberRules: Rule[] = [];
 
+  constructor(readonly dialect: Dialect) {}
+
   get numberCount(): number {
     return this.numberRules.length;
   }
@@ -77,14 +81,14 @@ export class Units {
     return a === b ? a : this.combination("|", [a, b], (exponents) => exponents.reduce(larger));
   }
 
-  /** WGSL for a number that the host supplies. */
+  /** Code for a number that the host supplies. */
   number(name: string, rule: Rule): string {
     const index = this.numberNames.get(name) ?? this.numberRules.push(rule) - 1;
     this.numberNames.set(name, index);
-    return `numbers[${index >> 2}].${"xyzw"[index & 3]}`;
+    return this.dialect.number(index);
   }
 
-  /** WGSL for what turns a value in one unit into another. An input is known not to exceed its unit. */
+  /** Code for what turns a value in one unit into another. An input is known not to exceed its unit. */
   factor(from: Unit, to: Unit, isInput = false): string {
     if (from === to) return "1.0";
     return this.number(`${from}>${to} ${isInput}`, (_, units) => {

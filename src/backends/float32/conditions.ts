@@ -5,14 +5,17 @@ export function either(...conditions: Condition[]): Condition {
   return [...new Set(conditions.flat())].sort((a, b) => a - b);
 }
 
-/** Gives each distinct condition one WGSL name. A kernel has thousands of steps, but few ways to be undefined. */
+/** Gives each distinct condition one name. A kernel has thousands of steps, but few ways to be undefined. */
 export class Conditions {
   private readonly causes = new Map<string, number>();
 
-  /** Declarations are added to `lines`. */
-  constructor(private readonly lines: string[]) {}
+  /** Declarations are added to `lines`. `or` is the language's operator. */
+  constructor(
+    private readonly lines: string[],
+    private readonly or: string,
+  ) {}
 
-  /** The condition that a WGSL expression is true. */
+  /** The condition that an expression is true. */
   when(test: string): Condition {
     let cause = this.causes.get(test);
     if (cause === undefined) {
@@ -26,7 +29,7 @@ export class Conditions {
   code(condition: Condition): string {
     if (condition.length === 0) return "false";
     if (condition.length === 1) return `x${condition[0]}`;
-    const test = condition.map((cause) => `x${cause}`).join(" | ");
+    const test = condition.map((cause) => `x${cause}`).join(` ${this.or} `);
     return `x${this.when(test)[0]}`;
   }
 }

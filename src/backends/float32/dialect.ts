@@ -1,0 +1,19 @@
+/** What differs between the languages that kernels are printed in. Each also defines the guarded functions by name. */
+export interface Dialect {
+  readonly or: string;
+  readonly and: string;
+  /** What stands for infinity. */
+  readonly huge: string;
+  literal(value: number): string;
+  /** The name of `abs`, `sign`, `floor`, `min` or `max`. */
+  builtIn(name: string): string;
+  select(test: string, chosen: string, otherwise: string): string;
+  /** 1 where the test holds, and else 0. */
+  flag(test: string): string;
+  /** One of the numbers that the host works out. */
+  number(index: number): string;
+  data(column: number): string;
+  unknown(index: number): string;
+  /** The program's unknown `index`, which is a * p - b * q for the element's unknowns a and b. */
+  difference(index: number, a: number, p: string, b: number, q: string): string;
+}

@@ -1,0 +1,51 @@
+import type { Helper } from "./device.js";
+
+/** What a kernel gives for an undefined term, since NaN means nothing in a shader. No valid term nears it. */
+export const INVALID = 1e33;
+const LARGEST_TERM = 1e30;
+
+/** gpu.js cannot print a whole number from 1e21 up, so a large one is written as a product. */
+function large(value: number): string {
+  return `(${value / 1e19} * ${1e19})`;
+}
+
+export const HUGE = large(3e38);
+
+/** The formulas' functions, defined for every argument. An infinite result becomes HUGE. */
+const SOURCES = [
+  `quotient(a, b) { if (b == 0) { return Math.sign(a) * ${HUGE}; } return a / b; }`,
+  "ratio(a, b) { if (b == 0) { return 0; } return a / b; }",
+  "root(a) { return Math.sqrt(Math.max(a, 0)); }",
+  "exponential(a) { if (a < -87) { return 0; } return Math.exp(Math.min(a, 88)); }",
+  `logarithm(a, shift) { if (a <= 0) { return -${HUGE}; } return Math.log(a) + shift; }`,
+  `power(a, shift, b) {
+    if (b == 0) { return 1; }
+    if (a == 0 && b > 0) { return 0; }
+    if (a == 0) { return ${HUGE}; }
+    const size = exponential(b * logarithm(Math.abs(a), shift));
+    if (a < 0 && Math.floor(0.5 * b) != 0.5 * b) { return -size; }
+    return size;
+  }`,
+  "sine(a) { return Math.sin(a); }",
+  "cosine(a) { return Math.cos(a); }",
+  "tangent(a) { return quotient(Math.sin(a), Math.cos(a)); }",
+  `hyperbolicSine(a) {
+    const y = a * a;
+    if (y < 1) { return a * (1 + y / 6 * (1 + y / 20 * (1 + y / 42 * (1 + y / 72)))); }
+    return 0.5 * (exponential(a) - exponential(-a));
+  }`,
+  "hyperbolicCosine(a) { return 0.5 * (exponential(a) + exponential(-a)); }",
+  `hyperbolicTangent(a) {
+    if (Math.abs(a) >= 10) { return Math.sign(a); }
+    return hyperbolicSine(a) / hyperbolicCosine(a);
+  }`,
+  "choose(test, a, b) { if (test) { return a; } return b; }",
+  `term(a, test) { if (!test && Math.abs(a) < ${large(LARGEST_TERM)}) { return a; } return ${large(INVALID)}; }`,
+];
+
+/** A parameter named `test` is a condition, and all others are numbers. */
+export const FUNCTIONS: readonly Helper[] = SOURCES.map((text) => {
+  const [name, parameters] = text.split(/[()]/);
+  const argumentTypes = parameters.split(", ").map((parameter) => (parameter === "test" ? "Boolean" : "Number"));
+  return { name, source: `function ${text}`, argumentTypes, returnType: "Number" };
+});
