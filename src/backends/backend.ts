@@ -129,6 +129,8 @@ export interface BackendOptions {
   readonly precision?: "float32" | "float64";
   /** The unknowns of the whole problem, where the System is one rank's part of it. */
   readonly wholeSize?: number;
+  /** Fetches the rows that other ranks own into a residual of the host's, as a GPU starts its subdomains from those. */
+  readonly completeResidual?: (residual: Float64Array) => void;
   readonly signal?: AbortSignal;
 }
 

@@ -1,11 +1,11 @@
-import type { Backend } from "../backends/backend.js";
+import type { Backend, BackendName, BackendOptions } from "../backends/backend.js";
 import { concatenate } from "../backends/distributed/communicator.js";
 import { Excerpt } from "../backends/distributed/excerpt.js";
 import { Halo } from "../backends/distributed/halo.js";
 import { distribute } from "../backends/distributed/index.js";
 import type { Lockstep } from "../backends/distributed/lockstep.js";
 import { findTerritory, type Territory } from "../backends/distributed/territory.js";
-import type { Candidate } from "../backends/select.js";
+import { type Candidate, createBackend } from "../backends/select.js";
 import { InputError } from "../common/errors.js";
 import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
@@ -78,9 +78,14 @@ export class RankShare implements Share {
     builder.confine(needed);
   }
 
-  async open(whole: System, create: (own: System) => Promise<Backend>): Promise<Backend> {
+  async open(name: BackendName, whole: System, options: BackendOptions): Promise<Backend> {
     const { system, refresh } = this.excerpt.of(whole);
-    const backend = distribute(await create(system), this.team, this.halo);
+    const own = await createBackend(name, system, this.parts, {
+      ...options,
+      wholeSize: unknownCount(whole),
+      completeResidual: (residual) => this.halo.fill(residual),
+    });
+    const backend = distribute(own, this.team, this.halo);
     return {
       ...backend,
       refresh(): void {

@@ -35,7 +35,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   const backendOptions = {
     platform,
     precision,
-    wholeSize: u.length,
+
     threads: settings.threads,
     adapter: settings.adapter,
     signal: settings.signal,

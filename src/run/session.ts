@@ -1,5 +1,5 @@
 import type { BackendInfo, BackendOptions } from "../backends/backend.js";
-import { type Candidate, createBackend } from "../backends/select.js";
+import type { Candidate } from "../backends/select.js";
 import { BackendError } from "../common/errors.js";
 import { chooseCoarseSpace } from "../decomposition/choose-space.js";
 import type { Method } from "../problem/problem.js";
@@ -47,12 +47,9 @@ export class Session {
 
   private async open(): Promise<Workspace> {
     const { candidates, plan, backendOptions, clock } = this.context;
-    const { share, parts } = plan;
     clock.enter("setup");
-    const backend = await share.open(this.system, (own) =>
-      createBackend(candidates[0].name, own, parts, backendOptions),
-    );
-    return new Workspace(backend, this.system.fields.length, clock, share.ghosts);
+    const backend = await plan.share.open(candidates[0].name, this.system, backendOptions);
+    return new Workspace(backend, this.system.fields.length, clock, plan.share.ghosts);
   }
 
   private async onBackend<T>(work: (space: Workspace) => T | Promise<T>): Promise<T> {

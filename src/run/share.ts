@@ -1,5 +1,5 @@
-import type { Backend } from "../backends/backend.js";
-import type { Candidate } from "../backends/select.js";
+import type { Backend, BackendName, BackendOptions } from "../backends/backend.js";
+import { type Candidate, createBackend } from "../backends/select.js";
 import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import type { Partition } from "../decomposition/partition.js";
@@ -25,7 +25,7 @@ export interface Share {
   /** Spares the builder the elements that this process never evaluates. */
   confine(builder: SystemBuilder): void;
   /** A back end for the share of `system`. */
-  open(system: System, create: (own: System) => Promise<Backend>): Promise<Backend>;
+  open(name: BackendName, system: System, options: BackendOptions): Promise<Backend>;
   take(whole: Float64Array, out: Float64Array): Float64Array;
   /** The whole array of which each rank gives its part. It is written to `out`, if there is one. */
   join(own: Float64Array, out?: Float64Array): Float64Array;
@@ -53,7 +53,7 @@ export function everything(parts: Decomposition): Share {
     together: async (work) => work(),
     agree: (candidates) => candidates,
     confine: () => undefined,
-    open: (system, create) => create(system),
+    open: (name, system, options) => createBackend(name, system, parts, options),
     take: (whole, out) => copy(whole, out),
     join: (own, out) => (out ? copy(own, out) : own),
     joinJacobian: (own) => own,

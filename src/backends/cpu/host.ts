@@ -1,6 +1,6 @@
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { unknownPattern } from "../../problem/system.js";
-import type { Host } from "../backend.js";
+import type { BackendOptions, Host } from "../backend.js";
 import { CoarseBlocks } from "./coarse-blocks.js";
 import { couplingExporter } from "./coupling-export.js";
 import type { Machine } from "./machine.js";
@@ -11,7 +11,10 @@ export class CpuHost implements Host {
   private exportCoupling?: () => SparseMatrix;
   private spare?: number;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(
+    private readonly machine: Machine,
+    private readonly complete?: BackendOptions["completeResidual"],
+  ) {}
 
   setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void {
     this.coarse = new CoarseBlocks(this.machine, prolongation, fields);
@@ -29,6 +32,7 @@ export class CpuHost implements Host {
   residual(u: Float64Array, out: Float64Array): void {
     this.onSubdomains(Task.Residual, [u.byteOffset, out.byteOffset]);
     this.machine.clearForeign(out);
+    this.complete?.(out);
   }
 
   linearize(u: Float64Array, residual: Float64Array, magnitude: Float64Array, coarse: boolean): void {

@@ -16,7 +16,10 @@ export function distribute(own: Backend, ranks: Communicator, halo: Halo): Backe
     gluing === "additive" ? halo.add(values) : halo.fill(values);
   const host: Host = {
     allocate: () => own.host.allocate(),
-    residual: (u, out) => own.host.residual(u, out),
+    residual(u, out): void {
+      own.host.residual(u, out);
+      for (const ghost of halo.ghosts) out[ghost] = 0;
+    },
     linearize: (u, residual, magnitude, coarse) => own.host.linearize(u, residual, magnitude, coarse),
     jacobian: (u) => own.host.jacobian(u),
     restrict: (r) => ranks.sum(own.host.restrict(r)),
