@@ -1,10 +1,6 @@
 // Each subdomain's share of the coarse level, as small dense blocks that the host then sums.
 import { at, board, Coarse, clear, put, Scratch, Subdomain } from "./records";
 
-function markPlaces(coarse: Coarse, scratch: Scratch): void {
-  for (let k = 0; k < coarse.columns; k++) put<i32>(scratch.places, at<i32>(coarse.functions, k), k);
-}
-
 /** out[0..4) += factor * (low, high) */
 function addFour(out: usize, factor: v128, low: v128, high: v128): void {
   v128.store(out, f64x2.add(v128.load(out), f64x2.mul(factor, low)));
@@ -15,18 +11,16 @@ function addFour(out: usize, factor: v128, low: v128, high: v128): void {
 function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: usize): void {
   const shape = subdomain.shape;
   const bytes = (8 * coarse.stride) as usize;
-  const weights = scratch.weights;
-  const places = scratch.places;
+  const weights = scratch.dense;
+  const places = coarse.places;
   const columns = shape.columns;
-  const functions = board.coarseColumns;
-  const shares = board.coarseWeights;
+  const shares = coarse.weights;
   clear(scratch.coupling, coarse.reach * (bytes as i32));
   clear(weights, bytes as i32);
   for (let k = 0, count = shape.ownedCount; k < count; k++) {
     const i = at<i32>(shape.owned, k);
-    const unknown = at<i32>(subdomain.unknowns, i);
-    for (let p = at<i32>(board.coarseStarts, unknown), end = at<i32>(board.coarseStarts, unknown + 1); p < end; p++)
-      put<f64>(weights, at<i32>(places, at<i32>(functions, p)), at<f32>(shares, p));
+    for (let p = at<i32>(coarse.starts, i), end = at<i32>(coarse.starts, i + 1); p < end; p++)
+      put<f64>(weights, at<i32>(places, p), at<f32>(shares, p));
     for (let offset: usize = 0; offset < bytes; offset += 32) {
       const low = v128.load64_lane(weights + offset + 8, v128.load64_zero(weights + offset), 1);
       const high = v128.load64_lane(weights + offset + 24, v128.load64_zero(weights + offset, 16), 1);
@@ -65,44 +59,36 @@ function keepCoupling<T>(coarse: Coarse, coupling: usize): void {
 /** The subdomain's parts of P0^T J and P0^T J P0, from its Jacobian `values`. */
 export function project<T>(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: usize): void {
   const bytes = (8 * coarse.stride) as usize;
-  const places = scratch.places;
-  const starts = board.coarseStarts;
-  const functions = board.coarseColumns;
-  const shares = board.coarseWeights;
-  markPlaces(coarse, scratch);
+  const places = coarse.places;
+  const starts = coarse.starts;
+  const shares = coarse.weights;
   couple(subdomain, coarse, scratch, values);
   clear(coarse.galerkin, coarse.columns * (bytes as i32));
   for (let j = 0, reach = coarse.reach, row = scratch.coupling; j < reach; j++, row += bytes) {
-    const unknown = at<i32>(subdomain.unknowns, j);
     for (let offset: usize = 0; offset < bytes; offset += 32) {
       const low = v128.load(row + offset);
       const high = v128.load(row + offset, 16);
       if (!v128.any_true(v128.or(low, high))) continue;
-      for (
-        let p = at<i32>(starts, unknown), end = at<i32>(starts, unknown + 1), base = coarse.galerkin + offset;
-        p < end;
-        p++
-      )
-        addFour(base + at<i32>(places, at<i32>(functions, p)) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
+      for (let p = at<i32>(starts, j), end = at<i32>(starts, j + 1), base = coarse.galerkin + offset; p < end; p++)
+        addFour(base + at<i32>(places, p) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
     }
   }
   keepCoupling<T>(coarse, scratch.coupling);
 }
 
 /** The subdomain's part of P0^T r. */
-export function restrict(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, r: usize): void {
+export function restrict(subdomain: Subdomain, coarse: Coarse, r: usize): void {
   const shape = subdomain.shape;
   const partial = coarse.partial;
-  const places = scratch.places;
-  const functions = board.coarseColumns;
-  const shares = board.coarseWeights;
-  markPlaces(coarse, scratch);
+  const starts = coarse.starts;
+  const places = coarse.places;
+  const shares = coarse.weights;
   clear(partial, 8 * coarse.stride);
-  for (let k = 0, count = shape.ownedCount; k < count; k++) {
-    const unknown = at<i32>(subdomain.unknowns, at<i32>(shape.owned, k));
-    const entry = at<f64>(r, unknown);
-    for (let p = at<i32>(board.coarseStarts, unknown), end = at<i32>(board.coarseStarts, unknown + 1); p < end; p++) {
-      const place = at<i32>(places, at<i32>(functions, p));
+  for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
+    const i = at<i32>(owned, k);
+    const entry = at<f64>(r, at<i32>(unknowns, i));
+    for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++) {
+      const place = at<i32>(places, p);
       put<f64>(partial, place, at<f64>(partial, place) + entry * at<f32>(shares, p));
     }
   }
@@ -129,15 +115,27 @@ export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize)
   }
 }
 
-/** out = P0 z, plus `base` unless that is 0, for the unknowns from `first` to `end`. */
-export function prolong<T>(first: i32, end: i32, z: usize, base: usize, out: usize): void {
-  const starts = board.coarseStarts;
-  const functions = board.coarseColumns;
-  const shares = board.coarseWeights;
-  for (let i = first, p = at<i32>(starts, first); i < end; i++) {
+/** out = P0 z, plus `base` unless that is 0, in the subdomain's owned rows. */
+export function prolong<T>(
+  subdomain: Subdomain,
+  coarse: Coarse,
+  scratch: Scratch,
+  z: usize,
+  base: usize,
+  out: usize,
+): void {
+  const shape = subdomain.shape;
+  const near = scratch.dense;
+  const starts = coarse.starts;
+  const places = coarse.places;
+  const shares = coarse.weights;
+  for (let k = 0; k < coarse.rows; k++) put<f64>(near, k, at<f64>(z, at<i32>(coarse.functions, k)));
+  for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
+    const i = at<i32>(owned, k);
+    const unknown = at<i32>(unknowns, i);
     let sum = 0.0;
-    for (const last = at<i32>(starts, i + 1); p < last; p++)
-      sum += at<f64>(z, at<i32>(functions, p)) * at<f32>(shares, p);
-    put<T>(out, i, (base ? at<f64>(base, i) + sum : sum) as T);
+    for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++)
+      sum += at<f64>(near, at<i32>(places, p)) * at<f32>(shares, p);
+    put<T>(out, unknown, (base ? at<f64>(base, unknown) + sum : sum) as T);
   }
 }

@@ -1,5 +1,5 @@
 // The engine of the `cpu` back end, in AssemblyScript. Every thread has an instance, over one shared memory.
-import { BOARD, Task } from "../src/backends/cpu/protocol";
+import { BOARD, Task, TOUCH_BYTES } from "../src/backends/cpu/protocol";
 import { coarseProduct, project, prolong, restrict } from "./coarse";
 import { evaluate, exportJacobian } from "./host";
 import { solveBatch } from "./local-newton";
@@ -23,7 +23,9 @@ function onSubdomain<T>(s: i32, scratch: Scratch): void {
       put<f64>(lane.values, k, 1 + 1e-3 * k);
     project<T>(subdomain, coarse, scratch, lane.values);
   } else if (task === Task.Jacobian) exportJacobian(subdomain, lane, board.a, board.b, board.c, board.d);
-  else if (task === Task.Restrict) restrict(subdomain, coarse, scratch, board.a);
+  else if (task === Task.Restrict) restrict(subdomain, coarse, board.a);
+  else if (task === Task.ProlongState) prolong<f64>(subdomain, coarse, scratch, board.a, board.b, board.c);
+  else if (task === Task.ProlongVector) prolong<T>(subdomain, coarse, scratch, board.a, 0, board.c);
   else coarseProduct<T>(subdomain, coarse, board.a);
 }
 
@@ -38,9 +40,7 @@ function onSpan<T>(share: i32): void {
   const first = share * board.span;
   const end = min(first + board.span, board.unknownCount);
   const task = board.task;
-  if (task === Task.ProlongState) prolong<f64>(first, end, board.a, board.b, board.c);
-  else if (task === Task.ProlongVector) prolong<T>(first, end, board.a, 0, board.b);
-  else if (task === Task.Upload) upload<T>(first, end, board.a, board.number, board.b);
+  if (task === Task.Upload) upload<T>(first, end, board.a, board.number, board.b);
   else if (task === Task.Download) download<T>(first, end, board.a, board.number, board.b);
   else if (task === Task.Combine) combine<T>(first, end, board.a as i32, board.b, board.c, board.d);
   else dots<T>(first, end, board.a as i32, board.b, board.c + 16 * board.a * share);
@@ -55,7 +55,7 @@ function perform<T>(share: i32, scratch: Scratch): void {
   const task = board.task;
   const subdomains = board.subdomainCount;
   const batches = (subdomains * (sizeof<T>() as i32) + 15) / 16;
-  if (task <= Task.CoarseProduct)
+  if (task < Task.Solve)
     for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++)
       onSubdomain<T>(s, scratch);
   else if (task <= Task.Product)
@@ -80,5 +80,16 @@ export function work(scratch: usize): bool {
   else perform<f64>(shares - left, changetype<Scratch>(scratch));
   const finished = BOARD + offsetof<Board>("finished");
   if (atomic.add<i32>(finished, 1) === shares - 1) atomic.notify(finished, 1);
+  return true;
+}
+
+/** Touches the next stretch of memory, and changes none of it. Returns false if none is left. */
+export function touch(): bool {
+  const touched = BOARD + offsetof<Board>("touched");
+  if (atomic.load<i32>(touched) >= board.touchUpTo) return false;
+  const stretch = atomic.add<i32>(touched, 1);
+  if (stretch >= board.touchUpTo) return false;
+  for (let offset = 0; offset < TOUCH_BYTES; offset += 4096)
+    atomic.or<i32>((stretch as usize) * TOUCH_BYTES + offset, 0);
   return true;
 }

@@ -111,7 +111,8 @@ function restart(subdomain: Subdomain, lane: Lane, u: usize): void {
 
 function deliver(subdomain: Subdomain, lane: Lane, additive: bool, out: usize): void {
   const shape = subdomain.shape;
-  if (additive) for (let i = 0; i < shape.size; i++) put<f64>(subdomain.spill, i, at<f64>(lane.correction, i));
+  if (additive)
+    for (let i = 0; i < shape.size; i++) put<f64>(board.spill + subdomain.spillOffset, i, at<f64>(lane.correction, i));
   else
     for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
       const i = at<i32>(owned, k);

@@ -24,7 +24,11 @@ export function localProduct<T>(batch: Batch, scratch: Scratch, v: usize, out: u
     const unknowns = subdomain.unknowns;
     if (additive)
       for (let i = 0; i < shape.size; i++)
-        put<f64>(subdomain.spill, i, add<T>(at<T>(v, at<i32>(unknowns, i)), load<T>(laneAt<T>(x, lane, i))) as f64);
+        put<f64>(
+          board.spill + subdomain.spillOffset,
+          i,
+          add<T>(at<T>(v, at<i32>(unknowns, i)), load<T>(laneAt<T>(x, lane, i))) as f64,
+        );
     else
       for (let k = 0, count = shape.ownedCount, owned = shape.owned; k < count; k++) {
         const i = at<i32>(owned, k);
@@ -41,7 +45,7 @@ export function glue<T>(out: usize): void {
     const subdomain = record<Subdomain>(board.subdomains, s);
     for (let i = 0; i < subdomain.shape.size; i++) {
       const unknown = at<i32>(subdomain.unknowns, i);
-      put<T>(out, unknown, ((at<T>(out, unknown) as f64) + at<f64>(subdomain.spill, i)) as T);
+      put<T>(out, unknown, ((at<T>(out, unknown) as f64) + at<f64>(board.spill + subdomain.spillOffset, i)) as T);
     }
   }
 }

@@ -31,12 +31,13 @@ export class Board {
   slopes: usize;
   /** Each subdomain's Newton steps, negated if it ended unsolved. */
   steps: usize;
-  /** P0, by rows. */
-  coarseStarts: usize;
-  coarseColumns: usize;
-  coarseWeights: usize;
   /** A Coarse per subdomain. */
   coarse: usize;
+  /** The subdomains' results, on the way to an additive gluing. */
+  spill: usize;
+  /** How far memory has been touched, which is atomic, and how far it should be. Both count TOUCH_BYTES. */
+  touched: i32;
+  touchUpTo: i32;
 }
 
 /** The structure of a subdomain, in local numbers. Subdomains that are alike share one. */
@@ -74,8 +75,7 @@ export class Subdomain {
   data: usize;
   rowScales: usize;
   haloValues: usize;
-  /** Its result, on the way to an additive gluing. */
-  spill: usize;
+  spillOffset: usize;
 }
 
 /** A subdomain's part of the coarse level. */
@@ -89,6 +89,10 @@ export class Coarse {
   stride: i32;
   /** The local unknowns below this are all that its owned rows touch. */
   reach: i32;
+  /** Their rows of P0, with places in `functions` for columns. */
+  starts: usize;
+  places: usize;
+  weights: usize;
   /** Its part of P0^T J, `stride` numbers per local unknown, each divided by its entry in `couplingScales`. */
   coupling: usize;
   couplingScales: usize;
@@ -134,9 +138,8 @@ export class Scratch {
   /** A batch's right-hand side, with room for a bandwidth of zeros on either side. */
   x: usize;
   coupling: usize;
-  weights: usize;
-  /** Per coarse unknown, its place in the present subdomain's `functions`. */
-  places: usize;
+  /** A number for each of a subdomain's coarse rows. */
+  dense: usize;
 }
 
 export const board = changetype<Board>(BOARD as usize);

@@ -131,6 +131,8 @@ export interface BackendOptions {
   readonly wholeSize?: number;
   /** Fetches the rows that other ranks own into a residual of the host's, as a GPU starts its subdomains from those. */
   readonly completeResidual?: (residual: Float64Array) => void;
+  /** The back end is the host of a GPU, and may never solve a subdomain itself. */
+  readonly standby?: boolean;
   readonly signal?: AbortSignal;
 }
 

@@ -1,4 +1,5 @@
 import { accumulate, type Pattern } from "../linalg/sparse.js";
+import { type Neighbours, neighboursIn } from "../problem/neighbours.js";
 import type { Lattice, System } from "../problem/system.js";
 import { BandOrdering } from "./band-ordering.js";
 import type { Decomposition } from "./decomposition.js";
@@ -20,7 +21,8 @@ export function decompose(
   overlap: number,
   blocks?: readonly number[],
 ): Decomposition {
-  const { lattice, graph, nodeCount } = system;
+  const { lattice, nodeCount } = system;
+  const neighbours = neighboursIn(system);
   const listNodes =
     blocks && lattice ? rectangles(lattice, owner, count, overlap) : layers(system, owner, count, overlap);
   const starts = new Int32Array(count + 1);
@@ -35,7 +37,7 @@ export function decompose(
     const { size, shape } = listNodes(s, list);
     const model = models.get(shape);
     if (model === undefined) {
-      addHalo(graph, list, size, slots, starts[s] + 1, extent);
+      addHalo(neighbours, list, size, slots, starts[s] + 1, extent);
       if (shape) models.set(shape, s);
     } else {
       extent.total = starts[model + 1] - starts[model];
@@ -57,7 +59,7 @@ export function decompose(
 
 /** Appends the halo, and measures the band. A listed node's slot is `base` plus its place; older slots are lower. */
 function addHalo(
-  { starts, columns }: Pattern,
+  neighbours: Neighbours,
   list: Int32Array,
   size: number,
   slots: Int32Array,
@@ -67,19 +69,16 @@ function addHalo(
   for (let i = 0; i < size; i++) slots[list[i]] = base + i;
   let total = size;
   let bandwidth = 0;
-  for (let i = 0; i < size; i++) {
-    const node = list[i];
-    const own = base + i;
-    for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
-      const slot = slots[columns[k]];
-      if (own - slot <= bandwidth && slot >= base) continue;
-      if (slot >= base) bandwidth = own - slot;
-      else {
-        slots[columns[k]] = base + total;
-        list[total++] = columns[k];
-      }
+  let own = base;
+  const meet = (neighbour: number): void => {
+    const slot = slots[neighbour];
+    if (slot >= base) bandwidth = Math.max(bandwidth, own - slot);
+    else {
+      slots[neighbour] = base + total;
+      list[total++] = neighbour;
     }
-  }
+  };
+  for (; own < base + size; own++) neighbours(list[own - base], meet);
   extent.total = total;
   extent.bandwidth = bandwidth;
 }

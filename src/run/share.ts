@@ -6,6 +6,7 @@ import type { Partition } from "../decomposition/partition.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { SystemBuilder } from "../problem/builder.js";
 import type { System } from "../problem/system.js";
+import { copy } from "../solver/arrays.js";
 import type { PrintedLevel } from "../solver/coarse/level.js";
 
 /**
@@ -62,9 +63,4 @@ export function everything(parts: Decomposition): Share {
     prolongation: (space) => space.prolongation,
     printed: (level) => level,
   };
-}
-
-function copy(source: Float64Array, out: Float64Array): Float64Array {
-  out.set(source);
-  return out;
 }

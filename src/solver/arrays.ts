@@ -10,3 +10,9 @@ export function largest(values: Iterable<number>): number {
   for (const value of values) most = Math.max(most, value);
   return most;
 }
+
+/** `set` would be slower on shared memory, which it treats as atomic. */
+export function copy(source: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = source[i];
+  return out;
+}

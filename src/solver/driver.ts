@@ -1,4 +1,4 @@
-import { addScaled } from "./arrays.js";
+import { addScaled, copy } from "./arrays.js";
 import type { CoarseLevel } from "./coarse/level.js";
 import { solveCoarseFirst, spreadBoundaryValues } from "./coarse/start.js";
 import type { Effort } from "./correction.js";
@@ -205,7 +205,7 @@ export class Driver {
     const { scheme } = evaluator;
     const searches = controls.lineSearch && scheme.step === "newton";
     const byCorrection = searches && scheme.merit === "correction" && this.here.backward > ROUNDING;
-    base.set(u);
+    copy(u, base);
     let lengths = byCorrection && !controls.impatient ? STEP_LENGTHS : [1];
     if (searches && scheme.merit === "residual") lengths = [searchResidual(space, base, step) ?? []].flat();
     for (const t of Number.isFinite(stepSize) ? lengths : []) {

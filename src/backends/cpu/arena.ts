@@ -9,7 +9,7 @@ const LEAST_GROWTH = 256;
 type ArrayType<T> = { new (buffer: ArrayBufferLike, offset: number, length: number): T; BYTES_PER_ELEMENT: number };
 
 /** Phones refuse to reserve the full 4 GiB. */
-function reserve(): WebAssembly.Memory {
+function largestMemory(): WebAssembly.Memory {
   for (let maximum = 2 ** 16; ; maximum /= 2) {
     try {
       return new WebAssembly.Memory({ initial: 1, maximum, shared: true });
@@ -21,24 +21,30 @@ function reserve(): WebAssembly.Memory {
 
 /** Hands out zeroed WebAssembly memory, for good. The memory is shared, so views stay valid as it grows. */
 export class Arena {
-  readonly memory: WebAssembly.Memory = reserve();
+  readonly memory: WebAssembly.Memory = largestMemory();
   private buffer: ArrayBufferLike = this.memory.buffer;
   private used: number = BOARD + BOARD_BYTES;
 
-  /** Returns the address. */
-  take(bytes: number): number {
-    const address = this.used;
-    this.used += Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
-    const missing = Math.ceil((this.used - this.buffer.byteLength) / PAGE);
-    if (missing <= 0) return address;
+  /** Grows the memory so that it has this many more bytes to give. Returns where they end. */
+  reserve(bytes: number): number {
+    const end = this.used + bytes;
+    const missing = Math.ceil((end - this.buffer.byteLength) / PAGE);
+    if (missing <= 0) return end;
     try {
       this.memory.grow(Math.max(missing, LEAST_GROWTH));
     } catch {
       throw new BackendError(
-        `the cpu back end ran out of memory at ${Math.round(this.used / 2 ** 20)} MiB; WebAssembly's limit is 4096. Use more subdomains, or more processes with mpirun.`,
+        `the cpu back end ran out of memory at ${Math.round(end / 2 ** 20)} MiB; WebAssembly's limit is 4096. Use more subdomains, or more processes with mpirun.`,
       );
     }
     this.buffer = this.memory.buffer;
+    return end;
+  }
+
+  /** Returns the address. */
+  take(bytes: number): number {
+    const address = this.used;
+    this.used = this.reserve(Math.ceil(bytes / ALIGNMENT) * ALIGNMENT);
     return address;
   }
 
@@ -50,18 +56,27 @@ export class Arena {
     return this.view(type, this.take(length * type.BYTES_PER_ELEMENT), length);
   }
 
+  /** A copy of the first `length` values. `set` would be slower, as it treats shared memory as atomic. */
+  keep<T extends Uint8Array | Int32Array | Float32Array>(
+    type: ArrayType<T>,
+    values: ArrayLike<number>,
+    length: number = values.length,
+  ): T {
+    const array = this.array(type, length);
+    for (let i = 0; i < length; i++) array[i] = values[i];
+    return array;
+  }
+
   /** Returns the copy's address. */
-  copy(type: ArrayType<Uint8Array | Uint16Array | Int32Array | Float32Array>, values: ArrayLike<number>): number {
-    const array = this.array(type, values.length);
-    array.set(values);
-    return array.byteOffset;
+  copy(type: ArrayType<Uint8Array | Int32Array>, values: ArrayLike<number>): number {
+    return this.keep(type, values).byteOffset;
   }
 
   /** Lays out records of wasm/records.ts, each with its fields in that file's order. Returns the first's address. */
   records(records: readonly Readonly<Record<string, number>>[]): number {
-    return this.copy(
-      Int32Array,
-      records.flatMap((record) => Object.values(record)),
-    );
+    const width = Object.keys(records[0] ?? {}).length;
+    const words = this.array(Int32Array, width * records.length);
+    for (let k = 0, at = 0; k < records.length; k++) for (const word of Object.values(records[k])) words[at++] = word;
+    return words.byteOffset;
   }
 }

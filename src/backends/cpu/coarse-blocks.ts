@@ -1,11 +1,10 @@
 import { accumulate, type SparseMatrix } from "../../linalg/sparse.js";
+import { Bases, type LocalSpace } from "./bases.js";
 import type { Machine } from "./machine.js";
 import { Task } from "./protocol.js";
 
 /** The host's view of a Coarse record of wasm/records.ts. Its offsets count numbers from the start of their arrays. */
-export interface Block {
-  readonly functions: Int32Array;
-  readonly rows: number;
+export interface Block extends LocalSpace {
   readonly stride: number;
   readonly reach: number;
   readonly coupling: number;
@@ -13,35 +12,13 @@ export interface Block {
   readonly partial: number;
 }
 
-/** Lists, once each, the coarse unknowns in the rows `unknowns[picks[k]]` of P0. Returns the list's new length. */
-function listFunctions(
-  { starts, columns }: SparseMatrix<Float32Array>,
-  unknowns: Int32Array,
-  picks: Int32Array | number,
-  seen: Uint8Array,
-  list: Int32Array,
-  from: number,
-): number {
-  let length = from;
-  for (let k = 0, count = typeof picks === "number" ? picks : picks.length; k < count; k++) {
-    const unknown = unknowns[typeof picks === "number" ? k : picks[k]];
-    for (let p = starts[unknown], end = starts[unknown + 1]; p < end; p++) {
-      if (seen[columns[p]]) continue;
-      seen[columns[p]] = 1;
-      list[length++] = columns[p];
-    }
-  }
-  return length;
-}
-
 /** The coarse level in the engine's memory, as a dense block per subdomain, and the sums that join the blocks. */
 export class CoarseBlocks {
   readonly blocks: Block[] = [];
-  readonly prolongation: SparseMatrix<Float32Array>;
   readonly coupling: Float32Array | Float64Array;
   readonly couplingScales: Float64Array;
   /** The coarse vector that prolongations read. */
-  readonly operand: Float64Array;
+  private readonly operand: Float64Array;
   private readonly partials: Float64Array;
   /** The coarse unknown that each partial sum belongs to, or -1. */
   private readonly partialRows: Int32Array;
@@ -53,30 +30,26 @@ export class CoarseBlocks {
 
   constructor(
     private readonly machine: Machine,
-    given: SparseMatrix<Float32Array>,
+    readonly prolongation: SparseMatrix<Float32Array>,
     readonly fields: Int32Array,
   ) {
     const { arena, engine, layout } = machine;
-    const { width } = given;
-    const copy = <T extends Int32Array | Float32Array>(target: T, source: T): T => {
-      target.set(source.subarray(0, target.length));
-      return target;
-    };
-    const entries = given.starts[machine.unknowns];
-    this.prolongation = {
-      width,
-      starts: copy(arena.array(Int32Array, given.starts.length), given.starts),
-      columns: copy(arena.array(Int32Array, entries), given.columns),
-      values: copy(arena.array(Float32Array, entries), given.values),
-    };
-    const [seen, list] = [new Uint8Array(width), new Int32Array(width)];
+    const { width } = prolongation;
+    const bases = new Bases(prolongation, arena);
     const next = { coupling: 0, galerkin: 0, partial: 0 };
-    for (const [s, { owned, reach }] of layout.shapeOf.entries()) {
-      const rows = listFunctions(given, layout.unknownsOf(s), owned, seen, list, 0);
-      const columns = listFunctions(given, layout.unknownsOf(s), reach, seen, list, rows);
-      for (let k = 0; k < columns; k++) seen[list[k]] = 0;
-      const stride = 4 * Math.ceil(rows / 4);
-      this.blocks.push({ functions: copy(arena.array(Int32Array, columns), list), rows, stride, reach, ...next });
+    for (const [s, shape] of layout.shapeOf.entries()) {
+      const { functions, rows, basis } = bases.of(shape, layout.unknownsOf(s));
+      const [stride, reach, columns] = [4 * Math.ceil(rows / 4), shape.reach, functions.length];
+      this.blocks.push({
+        functions,
+        rows,
+        basis,
+        stride,
+        reach,
+        coupling: next.coupling,
+        galerkin: next.galerkin,
+        partial: next.partial,
+      });
       next.coupling += stride * reach;
       next.galerkin += stride * columns;
       next.partial += stride;
@@ -97,7 +70,7 @@ export class CoarseBlocks {
   }
 
   private publish(): void {
-    const { machine, blocks, prolongation } = this;
+    const { machine, blocks } = this;
     const { arena } = machine;
     const most = (measure: (block: Block) => number): number =>
       blocks.reduce((size, block) => Math.max(size, measure(block)), 0);
@@ -105,28 +78,25 @@ export class CoarseBlocks {
       scratch.set(
         [
           arena.take(8 * most((block) => block.stride * block.reach)),
-          arena.take(8 * most((block) => block.stride)),
-          arena.take(4 * prolongation.width + 256),
+          arena.take(8 * most((block) => block.stride) + 256),
         ],
         3,
       );
-    const records = blocks.map(({ functions, rows, stride, reach, coupling, galerkin, partial }) => ({
+    const records = blocks.map(({ functions, rows, basis, stride, reach, coupling, galerkin, partial }) => ({
       functions: functions.byteOffset,
       rows,
       columns: functions.length,
       stride,
       reach,
+      starts: basis.starts.byteOffset,
+      places: basis.columns.byteOffset,
+      weights: basis.values.byteOffset,
       coupling: this.coupling.byteOffset + machine.realBytes * coupling,
       couplingScales: this.couplingScales.byteOffset + 8 * partial,
       galerkin: this.galerkin.byteOffset + 8 * galerkin,
       partial: this.partials.byteOffset + 8 * partial,
     }));
-    machine.engine.configure({
-      coarse: arena.records(records),
-      coarseStarts: prolongation.starts.byteOffset,
-      coarseColumns: prolongation.columns.byteOffset,
-      coarseWeights: prolongation.values.byteOffset,
-    });
+    machine.engine.configure({ coarse: arena.records(records) });
   }
 
   /** The blocks now hold the projection of a matrix with no zero in its pattern, which shows the coarse pattern. */
@@ -170,6 +140,19 @@ export class CoarseBlocks {
     const values = new Float64Array(this.matrix.columns.length);
     for (let k = 0; k < sources.length; k++) values[targets[k]] += galerkin[sources[k]];
     return { ...this.matrix, values };
+  }
+
+  /** out = base + P0 z. The engine writes the owned rows, and the few that other processes own are written here. */
+  prolong(task: Task, z: Float64Array, base: Float64Array | undefined, out: Float32Array | Float64Array): void {
+    const { machine, operand } = this;
+    const { starts, columns, values } = this.prolongation;
+    operand.set(z);
+    machine.engine.run(task, machine.shares.subdomains, [operand.byteOffset, base?.byteOffset ?? 0, out.byteOffset]);
+    for (const row of machine.foreign) {
+      let sum = 0;
+      for (let p = starts[row]; p < starts[row + 1]; p++) sum += z[columns[p]] * values[p];
+      out[row] = (base?.[row] ?? 0) + sum;
+    }
   }
 
   /** Runs a restriction or a coarse product of the fine vector at `address`, and sums the subdomains' parts. */

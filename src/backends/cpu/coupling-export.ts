@@ -3,17 +3,13 @@ import type { CoarseBlocks } from "./coarse-blocks.js";
 import type { Machine } from "./machine.js";
 
 /** Flags the entries of the blocks' P0^T J that can be other than zero. */
-function structure({ layout }: Machine, { blocks, prolongation, coupling }: CoarseBlocks): Uint8Array {
+function structure({ layout }: Machine, { blocks, coupling }: CoarseBlocks): Uint8Array {
   const used = new Uint8Array(coupling.length);
-  const placeOf = new Int32Array(prolongation.width);
-  for (const [s, block] of blocks.entries()) {
+  for (const [s, { basis, stride, coupling: first }] of blocks.entries()) {
     const { owned, starts, columns } = layout.shapeOf[s];
-    const unknowns = layout.unknownsOf(s);
-    for (let k = 0; k < block.rows; k++) placeOf[block.functions[k]] = k;
     for (const i of owned)
-      for (let p = prolongation.starts[unknowns[i]]; p < prolongation.starts[unknowns[i] + 1]; p++)
-        for (let k = starts[i], first = block.coupling + placeOf[prolongation.columns[p]]; k < starts[i + 1]; k++)
-          used[first + columns[k] * block.stride] = 1;
+      for (let p = basis.starts[i]; p < basis.starts[i + 1]; p++)
+        for (let k = starts[i]; k < starts[i + 1]; k++) used[first + columns[k] * stride + basis.columns[p]] = 1;
   }
   return used;
 }

@@ -2,14 +2,26 @@ import type { Decomposition } from "../../decomposition/decomposition.js";
 import { accumulate, type Pattern } from "../../linalg/sparse.js";
 import type { ElementSet, System } from "../../problem/system.js";
 
-/** The elements of each node that has them as their first corner. */
-function byFirstCorner({ nodes, arity }: ElementSet, nodeCount: number): Pattern {
+/** The elements of each node that has them as their first corner. Without `columns`, they are in that order already. */
+type Anchors = Pick<Pattern, "starts"> & Partial<Pattern>;
+
+function byFirstCorner({ nodes, arity }: ElementSet, nodeCount: number): Anchors {
   const starts = new Int32Array(nodeCount + 2);
-  for (let k = 0; k < nodes.length; k += arity) starts[nodes[k] + 2]++;
+  let sorted = true;
+  for (let k = 0, last = 0; k < nodes.length; last = nodes[k], k += arity) {
+    starts[nodes[k] + 2]++;
+    if (nodes[k] < last) sorted = false;
+  }
   accumulate(starts);
+  return sorted
+    ? { starts: starts.subarray(1) }
+    : { starts, columns: listByFirstCorner(nodes, arity, starts.subarray(1)) };
+}
+
+function listByFirstCorner(nodes: Int32Array, arity: number, next: Int32Array): Int32Array {
   const columns = new Int32Array(nodes.length / arity);
-  for (let element = 0; element < columns.length; element++) columns[starts[nodes[element * arity] + 1]++] = element;
-  return { starts, columns };
+  for (let element = 0; element < columns.length; element++) columns[next[nodes[element * arity]]++] = element;
+  return columns;
 }
 
 /** A subdomain's elements of one set. The arrays are reused for the next subdomain. */
@@ -30,7 +42,7 @@ export class Cutter {
   /** For the nodes of the present subdomain, their local numbers. */
   readonly placeOf: Int32Array;
   private readonly roles: Uint8Array;
-  private readonly anchors: readonly Pattern[];
+  private readonly anchors: readonly Anchors[];
   private later: Int32Array = new Int32Array(64);
 
   constructor(
@@ -59,7 +71,7 @@ export class Cutter {
     for (let k = 0; k < size; k++) roles[nodes[k]] = HALO;
   }
 
-  private collect(set: ElementSet, { starts, columns }: Pattern, local: Int32Array, cut: Cut): void {
+  private collect(set: ElementSet, { starts, columns }: Anchors, local: Int32Array, cut: Cut): void {
     const { nodes, arity } = set;
     const { roles, placeOf } = this;
     let candidates = 0;
@@ -74,7 +86,7 @@ export class Cutter {
     let [count, deferred] = [0, 0];
     for (let k = 0; candidates > 0 && k < local.length; k++)
       for (let p = starts[local[k]], end = starts[local[k] + 1]; p < end; p++) {
-        const element = columns[p];
+        const element = columns ? columns[p] : p;
         let role = HALO;
         for (let corner = element * arity, last = corner + arity; corner < last; corner++) role |= roles[nodes[corner]];
         if (role & OWNED) elements[count++] = element;

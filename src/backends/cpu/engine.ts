@@ -2,14 +2,14 @@ import { BackendError, messageOf } from "../../common/errors.js";
 import { ENGINE } from "../../generated/engine.js";
 import type { Platform, Thread } from "../platform.js";
 import type { Arena } from "./arena.js";
-import { BOARD, BOARD_BYTES, type Task } from "./protocol.js";
+import { BOARD, BOARD_BYTES, type Task, TOUCH_BYTES } from "./protocol.js";
 
 /** The words of the Board of wasm/records.ts. `number` is a float64. */
 // biome-ignore format: the order is the point
 const WORDS = [
   "unclaimed", "finished", "broken", "shares", "task", "a", "b", "c", "d", "single", "number", "",
   "subdomainCount", "subdomains", "batches", "setCount", "unknownCount", "span", "fixed", "scales", "slopes", "steps",
-  "coarseStarts", "coarseColumns", "coarseWeights", "coarse",
+  "coarse", "spill", "touched", "touchUpTo",
 ] as const;
 const [UNCLAIMED, FINISHED, BROKEN, SHARES] = [0, 1, 2, 3];
 const NUMBER = WORDS.indexOf("number") / 2;
@@ -22,10 +22,10 @@ const HELPER = `async ({ engine, kernels, memory, scratch }) => {
   const board = new Int32Array(memory.buffer, ${BOARD}, 4);
   const link = async (elements) => (await WebAssembly.instantiate(engine, { env: { memory }, assembly: { elements } })).exports;
   const math = await link(() => {});
-  const { work } = await link((await WebAssembly.instantiate(kernels, { env: { memory }, math })).exports.elements);
+  const { work, touch } = await link((await WebAssembly.instantiate(kernels, { env: { memory }, math })).exports.elements);
   try {
     while (!Atomics.load(board, ${BROKEN})) {
-      while (work(scratch));
+      while (work(scratch) || touch());
       for (let spins = 0; spins < ${SPINS} && Atomics.load(board, ${UNCLAIMED}) === 0; ) spins++;
       Atomics.wait(board, ${UNCLAIMED}, 0);
     }
@@ -88,6 +88,12 @@ export class Engine {
   configure(values: Partial<Record<(typeof WORDS)[number], number>>): void {
     for (const [name, value] of Object.entries(values))
       this.words[WORDS.indexOf(name as (typeof WORDS)[number])] = value;
+  }
+
+  /** Has idle helpers touch the memory below `end`. A page's first touch costs as much as several passes over it. */
+  touchAhead(end: number): void {
+    this.configure({ touchUpTo: Math.floor(end / TOUCH_BYTES) });
+    Atomics.notify(this.words, UNCLAIMED);
   }
 
   /** `operands` become the board's a, b, c and d. Returns when every share is done. */

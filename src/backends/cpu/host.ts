@@ -62,13 +62,7 @@ export class CpuHost implements Host {
   }
 
   prolong(z: Float64Array, base: Float64Array, out: Float64Array): void {
-    const { operand } = this.coarse;
-    operand.set(z);
-    this.machine.engine.run(Task.ProlongState, this.machine.shares.spans, [
-      operand.byteOffset,
-      base.byteOffset,
-      out.byteOffset,
-    ]);
+    this.coarse.prolong(Task.ProlongState, z, base, out);
   }
 
   coarseJacobian(): SparseMatrix {

@@ -27,7 +27,7 @@ export async function createCpuBackend(
   const threads = platform.startThread ? wanted : 1;
   const machine = new Machine(system, parts, precision === "float32" ? 4 : 8, threads);
   try {
-    await machine.start(platform);
+    await machine.start(platform, options.standby ?? false);
   } catch (error) {
     machine.engine.stop();
     throw error;

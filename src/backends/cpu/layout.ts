@@ -5,19 +5,22 @@ import { Cutter } from "./cutter.js";
 import { type Shape, Shapes } from "./shapes.js";
 
 /** 2 where every local index of a kernel fits in 16 bits, else 4. */
-export function indexBytes({ graph, fields }: System, parts: Decomposition): number {
+export function indexBytes(system: System, parts: Decomposition): number {
+  const steps = system.lattice?.steps;
+  const starts = steps ? undefined : system.graph.starts;
   for (let s = 0; s < parts.count; s++) {
-    let entries = 0;
-    for (let k = parts.starts[s], end = k + parts.sizes[s]; k < end; k++)
-      entries += graph.starts[parts.nodes[k] + 1] - graph.starts[parts.nodes[k]];
-    if (entries * fields.length ** 2 >= 2 ** 16) return 4;
+    let entries = steps ? parts.sizes[s] * (2 * steps.length + 1) : 0;
+    if (starts)
+      for (let k = parts.starts[s], end = k + parts.sizes[s]; k < end; k++)
+        entries += starts[parts.nodes[k] + 1] - starts[parts.nodes[k]];
+    if (entries * system.fields.length ** 2 >= 2 ** 16) return 4;
   }
   return 2;
 }
 
 function unknownsOf(nodes: Int32Array, fields: number, out: Int32Array): Int32Array {
-  if (fields === 1) out.set(nodes);
-  else for (let i = 0; i < out.length; i++) out[i] = nodes[Math.floor(i / fields)] * fields + (i % fields);
+  for (let k = 0, i = 0; k < nodes.length; k++)
+    for (let field = 0; field < fields; field++) out[i++] = nodes[k] * fields + field;
   return out;
 }
 
@@ -57,7 +60,7 @@ export class Layout {
       fields.length,
       arena.array(Int32Array, parts.starts[parts.count] * fields.length),
     );
-    // One block per kind, so that a kind that is never used costs no memory.
+
     const block = (bytes: (shape: Shape) => number): number[] => {
       let next = arena.take(this.shapeOf.reduce((sum, shape) => sum + bytes(shape), 0));
       return this.shapeOf.map((shape) => {
@@ -72,7 +75,7 @@ export class Layout {
       data[0] ?? 0,
       this.shapeOf.reduce((sum, shape) => sum + dataLength(shape), 0),
     );
-    const [rowScales, spill] = [block((shape) => 8 * shape.size), block((shape) => 8 * shape.size)];
+    const rowScales = block((shape) => 8 * shape.size);
     const haloValues = block((shape) => sizes.real * shape.haloCount);
     this.address = arena.records(
       this.shapeOf.map((shape, s) => ({
@@ -81,7 +84,7 @@ export class Layout {
         data: data[s],
         rowScales: rowScales[s],
         haloValues: haloValues[s],
-        spill: spill[s],
+        spillOffset: rowScales[s] - rowScales[0],
       })),
     );
   }

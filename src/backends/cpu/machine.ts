@@ -3,6 +3,7 @@ import { type System, unknownCount } from "../../problem/system.js";
 import type { Scaling } from "../backend.js";
 import type { Platform } from "../platform.js";
 import { Arena } from "./arena.js";
+import { type Batches, layOutBatches } from "./batches.js";
 import { Engine } from "./engine.js";
 import { kernelModule } from "./kernel-module.js";
 import { indexBytes, Layout } from "./layout.js";
@@ -10,7 +11,9 @@ import type { Shape } from "./shapes.js";
 
 /** About this many unknowns make one share of a job. */
 const SHARE = 4096;
-const SCRATCH_WORDS = 6;
+/** Per unknown, about the least that a solve goes on to allocate: bytes of states, and Krylov vectors. */
+const [STATE_BYTES, VECTORS] = [80, 12];
+const SCRATCH_WORDS = 5;
 /** The state of a lane's iteration: two flags and two float64. */
 const LANE_STATE = { active: 0, assembled: 0, norm: 0, normHigh: 0, fall: 0, fallHigh: 0 };
 
@@ -32,7 +35,7 @@ export class Machine {
   private scales!: Float64Array;
   private slopes!: Float64Array;
   /** Unknowns that no subdomain here owns. */
-  private readonly foreign: number[] = [];
+  readonly foreign: number[] = [];
 
   constructor(
     readonly system: System,
@@ -51,7 +54,7 @@ export class Machine {
   }
 
   /** The threads start first, so that they are up by the time that the subdomains are laid out. */
-  async start(platform: Platform): Promise<void> {
+  async start(platform: Platform, standby: boolean): Promise<void> {
     const { system, parts, arena, engine, unknowns } = this;
     const fields = system.fields.length;
     const index = indexBytes(system, parts);
@@ -65,6 +68,9 @@ export class Machine {
       this.scratches.map((scratch) => scratch.byteOffset),
       platform,
     );
+    const batches = layOutBatches(parts, fields, this.lanes, arena);
+    this.factors = { address: batches.factors, bytes: batches.bytes, valid: false };
+    if (!standby) engine.touchAhead(arena.reserve(unknowns * (STATE_BYTES + VECTORS * this.realBytes)));
     this.layout = new Layout(system, parts, arena, { index, real: this.realBytes });
     const span = 64 * fields * Math.ceil(SHARE / 32 / fields);
     const shares = Math.ceil(unknowns / SHARE);
@@ -88,9 +94,9 @@ export class Machine {
       fixed: arena.copy(Uint8Array, system.fixed),
       scales: this.scales.byteOffset,
       slopes: this.slopes.byteOffset,
-      batches: this.layOutBatches(),
+      batches: batches.records,
     });
-    this.layOutScratch();
+    this.layOutScratch(batches);
     this.refresh();
   }
 
@@ -98,47 +104,10 @@ export class Machine {
     return this.layout.shapes.reduce((most, shape) => Math.max(most, measure(shape)), 0);
   }
 
-  /** A batch pays for its widest band, so like goes with like. */
-  private layOutBatches(): number {
-    const { arena, lanes } = this;
-    const { shapeOf } = this.layout;
-    const order = shapeOf
-      .map((_, s) => s)
-      .sort((a, b) => shapeOf[a].bandwidth - shapeOf[b].bandwidth || shapeOf[a].size - shapeOf[b].size);
-    const members = arena.copy(Int32Array, order);
-    let bytes = 0;
-    const batches = Array.from({ length: Math.ceil(order.length / lanes) }, (_, k) => {
-      const shapes = order.slice(k * lanes, (k + 1) * lanes).map((s) => shapeOf[s]);
-      const [size, bandwidth] = [
-        Math.max(...shapes.map((shape) => shape.size)),
-        Math.max(...shapes.map((shape) => shape.bandwidth)),
-      ];
-      const lower = bytes;
-      bytes += 16 * size * (2 * bandwidth + 1);
-      return {
-        count: shapes.length,
-        members: members + 4 * k * lanes,
-        size,
-        bandwidth,
-        lower,
-        upper: lower + 16 * size * bandwidth,
-      };
-    });
-    const address = arena.take(bytes);
-    this.factors = { address, bytes, valid: false };
-    return arena.records(
-      batches.map((batch) => ({ ...batch, lower: address + batch.lower, upper: address + batch.upper })),
-    );
-  }
-
-  private layOutScratch(): void {
+  private layOutScratch({ size, bandwidth }: Batches): void {
     const { arena } = this;
     const dump = this.system.fields.length;
-    const [size, total, bandwidth] = [
-      this.most((shape) => shape.size),
-      this.most((shape) => shape.total),
-      this.most((shape) => shape.bandwidth),
-    ];
+    const total = this.most((shape) => shape.total);
     const vector = (): number => arena.take(8 * (total + dump));
     const entries = this.most((shape) => shape.columns.length) + dump;
     for (const scratch of this.scratches) {

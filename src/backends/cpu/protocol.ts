@@ -3,6 +3,8 @@
 /** Where the engine's Board lies. Its own constants lie below. */
 export const BOARD = 16384;
 export const BOARD_BYTES = 256;
+/** How much memory an idle thread touches before it looks for a job again. */
+export const TOUCH_BYTES = 65536;
 
 /** Jobs over subdomains, then over batches, then single ones, then those over spans of unknowns. */
 export enum Task {
@@ -12,12 +14,12 @@ export enum Task {
   Jacobian,
   Restrict,
   CoarseProduct,
+  ProlongState,
+  ProlongVector,
   Solve,
   Product,
   GlueCorrection,
   GlueProduct,
-  ProlongState,
-  ProlongVector,
   Upload,
   Download,
   Combine,

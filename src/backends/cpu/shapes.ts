@@ -1,5 +1,6 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { Pattern } from "../../linalg/sparse.js";
+import { type Neighbours, neighboursIn } from "../../problem/neighbours.js";
 import type { System } from "../../problem/system.js";
 import type { Arena } from "./arena.js";
 import type { Cut, Cutter } from "./cutter.js";
@@ -12,7 +13,7 @@ export interface Shape extends Pattern {
   readonly total: number;
   readonly owned: Int32Array;
   readonly haloCount: number;
-  readonly bandwidth: number;
+
   /** The local unknowns below this are all that the owned rows touch. */
   readonly reach: number;
   /** Per element set, the elements and where their data begin, in float64s; then the end of all data. */
@@ -40,6 +41,8 @@ export class Shapes {
   private readonly fields: number;
   private readonly indexType: Uint16ArrayConstructor | Int32ArrayConstructor;
   private readonly ownedNodes: Int32Array;
+  private readonly neighbours: Neighbours;
+  private readonly listed: number[] = [];
 
   constructor(
     private readonly system: System,
@@ -49,6 +52,7 @@ export class Shapes {
     indexBytes: number,
   ) {
     this.fields = system.fields.length;
+    this.neighbours = neighboursIn(system);
     this.indexType = indexBytes === 2 ? Uint16Array : Int32Array;
     this.ownedNodes = new Int32Array(parts.sizes.reduce((a, b) => Math.max(a, b), 0) * this.fields);
   }
@@ -79,17 +83,19 @@ export class Shapes {
   /** The subdomain's rows of the Jacobian, with local columns. */
   private rows(nodes: Int32Array, solved: number): Pattern {
     const { fields, arena } = this;
-    const { graph } = this.system;
     const { placeOf } = this.cutter;
     const starts = arena.array(Int32Array, solved * fields + 1);
-    for (let k = 0, row = 0; k < solved; k++)
-      for (let field = 0; field < fields; field++, row++)
-        starts[row + 1] = starts[row] + fields * (graph.starts[nodes[k] + 1] - graph.starts[nodes[k]]);
-    const columns = arena.array(Int32Array, starts[solved * fields]);
-    for (let k = 0, at = 0; k < solved; k++)
-      for (let row = 0; row < fields; row++)
-        for (let p = graph.starts[nodes[k]], end = graph.starts[nodes[k] + 1]; p < end; p++)
-          for (let field = 0; field < fields; field++) columns[at++] = placeOf[graph.columns[p]] * fields + field;
+    const listed = this.listed;
+    let used = 0;
+    const add = (neighbour: number): void => {
+      for (let field = 0; field < fields; field++) listed[used++] = placeOf[neighbour] * fields + field;
+    };
+    for (let row = 0; row < solved * fields; row++) {
+      this.neighbours(nodes[Math.floor(row / fields)], add);
+      starts[row + 1] = used;
+    }
+    const columns = arena.array(Int32Array, used);
+    for (let k = 0; k < used; k++) columns[k] = listed[k];
     return { starts, columns };
   }
 
@@ -125,12 +131,9 @@ export class Shapes {
     const { starts, columns } = rows;
     const [size, total] = [solved * fields, nodes.length * fields];
     const halo: number[] = [];
-    let [bandwidth, reach] = [1, 0];
+    let reach = 0;
     for (let row = 0; row < size; row++)
-      for (let k = starts[row]; k < starts[row + 1]; k++) {
-        if (columns[k] >= size) halo.push(row, k);
-        else bandwidth = Math.max(bandwidth, columns[k] - row);
-      }
+      for (let k = starts[row]; k < starts[row + 1]; k++) if (columns[k] >= size) halo.push(row, k);
     for (let k = 0; k < ownedRows.length; k++)
       for (let p = starts[ownedRows[k]]; p < starts[ownedRows[k] + 1]; p++) reach = Math.max(reach, columns[p] + 1);
     const dataOffsets = [0];
@@ -144,7 +147,7 @@ export class Shapes {
         dataOffset: 8 * dataOffsets[k],
       };
     });
-    const owned = arena.view(Int32Array, arena.copy(Int32Array, ownedRows), ownedRows.length);
+    const owned = arena.keep(Int32Array, ownedRows);
     const haloCount = halo.length / 2;
     const address = arena.records([
       {
@@ -167,7 +170,6 @@ export class Shapes {
       columns,
       owned,
       haloCount,
-      bandwidth,
       reach,
       counts: cuts.map((cut) => cut.count),
       dataOffsets,

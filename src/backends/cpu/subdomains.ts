@@ -10,6 +10,8 @@ const JACOBIANS = { solution: Option.AtSolution, start: Option.AtStart, last: 0 
 export class CpuSubdomains implements Subdomains {
   private readonly steps: Int32Array;
   private additive = false;
+  /** Whether there is memory for an additive gluing. */
+  private spills = false;
 
   constructor(
     private readonly machine: Machine,
@@ -24,6 +26,11 @@ export class CpuSubdomains implements Subdomains {
     const { machine, steps } = this;
     const { engine, factors } = machine;
     this.additive = request.gluing === "additive";
+    if (this.additive && !this.spills)
+      engine.configure({
+        spill: machine.arena.take(8 * machine.system.fields.length * machine.parts.starts[machine.parts.count]),
+      });
+    this.spills ||= this.additive;
     const options =
       JACOBIANS[request.jacobians] |
       (this.additive ? Option.Additive : 0) |
@@ -57,9 +64,13 @@ export class CpuSubdomains implements Subdomains {
   }
 
   prolong(z: Float64Array, out: Vector): void {
-    const { engine, shares, fieldScales } = this.machine;
-    const { operand, fields } = this.host.coarse;
-    for (let k = 0; k < z.length; k++) operand[k] = z[k] / fieldScales[fields[k]];
-    engine.run(Task.ProlongVector, shares.spans, [operand.byteOffset, this.vectors.values(out).byteOffset]);
+    const { fieldScales } = this.machine;
+    const { coarse } = this.host;
+    coarse.prolong(
+      Task.ProlongVector,
+      z.map((entry, k) => entry / fieldScales[coarse.fields[k]]),
+      undefined,
+      this.vectors.values(out),
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { addScaled } from "../arrays.js";
+import { addScaled, copy } from "../arrays.js";
 import type { Effort } from "../correction.js";
 import type { CoarseLevel } from "./level.js";
 
@@ -28,7 +28,7 @@ export function spreadBoundaryValues(level: CoarseLevel, origin: Float64Array, u
   if (!space.norms(trial).peaks.every((peak, field) => peak <= 2 * (sizes[field] + jumps[field]) || sizes[field] === 0))
     return;
   host.residual(trial, space.residual);
-  if (space.norms(space.residual).peaks.every(Number.isFinite)) u.set(trial);
+  if (space.norms(space.residual).peaks.every(Number.isFinite)) copy(trial, u);
 }
 
 /** Moves `u` to the solution of the coarse problem about it, if there is one. The workspace is linearised at `u`. */
