@@ -42,7 +42,7 @@ export async function createBackend(
     name === "webgpu"
       ? (await import("./webgpu/index.js")).createWebGpuBackend
       : (await import("./gpujs/index.js")).createGpuJsBackend;
-  const base = await createCpuBackend(system, parts, options);
+  const base = await createCpuBackend(system, parts, { ...options, standby: true });
   try {
     return await create(system, parts, options, base);
   } catch (error) {
