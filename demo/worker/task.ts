@@ -24,10 +24,24 @@ export interface Domain extends Omit<MeshFields, "fields"> {
 
 export interface Prepared {
   readonly model: Model;
-  readonly geometry: Geometry;
+  /** Where the values of a solution lie. */
+  readonly place: Omit<MeshFields, "fields">;
   domain(): Domain;
   /** A solve that fails gives its last iterate. */
   run(): Promise<Solution>;
+}
+
+/** A copy of the System's numbers per node, in the order of the user's mesh, which a solution has too. */
+export function inGivenOrder<Values extends Int32Array | Float64Array>(
+  { asGiven, system }: Model,
+  values: Values,
+): Values {
+  const copy = values.slice() as Values;
+  const width = values.length / system.nodeCount;
+  if (asGiven)
+    for (let i = 0; i < copy.length; i++)
+      copy[i] = values[asGiven.placeOf[Math.floor(i / width)] * width + (i % width)];
+  return copy;
 }
 
 export async function prepare(
@@ -37,15 +51,16 @@ export async function prepare(
 ): Promise<Prepared> {
   const request = makeRequest(problem.solver, { ...options, ...callbacks }, { platform: BROWSER, ...hooks });
   const model = await loadModel(problem, request);
-  const geometry = model.geometry as Geometry;
+  const { mesh, location } = model.geometry as Geometry;
+  const place = { mesh: model.asGiven?.mesh ?? mesh, location };
   return {
     model,
-    geometry,
+    place,
     domain(): Domain {
       const { count, starts, sizes, nodes, owner } = makePlan(model.system, request.settings).parts;
       const cover = new Int32Array(owner.length);
       for (let s = 0; s < count; s++) for (let k = starts[s]; k < starts[s] + sizes[s]; k++) cover[nodes[k]]++;
-      return { mesh: geometry.mesh, location: geometry.location, subdomains: count, owner, cover };
+      return { ...place, subdomains: count, owner: inGivenOrder(model, owner), cover: inGivenOrder(model, cover) };
     },
     run: () =>
       runModel(model, request, problem.time).catch((error: unknown) => {

@@ -14,7 +14,7 @@ export async function thumbnail({ problem, options }: Task): Promise<ImageData> 
   const [field] = Object.values((await prepared.run()).fields);
   const { values } = field;
   const { min, max } = shownRange(field.min, field.max);
-  const { mesh, location } = prepared.geometry;
+  const { mesh, location } = prepared.place;
   if (mesh.dimension === 1) {
     const { width, height } = SIZE;
     const samples = new Float64Array(width * height).map((_, i) => {

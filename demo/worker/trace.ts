@@ -2,7 +2,7 @@ import { plainEquations } from "../../src/backends/reference/equations.js";
 import type { Progress } from "../../src/run/options.js";
 import { type Report, reportOf } from "../../src/run/report.js";
 import { addScaled } from "../../src/solver/arrays.js";
-import { type Domain, prepare, type Task } from "./task.js";
+import { type Domain, inGivenOrder, prepare, type Task } from "./task.js";
 
 const MOST_STEPS = 100;
 const MOST_NUMBERS = 4e7;
@@ -33,8 +33,15 @@ export async function trace(task: Task, emit: (event: TraceEvent) => void): Prom
         if (progress.iteration > kept) return;
         evaluate(corrected, residual);
         for (let i = 0; i < fixed.length; i++) if (fixed[i]) residual[i] = 0;
-        // The iterate may be a view of memory that the solver shares with its threads.
-        emit({ step: { progress, localSteps, residual, iterate: iterate.slice() } });
+        const { model } = prepared;
+        emit({
+          step: {
+            progress,
+            localSteps,
+            residual: inGivenOrder(model, residual),
+            iterate: inGivenOrder(model, iterate),
+          },
+        });
       },
     },
   );
