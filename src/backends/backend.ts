@@ -116,6 +116,8 @@ export interface Backend {
   setScaling(scaling: Scaling): void;
   /** Reads the element sets' data and uniforms again. */
   refresh(): void;
+  /** On a GPU: repeats some work near u on the CPU, and throws if the two disagree. It voids what `setScaling` does. */
+  audit?(u: Float64Array): Promise<void>;
   info(): BackendInfo;
   dispose(): Promise<void>;
 }

@@ -1,3 +1,4 @@
+import { messageOf } from "../common/errors.js";
 import type { BackendName } from "./backend.js";
 import type { Platform } from "./platform.js";
 
@@ -31,9 +32,20 @@ async function webGpuDevices(platform: Platform): Promise<Device[]> {
   ];
 }
 
+async function gpuJsDevice(platform: Platform): Promise<Device> {
+  const { findMode } = await import("./gpujs/mode.js");
+  try {
+    const { name: mode, adapter } = await findMode(platform);
+    return { backend: "gpujs", name: `${adapter.name} (mode ${mode})`, available: true, software: adapter.software };
+  } catch (error) {
+    return { backend: "gpujs", name: "gpu.js", available: false, reason: messageOf(error) };
+  }
+}
+
 export async function listPlatformDevices(platform: Platform): Promise<Device[]> {
   return [
     ...(await webGpuDevices(platform)),
+    await gpuJsDevice(platform),
     cpuDevice(platform),
     { backend: "reference", name: "JavaScript, float64", available: true },
   ];

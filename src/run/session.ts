@@ -38,6 +38,7 @@ export interface Measurement {
 /** One System on a back end, for any number of solves. If the back end breaks, it moves on to the next candidate. */
 export class Session {
   private space?: Workspace;
+  private opened?: Candidate["name"];
   private level?: CoarseLevel;
 
   constructor(
@@ -48,6 +49,7 @@ export class Session {
   private async open(): Promise<Workspace> {
     const { candidates, plan, backendOptions, clock } = this.context;
     clock.enter("setup");
+    this.opened = candidates[0].name;
     const backend = await plan.share.open(candidates[0].name, this.system, backendOptions);
     return new Workspace(backend, this.system.fields.length, clock, plan.share.ghosts);
   }
@@ -55,6 +57,8 @@ export class Session {
   private async onBackend<T>(work: (space: Workspace) => T | Promise<T>): Promise<T> {
     const { candidates, plan, journal } = this.context;
     for (;;) {
+      // Another session of the run may have given up this one's back end.
+      if (this.opened !== candidates[0].name) await this.close();
       try {
         return await plan.share.together(async () => {
           this.space ??= await this.open();
@@ -130,18 +134,53 @@ export class Session {
   ): Promise<StopReason> {
     const { settings, journal, plan } = this.context;
     const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
-    return this.onBackend(async (space) => {
+    const guess = { state, origin };
+    const drive = async (space: Workspace): Promise<StopReason> => {
       const u = this.load(space, state);
       try {
         return await plan.share.together(() =>
           new Driver(space, this.coarseLevel(space), METHOD_DEFINITIONS[controls.method], controls, journal, u).run(
-            origin && this.load(space, origin, "base"),
+            guess.origin && this.load(space, guess.origin, "base"),
           ),
         );
       } finally {
         if (space.norms(u).peaks.every(Number.isFinite)) plan.share.join(u, state);
       }
-    });
+    };
+    return this.onBackend((space) =>
+      space.backend.audit ? this.attemptOnGpu(space, guess, drive, controls.impatient) : drive(space),
+    );
+  }
+
+  /** A failure on a GPU may be the device's or float32's. The next back end then goes on from the last good iterate. */
+  private async attemptOnGpu(
+    space: Workspace,
+    guess: { readonly state: Float64Array; origin?: Float64Array },
+    drive: (space: Workspace) => Promise<StopReason>,
+    mayFail = false,
+  ): Promise<StopReason> {
+    const { settings, candidates, plan } = this.context;
+    const { state } = guess;
+    const start = state.slice();
+    const errorAt = (values: Float64Array): number => {
+      space.linearize(this.load(space, values), false);
+      return space.backwardError().error;
+    };
+    const better = (): Float64Array => (errorAt(state) < errorAt(start) ? state : start);
+    try {
+      const reason = await drive(space);
+      if (reason === "converged" || reason === "undefined-residual") return reason;
+      this.linearize(space, better());
+      await plan.share.together(() => space.backend.audit?.(space.array("u")));
+      if (mayFail || candidates.length === 1 || (reason === "max-iterations" && settings.limitsIterations))
+        return reason;
+      throw new BackendError(`the solve did not converge in float32 (${reason})`);
+    } catch (error) {
+      if (!(error instanceof BackendError)) throw error;
+      if (better() === start) state.set(start);
+      else guess.origin = undefined;
+      throw error;
+    }
   }
 
   /** To be called when the data of the System's element sets have changed. */

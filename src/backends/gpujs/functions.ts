@@ -11,33 +11,37 @@ function large(value: number): string {
 
 export const HUGE = large(3e38);
 
-/** The formulas' functions, defined for every argument. An infinite result becomes HUGE. */
+const exp = (a: string): string => `Math.exp(Math.min(Math.max(${a}, -87), 88))`;
+/** sinh(a), for a below 1 in size, where exponentials would cancel. */
+const SINH = "a * (1 + a * a / 6 * (1 + a * a / 20 * (1 + a * a / 42 * (1 + a * a / 72))))";
+const COSH = `(0.5 * (${exp("a")} + ${exp("-a")}))`;
+
+/**
+ * The formulas' functions, defined for every argument. An infinite result becomes HUGE. None calls another, since
+ * gpu.js may then declare them in the wrong order.
+ */
 const SOURCES = [
   `quotient(a, b) { if (b == 0) { return Math.sign(a) * ${HUGE}; } return a / b; }`,
   "ratio(a, b) { if (b == 0) { return 0; } return a / b; }",
   "root(a) { return Math.sqrt(Math.max(a, 0)); }",
-  "exponential(a) { if (a < -87) { return 0; } return Math.exp(Math.min(a, 88)); }",
+  `exponential(a) { if (a < -87) { return 0; } return ${exp("a")}; }`,
   `logarithm(a, shift) { if (a <= 0) { return -${HUGE}; } return Math.log(a) + shift; }`,
   `power(a, shift, b) {
     if (b == 0) { return 1; }
     if (a == 0 && b > 0) { return 0; }
     if (a == 0) { return ${HUGE}; }
-    const size = exponential(b * logarithm(Math.abs(a), shift));
+    const size = ${exp("b * (Math.log(Math.abs(a)) + shift)")};
     if (a < 0 && Math.floor(0.5 * b) != 0.5 * b) { return -size; }
     return size;
   }`,
   "sine(a) { return Math.sin(a); }",
   "cosine(a) { return Math.cos(a); }",
-  "tangent(a) { return quotient(Math.sin(a), Math.cos(a)); }",
-  `hyperbolicSine(a) {
-    const y = a * a;
-    if (y < 1) { return a * (1 + y / 6 * (1 + y / 20 * (1 + y / 42 * (1 + y / 72)))); }
-    return 0.5 * (exponential(a) - exponential(-a));
-  }`,
-  "hyperbolicCosine(a) { return 0.5 * (exponential(a) + exponential(-a)); }",
+  "tangent(a) { return Math.tan(a); }",
+  `hyperbolicSine(a) { if (Math.abs(a) < 1) { return ${SINH}; } return 0.5 * (${exp("a")} - ${exp("-a")}); }`,
+  `hyperbolicCosine(a) { return ${COSH}; }`,
   `hyperbolicTangent(a) {
-    if (Math.abs(a) >= 10) { return Math.sign(a); }
-    return hyperbolicSine(a) / hyperbolicCosine(a);
+    if (Math.abs(a) < 1) { return ${SINH} / ${COSH}; }
+    return Math.sign(a) * (1 - 2 / (1 + Math.exp(Math.min(2 * Math.abs(a), 40))));
   }`,
   "choose(test, a, b) { if (test) { return a; } return b; }",
   `term(a, test) { if (!test && Math.abs(a) < ${large(LARGEST_TERM)}) { return a; } return ${large(INVALID)}; }`,

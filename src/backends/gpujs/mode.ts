@@ -1,4 +1,5 @@
-import type { Library } from "./library.js";
+import type { Platform } from "../platform.js";
+import { type Library, loadLibrary } from "./library.js";
 
 /** How gpu.js runs its kernels here. */
 export interface Mode {
@@ -30,4 +31,9 @@ export function chooseMode(library: Library): Mode {
     };
   }
   return { name: "cpu", adapter: { name: "JavaScript, without WebGL", software: true }, targets: 256 };
+}
+
+/** Rejects with BackendError if gpu.js is not there. */
+export async function findMode(platform: Platform): Promise<Mode> {
+  return chooseMode(await loadLibrary(platform));
 }
