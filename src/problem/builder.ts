@@ -63,7 +63,7 @@ export class SystemBuilder {
   }
 
   /** From now on, `refresh` computes the data only of the elements at a marked node. The rest is never touched. */
-  confine(marks: Int32Array): void {
+  confine(marks: Uint8Array): void {
     for (const term of new Set(this.terms)) this.confined.set(term, runsTouching(term, marks));
   }
 

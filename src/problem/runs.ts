@@ -9,7 +9,7 @@ type Elements = Pick<ElementSet, "nodes" | "arity">;
 const SHORTEST_GAP = 24;
 
 /** The elements with at least `needed` corners at which `marks` is not zero, and those in gaps of up to `gap`. */
-function findRuns({ nodes, arity }: Elements, marks: Int32Array, needed: number, gap: number): Runs {
+function findRuns({ nodes, arity }: Elements, marks: Uint8Array | Int32Array, needed: number, gap: number): Runs {
   const runs: number[] = [];
   let end = Number.NEGATIVE_INFINITY;
   for (let element = 0, k = 0; k < nodes.length; element++) {
@@ -28,6 +28,6 @@ export function runsWithin(elements: Elements, marks: Int32Array): Runs {
 }
 
 /** The elements with a marked node, and a few more. */
-export function runsTouching(elements: Elements, marks: Int32Array): Runs {
+export function runsTouching(elements: Elements, marks: Uint8Array): Runs {
   return findRuns(elements, marks, 1, SHORTEST_GAP);
 }

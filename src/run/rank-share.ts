@@ -72,8 +72,9 @@ export class RankShare implements Share {
   /** The flows through the boundary need the elements at fixed nodes too. */
   confine(builder: SystemBuilder): void {
     const { fixed, nodeCount } = this.whole;
-    const needed = new Int32Array(nodeCount);
-    for (const node of this.territory.nodes) needed[node] = 1;
+    const { nodes } = this.territory;
+    const needed = new Uint8Array(nodeCount);
+    for (let k = 0; k < nodes.length; k++) needed[nodes[k]] = 1;
     for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) needed[Math.floor(i / this.fields)] = 1;
     builder.confine(needed);
   }

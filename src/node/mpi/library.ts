@@ -95,6 +95,8 @@ export async function openWorld(libraries: readonly string[]): Promise<World> {
   const { default: koffi } = await import("koffi").catch((error: unknown) => {
     throw new InputError(`the optional package "koffi" did not load (${messageOf(error).split("\n")[0]})`);
   });
+  // Open MPI otherwise spins while it waits, and on a busy machine each message then costs a time slice.
+  process.env.OMPI_MCA_mpi_yield_when_idle ??= "1";
   const reasons: string[] = [];
   for (const name of libraries) {
     try {
