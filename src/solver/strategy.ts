@@ -16,8 +16,8 @@ export interface Strategy {
   /** For the evaluation that follows a step of that relative size. */
   effort(stepSize: number, situation: Situation): Effort;
   linearTolerance(situation: Situation): number;
-  /** Whether GMRES starts from the step before. */
-  readonly warmStart: boolean;
+  /** Whether this is the paper's, in which GMRES starts from the step before. */
+  readonly asPrinted: boolean;
   readonly krylov: Omit<GmresLimits, "tolerance">;
 }
 
@@ -31,7 +31,7 @@ function paper(unknowns: number): Strategy {
   return {
     effort: () => ({ tolerance: PAPER_TOLERANCE, maxSteps: 100, exact: true, reuse: false }),
     linearTolerance: () => PAPER_TOLERANCE,
-    warmStart: true,
+    asPrinted: true,
     krylov: { maxIterations: 1000, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 50, 1000) },
   };
 }
@@ -48,7 +48,11 @@ function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: 
     }),
     linearTolerance({ size, previousSize, amplification }): number {
       // Eisenstat and Walker's second choice, and no further than the tolerance needs.
-      const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : tune("T_FIRST", 1e-3);
+      const forcing = Number.isFinite(previousSize)
+        ? (size / previousSize) ** 2
+        : levels === 1
+          ? 1e-4
+          : tune("T_FIRST", 1e-3);
       const needed = (0.1 * tolerance) / (amplification * size);
       return clamp(
         Math.max(Math.min(forcing, tune("T_ETA", 1e-2)) / Math.max(1, amplification / 10), needed),
@@ -56,7 +60,7 @@ function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: 
         0.1,
       );
     },
-    warmStart: false,
+    asPrinted: false,
     krylov: {
       maxIterations: levels === 1 ? 1000 : impatient ? 100 : 250,
       restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300),
