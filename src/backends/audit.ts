@@ -1,7 +1,7 @@
 import { BackendError } from "../common/errors.js";
 import type { Vector } from "../linalg/vector-space.js";
 import { type System, unknownCount } from "../problem/system.js";
-import type { Backend, LocalRequest } from "./backend.js";
+import { ALONE, type Backend, type BackendOptions, type LocalRequest, type Team } from "./backend.js";
 
 const LINEAR: LocalRequest = { gluing: "restricted", tolerance: 0, maxSteps: 0, jacobians: "start", reuse: false };
 /** The state is roughened by this share of its scale, so that its residual is no mere rounding and no slope is 0. */
@@ -41,9 +41,10 @@ class Audit {
     private readonly system: System,
     private readonly device: Backend,
     private readonly base: Backend,
+    private readonly fillGhosts: BackendOptions["fillGhosts"],
   ) {}
 
-  async run(u: Float64Array): Promise<void> {
+  async run(u: Float64Array, team: Team): Promise<void> {
     const { system, scales, coarseFields, device } = this;
     this.arrays ??= [0, 1, 2].map(() => device.host.allocate());
     const [state, rough, out] = this.arrays;
@@ -58,8 +59,9 @@ class Audit {
     };
     for (let i = 0; i < unknownCount(system); i++)
       state[i] = u[i] + (system.fixed[i] ? 0 : ROUGHNESS * scales[i % scales.length] * scatter(i));
+    this.fillGhosts?.(state);
     device.host.linearize(state, out, rough, coarseFields !== undefined);
-    const backward = peakOf(out.map((residual, i) => residual && residual / rough[i]));
+    const [backward] = team.max(Float64Array.of(peakOf(out.map((residual, i) => residual && residual / rough[i]))));
     for (let i = 0; i < rough.length; i++) rough[i] = (state[i] - u[i]) / ROUGHNESS;
 
     await this.compare("vector sums", (side) => {
@@ -83,7 +85,8 @@ class Audit {
       return scaled(out);
     };
     const expected = await solve(this.base);
-    if (!(Number.isFinite(backward) && peakOf(expected) <= AMPLIFICATION * backward)) return;
+    const [largest] = team.max(Float64Array.of(peakOf(expected)));
+    if (!(Number.isFinite(backward) && largest <= AMPLIFICATION * backward)) return;
     this.judge("local solves", await solve(device), expected);
     await this.compare("local products", async (side) => {
       const [v, result] = upload(side);
@@ -104,11 +107,11 @@ class Audit {
 }
 
 /** Gives a GPU back end its `audit`. `base` is the CPU back end that it wraps. */
-export function audited(system: System, device: Backend, base: Backend): Backend {
-  const audit = new Audit(system, device, base);
+export function audited(system: System, device: Backend, base: Backend, { fillGhosts }: BackendOptions): Backend {
+  const audit = new Audit(system, device, base, fillGhosts);
   return {
     ...device,
-    audit: (u) => audit.run(u),
+    audit: (u, team = ALONE) => audit.run(u, team),
     setScaling(scaling): void {
       device.setScaling(scaling);
       audit.scales = scaling.fields;

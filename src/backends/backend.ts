@@ -117,7 +117,7 @@ export interface Backend {
   /** Reads the element sets' data and uniforms again. */
   refresh(): void;
   /** On a GPU: repeats some work near u on the CPU, and throws if the two disagree. It voids what `setScaling` does. */
-  audit?(u: Float64Array): Promise<void>;
+  audit?(u: Float64Array, team?: Team): Promise<void>;
   info(): BackendInfo;
   dispose(): Promise<void>;
 }
@@ -131,8 +131,11 @@ export interface BackendOptions {
   readonly precision?: "float32" | "float64";
   /** The unknowns of the whole problem, where the System is one rank's part of it. */
   readonly wholeSize?: number;
-  /** Fetches the rows that other ranks own into a residual of the host's, as a GPU starts its subdomains from those. */
-  readonly completeResidual?: (residual: Float64Array) => void;
+  /**
+   * Fetches the entries that other ranks own. The host applies it to what `residual` writes, as a GPU starts its
+   * subdomains from that, overlap included.
+   */
+  readonly fillGhosts?: (values: Float64Array) => void;
   /** The back end is the host of a GPU, and may never solve a subdomain itself. */
   readonly standby?: boolean;
   readonly signal?: AbortSignal;

@@ -76,7 +76,7 @@ export async function createBackend(
       : (await import("./gpujs/index.js")).createGpuJsBackend;
   const base = await createCpuBackend(system, parts, { ...options, standby: true });
   try {
-    return audited(system, await create(system, parts, options, base), base);
+    return audited(system, await create(system, parts, options, base), base, options);
   } catch (error) {
     await base.dispose();
     throw error;

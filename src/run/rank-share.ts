@@ -84,7 +84,7 @@ export class RankShare implements Share {
     const own = await createBackend(name, system, this.parts, {
       ...options,
       wholeSize: unknownCount(whole),
-      completeResidual: (residual) => this.halo.fill(residual),
+      fillGhosts: (values) => this.halo.fill(values),
     });
     const backend = distribute(own, this.team, this.halo);
     return {

@@ -168,10 +168,10 @@ export class Session {
     };
     const better = (): Float64Array => (errorAt(state) < errorAt(start) ? state : start);
     try {
-      const reason = await drive(space);
+      const reason = await plan.share.together(() => drive(space));
       if (reason === "converged" || reason === "undefined-residual") return reason;
       this.linearize(space, better());
-      await plan.share.together(() => space.backend.audit?.(space.array("u")));
+      await plan.share.together(() => space.backend.audit?.(space.array("u"), space.backend.team));
       if (mayFail || candidates.length === 1 || (reason === "max-iterations" && settings.limitsIterations))
         return reason;
       throw new BackendError(`the solve did not converge in float32 (${reason})`);

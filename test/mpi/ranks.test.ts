@@ -62,6 +62,14 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     expect(shared.fields.u.mean).toBeCloseTo(fields.u.mean, 8);
   });
 
+  test("the audit of an unfinished solve finds no fault in sound devices", async () => {
+    const { cwd } = withExamples();
+    const line = "plaplace.toml --cells 12x12 --subdomains 2x2 --backend gpujs --max-iterations 1 --json";
+    const { status, stdout, stderr } = await launch(cwd, solveOn(2, line)).done;
+    expect(status, stderr).toBe(1);
+    expect(JSON.parse(stdout)).toMatchObject({ reason: "max-iterations", backend: "gpujs" });
+  });
+
   test("every recovery fails as in one process, where there is no solution", async () => {
     const { cwd, json } = withExamples();
     const line = "bratu.toml --cells 10x10 --subdomains 2x2 --set lambda=9 --quiet";

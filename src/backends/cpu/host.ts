@@ -13,7 +13,7 @@ export class CpuHost implements Host {
 
   constructor(
     private readonly machine: Machine,
-    private readonly complete?: BackendOptions["completeResidual"],
+    private readonly complete?: BackendOptions["fillGhosts"],
   ) {}
 
   setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void {

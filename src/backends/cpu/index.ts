@@ -32,7 +32,7 @@ export async function createCpuBackend(
     machine.engine.stop();
     throw error;
   }
-  const host = new CpuHost(machine, options.completeResidual);
+  const host = new CpuHost(machine, options.fillGhosts);
   const vectors = new CpuVectors(machine);
   return {
     host,
