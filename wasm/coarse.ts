@@ -37,21 +37,36 @@ function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: 
   }
 }
 
-/** Keeps the coupling in T. Each coarse row is divided by its largest entry, so that no units overflow float32. */
+function loadTwo<T>(p: usize): v128 {
+  return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(p)) : v128.load(p);
+}
+
+/**
+ * Keeps the coupling in T. Each coarse row is divided by its largest entry, so that no units overflow float32. What
+ * rounding takes from each field's sum is kept too: on a nearly constant vector, that sum is all there is.
+ */
 function keepCoupling<T>(coarse: Coarse, coupling: usize): void {
   const bytes = (8 * coarse.stride) as usize;
-  const reach = coarse.reach;
-  const scales = board.scales;
+  const end = (coarse.reach as usize) * bytes;
+  const fields = board.fields;
+  const kept = coarse.coupling;
   for (let offset: usize = 0; offset < bytes; offset += 16) {
     let largest = f64x2.splat(1e-290);
-    for (let j = 0, p = coupling + offset; j < reach; j++, p += bytes)
-      largest = f64x2.pmax(largest, f64x2.abs(f64x2.mul(v128.load(p), v128.load64_splat(scales + (j << 3)))));
+    for (let p = offset, scale = board.scales; p < end; p += bytes, scale += 8)
+      largest = f64x2.pmax(largest, f64x2.abs(f64x2.mul(v128.load(coupling + p), v128.load64_splat(scale))));
     v128.store(coarse.couplingScales + offset, largest);
-    const shrink = f64x2.div(f64x2.splat(1), largest);
-    for (let j = 0, p = offset, kept = coarse.coupling; j < reach; j++, p += bytes) {
-      const scaled = f64x2.mul(f64x2.mul(v128.load(coupling + p), v128.load64_splat(scales + (j << 3))), shrink);
-      if (sizeof<T>() === 4) v128.store64_lane(kept + (p >> 1), f32x4.demote_f64x2_zero(scaled), 0);
-      else v128.store(kept + p, scaled);
+    for (let field = 0; field < fields; field++) {
+      const factor = f64x2.div(f64x2.splat(at<f64>(board.scales, field)), largest);
+      let lost = f64x2.splat(0);
+      for (let p = offset + field * bytes; p < end; p += fields * bytes) {
+        const scaled = f64x2.mul(v128.load(coupling + p), factor);
+        if (sizeof<T>() === 4) {
+          const rounded = f32x4.demote_f64x2_zero(scaled);
+          v128.store64_lane(kept + (p >> 1), rounded, 0);
+          lost = f64x2.add(lost, f64x2.sub(scaled, f64x2.promote_low_f32x4(rounded)));
+        } else v128.store(kept + p, scaled);
+      }
+      v128.store(coarse.remainders + field * bytes + offset, lost);
     }
   }
 }
@@ -94,10 +109,6 @@ export function restrict(subdomain: Subdomain, coarse: Coarse, r: usize): void {
   }
 }
 
-function loadTwo<T>(p: usize): v128 {
-  return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(p)) : v128.load(p);
-}
-
 /** The subdomain's part of P0^T J v. Its terms cancel heavily, so they are summed in float64. */
 export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize): void {
   const unknowns = subdomain.unknowns;
@@ -105,6 +116,11 @@ export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize)
   for (let row = 0; row < coarse.stride; row += 4) {
     let low = f64x2.splat(0);
     let high = low;
+    for (let field = 0, p = coarse.remainders + 8 * row; field < board.fields; field++, p += 8 * coarse.stride) {
+      const entry = f64x2.splat(at<T>(v, at<i32>(unknowns, at<i32>(subdomain.shape.owned, field))) as f64);
+      low = f64x2.add(low, f64x2.mul(entry, v128.load(p)));
+      high = f64x2.add(high, f64x2.mul(entry, v128.load(p, 16)));
+    }
     for (let j = 0, reach = coarse.reach, p = coarse.coupling + row * sizeof<T>(); j < reach; j++, p += bytes) {
       const entry = f64x2.splat(at<T>(v, at<i32>(unknowns, j)) as f64);
       low = f64x2.add(low, f64x2.mul(entry, loadTwo<T>(p)));

@@ -22,6 +22,7 @@ export class Board {
   subdomains: usize;
   batches: usize;
   setCount: i32;
+  fields: i32;
   unknownCount: i32;
   /** The unknowns in one share of a vector operation. */
   span: i32;
@@ -96,6 +97,8 @@ export class Coarse {
   /** Its part of P0^T J, `stride` numbers per local unknown, each divided by its entry in `couplingScales`. */
   coupling: usize;
   couplingScales: usize;
+  /** Per field, `stride` numbers: what rounding took from the sums of `coupling`. */
+  remainders: usize;
   /** Its part of P0^T J P0, `stride` numbers per column. */
   galerkin: usize;
   /** Its part of the last restriction or coarse product. */

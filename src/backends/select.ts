@@ -12,6 +12,7 @@ import { createReferenceBackend } from "./reference/index.js";
 export interface Candidate {
   readonly name: BackendName;
   readonly why: string;
+  readonly precision?: BackendOptions["precision"];
 }
 
 /**
@@ -19,6 +20,9 @@ export interface Candidate {
  * device and compiling its kernels is expected to cost.
  */
 const GPU_FROM = 100_000;
+
+/** Past this, `reference` would take so long and so much memory that failing is kinder. */
+const REFERENCE_UP_TO = 1_000_000;
 
 const trials = new WeakMap<Platform, Promise<number>>();
 
@@ -58,7 +62,9 @@ export async function candidates(choice: BackendChoice, system: System, options:
   if (choice !== "auto") return [{ name: choice, why: "it was asked for" }];
   const best = await choose(unknownCount(system), options);
   // A GPU that fails under one API is not tried under the other.
-  const fallbacks = (["cpu", "reference"] as const).filter((name) => name !== best.name);
+  const fallbacks = (["cpu", "reference"] as const).filter(
+    (name) => name !== best.name && (name === "cpu" || unknownCount(system) <= REFERENCE_UP_TO),
+  );
   return [best, ...fallbacks.map((name) => ({ name, why: "the ones before it could not be used" }))];
 }
 

@@ -13,6 +13,7 @@ import { Workspace } from "../solver/workspace.js";
 import type { Journal } from "./journal.js";
 import type { Settings } from "./options.js";
 import type { Plan } from "./plan.js";
+import { hasHighContrast, MOST_IN_DOUBLE, SINGLE_PATIENCE } from "./precision.js";
 
 /** What all sessions of one run share. */
 export interface Context {
@@ -38,7 +39,7 @@ export interface Measurement {
 /** One System on a back end, for any number of solves. If the back end breaks, it moves on to the next candidate. */
 export class Session {
   private space?: Workspace;
-  private opened?: Candidate["name"];
+  private opened?: Candidate;
   private level?: CoarseLevel;
 
   constructor(
@@ -49,8 +50,9 @@ export class Session {
   private async open(): Promise<Workspace> {
     const { candidates, plan, backendOptions, clock } = this.context;
     clock.enter("setup");
-    this.opened = candidates[0].name;
-    const backend = await plan.share.open(candidates[0].name, this.system, backendOptions);
+    [this.opened] = candidates;
+    const { name, precision = backendOptions.precision } = this.opened;
+    const backend = await plan.share.open(name, this.system, { ...backendOptions, precision });
     return new Workspace(backend, this.system.fields.length, clock, plan.share.ghosts);
   }
 
@@ -58,7 +60,7 @@ export class Session {
     const { candidates, plan, journal } = this.context;
     for (;;) {
       // Another session of the run may have given up this one's back end.
-      if (this.opened !== candidates[0].name) await this.close();
+      if (this.opened !== candidates[0]) await this.close();
       try {
         return await plan.share.together(async () => {
           this.space ??= await this.open();
@@ -72,6 +74,18 @@ export class Session {
         journal.note(`Going on with ${candidates[0].name}, as ${why}`);
       }
     }
+  }
+
+  /** Whether the back end is `cpu` in float32 by its own choice, and could be opened again in float64. */
+  private canWiden(space: Workspace): boolean {
+    const { backend, precision } = space.backend.info();
+    const fits = space.wholeSize() <= MOST_IN_DOUBLE * space.backend.team.sum(Float64Array.of(1))[0];
+    return backend === "cpu" && precision === "float32" && !this.context.backendOptions.precision && fits;
+  }
+
+  private widen(): void {
+    const { candidates } = this.context;
+    candidates[0] = { ...candidates[0], precision: "float64" };
   }
 
   private load(space: Workspace, state: Float64Array, name = "u"): Float64Array {
@@ -106,10 +120,12 @@ export class Session {
     if (plan.coarse || settings.levels === 1) return;
     plan.coarse = await this.onBackend((space) => {
       this.linearize(space, state);
+      const magnitude = plan.share.join(space.magnitude);
+      if (this.canWiden(space) && hasHighContrast(magnitude, space.fields)) this.widen();
       return chooseCoarseSpace(this.system, {
         subdomains: plan.subdomains,
         blocks: plan.blocks,
-        magnitude: plan.share.join(space.magnitude),
+        magnitude,
         jacobian: () => plan.share.joinJacobian(space.backend.host.jacobian(this.load(space, state))),
       });
     });
@@ -127,13 +143,37 @@ export class Session {
    * Runs the outer iteration from `state`, which ends as the last finite iterate however the run ends.
    * `origin` is as in `Driver.run`.
    */
-  attempt(
+  async attempt(
     state: Float64Array,
     changes: Partial<Controls> & { method?: Method } = {},
     origin?: Float64Array,
   ): Promise<StopReason> {
-    const { settings, journal, plan } = this.context;
+    const { settings, plan } = this.context;
     const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
+    const mayWiden = controls.strategy === "adaptive" && !["ras", "as"].includes(controls.method);
+    if (
+      !mayWiden ||
+      controls.maxIterations <= SINGLE_PATIENCE ||
+      !(await this.onBackend((space) => this.canWiden(space)))
+    )
+      return this.iterate(state, controls, origin);
+    const reason = await this.iterate(state, { ...controls, maxIterations: SINGLE_PATIENCE }, origin);
+    if (
+      reason === "converged" ||
+      reason === "undefined-residual" ||
+      (controls.impatient && reason !== "max-iterations")
+    )
+      return reason;
+    this.widen();
+    return this.iterate(state, { ...controls, maxIterations: controls.maxIterations - SINGLE_PATIENCE });
+  }
+
+  private iterate(
+    state: Float64Array,
+    controls: Controls & { method: Method },
+    origin?: Float64Array,
+  ): Promise<StopReason> {
+    const { journal, plan } = this.context;
     const guess = { state, origin };
     const drive = async (space: Workspace): Promise<StopReason> => {
       const u = this.load(space, state);

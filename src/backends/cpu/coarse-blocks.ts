@@ -17,6 +17,7 @@ export class CoarseBlocks {
   readonly blocks: Block[] = [];
   readonly coupling: Float32Array | Float64Array;
   readonly couplingScales: Float64Array;
+  readonly remainders: Float64Array;
   /** The coarse vector that prolongations read. */
   private readonly operand: Float64Array;
   private readonly partials: Float64Array;
@@ -61,6 +62,7 @@ export class CoarseBlocks {
       arena.array(Float64Array, next.partial),
       arena.array(Float64Array, next.partial),
     ];
+    this.remainders = arena.array(Float64Array, next.partial * machine.system.fields.length);
     this.operand = arena.array(Float64Array, width);
     this.partialRows = new Int32Array(next.partial).fill(-1);
     for (const { functions, rows, partial } of this.blocks) this.partialRows.set(functions.subarray(0, rows), partial);
@@ -93,6 +95,7 @@ export class CoarseBlocks {
       weights: basis.values.byteOffset,
       coupling: this.coupling.byteOffset + machine.realBytes * coupling,
       couplingScales: this.couplingScales.byteOffset + 8 * partial,
+      remainders: this.remainders.byteOffset + 8 * partial * machine.system.fields.length,
       galerkin: this.galerkin.byteOffset + 8 * galerkin,
       partial: this.partials.byteOffset + 8 * partial,
     }));

@@ -16,7 +16,7 @@ function structure({ layout }: Machine, { blocks, coupling }: CoarseBlocks): Uin
 
 /** Returns a function that gives the blocks' P0^T J as one matrix, for a GPU. A row may name a column more than once. */
 export function couplingExporter(machine: Machine, coarse: CoarseBlocks): () => SparseMatrix {
-  const { blocks, coupling, couplingScales } = coarse;
+  const { blocks, coupling, couplingScales, remainders } = coarse;
   const used = structure(machine, coarse);
   const starts = new Int32Array(coarse.prolongation.width + 1);
   for (const { functions, rows, stride, reach, coupling: first } of blocks)
@@ -28,15 +28,22 @@ export function couplingExporter(machine: Machine, coarse: CoarseBlocks): () => 
     const { columns, values } = matrix;
     const scales = machine.fieldScales;
     const next = starts.slice();
+    const lost = new Float64Array(scales.length);
     for (const [s, { functions, rows, stride, reach, coupling: first, partial }] of blocks.entries()) {
       const unknowns = machine.layout.unknownsOf(s);
-      for (let row = 0; row < rows; row++)
+      for (let row = 0; row < rows; row++) {
+        // Each field's first entry takes back what rounding took from the field's sum.
+        for (let field = 0; field < scales.length; field++)
+          lost[field] = remainders[partial * scales.length + field * stride + row];
         for (let j = 0, source = first + row; j < reach; j++, source += stride) {
           if (!used[source]) continue;
           const target = next[functions[row]]++;
           columns[target] = unknowns[j];
-          values[target] = (coupling[source] * couplingScales[partial + row]) / scales[j % scales.length];
+          const field = j % scales.length;
+          values[target] = ((coupling[source] + lost[field]) * couplingScales[partial + row]) / scales[field];
+          lost[field] = 0;
         }
+      }
     }
     return matrix;
   };

@@ -89,6 +89,7 @@ export class Machine {
       subdomainCount: parts.count,
       subdomains: this.layout.address,
       setCount: system.sets.length,
+      fields,
       unknownCount: unknowns,
       span,
       fixed: arena.copy(Uint8Array, system.fixed),
