@@ -7,18 +7,26 @@ const tune = (name: string, usual: number): number => Number(globalThis.process?
  * Nodes along a subdomain's edge, by dimension. A band costs that edge to the power d - 1 per unknown, and the coarse
  * problem grows as subdomains shrink, so large problems take the wider end.
  */
-function edgeLength(system: System): number {
-  const { dimension, nodeCount } = system;
+function edgeLength({ dimension, nodeCount }: System): number {
   if (dimension === 1) return Math.max(32, Math.min(256, nodeCount / 64));
-  if (dimension === 2) return tune("T_EDGE", nodeCount < 40_000 ? 8 : nodeCount < 1_500_000 ? 12 : 16);
+  if (dimension === 2) return tune("T_EDGE", nodeCount < 40_000 ? 8 : nodeCount < 200_000 ? 12 : 14);
   return tune("T_EDGE", Math.max(5, Math.cbrt(nodeCount / 4000)));
+}
+
+/** Equal blocks are worth an edge up to this much longer or shorter: they fill their batches and share one layout. */
+const EDGE_SLACK = 1.2;
+
+function blocksAlong(cells: number, edge: number): number {
+  for (let length = Math.floor(edge * EDGE_SLACK); length >= edge / EDGE_SLACK; length--)
+    if (cells % length === 0) return cells / length;
+  return Math.max(1, Math.round(cells / edge));
 }
 
 /** A count of subdomains, or blocks per axis on a lattice. */
 export function defaultSubdomains(system: System): number | number[] {
   const edge = edgeLength(system);
   if (!system.lattice) return Math.max(1, Math.round(system.nodeCount / edge ** system.dimension));
-  return cellCounts(system.lattice).map((cells) => Math.max(1, Math.round(cells / edge)));
+  return cellCounts(system.lattice).map((cells) => blocksAlong(cells, edge));
 }
 
 export function defaultOverlap(system: System): number {
