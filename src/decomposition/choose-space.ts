@@ -2,7 +2,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import { algebraicSpace } from "./algebraic-space.js";
 import type { CoarseSpace } from "./coarse-space.js";
-import { isRough } from "./contrast.js";
+import { isRough, type Magnitudes } from "./contrast.js";
 import { latticeSpace } from "./lattice-space.js";
 import { overlaySpace } from "./overlay-space.js";
 import { typicalSpacings } from "./sampling.js";
@@ -10,8 +10,8 @@ import { typicalSpacings } from "./sampling.js";
 interface Evidence {
   readonly subdomains: number;
   readonly blocks?: readonly number[];
-  /** Each row's sum of |J_ij| at the first guess. */
-  readonly magnitude: Float64Array;
+  /** At the first guess. */
+  readonly magnitudes: Magnitudes;
   /** The Jacobian at the first guess, called only if it is needed. */
   readonly jacobian: () => SparseMatrix;
 }
@@ -28,12 +28,12 @@ const MOST_PER_SUBDOMAIN = 6;
 const FEWEST_NODES_PER_FUNCTION = 6;
 
 /** Hats where the operator is close enough to a Laplacian, and functions built from the operator elsewhere. */
-export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitude, jacobian }: Evidence): ChosenSpace {
+export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitudes, jacobian }: Evidence): ChosenSpace {
   const { coordinates, nodeCount, fields, dimension } = system;
   const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
   const isMild =
     Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
-    !fields.some((_, field) => isRough(system, magnitude, field));
+    !fields.some((_, field) => isRough(system, magnitudes, field));
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 

@@ -1,3 +1,4 @@
+import type { Pattern } from "../linalg/sparse.js";
 import { neighboursIn } from "../problem/neighbours.js";
 import type { System } from "../problem/system.js";
 import { depths, INNER } from "./lift.js";
@@ -11,39 +12,49 @@ const JUMP = 16;
 const ROUGH_SHARE = 0.1;
 const ROUGH_AREA = 4.5;
 
-/** Whether a field's coefficients jump in more places than a geometric coarse space can bear, judging by small patches. */
-export function isRough(system: System, magnitude: Float64Array, field: number): boolean {
-  const { nodeCount, dimension } = system;
+/** Gives each row's sum of |J_ij|, for a list of unknowns. */
+export type Magnitudes = (unknowns: Int32Array) => Float64Array;
+
+/** Scattered patches, as a row each of the field's unknowns that lie clear of its fixed ones. */
+function samplePatches(system: System, field: number, patches: number): Pattern {
+  const { nodeCount, fields } = system;
   const neighbours = neighboursIn(system);
-  const fields = system.fields.length;
   const depth = depths(system, field);
-  const inPatch = new Uint8Array(nodeCount);
   const patch = new Int32Array(PATCH_SIZE);
-  let tail = 0;
+  const starts = new Int32Array(patches + 1);
+  const columns = new Int32Array(patches * PATCH_SIZE);
+  let [tail, used] = [0, 0];
   const add = (node: number): void => {
-    if (tail === PATCH_SIZE || inPatch[node]) return;
-    inPatch[node] = 1;
-    patch[tail++] = node;
+    if (tail < PATCH_SIZE && patch.lastIndexOf(node, tail - 1) < 0) patch[tail++] = node;
   };
-  const hasJump = (seed: number): boolean => {
+  for (let k = 0; k < patches; k++) {
+    patch[0] = scattered(k, nodeCount);
+    tail = 1;
+    for (let head = 0; head < tail; head++) {
+      if (depth[patch[head]] === INNER) columns[used++] = patch[head] * fields.length + field;
+      if (tail < PATCH_SIZE) neighbours(patch[head], add);
+    }
+    starts[k + 1] = used;
+  }
+  return { starts, columns: columns.subarray(0, used) };
+}
+
+/** Whether a field's coefficients jump in more places than a geometric coarse space can bear, judging by small patches. */
+export function isRough(system: System, magnitudes: Magnitudes, field: number): boolean {
+  const { nodeCount, dimension } = system;
+  const patches = Math.min(PATCHES, nodeCount);
+  const { starts, columns } = samplePatches(system, field, patches);
+  const values = magnitudes(columns);
+  let rough = 0;
+  for (let patch = 0; patch < patches; patch++) {
     let low = Infinity;
     let high = 0;
-    tail = 0;
-    add(seed);
-    for (let head = 0; head < tail; head++) {
-      const node = patch[head];
-      const value = magnitude[node * fields + field];
-      if (depth[node] === INNER && value > 0 && value < Infinity) {
-        low = Math.min(low, value);
-        high = Math.max(high, value);
+    for (let k = starts[patch]; k < starts[patch + 1]; k++)
+      if (values[k] > 0 && values[k] < Infinity) {
+        low = Math.min(low, values[k]);
+        high = Math.max(high, values[k]);
       }
-      if (tail < PATCH_SIZE) neighbours(node, add);
-    }
-    for (let k = 0; k < tail; k++) inPatch[patch[k]] = 0;
-    return high > JUMP * low;
-  };
-  const patches = Math.min(PATCHES, nodeCount);
-  let rough = 0;
-  for (let k = 0; k < patches; k++) if (hasJump(scattered(k, nodeCount))) rough++;
+    if (high > JUMP * low) rough++;
+  }
   return rough / patches > Math.min(ROUGH_SHARE, ROUGH_AREA * (PATCH_SIZE / nodeCount) ** (1 / dimension));
 }

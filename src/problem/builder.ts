@@ -16,6 +16,7 @@ export class SystemBuilder {
   private readonly confined = new Map<Term, Runs>();
   private readonly divisions: { term: Term; divisors: readonly Expr[] }[] = [];
   private load?: Float64Array;
+  private loaded = false;
   private everyNode?: Int32Array;
 
   constructor(
@@ -70,7 +71,9 @@ export class SystemBuilder {
   /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
   refresh(changed: boolean, previous?: Float64Array): void {
     if (changed) for (const work of this.preparations) work();
-    const load = this.load?.fill(0);
+    // Clearing a new array would only touch its pages.
+    const load = this.loaded ? this.load?.fill(0) : this.load;
+    this.loaded = true;
     if (load) for (const { term, exprs } of this.loads) term.scatter(exprs, load, previous, this.confined.get(term));
     for (const refresh of this.kernels) refresh();
   }

@@ -1,4 +1,6 @@
+import type { Magnitudes } from "../decomposition/contrast.js";
 import { scattered } from "../decomposition/sampling.js";
+import type { System } from "../problem/system.js";
 
 /** `cpu` factors large problems in float32. If a solve takes more steps than this, float32 may be why. */
 export const SINGLE_PATIENCE = 8;
@@ -11,10 +13,11 @@ const HIGH_CONTRAST = 1e5;
 const SAMPLES = 2000;
 
 /** Whether a field's row magnitudes differ too much for float32, going by a sample. */
-export function hasHighContrast(magnitude: Float64Array, fields: number): boolean {
-  const nodes = magnitude.length / fields;
-  return Array.from({ length: fields }, (_, field) => field).some((field) => {
-    const sample = Float64Array.from({ length: SAMPLES }, (_, k) => magnitude[scattered(k, nodes) * fields + field])
+export function hasHighContrast({ nodeCount, fields }: System, magnitudes: Magnitudes): boolean {
+  return fields.some((_, field) => {
+    const sample = magnitudes(
+      Int32Array.from({ length: SAMPLES }, (_, k) => scattered(k, nodeCount) * fields.length + field),
+    )
       .filter((size) => size > 0 && Number.isFinite(size))
       .sort();
     const margin = Math.floor(sample.length / 200);

@@ -109,6 +109,13 @@ export class RankShare implements Share {
     return this.parts.owner[Math.floor(unknown / this.fields)] >= 0;
   }
 
+  /** The number here of an unknown of the whole, or -1 if another rank owns it. */
+  private ownedPlace(unknown: number): number {
+    const { fields } = this;
+    const place = (this.excerpt.places[Math.floor(unknown / fields)] - 1) * fields + (unknown % fields);
+    return place >= 0 && this.owns(place) ? place : -1;
+  }
+
   join(own: Float64Array, out?: Float64Array): Float64Array {
     const { fields, territory, parts } = this;
     const whole = out?.fill(0) ?? new Float64Array(unknownCount(this.whole));
@@ -116,6 +123,11 @@ export class RankShare implements Share {
       for (let k = 0; k < parts.owner.length; k++)
         if (parts.owner[k] >= 0) whole[territory.nodes[k] * fields + field] = own[k * fields + field];
     return this.team.sum(whole);
+  }
+
+  pick(own: Float64Array, unknowns: Int32Array): Float64Array {
+    const places = unknowns.map((unknown) => this.ownedPlace(unknown));
+    return this.team.sum(new Float64Array(places).map((place) => (place < 0 ? 0 : own[place])));
   }
 
   /** An owned row is complete, and its entries are in the whole's order. */
@@ -151,17 +163,15 @@ export class RankShare implements Share {
 
   /** R0 keeps the columns that this rank owns, so that the ranks' samples add up. */
   printed(level: PrintedLevel): PrintedLevel {
-    const { fields, excerpt } = this;
     const { sampling } = level;
-    const places = sampling.columns.map((i) => (excerpt.places[Math.floor(i / fields)] - 1) * fields + (i % fields));
-    const isOwned = (k: number): boolean => places[k] >= 0 && this.owns(places[k]);
+    const places = sampling.columns.map((unknown) => this.ownedPlace(unknown));
     return {
       ...level,
       sampling: {
-        width: excerpt.frame.fixed.length,
+        width: this.excerpt.frame.fixed.length,
         starts: sampling.starts,
-        columns: places.map((place, k) => (isOwned(k) ? place : 0)),
-        values: sampling.values.map((value, k) => (isOwned(k) ? value : 0)),
+        columns: places.map((place) => Math.max(place, 0)),
+        values: sampling.values.map((value, k) => (places[k] < 0 ? 0 : value)),
       },
       writeLift: (out) => {
         const lift = new Float64Array(unknownCount(this.whole));

@@ -120,12 +120,12 @@ export class Session {
     if (plan.coarse || settings.levels === 1) return;
     plan.coarse = await this.onBackend((space) => {
       this.linearize(space, state);
-      const magnitude = plan.share.join(space.magnitude);
-      if (this.canWiden(space) && hasHighContrast(magnitude, space.fields)) this.widen();
+      const magnitudes = (unknowns: Int32Array): Float64Array => plan.share.pick(space.magnitude, unknowns);
+      if (this.canWiden(space) && hasHighContrast(this.system, magnitudes)) this.widen();
       return chooseCoarseSpace(this.system, {
         subdomains: plan.subdomains,
         blocks: plan.blocks,
-        magnitude,
+        magnitudes,
         jacobian: () => plan.share.joinJacobian(space.backend.host.jacobian(this.load(space, state))),
       });
     });

@@ -30,6 +30,8 @@ export interface Share {
   take(whole: Float64Array, out: Float64Array): Float64Array;
   /** The whole array of which each rank gives its part. It is written to `out`, if there is one. */
   join(own: Float64Array, out?: Float64Array): Float64Array;
+  /** Some entries of the array that `join` would give. */
+  pick(own: Float64Array, unknowns: Int32Array): Float64Array;
   joinJacobian(own: SparseMatrix): SparseMatrix;
   /** The first, in the whole's numbers, of the unknowns that ranks name. */
   firstOf(unknown: number | undefined): number;
@@ -57,6 +59,7 @@ export function everything(parts: Decomposition): Share {
     open: (name, system, options) => createBackend(name, system, parts, options),
     take: (whole, out) => copy(whole, out),
     join: (own, out) => (out ? copy(own, out) : own),
+    pick: (own, unknowns) => new Float64Array(unknowns).map((unknown) => own[unknown]),
     joinJacobian: (own) => own,
     firstOf: (unknown) => unknown ?? 0,
     largestSum: (counts) => counts.reduce((most, count) => Math.max(most, count)),

@@ -186,9 +186,9 @@ describe("overlaySpace", () => {
 
 describe("chooseCoarseSpace", () => {
   function kindFor(system, blocks, conductivity) {
-    const magnitude = Float64Array.from(system.fixed, (_, node) => conductivity(pointOf(system, node)));
+    const magnitudes = (unknowns) => Float64Array.from(unknowns, (node) => conductivity(pointOf(system, node)));
     const jacobian = () => diffusion(system, conductivity);
-    return chooseCoarseSpace(system, { subdomains: Math.round(system.nodeCount / 150), blocks, magnitude, jacobian })
+    return chooseCoarseSpace(system, { subdomains: Math.round(system.nodeCount / 150), blocks, magnitudes, jacobian })
       .kind;
   }
 

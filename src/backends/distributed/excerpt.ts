@@ -1,3 +1,4 @@
+import { once } from "../../common/once.js";
 import type { Pattern } from "../../linalg/sparse.js";
 import { latticeGraph } from "../../problem/connectivity.js";
 import { type Runs, runsWithin } from "../../problem/runs.js";
@@ -30,13 +31,18 @@ export class Excerpt {
     for (let k = 0; k < nodes.length; k++) this.places[nodes[k]] = k + 1;
     const lattice = window && whole.lattice && { ...whole.lattice, counts: window.counts };
     const positions = lattice ? undefined : whole.coordinates;
+    const graph = once(() =>
+      lattice?.steps ? latticeGraph(lattice.counts, lattice.steps) : this.subgraph(whole.graph),
+    );
     this.frame = {
       fields,
       dimension,
       lattice,
       nodeCount: nodes.length,
       sets: [],
-      graph: lattice?.steps ? latticeGraph(lattice.counts, lattice.steps) : this.subgraph(whole.graph),
+      get graph(): Pattern {
+        return graph();
+      },
       fixed: this.take(whole.fixed, new Uint8Array(nodes.length * fields.length)),
       coordinates: positions && this.take(positions, new Float64Array(nodes.length * dimension)),
     };
@@ -51,21 +57,25 @@ export class Excerpt {
     return out;
   }
 
-  /** The System on the territory. `refresh` copies the whole's element data again. */
+  /** The System on the territory. `refresh` copies the whole's element data again, where a view of them cannot serve. */
   of(whole: System): { system: System; refresh(): void } {
     const pairs = whole.sets.flatMap((source) => {
       const { runs, nodes } = this.select(source);
-      const data = source.data.map(() => new Float64Array(nodes.length / source.arity));
+      const data = source.data.map((values) =>
+        runs.length === 2 ? values.subarray(runs[0], runs[1]) : new Float64Array(nodes.length / source.arity),
+      );
       return nodes.length > 0 ? [{ source, runs, set: { ...source, nodes, data } }] : [];
     });
     const refresh = (): void => {
-      for (const { source, runs, set } of pairs)
+      for (const { source, runs, set } of pairs.filter((pair) => pair.runs.length > 2))
         for (const [column, values] of source.data.entries())
           for (let k = 0, at = 0; k < runs.length; k += 2)
             for (let element = runs[k]; element < runs[k + 1]; element++) set.data[column][at++] = values[element];
     };
     refresh();
-    return { system: { ...this.frame, sets: pairs.map(({ set }) => set) }, refresh };
+    // A spread would build the graph.
+    const system: System = Object.create(null, Object.getOwnPropertyDescriptors(this.frame));
+    return { system: Object.assign(system, { sets: pairs.map(({ set }) => set) }), refresh };
   }
 
   private select(set: ElementSet): Selection {
