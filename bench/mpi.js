@@ -18,7 +18,11 @@ const { values: flags } = parseArgs({
   },
 });
 
-const MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo".split(" ");
+/** Ranks go unbound, like the single process, so that Node's compiler and collector have the same cores in both. */
+const MPIRUN =
+  "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo".split(
+    " ",
+  );
 const TELL_PEAK = "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
 /** The functions that order, factor and solve the coarse matrix. */
 const COARSE_SOLVE = new Set(["SparseLU", "factor", "divide"]);
