@@ -19,6 +19,7 @@ function onSubdomain<T>(s: i32, scratch: Scratch): void {
     evaluate(subdomain, lane, board.a, board.b, board.c);
     if (board.d) project<T>(subdomain, coarse, scratch, lane.values);
   } else if (task === Task.Structure) {
+    if (coarse.repeats) return;
     for (let k = at<i32>(subdomain.shape.starts, subdomain.shape.size) - 1; k >= 0; k--)
       put<f64>(lane.values, k, 1 + 1e-3 * k);
     project<T>(subdomain, coarse, scratch, lane.values);

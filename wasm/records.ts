@@ -82,6 +82,8 @@ export class Subdomain {
 /** A subdomain's part of the coarse level. */
 @unmanaged
 export class Coarse {
+  /** Whether an earlier subdomain has the same shape and rows of P0. */
+  repeats: i32;
   /** The coarse unknowns near it. The first `rows` touch what it owns. */
   functions: usize;
   rows: i32;

@@ -2,7 +2,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import { algebraicSpace } from "./algebraic-space.js";
 import type { CoarseSpace } from "./coarse-space.js";
-import { isRough, type Magnitudes } from "./contrast.js";
+import { isHomogeneous, isRough, type Magnitudes } from "./contrast.js";
 import { latticeSpace } from "./lattice-space.js";
 import { overlaySpace } from "./overlay-space.js";
 import { typicalSpacings } from "./sampling.js";
@@ -33,7 +33,7 @@ export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitud
   const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
   const isMild =
     Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
-    !fields.some((_, field) => isRough(system, magnitudes, field));
+    (isHomogeneous(system) || !fields.some((_, field) => isRough(system, magnitudes, field)));
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 

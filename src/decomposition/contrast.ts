@@ -58,3 +58,9 @@ export function isRough(system: System, magnitudes: Magnitudes, field: number): 
   }
   return rough / patches > Math.min(ROUGH_SHARE, ROUGH_AREA * (PATCH_SIZE / nodeCount) ** (1 / dimension));
 }
+
+/** Whether the nodes are coupled alike everywhere, as no kernel between them has a coefficient or a geometry of its own. */
+export function isHomogeneous({ sets, callback }: System): boolean {
+  const couplings = sets.filter(({ arity }) => arity > 1);
+  return !callback && couplings.length > 0 && couplings.every(({ data }) => data.length === 0);
+}

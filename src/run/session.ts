@@ -1,7 +1,9 @@
 import type { BackendInfo, BackendOptions } from "../backends/backend.js";
 import type { Candidate } from "../backends/select.js";
 import { BackendError } from "../common/errors.js";
+import { once } from "../common/once.js";
 import { chooseCoarseSpace } from "../decomposition/choose-space.js";
+import { isHomogeneous } from "../decomposition/contrast.js";
 import type { Method } from "../problem/problem.js";
 import type { System } from "../problem/system.js";
 import type { Clock } from "../solver/clock.js";
@@ -92,10 +94,12 @@ export class Session {
     return this.context.plan.share.take(state, space.array(name));
   }
 
-  private linearize(space: Workspace, state: Float64Array): void {
+  /** Returns the rows' magnitudes. */
+  private linearize(space: Workspace, state: Float64Array): Float64Array {
     const u = this.load(space, state);
     space.rescale(space.norms(u).peaks);
     space.linearize(u, false);
+    return space.magnitude;
   }
 
   /** The arrays last until the next call of the session. */
@@ -119,9 +123,9 @@ export class Session {
     const { plan, settings } = this.context;
     if (plan.coarse || settings.levels === 1) return;
     plan.coarse = await this.onBackend((space) => {
-      this.linearize(space, state);
-      const magnitudes = (unknowns: Int32Array): Float64Array => plan.share.pick(space.magnitude, unknowns);
-      if (this.canWiden(space) && hasHighContrast(this.system, magnitudes)) this.widen();
+      const measured = once(() => this.linearize(space, state));
+      const magnitudes = (unknowns: Int32Array): Float64Array => plan.share.pick(measured(), unknowns);
+      if (this.canWiden(space) && !isHomogeneous(this.system) && hasHighContrast(this.system, magnitudes)) this.widen();
       return chooseCoarseSpace(this.system, {
         subdomains: plan.subdomains,
         blocks: plan.blocks,

@@ -10,6 +10,8 @@ export interface Block extends LocalSpace {
   readonly coupling: number;
   readonly galerkin: number;
   readonly partial: number;
+  /** The first block with the same basis, whose pattern it has too. */
+  readonly model: number;
 }
 
 /** The coarse level in the engine's memory, as a dense block per subdomain, and the sums that join the blocks. */
@@ -37,11 +39,14 @@ export class CoarseBlocks {
     const { arena, engine, layout } = machine;
     const { width } = prolongation;
     const bases = new Bases(prolongation, arena);
+    const models = new Map<LocalSpace["basis"], number>();
     const next = { coupling: 0, galerkin: 0, partial: 0 };
     for (const [s, shape] of layout.shapeOf.entries()) {
       const { functions, rows, basis } = bases.of(shape, layout.unknownsOf(s));
       const [stride, reach, columns] = [4 * Math.ceil(rows / 4), shape.reach, functions.length];
+      if (!models.has(basis)) models.set(basis, s);
       this.blocks.push({
+        model: models.get(basis) as number,
         functions,
         rows,
         basis,
@@ -84,7 +89,8 @@ export class CoarseBlocks {
         ],
         3,
       );
-    const records = blocks.map(({ functions, rows, basis, stride, reach, coupling, galerkin, partial }) => ({
+    const records = blocks.map(({ functions, rows, basis, stride, reach, coupling, galerkin, partial, model }, s) => ({
+      repeats: Number(model !== s),
       functions: functions.byteOffset,
       rows,
       columns: functions.length,
@@ -107,10 +113,11 @@ export class CoarseBlocks {
     const { blocks, galerkin: values } = this;
     const { width } = this.prolongation;
     const eachEntry = (visit: (row: number, column: number, source: number) => void): void => {
-      for (const { functions, rows, stride, galerkin } of blocks)
+      for (const { functions, rows, stride, galerkin, model } of blocks)
         for (let column = 0; column < functions.length; column++)
           for (let row = 0, source = galerkin + column * stride; row < rows; row++, source++)
-            if (values[source] !== 0) visit(functions[row], functions[column], source);
+            if (values[source - galerkin + blocks[model].galerkin] !== 0)
+              visit(functions[row], functions[column], source);
     };
     const firsts = new Int32Array(width + 1);
     eachEntry((row) => firsts[row + 1]++);

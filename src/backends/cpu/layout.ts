@@ -1,7 +1,7 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { System } from "../../problem/system.js";
+import { Anchors } from "./anchors.js";
 import type { Arena } from "./arena.js";
-import { Cutter } from "./cutter.js";
 import { type Shape, Shapes } from "./shapes.js";
 
 /** 2 where every local index of a kernel fits in 16 bits, else 4. */
@@ -32,8 +32,8 @@ export class Layout {
   readonly address: number;
   private readonly unknowns: Int32Array;
   private readonly data: Float64Array;
-  /** For each set that has data, the elements of each subdomain in turn. */
-  private readonly elements: Int32Array[];
+  /** Of the sets that have data. */
+  private readonly anchors: readonly (Anchors | undefined)[];
 
   constructor(
     private readonly system: System,
@@ -42,18 +42,10 @@ export class Layout {
     sizes: { readonly index: number; readonly real: number },
   ) {
     const { sets, fields } = system;
-    const cutter = new Cutter(system, parts);
-    const shapes = new Shapes(system, parts, arena, cutter, sizes.index);
-    const used = sets.map(() => 0);
-    this.elements = sets.map(({ data }) => new Int32Array(2 * (data[0]?.length ?? 0)));
-    for (let s = 0; s < parts.count; s++) {
-      cutter.cut(s);
-      this.shapeOf.push(shapes.of(s));
-      for (const [k, { elements, count }] of cutter.cuts.entries()) {
-        if (sets[k].data.length > 0) this.keepElements(k, elements.subarray(0, count), used[k]);
-        used[k] += count;
-      }
-    }
+    const anchors = sets.map((set) => new Anchors(set, system.nodeCount));
+    const shapes = new Shapes(system, parts, arena, anchors, sizes.index);
+    for (let s = 0; s < parts.count; s++) this.shapeOf.push(shapes.of(s));
+    this.anchors = anchors.map((found) => (found.set.data.length > 0 ? found : undefined));
     this.shapes = shapes.all;
     this.unknowns = unknownsOf(
       parts.nodes.subarray(0, parts.starts[parts.count]),
@@ -89,15 +81,6 @@ export class Layout {
     );
   }
 
-  private keepElements(set: number, elements: Int32Array, at: number): void {
-    if (at + elements.length > this.elements[set].length) {
-      const longer = new Int32Array(2 * (at + elements.length));
-      longer.set(this.elements[set]);
-      this.elements[set] = longer;
-    }
-    this.elements[set].set(elements, at);
-  }
-
   /** The global number of each of a subdomain's unknowns. */
   unknownsOf(subdomain: number): Int32Array {
     const fields = this.system.fields.length;
@@ -106,19 +89,22 @@ export class Layout {
 
   /** Copies the sets' data in: for each pair of elements, each column's two numbers. */
   copyData(): void {
-    const { sets } = this.system;
-    for (const [k, set] of sets.entries()) for (const column of set.data.keys()) this.copyColumn(k, column);
+    for (let s = 0, base = 0; s < this.shapeOf.length; s++) {
+      const { sources, dataOffsets } = this.shapeOf[s];
+      for (const [k, anchors] of this.anchors.entries())
+        if (anchors) this.copySet(anchors, sources[k], this.parts.starts[s], base + dataOffsets[k]);
+      base += dataOffsets[sources.length];
+    }
   }
 
-  private copyColumn(set: number, column: number): void {
-    const { data, shapeOf } = this;
-    const { sets } = this.system;
-    const [source, stride, elements] = [sets[set].data[column], 2 * sets[set].data.length, this.elements[set]];
-    for (let s = 0, base = 2 * column, next = 0; s < shapeOf.length; s++) {
-      const { counts, dataOffsets } = shapeOf[s];
-      for (let k = 0, first = base + dataOffsets[set], count = counts[set]; k < count; k++)
-        data[first + (k >> 1) * stride + (k & 1)] = source[elements[next++]];
-      base += dataOffsets[sets.length];
-    }
+  private copySet({ set, starts, order }: Anchors, sources: Int32Array, firstNode: number, base: number): void {
+    const { data } = this;
+    const { nodes } = this.parts;
+    const stride = 2 * set.data.length;
+    for (let column = 0; column < set.data.length; column++)
+      for (let k = 0, source = set.data[column], first = base + 2 * column; 2 * k < sources.length; k++) {
+        const place = starts[nodes[firstNode + sources[2 * k]]] + sources[2 * k + 1];
+        data[first + (k >> 1) * stride + (k & 1)] = source[order ? order[place] : place];
+      }
   }
 }

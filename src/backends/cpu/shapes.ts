@@ -2,8 +2,9 @@ import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { Pattern } from "../../linalg/sparse.js";
 import { type Neighbours, neighboursIn } from "../../problem/neighbours.js";
 import type { System } from "../../problem/system.js";
+import type { Anchors } from "./anchors.js";
 import type { Arena } from "./arena.js";
-import type { Cut, Cutter } from "./cutter.js";
+import { type Cut, Cutter, nodesOf } from "./cutter.js";
 import { IndexLayout } from "./index-layout.js";
 
 /** The host's view of a Shape of wasm/records.ts. */
@@ -16,31 +17,23 @@ export interface Shape extends Pattern {
 
   /** The local unknowns below this are all that the owned rows touch. */
   readonly reach: number;
-  /** Per element set, the elements and where their data begin, in float64s; then the end of all data. */
-  readonly counts: readonly number[];
+  /** Per element set with data, and for each element: the local number of its first corner, and its rank there. */
+  readonly sources: readonly Int32Array[];
+  /** Per element set, where its data begin, in float64s; then the end of all data. */
   readonly dataOffsets: readonly number[];
 }
 
-interface Known {
-  readonly shape: Shape;
-  readonly corners: readonly Int32Array[];
-}
-
-/** Shapes are compared with only this many earlier ones: a box has few, and a Gmsh mesh no two alike. */
-const MOST_REMEMBERED = 256;
-
-function sameStart(known: Int32Array, candidate: Int32Array): boolean {
-  for (let k = 0; k < known.length; k++) if (known[k] !== candidate[k]) return false;
-  return true;
-}
+/** A subdomain is compared with only this many earlier ones of its size: a box has few kinds, a Gmsh mesh no two alike. */
+const MOST_REMEMBERED = 32;
 
 /** Lays out the structure of subdomains, once for all that are alike. */
 export class Shapes {
   readonly all: Shape[] = [];
-  private readonly known = new Map<string, Known[]>();
+  private readonly known = new Map<number, { subdomain: number; shape: Shape }[]>();
+  private readonly cutter: Cutter;
   private readonly fields: number;
   private readonly indexType: Uint16ArrayConstructor | Int32ArrayConstructor;
-  private readonly ownedNodes: Int32Array;
+
   private readonly neighbours: Neighbours;
   private readonly listed: number[] = [];
 
@@ -48,36 +41,52 @@ export class Shapes {
     private readonly system: System,
     private readonly parts: Decomposition,
     private readonly arena: Arena,
-    private readonly cutter: Cutter,
+    private readonly anchors: readonly Anchors[],
     indexBytes: number,
   ) {
     this.fields = system.fields.length;
     this.neighbours = neighboursIn(system);
     this.indexType = indexBytes === 2 ? Uint16Array : Int32Array;
-    this.ownedNodes = new Int32Array(parts.sizes.reduce((a, b) => Math.max(a, b), 0) * this.fields);
+    this.cutter = new Cutter(parts, anchors);
   }
 
-  /** The shape of the subdomain that the cutter has just cut. */
   of(subdomain: number): Shape {
-    const { parts, fields, cutter, ownedNodes } = this;
-    const nodes = parts.nodes.subarray(parts.starts[subdomain], parts.starts[subdomain + 1]);
-    let count = 0;
+    const { parts, fields } = this;
+    const nodes = nodesOf(parts, subdomain);
+    const alike = this.known.get(nodes.length) ?? [];
+    const match = alike.findLast((earlier) => this.isTranslate(earlier.subdomain, subdomain));
+    if (match) return match.shape;
+    this.cutter.cut(subdomain);
+    const owned: number[] = [];
     for (let k = 0, size = parts.sizes[subdomain]; k < size; k++)
       if (parts.owner[nodes[k]] === subdomain)
-        for (let field = 0; field < fields; field++) ownedNodes[count++] = k * fields + field;
-    const key = `${nodes.length} ${parts.sizes[subdomain]} ${count} ${cutter.cuts.map((cut) => cut.count)}`;
-    const alike = this.known.get(key) ?? [];
-    const match = alike.find(
-      ({ shape, corners }) =>
-        sameStart(shape.owned, ownedNodes) && corners.every((list, k) => sameStart(list, cutter.cuts[k].corners)),
-    );
-    if (match) return match.shape;
-    const shape = this.build(nodes, parts.sizes[subdomain], ownedNodes.subarray(0, count));
-    if (this.all.push(shape) <= MOST_REMEMBERED) {
-      const corners = cutter.cuts.map((cut, k) => cut.corners.slice(0, cut.count * this.system.sets[k].arity));
-      this.known.set(key, [...alike, { shape, corners }]);
-    }
+        for (let field = 0; field < fields; field++) owned.push(k * fields + field);
+    const shape = this.build(nodes, parts.sizes[subdomain], this.arena.keep(Int32Array, owned));
+    this.all.push(shape);
+    this.known.set(nodes.length, [...alike.slice(1 - MOST_REMEMBERED), { subdomain, shape }]);
     return shape;
+  }
+
+  private isTranslate(model: number, subdomain: number): boolean {
+    const { nodes, starts, sizes, owner } = this.parts;
+    const [from, to] = [starts[model], starts[subdomain]];
+    const shift = nodes[to] - nodes[from];
+    if (sizes[model] !== sizes[subdomain]) return false;
+    for (let k = 0, count = starts[model + 1] - from; k < count; k++) {
+      const node = nodes[from + k];
+      if (nodes[to + k] !== node + shift || (owner[node] === model) !== (owner[node + shift] === subdomain))
+        return false;
+    }
+    return this.anchors.every((anchors) => anchors.repeatsAt(nodesOf(this.parts, model), shift));
+  }
+
+  private sources({ count, corners, ranks }: Cut, arity: number): Int32Array {
+    const sources = this.arena.array(Int32Array, 2 * count);
+    for (let k = 0; k < count; k++) {
+      sources[2 * k] = corners[k * arity];
+      sources[2 * k + 1] = ranks[k];
+    }
+    return sources;
   }
 
   /** The subdomain's rows of the Jacobian, with local columns. */
@@ -123,7 +132,7 @@ export class Shapes {
     return out.byteOffset;
   }
 
-  private build(nodes: Int32Array, solved: number, ownedRows: Int32Array): Shape {
+  private build(nodes: Int32Array, solved: number, owned: Int32Array): Shape {
     const { arena, fields } = this;
     const { sets } = this.system;
     const { cuts } = this.cutter;
@@ -134,8 +143,8 @@ export class Shapes {
     let reach = 0;
     for (let row = 0; row < size; row++)
       for (let k = starts[row]; k < starts[row + 1]; k++) if (columns[k] >= size) halo.push(row, k);
-    for (let k = 0; k < ownedRows.length; k++)
-      for (let p = starts[ownedRows[k]]; p < starts[ownedRows[k] + 1]; p++) reach = Math.max(reach, columns[p] + 1);
+    for (let k = 0; k < owned.length; k++)
+      for (let p = starts[owned[k]]; p < starts[owned[k] + 1]; p++) reach = Math.max(reach, columns[p] + 1);
     const dataOffsets = [0];
     const groups = cuts.map((cut, k) => {
       const pairs = Math.ceil(cut.count / 2);
@@ -147,7 +156,7 @@ export class Shapes {
         dataOffset: 8 * dataOffsets[k],
       };
     });
-    const owned = arena.keep(Int32Array, ownedRows);
+
     const haloCount = halo.length / 2;
     const address = arena.records([
       {
@@ -171,7 +180,7 @@ export class Shapes {
       owned,
       haloCount,
       reach,
-      counts: cuts.map((cut) => cut.count),
+      sources: cuts.map((cut, k) => this.sources(sets[k].data.length > 0 ? cut : { ...cut, count: 0 }, sets[k].arity)),
       dataOffsets,
     };
   }

@@ -7,9 +7,10 @@ import type { Model } from "../model.js";
 import { describeEquation, initialState } from "../sites.js";
 import type { ElementSet, Lattice } from "../system.js";
 import { Boundary } from "./boundary.js";
-import { addCellTerms, moments } from "./cells.js";
+import { addCellTerms } from "./cells.js";
 import { boundaryFlows } from "./flows.js";
 import { ElementSpace } from "./space.js";
+import { nodeWeights } from "./weights.js";
 
 function boxLattice({ cells }: Box): Lattice {
   // The simplices of a box join each corner to every corner that is nowhere below it.
@@ -24,19 +25,6 @@ function meshGraph(mesh: Mesh, lattice: Lattice | undefined, sets: readonly Elem
     ...cells,
     ...sets.filter((set) => cells.every(({ nodes }) => nodes !== set.nodes)),
   ]);
-}
-
-function nodeWeights(space: ElementSpace): Float64Array {
-  const weights = new Float64Array(space.builder.nodeCount);
-  for (const rule of space.cellRules())
-    rule.term.scatter(
-      moments(
-        rule,
-        rule.points.map(() => rule.term.graph.one),
-      ),
-      weights,
-    );
-  return weights;
 }
 
 /** Linear Lagrange elements. */

@@ -19,7 +19,7 @@ export interface CoarseFunction {
 /** A coarse residual sums the rounding of many fine ones, so its noise lies well above epsilon. */
 const NOISE = 1e-12;
 /** A step this small, relative to the fields, is taken without a look at the residual. */
-const SAFE_STEP = 1e-5;
+const SAFE_STEP = 1e-3;
 
 /** Newton's method on the coarse level, with a sparse direct solver. */
 export class CoarseSolver {
