@@ -1,16 +1,14 @@
 import type { System } from "../problem/system.js";
 import { cellCounts } from "./blocks.js";
 
-const tune = (name: string, usual: number): number => Number(globalThis.process?.env[name] ?? usual);
-
 /**
  * Nodes along a subdomain's edge, by dimension. A band costs that edge to the power d - 1 per unknown, and the coarse
  * problem grows as subdomains shrink, so large problems take the wider end.
  */
 function edgeLength({ dimension, nodeCount }: System): number {
   if (dimension === 1) return Math.max(32, Math.min(256, nodeCount / 64));
-  if (dimension === 2) return tune("T_EDGE", nodeCount < 40_000 ? 8 : nodeCount < 200_000 ? 12 : 14);
-  return tune("T_EDGE", Math.max(5, Math.cbrt(nodeCount / 4000)));
+  if (dimension === 2) return nodeCount < 40_000 ? 8 : nodeCount < 200_000 ? 12 : 14;
+  return Math.max(5, Math.cbrt(nodeCount / 4000));
 }
 
 /** Equal blocks are worth an edge up to this much longer or shorter: they fill their batches and share one layout. */
@@ -30,5 +28,5 @@ export function defaultSubdomains(system: System): number | number[] {
 }
 
 export function defaultOverlap(system: System): number {
-  return system.dimension === 1 ? 3 : tune("T_OVERLAP", 1);
+  return system.dimension === 1 ? 3 : 1;
 }

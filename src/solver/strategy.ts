@@ -36,29 +36,26 @@ function paper(unknowns: number): Strategy {
   };
 }
 
-const tune = (name: string, usual: number): number => Number(globalThis.process?.env[name] ?? usual);
+/** Looser local and coarse solves than this cost more outer steps than they save. */
+const INNER_TOLERANCE = 0.02;
+/** Factors are kept after a relative step below this. Kept after larger ones, they cost an outer step. */
+const REUSE_BELOW = 1e-5;
+const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 
 function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: number): Strategy {
   return {
     effort: (stepSize, { size, previousSize }) => ({
-      tolerance: tune("T_LOCAL", 0.03),
+      tolerance: INNER_TOLERANCE,
       maxSteps: impatient ? 8 : 20,
       exact: false,
-      reuse: stepSize < tune("T_REUSE", 1e-5) && size < 0.05 * previousSize,
+      reuse: stepSize < REUSE_BELOW && size < 0.05 * previousSize,
     }),
     linearTolerance({ size, previousSize, amplification }): number {
-      // Eisenstat and Walker's second choice, and no further than the tolerance needs.
-      const forcing = Number.isFinite(previousSize)
-        ? (size / previousSize) ** 2
-        : levels === 1
-          ? 1e-4
-          : tune("T_FIRST", 1e-3);
+      // Eisenstat and Walker's second choice, and no further than the tolerance needs. On one level, a loose first
+      // solve could miss the slow part of the error.
+      const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : levels === 1 ? 1e-4 : FIRST_FORCING;
       const needed = (0.1 * tolerance) / (amplification * size);
-      return clamp(
-        Math.max(Math.min(forcing, tune("T_ETA", 1e-2)) / Math.max(1, amplification / 10), needed),
-        1e-7,
-        0.1,
-      );
+      return clamp(Math.max(Math.min(forcing, LOOSEST_FORCING) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
     },
     asPrinted: false,
     krylov: {
