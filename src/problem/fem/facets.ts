@@ -1,5 +1,6 @@
 import { boundaryFacets } from "../../mesh/boundary.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../../mesh/mesh.js";
+import { range } from "../connectivity.js";
 
 /** The distinct facets of one shape that lie on the boundary or in a group. */
 export interface FacetTable {
@@ -13,6 +14,17 @@ export interface FacetTable {
   /** A block of the chosen facets. */
   select(facets: Int32Array): CellBlock;
   corners(facet: number): Int32Array;
+}
+
+function tableOf(shape: Shape, nodes: Int32Array, boundaryCount: number, groups: FacetTable["groups"]): FacetTable {
+  const arity = CORNERS[shape];
+  const corners = (facet: number): Int32Array => nodes.subarray(facet * arity, (facet + 1) * arity);
+  const select = (facets: Int32Array): CellBlock => {
+    const chosen = new Int32Array(facets.length * arity);
+    for (let k = 0; k < chosen.length; k++) chosen[k] = nodes[facets[Math.floor(k / arity)] * arity + (k % arity)];
+    return { shape, nodes: chosen };
+  };
+  return { shape, arity, count: nodes.length / arity, boundaryCount, groups, select, corners };
 }
 
 function tabulate(shape: Shape, boundary: readonly CellBlock[], groups: readonly MeshGroup[]): FacetTable {
@@ -35,17 +47,28 @@ function tabulate(shape: Shape, boundary: readonly CellBlock[], groups: readonly
   };
   const boundaryCount = register(boundary).length;
   const members = new Map(groups.map((group) => [group, register(group.blocks)]));
-  const nodes = Int32Array.from(listed);
-  const corners = (facet: number): Int32Array => nodes.subarray(facet * arity, (facet + 1) * arity);
-  const select = (facets: Int32Array): CellBlock => {
-    const chosen = new Int32Array(facets.length * arity);
-    for (const [k, facet] of facets.entries()) chosen.set(corners(facet), k * arity);
-    return { shape, nodes: chosen };
-  };
-  return { shape, arity, count: ids.size, boundaryCount, groups: members, select, corners };
+  return tableOf(shape, Int32Array.from(listed), boundaryCount, members);
+}
+
+/** The sides of a box are the whole boundary and share no facet, so nothing has to be matched. */
+function tabulateSides(sides: readonly MeshGroup[]): FacetTable {
+  const blocks = sides.flatMap((side) => side.blocks);
+  const nodes = new Int32Array(blocks.reduce((length, block) => length + block.nodes.length, 0));
+  const { shape } = blocks[0];
+  let count = 0;
+  const members = sides.map((side): [MeshGroup, Int32Array] => {
+    const first = count;
+    for (const block of side.blocks) {
+      nodes.set(block.nodes, count * CORNERS[shape]);
+      count += blockSize(block);
+    }
+    return [side, range(count - first).map((facet) => first + facet)];
+  });
+  return tableOf(shape, nodes, count, new Map(members));
 }
 
 export function facetTables(mesh: Mesh): FacetTable[] {
+  if (mesh.box) return [tabulateSides(mesh.groups)];
   const boundary = boundaryFacets(mesh);
   const groups = mesh.groups.filter(({ dimension }) => dimension === mesh.dimension - 1);
   const shapes = new Set([...boundary, ...groups.flatMap(({ blocks }) => blocks)].map(({ shape }) => shape));

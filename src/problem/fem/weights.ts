@@ -21,8 +21,11 @@ function boxWeights({ size, cells }: Box, weights: Float64Array): void {
   const [nx, ny = 0, nz = 0] = cells;
   for (let z = 0, first = 0; z <= nz; z++)
     for (let y = 0; y <= ny; y++, first += nx + 1) {
-      weights.fill(weightAt([1, y, z]), first, first + nx);
-      for (const x of [0, nx]) weights[first + x] = weightAt([x, y, z]);
+      if (y > 1 && y < ny) weights.copyWithin(first, first - nx - 1, first);
+      else {
+        weights.fill(weightAt([1, y, z]), first, first + nx);
+        for (const x of [0, nx]) weights[first + x] = weightAt([x, y, z]);
+      }
     }
 }
 
