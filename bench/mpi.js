@@ -1,13 +1,11 @@
 // Two single-thread ranks against one single-thread process, and where the replicated coarse solve stops scaling.
 // After a build: node bench/mpi.js [--file examples/diffusion.toml] [--cells 2048x2048] [--ranks 2] [--runs 3] [--json]
-import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { inRoot, timeCommand } from "./process.js";
 
-const inRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const { values: flags } = parseArgs({
   options: {
     file: { type: "string", default: inRoot("examples/diffusion.toml") },
@@ -23,28 +21,12 @@ const MPIRUN =
   "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo".split(
     " ",
   );
-const TELL_PEAK = "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
 /** The functions that order, factor and solve the coarse matrix. */
 const COARSE_SOLVE = new Set(["SparseLU", "factor", "divide"]);
 
-/** One whole process or job: its wall time, its largest peak of resident memory, and its report. */
-function solve(launcher, nodeFlags = []) {
-  const command = ["solve", flags.file, "--cells", flags.cells, "--backend", "cpu", "--threads", "1", "--json", "-q"];
-  const [program, ...args] = [
-    ...launcher,
-    process.execPath,
-    "--import",
-    TELL_PEAK,
-    ...nodeFlags,
-    inRoot("dist/cli.js"),
-    ...command,
-  ];
-  const start = performance.now();
-  const { status, stdout, stderr, error } = spawnSync(program, args, { encoding: "utf8" });
-  const seconds = (performance.now() - start) / 1000;
-  if (status !== 0) throw new Error(`${program} failed: ${error?.message ?? stderr}`);
-  const peaks = [...stderr.matchAll(/peak (\d+)/g)].map(([, kibibytes]) => (1024 * kibibytes) / 1e6);
-  return { seconds, megabytes: Math.max(...peaks), report: JSON.parse(stdout) };
+function solve(launcher, nodeFlags) {
+  const words = ["solve", flags.file, "--cells", flags.cells, "--backend", "cpu", "--threads", "1", "--quiet"];
+  return timeCommand(words, launcher, nodeFlags);
 }
 
 /** The share of one process's profile samples that lie in the coarse solve. */

@@ -7,6 +7,8 @@ export const lacksOpenMpi = () =>
 
 /** The ranks talk over shared memory, and the launcher adds no words of its own. */
 const FLAGS = "--allow-run-as-root --oversubscribe --quiet --mca btl self,vader --mca oob_tcp_if_include lo".split(" ");
+// Other tests share the cores, and a rank that spins would starve the one that it waits for.
+FLAGS.push("--bind-to", "none", "--mca", "mpi_yield_when_idle", "1");
 const HANG_SECONDS = 100;
 
 /** The launcher's words for `ranks` processes of `raspen solve`. The options add flags of the launcher and of Node. */

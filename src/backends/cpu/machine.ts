@@ -70,7 +70,13 @@ export class Machine {
     );
     const batches = layOutBatches(parts, fields, this.lanes, arena);
     this.factors = { address: batches.factors, bytes: batches.bytes, valid: false };
-    if (!standby) engine.touchAhead(arena.reserve(unknowns * (STATE_BYTES + VECTORS * this.realBytes)));
+    const dataBytes = system.sets.reduce((bytes, set) => bytes + set.data.length * (set.data[0]?.byteLength ?? 0), 0);
+    // Without a lattice no two subdomains share their indices.
+    const indexed = system.lattice
+      ? 0
+      : system.sets.reduce((bytes, set) => bytes + set.nodes.length * (set.arity + 5) * index, 0);
+    const expected = 1.25 * (dataBytes + indexed) + unknowns * (STATE_BYTES + VECTORS * this.realBytes);
+    if (!standby) engine.touchAhead(arena.reserve(expected));
     this.layout = new Layout(system, parts, arena, { index, real: this.realBytes });
     const span = 64 * fields * Math.ceil(SHARE / 32 / fields);
     const shares = Math.ceil(unknowns / SHARE);

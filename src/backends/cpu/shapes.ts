@@ -108,27 +108,10 @@ export class Shapes {
     return { starts, columns };
   }
 
-  /** Rows of the halo, and the spare half of an odd last pair, go to a dump just past the unknowns and the entries. */
-  private indices({ count, corners }: Cut, arity: number, { starts, columns }: Pattern, total: number): number {
-    const { fields } = this;
-    const layout = new IndexLayout(arity, fields);
-    const size = starts.length - 1;
-    const padded = count + (count % 2);
-    const out = this.arena.array<Uint16Array | Int32Array>(this.indexType, (padded / 2) * layout.length);
-    for (let element = 0; element < padded; element++) {
-      const base = (element >> 1) * layout.length + (element & 1);
-      for (let a = 0; a < arity; a++) {
-        const row = element < count ? corners[element * arity + a] * fields : total;
-        out[base + layout.unknown(a)] = row;
-        if (fields > 1 && row < size) out[base + layout.rowLength(a)] = starts[row + 1] - starts[row];
-        for (let b = 0; b < arity; b++) {
-          let entry = starts[Math.min(row, size)];
-          if (row < size)
-            for (const column = corners[element * arity + b] * fields; columns[entry] !== column; ) entry += fields;
-          out[base + layout.entry(a, b)] = entry;
-        }
-      }
-    }
+  private indices(cut: Cut, arity: number, rows: Pattern, total: number): number {
+    const layout = new IndexLayout(arity, this.fields);
+    const out = this.arena.array<Uint16Array | Int32Array>(this.indexType, Math.ceil(cut.count / 2) * layout.length);
+    layout.write(cut.corners, cut.count, rows, total, out);
     return out.byteOffset;
   }
 

@@ -36,7 +36,11 @@ export class Boundary {
     const { definition, builder, mesh } = space;
     this.fields = builder.fields;
     this.fixed = new Uint8Array(builder.nodeCount * builder.fields);
-    this.tables = facetTables(mesh);
+    const allRules = definition.equations.flatMap(({ rules }) => rules);
+    this.tables = facetTables(
+      mesh,
+      allRules.some(({ on }) => on?.includes("all") ?? true),
+    );
     definition.equations.forEach(({ rules }, field) => {
       for (const rule of rules) if (rule.kind === "value") this.addValue(rule, field);
       const taken = this.tables.map((table) =>

@@ -67,9 +67,10 @@ function tabulateSides(sides: readonly MeshGroup[]): FacetTable {
   return tableOf(shape, nodes, count, new Map(members));
 }
 
-export function facetTables(mesh: Mesh): FacetTable[] {
+/** Finding the whole boundary of a Gmsh mesh is dear, so without `wholeBoundary` the tables hold its groups alone. */
+export function facetTables(mesh: Mesh, wholeBoundary: boolean): FacetTable[] {
   if (mesh.box) return [tabulateSides(mesh.groups)];
-  const boundary = boundaryFacets(mesh);
+  const boundary = wholeBoundary ? boundaryFacets(mesh) : [];
   const groups = mesh.groups.filter(({ dimension }) => dimension === mesh.dimension - 1);
   const shapes = new Set([...boundary, ...groups.flatMap(({ blocks }) => blocks)].map(({ shape }) => shape));
   return [...shapes].map((shape) => tabulate(shape, boundary, groups));
