@@ -28,7 +28,6 @@ for (const name of ["cube", "joule"]) row(name, inRoot(`bench/problems/${name}.t
 
 if (process.argv[2]) {
   const [mesh, folder] = [resolve(process.argv[2]), mkdtempSync(join(tmpdir(), "raspen-"))];
-  console.log(`Reading and describing the mesh takes ${betterOfTwo(["info", mesh]).seconds.toFixed(2)} s.`);
   for (const name of ["diffusion", "plaplace"]) {
     const file = join(folder, `${name}.json`);
     writeFileSync(file, JSON.stringify({ ...parseProblem(readFileSync(example(name))), mesh: { file: mesh } }));

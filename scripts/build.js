@@ -1,4 +1,4 @@
-// Builds dist: one bundle for pages, and one for Node that the command shares.
+// Builds dist: the library for pages and for Node, the command, and the demo.
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -15,11 +15,8 @@ await build({
   chunkNames: "browser/[name]-[hash]",
   external: ["gpu.js"],
 });
-await build({
-  ...shared,
-  entryPoints: { node: "src/node/index.ts", cli: "src/node/cli/main.ts" },
-  chunkNames: "node/[name]-[hash]",
-  platform: "node",
-  external: ["webgpu", "koffi", "gpu.js", "commander"],
-});
+const forNode = { ...shared, platform: "node", external: ["webgpu", "koffi", "gpu.js", "commander"] };
+await build({ ...forNode, entryPoints: { node: "src/node/index.ts" }, chunkNames: "node/[name]-[hash]" });
+// One file starts faster than many, which shows in a solve of a second.
+await build({ ...forNode, entryPoints: { cli: "src/node/cli/main.ts" }, splitting: false, minifyWhitespace: true });
 await import("./build-demo.js");

@@ -203,3 +203,13 @@ test("regions give coefficients, and a value on a region fixes its inside", asyn
   ).toBeLessThan(1e-9);
   expect(errorOf(await run(place, problem({ on: "low", value: 1 })), (x) => 1 + beyond(x))).toBeLessThan(1e-9);
 });
+
+test("hexahedra give a field the same answer whether it is alone or one of several", async () => {
+  const files = { "cube.msh": gmshBox(["hexahedra"], 4) };
+  const u = { flux: "-k * (1 + u^2) * grad(u)", source: "9 * x * z - u", boundary: [{ on: "all", value: "y" }] };
+  const alone = { mesh: { file: "cube.msh" }, coefficients: { k: "1 + 5 * x * y" }, equations: { u } };
+  const v = { flux: "-grad(v)", source: "u - v" };
+  const [one, two] = await Promise.all([alone, { ...alone, equations: { v, u } }].map((p) => solve(p, { files })));
+  expect(difference(two.fields.u.values, one.fields.u.values)).toBeLessThan(1e-8);
+  expect(two.fields.v.mean).toBeCloseTo(two.fields.u.mean, 7);
+});

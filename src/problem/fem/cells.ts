@@ -1,9 +1,14 @@
 import type { Expr } from "../../formula/graph.js";
+import type { CellBlock } from "../../mesh/mesh.js";
 import { cellSources } from "../cell-source.js";
 import type { Point } from "../definition.js";
 import { type CellRule, integrate, weightedSum } from "../quadrature.js";
 import { type ElementPoint, gradientAt, valueAt } from "./element.js";
+import { mirroredHexahedra } from "./mirrored.js";
 import type { ElementSpace } from "./space.js";
+
+/** The label of the cells' element sets. */
+export const CELLS = "cells";
 
 /** Per corner, the integral of a function times that corner's shape function. */
 export function moments({ term, points }: CellRule<ElementPoint>, values: readonly Expr[]): Expr[] {
@@ -52,15 +57,26 @@ export function byCorner(perField: readonly (readonly Expr[])[]): Expr[] {
   return perField[0].flatMap((_, corner) => perField.map((corners) => corners[corner]));
 }
 
+function pointByPoint(space: ElementSpace, hexahedra: CellBlock): CellRule<ElementPoint> {
+  const rule = space.rule(mirroredHexahedra(hexahedra));
+  return { ...rule, points: rule.points.slice(0, 1) };
+}
+
 /** Adds the integrals over the cells: (d(storage)/dt - source) phi - flux . grad(phi). */
 export function addCellTerms(space: ElementSpace): void {
   const { definition, builder, mesh, coefficients } = space;
-  for (const rule of space.cellRules()) {
-    const { term, firstCell } = rule;
+  for (const [k, whole] of space.cellRules().entries()) {
+    const rule =
+      mesh.blocks[k].shape === "hexahedron" && builder.fields > 1 ? pointByPoint(space, mesh.blocks[k]) : whole;
+    const { term } = rule;
+    const inCells = (values: Float64Array): Expr =>
+      rule === whole
+        ? term.column(values, whole.firstCell)
+        : term.read((first, count, out) => {
+            for (let i = 0; i < count; i++) out[i] = values[whole.firstCell + ((first + i) % whole.term.count)];
+          });
     const { graph } = term;
-    const columns = new Map(
-      coefficients.names.map((name) => [name, term.column(coefficients.column(name), firstCell)]),
-    );
+    const columns = new Map(coefficients.names.map((name) => [name, inCells(coefficients.column(name))]));
     const points = rule.points.map(
       (point): Point => ({
         position: point.position,
@@ -81,7 +97,7 @@ export function addCellTerms(space: ElementSpace): void {
         sources.map((source) => source[field].kernel),
       ).map((moment, k) => graph.sub(moment, outflow[k]));
     });
-    builder.addKernel("cells", term, byCorner(residuals));
+    builder.addKernel(CELLS, term, byCorner(residuals));
     builder.addLoad(
       term,
       byCorner(

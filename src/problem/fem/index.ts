@@ -7,7 +7,7 @@ import type { Model } from "../model.js";
 import { describeEquation, initialState } from "../sites.js";
 import type { ElementSet, Lattice } from "../system.js";
 import { Boundary } from "./boundary.js";
-import { addCellTerms } from "./cells.js";
+import { addCellTerms, CELLS } from "./cells.js";
 import { boundaryFlows } from "./flows.js";
 import { ElementSpace } from "./space.js";
 import { nodeWeights } from "./weights.js";
@@ -21,10 +21,7 @@ function boxLattice({ cells }: Box): Lattice {
 function meshGraph(mesh: Mesh, lattice: Lattice | undefined, sets: readonly ElementSet[]): Pattern {
   if (lattice?.steps) return latticeGraph(lattice.counts, lattice.steps);
   const cells = mesh.blocks.map(({ nodes, shape }) => ({ nodes, arity: CORNERS[shape] }));
-  return nodeGraph(nodeCount(mesh), [
-    ...cells,
-    ...sets.filter((set) => cells.every(({ nodes }) => nodes !== set.nodes)),
-  ]);
+  return nodeGraph(nodeCount(mesh), [...cells, ...sets.filter(({ label, arity }) => label !== CELLS && arity > 1)]);
 }
 
 /** Linear Lagrange elements. */
