@@ -1,7 +1,5 @@
-import type { Decomposition } from "../decomposition/decomposition.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Vector, VectorSpace } from "../linalg/vector-space.js";
-import type { System } from "../problem/system.js";
 import type { Platform } from "./platform.js";
 
 /** How local results become one vector: each node from its owner (P~_i), or summed over the overlap (P_i). */
@@ -138,7 +136,4 @@ export interface BackendOptions {
   readonly fillGhosts?: (values: Float64Array) => void;
   /** The back end is the host of a GPU, and may never solve a subdomain itself. */
   readonly standby?: boolean;
-  readonly signal?: AbortSignal;
 }
-
-export type BackendFactory = (system: System, parts: Decomposition, options: BackendOptions) => Promise<Backend>;

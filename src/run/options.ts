@@ -43,7 +43,6 @@ export interface Environment {
   readonly sharing?: Sharing;
   readonly observe?: Observer;
   readonly onCorrection?: Listener["onCorrection"];
-  readonly precision?: "float32" | "float64";
 }
 
 export type Settings = SolveOptions &

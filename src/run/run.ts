@@ -31,15 +31,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   if (time && settings.continuation)
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");
   const u = firstGuess(model, settings.initial, (text) => journal.note(text));
-  const { platform, precision } = environment;
-  const backendOptions = {
-    platform,
-    precision,
-
-    threads: settings.threads,
-    adapter: settings.adapter,
-    signal: settings.signal,
-  };
+  const backendOptions = { platform: environment.platform, threads: settings.threads, adapter: settings.adapter };
   const plan = makePlan(system, settings, environment.sharing);
   if (environment.sharing) {
     plan.share.confine(model.builder);

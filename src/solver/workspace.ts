@@ -96,6 +96,13 @@ export class Workspace {
     this.backend.host.linearize(u, this.residual, this.magnitude, coarse);
   }
 
+  /** Linearises with the scales at u's own sizes. Returns the rows' magnitudes. */
+  rescaleAndLinearize(u: Float64Array): Float64Array {
+    this.rescale(this.norms(u).peaks);
+    this.linearize(u, false);
+    return this.magnitude;
+  }
+
   /** Weighs the fields' terms in d.F alike, from the magnitudes in hand. */
   balanceSlopes(): void {
     if (this.fields === 1) return;
