@@ -1,4 +1,5 @@
 import type { BackendInfo } from "../../src/backends/backend.js";
+import { counted } from "../../src/common/wording.js";
 import { numberLabel } from "../../src/output/ticks.js";
 import type { Method } from "../../src/problem/problem.js";
 import type { Report } from "../../src/run/report.js";
@@ -8,8 +9,6 @@ export const BACKEND_NAMES = { cpu: "CPU", webgpu: "WebGPU", gpujs: "gpu.js", re
 export const methodName = (method: Method): string => (method === "newton" ? "Newton" : method.toUpperCase());
 
 export const whole = (count: number): string => count.toLocaleString("en");
-
-export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export const rounded = (value: number, digits = 5): string => numberLabel(Number(value.toPrecision(digits)));
 

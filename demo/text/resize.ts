@@ -1,4 +1,5 @@
 import type { Problem } from "../../src/problem/problem.js";
+import { withCellCount } from "../../src/problem/resize.js";
 
 /** Only a box can be refined, and only if no coefficient has a value per cell. */
 export function isResizable({ mesh, coefficients = {} }: Problem): boolean {
@@ -8,11 +9,5 @@ export function isResizable({ mesh, coefficients = {} }: Problem): boolean {
 
 /** The same problem on about `count` cells of the same shape, with subdomains left to the solver. */
 export function resize(problem: Problem, count: number): Problem {
-  const { cells = [] } = problem.mesh;
-  const factor = (count / cells.reduce((product, along) => product * along, 1)) ** (1 / cells.length);
-  return {
-    ...problem,
-    mesh: { ...problem.mesh, cells: cells.map((along) => Math.max(1, Math.round(along * factor))) },
-    solver: { ...problem.solver, subdomains: undefined },
-  };
+  return { ...withCellCount(problem, count), solver: { ...problem.solver, subdomains: undefined } };
 }

@@ -1,6 +1,7 @@
+import { counted } from "../../src/common/wording.js";
 import { type Run, reportProgress } from "../page/activity.js";
 import { byId, offerFields, row } from "../page/dom.js";
-import { counted, small, verdict } from "../page/format.js";
+import { small, verdict } from "../page/format.js";
 import { Picture } from "../pictures/picture.js";
 import type { Scene } from "../pictures/scene.js";
 import { solver } from "../worker/client.js";

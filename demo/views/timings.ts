@@ -1,5 +1,6 @@
 import { messageOf } from "../../src/common/errors.js";
 import { parseProblem } from "../../src/problem/problem-file.js";
+import { differenceBetween } from "../../src/run/difference.js";
 import { type Report, reportOf, type Solution } from "../../src/run/report.js";
 import type { Run } from "../page/activity.js";
 import { byId, element, row, swatch } from "../page/dom.js";
@@ -32,17 +33,6 @@ interface Entrant {
 }
 
 const colourOf = ({ backend }: Pick<Entrant, "backend">): string => `--${backend}`;
-
-/** The largest difference between two answers, relative to each field's size. */
-function difference(a: Solution, b: Solution): number {
-  const perField = Object.entries(a.fields).map(([name, { values, min, max }]) => {
-    const other = b.fields[name].values;
-    return (
-      values.reduce((most, value, i) => Math.max(most, Math.abs(value - other[i])), 0) / (Math.max(-min, max) || 1)
-    );
-  });
-  return Math.max(...perField);
-}
 
 function phaseBar({ seconds }: Report): HTMLElement {
   const parts = Object.entries(PHASES).map(([phase, name]) => {
@@ -89,7 +79,7 @@ export class TimingsView implements View {
           options: { backend },
         };
         const solution = await this.time(entrant, sized, run.signal);
-        if (solution) this.addRow(entrant, solution, baseline && small(difference(baseline, solution)));
+        if (solution) this.addRow(entrant, solution, baseline && small(differenceBetween(solution, baseline)));
         if (backend === "cpu") baseline = solution;
         this.draw(entrants);
       }

@@ -4,7 +4,7 @@ import type { Geometry, Model } from "../../src/problem/model.js";
 import type { Problem } from "../../src/problem/problem.js";
 import type { Environment, SolveOptions } from "../../src/run/options.js";
 import { makePlan } from "../../src/run/plan.js";
-import { ConvergenceError, type Solution } from "../../src/run/report.js";
+import { lastIterate, type Solution } from "../../src/run/report.js";
 import { runModel } from "../../src/run/run.js";
 import { loadModel, makeRequest } from "../../src/run/solve.js";
 
@@ -62,10 +62,6 @@ export async function prepare(
       for (let s = 0; s < count; s++) for (let k = starts[s]; k < starts[s] + sizes[s]; k++) cover[nodes[k]]++;
       return { ...place, subdomains: count, owner: inGivenOrder(model, owner), cover: inGivenOrder(model, cover) };
     },
-    run: () =>
-      runModel(model, request, problem.time).catch((error: unknown) => {
-        if (error instanceof ConvergenceError) return error.solution;
-        throw error;
-      }),
+    run: () => runModel(model, request, problem.time).catch(lastIterate),
   };
 }

@@ -1,4 +1,5 @@
 import { BackendError } from "../common/errors.js";
+import { peakOf } from "../common/numbers.js";
 import type { Vector } from "../linalg/vector-space.js";
 import { type System, unknownCount } from "../problem/system.js";
 import { ALONE, type Backend, type BackendOptions, type LocalRequest, type Team } from "./backend.js";
@@ -12,10 +13,6 @@ const AMPLIFICATION = 1e4;
 /** An even spread over (0, 1], with no pattern that a mesh could share. */
 function scatter(i: number): number {
   return 1 - ((i * i * Math.SQRT2) % 1);
-}
-
-function peakOf(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 /** Rounding on a hard problem can spoil a few subdomains, but it neither spoils most of them nor makes NaN. */

@@ -16,6 +16,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Why an optional package cannot be used, on one line. */
+export function loadFailure(name: string, error: unknown): string {
+  return `the optional package "${name}" did not load (${messageOf(error).split("\n")[0]})`;
+}
+
 /** Runs `work`, and puts `place` in front of the message of any InputError that it throws. */
 export function within<T>(place: string, work: () => T): T {
   try {

@@ -1,7 +1,7 @@
 import type { Pattern } from "../linalg/sparse.js";
 import { neighboursIn } from "../problem/neighbours.js";
 import type { System } from "../problem/system.js";
-import { depths, INNER } from "./lift.js";
+import { depths, INNER } from "./depths.js";
 import { scattered } from "./sampling.js";
 
 const PATCHES = 3000;

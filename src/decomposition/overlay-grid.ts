@@ -1,3 +1,4 @@
+import { productOf } from "../common/numbers.js";
 import type { System } from "../problem/system.js";
 import { scattered, typicalSpacings } from "./sampling.js";
 import { findPieces } from "./strays.js";
@@ -24,7 +25,7 @@ export function fitGrid(system: System, coordinates: Float64Array, target: numbe
   const lengths = ranges.map(([low, high], axis) => (high - low) / spacings[axis]);
   if (!lengths.every((length) => length > 0 && length < Infinity)) return undefined;
   const gridOf = (cellCount: number): OverlayGrid => {
-    const scale = (cellCount / lengths.reduce((a, b) => a * b)) ** (1 / dimension);
+    const scale = (cellCount / productOf(lengths)) ** (1 / dimension);
     const cells = lengths.map((length) => Math.max(1, Math.round(length * scale)));
     const points = (axes: number): number => cells.slice(0, axes).reduce((product, along) => product * (along + 1), 1);
     return {

@@ -1,3 +1,4 @@
+import { productOf } from "../common/numbers.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
@@ -40,12 +41,12 @@ const single = (matrix: SparseMatrix): SparseMatrix<Float32Array> => ({
 /** The weights of the block corners, named by their fine nodes, at each node. Blocks are cut as a box's cells are. */
 function cornerWeights(lattice: Lattice, blocks: readonly number[]): SparseMatrix {
   const { counts } = lattice;
-  const nodes = counts.reduce((product, count) => product * count);
+  const nodes = productOf(counts);
   const axes = cellCounts(lattice).map((cells, axis) => {
     const lines = [...blockStarts(cells, blocks[axis]), cells];
     const below = new Int32Array(cells + 1);
     for (let block = 0; block < blocks[axis]; block++) below.fill(block, lines[block]);
-    const stride = counts.slice(0, axis).reduce((product, count) => product * count, 1);
+    const stride = productOf(counts.slice(0, axis));
     return { lines, below, stride, along: 0, across: 0 };
   });
   return byRows(nodes, nodes, nodes * (axes.length + 1), (node, visit) => {

@@ -1,4 +1,5 @@
 import { InputError } from "../common/errors.js";
+import { productOf } from "../common/numbers.js";
 import type { System } from "../problem/system.js";
 import { bisect, coordinateKeys, distanceKeys } from "./bisection.js";
 import { blockOwners, cellCounts, factorIntoBlocks } from "./blocks.js";
@@ -21,7 +22,7 @@ export function partition(system: System, parts: number | readonly number[]): Pa
   const place = `subdomains ${given.join("x")}`;
   if (given.length === 0 || !given.every((along) => Number.isInteger(along) && along >= 1))
     throw new InputError(`${place}: expected positive whole numbers`);
-  const count = given.reduce((product, along) => product * along);
+  const count = productOf(given);
   const { lattice, nodeCount } = system;
   if (given.length > 1) checkBlocks(system, given, place);
   if (count > nodeCount) throw new InputError(`${place}: more subdomains than the ${nodeCount} nodes`);

@@ -1,3 +1,4 @@
+import { productOf } from "../common/numbers.js";
 import { accumulate } from "../linalg/sparse.js";
 import { boundsOf } from "./geometry.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh } from "./mesh.js";
@@ -29,11 +30,11 @@ export class CellGrid {
     const { min, max } = boundsOf(mesh.coordinates, dimension);
     // Buckets have the shape of the average cell.
     const along = min.map((low, axis) => (max[axis] - low) / typical[axis] || 1);
-    const thinning = (size / CELLS_PER_BUCKET / along.reduce((product, count) => product * count)) ** (1 / dimension);
+    const thinning = (size / CELLS_PER_BUCKET / productOf(along)) ** (1 / dimension);
     this.origin = min;
     this.counts = along.map((count) => Math.max(1, Math.min(size, Math.round(count * thinning) || 1)));
     this.widths = min.map((low, axis) => (max[axis] - low) / this.counts[axis]);
-    this.starts = new Int32Array(this.counts.reduce((product, count) => product * count) + 1);
+    this.starts = new Int32Array(productOf(this.counts) + 1);
     this.visitBuckets((bucket) => this.starts[bucket + 1]++);
     const next = accumulate(this.starts).slice();
     this.cells = new Int32Array(next[next.length - 1]);

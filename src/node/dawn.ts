@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { AdapterSource } from "../backends/platform.js";
-import { messageOf } from "../common/errors.js";
+import { loadFailure } from "../common/errors.js";
 import { findSwiftShader } from "./swiftshader.js";
 
 /** The files through which Linux reaches a GPU: Mesa's, NVIDIA's, Tegra's and WSL's. */
@@ -21,7 +21,7 @@ interface Recipe {
 
 async function seek(name: string, { flags, environment, options, absence }: Recipe): Promise<GPUAdapter> {
   const dawn = await import("webgpu").catch((error: unknown) => {
-    throw new Error(`the optional package "webgpu" did not load (${messageOf(error).split("\n")[0]})`);
+    throw new Error(loadFailure("webgpu", error));
   });
   const before = Object.keys(environment).map((key) => [key, process.env[key]] as const);
   Object.assign(process.env, environment);

@@ -1,4 +1,5 @@
 import { InputError } from "../common/errors.js";
+import { isDecimal } from "../common/numbers.js";
 import { quote } from "../common/suggest.js";
 
 /** The columns of a table that `toCsv` wrote. */
@@ -7,8 +8,6 @@ export interface CsvTable {
   readonly dimension: number;
   readonly columns: ReadonlyMap<string, Float64Array>;
 }
-
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 /** Reads the table back, also after a spreadsheet has given it quotes, semicolons or tabs, and decimal commas. */
 export function readCsv(text: string): CsvTable {
@@ -35,7 +34,7 @@ export function readCsv(text: string): CsvTable {
     for (const [k, heading] of headings.entries()) {
       if (heading === "") continue;
       const plain = cells[k].replace(",", ".").replace("\u2212", "-");
-      if (!NUMBER.test(plain))
+      if (!isDecimal(plain))
         throw new InputError(`line ${index + 1}, column ${quote(heading)}: ${quote(cells[k])} is not a number.`);
       if (k < dimension) coordinates[row * dimension + k] = Number(plain);
       else (columns.get(heading) as Float64Array)[row] = Number(plain);

@@ -1,17 +1,14 @@
 import { CHUNK, Interpreter } from "../formula/interpreter.js";
 import { isZero } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
-import type { ElementSet } from "./system.js";
+import type { ElementSet, Elements } from "./system.js";
 
-export function elementCount(set: Pick<ElementSet, "nodes" | "arity">): number {
+export function elementCount(set: Elements): number {
   return set.nodes.length / set.arity;
 }
 
 /** The elements of a set with a node that `marked` flags. */
-export function elementsTouching(
-  { nodes, arity }: Pick<ElementSet, "nodes" | "arity">,
-  marked: Uint8Array,
-): Int32Array {
+export function elementsTouching({ nodes, arity }: Elements, marked: Uint8Array): Int32Array {
   const found: number[] = [];
   for (let k = 0; k < nodes.length; k++) {
     if (!marked[nodes[k]]) continue;

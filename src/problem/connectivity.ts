@@ -1,7 +1,5 @@
 import { accumulate, type Pattern } from "../linalg/sparse.js";
-import type { ElementSet } from "./system.js";
-
-type Elements = Pick<ElementSet, "nodes" | "arity">;
+import type { Elements } from "./system.js";
 
 function countMeetings({ nodes, arity }: Elements, counts: Int32Array): void {
   for (let k = 0; k < nodes.length; k++) counts[nodes[k] + 1] += arity - 1;

@@ -2,7 +2,8 @@ import { InputError } from "../common/errors.js";
 import { type Formula, readFormula, Scope } from "../formula/compile.js";
 import { type Expr, Graph } from "../formula/graph.js";
 import type { Value } from "../formula/vocabulary.js";
-import { checkNames, Inputs, readFormulas } from "./names.js";
+import { Inputs } from "./inputs.js";
+import { checkNames, readFormulas } from "./names.js";
 import type { BoundaryRule, Problem } from "./problem.js";
 
 export interface Rule {

@@ -1,4 +1,5 @@
 import { InputError, within } from "../common/errors.js";
+import { checkSize } from "../common/limits.js";
 import { boxMesh } from "../mesh/box.js";
 import { readGmsh } from "../mesh/gmsh/read.js";
 import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
@@ -9,7 +10,6 @@ import { Definition } from "./definition.js";
 import { finiteElements } from "./fem/index.js";
 import { finiteVolumes } from "./fv/index.js";
 import type { Model } from "./model.js";
-import { checkSize } from "./names.js";
 import type { CoefficientSpec, MeshSpec, Problem } from "./problem.js";
 
 /** Gives the content of a file that a problem names. */

@@ -1,6 +1,6 @@
 import type { Mesh } from "../mesh/mesh.js";
 import type { SystemBuilder } from "./builder.js";
-import type { Inputs } from "./names.js";
+import type { Inputs } from "./inputs.js";
 import type { System } from "./system.js";
 
 /** Per named boundary and field, the total inflow. */

@@ -1,6 +1,5 @@
 import { InputError } from "../common/errors.js";
-import { LIMITS } from "../common/limits.js";
-import { quote, suggest } from "../common/suggest.js";
+import { quote } from "../common/suggest.js";
 import { type Formula, readFormula } from "../formula/compile.js";
 import { isName } from "../formula/tokens.js";
 import type { FormulaText } from "./problem.js";
@@ -25,37 +24,6 @@ export function checkNames(
     }
 }
 
-export function checkSize(key: string, nodes: number, fields: number): void {
-  if (fields < 1 || fields > LIMITS.fields)
-    throw new InputError(`there must be from 1 to the limit of ${LIMITS.fields} unknown fields, not ${fields}.`);
-  if (nodes * fields > LIMITS.unknowns)
-    throw new InputError(`${key}: ${nodes * fields} unknowns is too large; the limit is ${LIMITS.unknowns}.`);
-}
-
 export function readFormulas(key: string, texts: Readonly<Record<string, FormulaText>> = {}): Map<string, Formula> {
   return new Map(Object.entries(texts).map(([name, text]) => [name, readFormula(`${key}.${name}`, text)]));
-}
-
-/** The numbers that can change without any recompilation: the parameters, then the time and the time step. */
-export class Inputs {
-  readonly values: Float64Array;
-  readonly parameters: readonly string[];
-  readonly timeIndex: number;
-  readonly stepIndex: number;
-  /** Parameters that chose where a boundary rule holds, which is settled once. */
-  readonly structural: Set<string> = new Set();
-
-  constructor(parameters: Readonly<Record<string, number>> = {}) {
-    this.parameters = Object.keys(parameters);
-    this.values = Float64Array.from([...Object.values(parameters), 0, 1]);
-    this.timeIndex = this.parameters.length;
-    this.stepIndex = this.timeIndex + 1;
-  }
-
-  indexOf(parameter: string): number {
-    const index = this.parameters.indexOf(parameter);
-    if (index < 0)
-      throw new InputError(`unknown parameter ${quote(parameter)}. ${suggest(parameter, this.parameters)}`);
-    return index;
-  }
 }

@@ -1,9 +1,7 @@
-import type { ElementSet } from "./system.js";
+import type { Elements } from "./system.js";
 
 /** Stretches of a list of elements, in rising order: each one's first element, and then the one after its last. */
 export type Runs = readonly number[];
-
-type Elements = Pick<ElementSet, "nodes" | "arity">;
 
 /** Evaluating this many elements in vain costs less than starting another stretch. */
 const SHORTEST_GAP = 24;

@@ -22,6 +22,9 @@ export interface ElementSet {
   readonly uniforms: Float64Array;
 }
 
+/** Elements without their kernel. */
+export type Elements = Pick<ElementSet, "nodes" | "arity">;
+
 /** A term of F that only the user's own code can evaluate. */
 export interface Callback {
   /** Writes the term at u. */
@@ -37,7 +40,7 @@ export interface System {
   /** F is the sum of these, and of `callback`. */
   readonly sets: readonly ElementSet[];
   readonly callback?: Callback;
-  /** Which nodes share an element. It is symmetric, and each row is sorted and holds its own node. It may be built at first use. */
+  /** Which nodes share an element: symmetric, each row sorted and with its own node. It may be built at first use. */
   readonly graph: Pattern;
   /**
    * 1 for each unknown with a boundary value. Every state already holds those values, so there F and all corrections

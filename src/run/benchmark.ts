@@ -1,6 +1,7 @@
 import { BackendError } from "../common/errors.js";
 import type { Problem, SolverSettings } from "../problem/problem.js";
-import { differenceBetween } from "./compare.js";
+import { withCellCount } from "../problem/resize.js";
+import { differenceBetween } from "./difference.js";
 import type { Environment, SolveOptions } from "./options.js";
 import { ConvergenceError, type Report, type Solution } from "./report.js";
 import { solveProblem } from "./solve.js";
@@ -40,15 +41,6 @@ export interface Sweep {
 /** Answers that are each within the tolerance cannot differ by many times it. */
 const AGREEMENT = 20;
 
-/** The problem's box with about `total` cells, of the same shape as before. */
-function resized(problem: Problem, total: number): { problem: Problem; cells: number[] } {
-  const before = problem.mesh.cells;
-  if (!before) return { problem, cells: [] };
-  const factor = (total / before.reduce((a, b) => a * b)) ** (1 / before.length);
-  const cells = before.map((count) => Math.max(1, Math.round(count * factor)));
-  return { problem: { ...problem, mesh: { ...problem.mesh, cells } }, cells };
-}
-
 /** One untimed run, for compilers and caches, and then the median of the rest. */
 async function medianRun(run: () => Promise<Solution>, repeats: number): Promise<Solution> {
   const answer = await run();
@@ -68,7 +60,8 @@ export async function* benchmark(
 ): AsyncGenerator<Timing> {
   const secondsPerCell = new Map<Runner, number>();
   for (const size of given.mesh.cells ? sweep.sizes : [0]) {
-    const { problem, cells } = resized(given, size);
+    const problem = withCellCount(given, size);
+    const cells = [...(problem.mesh.cells ?? [])];
     let baseline: Solution | undefined;
     for (const runner of runners) {
       if ((secondsPerCell.get(runner) ?? 0) * size > sweep.budgetSeconds) continue;
@@ -99,37 +92,4 @@ export async function* benchmark(
       }
     }
   }
-}
-
-/** From which size on a back end stayed ahead of the fastest on the CPU. Without `unknowns`, it ended behind. */
-export interface Crossover {
-  problem: string;
-  runner: string;
-  kind: Runner["kind"];
-  unknowns?: number;
-}
-
-export function crossovers(timings: readonly Timing[]): Crossover[] {
-  const timed = timings.filter((row) => !row.failure);
-  const totalOf = (row: Timing): number => row.seconds?.total ?? Number.NaN;
-  const isAhead = (row: Timing): boolean =>
-    timed.every(
-      (other) =>
-        other.kind !== "cpu" ||
-        other.problem !== row.problem ||
-        other.unknowns !== row.unknowns ||
-        totalOf(other) > totalOf(row),
-    );
-  const found = new Map<string, Crossover>();
-  for (const row of timed.filter(({ kind }) => kind !== "cpu")) {
-    const { problem, runner, kind } = row;
-    const key = JSON.stringify([problem, runner]);
-    found.set(key, {
-      problem,
-      runner,
-      kind,
-      unknowns: isAhead(row) ? (found.get(key)?.unknowns ?? row.unknowns) : undefined,
-    });
-  }
-  return [...found.values()];
 }

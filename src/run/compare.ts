@@ -1,10 +1,10 @@
 import { BackendError } from "../common/errors.js";
 import type { Problem, SolverSettings } from "../problem/problem.js";
 import { checkProblem } from "../problem/schema.js";
-import { largest } from "../solver/arrays.js";
 import type { Recovery, StepRecord, StopReason } from "../solver/outcome.js";
+import { differenceBetween } from "./difference.js";
 import { type Environment, resolveSettings, type SolveOptions } from "./options.js";
-import { ConvergenceError, type Report, type Solution } from "./report.js";
+import { lastIterate, type Report, type Solution } from "./report.js";
 import { solveProblem } from "./solve.js";
 
 /** What sets one row of a comparison apart. The rest comes from the settings that all rows share. */
@@ -26,7 +26,7 @@ export interface ComparisonRow extends Pick<Report, "method" | "levels" | "adapt
   history: StepRecord[];
 }
 
-/** Both Newtons appear, since a line search removes much of the handicap. So does the start from the coarse solution. */
+/** Newton appears four times, since a line search and the coarse start each remove much of its handicap. */
 export const USUAL_METHODS: readonly Contender[] = [
   { method: "raspen" },
   { method: "raspen", levels: 1 },
@@ -47,22 +47,11 @@ function optionsOf(contender: Contender, shared: SolveOptions): SolveOptions {
   return { ...options, method, levels, lineSearch, backend };
 }
 
-export function differenceBetween(solution: Solution, baseline: Solution): number {
-  return largest(
-    Object.entries(baseline.fields).map(([name, { values, min, max }]) => {
-      const others = solution.fields[name].values;
-      return largest(values.map((value, i) => Math.abs(others[i] - value))) / (Math.max(max, -min) || 1);
-    }),
-  );
-}
-
 /** The solution or the last iterate, or why the back end could not run. */
 function attempt(problem: Problem, options: SolveOptions, environment: Environment): Promise<Solution | BackendError> {
-  return solveProblem(problem, options, environment).catch((error: unknown) => {
-    if (error instanceof ConvergenceError) return error.solution;
-    if (error instanceof BackendError) return error;
-    throw error;
-  });
+  return solveProblem(problem, options, environment).catch((error: unknown) =>
+    error instanceof BackendError ? error : lastIterate(error),
+  );
 }
 
 function rowOf(options: SolveOptions, outcome: Solution | BackendError, baseline?: Solution): ComparisonRow {

@@ -1,3 +1,4 @@
+import { productOf } from "../common/numbers.js";
 import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import { decompose } from "../decomposition/overlap.js";
@@ -39,7 +40,7 @@ function usualRelaxation(share: Share, { method, strategy, levels }: SolverSetti
 /** The default, unless that would leave a rank idle. */
 function enoughSubdomains(system: System, ranks: number): number | number[] {
   const usual = defaultSubdomains(system);
-  return [usual].flat().reduce((product, count) => product * count) < ranks ? ranks : usual;
+  return productOf([usual].flat()) < ranks ? ranks : usual;
 }
 
 export function makePlan(system: System, settings: SolverSettings, sharing?: Sharing): Plan {

@@ -83,6 +83,12 @@ export class ConvergenceError extends Error {
   }
 }
 
+/** For `catch`: gives a failed solve's last iterate, and lets any other error through. */
+export function lastIterate(error: unknown): Solution {
+  if (error instanceof ConvergenceError) return error.solution;
+  throw error;
+}
+
 /** A solution without its arrays. */
 export function reportOf({ coordinates: _coordinates, dimension: _dimension, ...solution }: Solution): Report {
   const fields = Object.entries(solution.fields).map(([name, { min, max, mean }]) => [name, { min, max, mean }]);

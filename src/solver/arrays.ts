@@ -4,13 +4,6 @@ export function addScaled(a: Float64Array, factor: number, b: Float64Array, out:
   return out;
 }
 
-/** The largest of some numbers, or NaN if one is. */
-export function largest(values: Iterable<number>): number {
-  let most = 0;
-  for (const value of values) most = Math.max(most, value);
-  return most;
-}
-
 /** `set` would be slower on shared memory, which it treats as atomic. */
 export function copy(source: Float64Array, out: Float64Array): Float64Array {
   for (let i = 0; i < out.length; i++) out[i] = source[i];

@@ -1,5 +1,5 @@
 import type { LocalOutcome } from "../backends/backend.js";
-import { largest } from "./arrays.js";
+import { largest } from "../common/numbers.js";
 import type { CoarseLevel } from "./coarse/level.js";
 import type { Effort } from "./correction.js";
 import { localCorrection } from "./local.js";
@@ -56,7 +56,7 @@ export class Evaluator {
     this.floors = new Float64Array(space.fields);
   }
 
-  /** Brings the workspace's scales, residual and, unless `reuse` holds, Jacobians to u. Returns the backward error. */
+  /** Brings the workspace's scales, residual and, unless `reuse` holds, Jacobians to u. */
   survey(u: Float64Array, reuse = false): { backward: number; peaks: Float64Array; reuse: boolean } {
     const { space } = this;
     space.clock.enter("residuals");

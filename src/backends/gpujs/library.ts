@@ -1,4 +1,4 @@
-import { BackendError, messageOf } from "../../common/errors.js";
+import { BackendError, loadFailure } from "../../common/errors.js";
 import type { Platform } from "../platform.js";
 
 // The part of gpu.js that is used, declared here so that the package's types do not depend on an optional one.
@@ -42,6 +42,6 @@ export async function loadLibrary({ loadGpuJs }: Platform): Promise<Library> {
     if (!library?.WebGL2Kernel) throw new Error("it was not found");
     return library;
   } catch (error) {
-    throw new BackendError(`the optional package "gpu.js" did not load (${messageOf(error).split("\n")[0]})`);
+    throw new BackendError(loadFailure("gpu.js", error));
   }
 }

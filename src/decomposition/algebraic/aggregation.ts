@@ -36,8 +36,9 @@ export function frontOrder({ ties: { starts, columns }, masses }: Network): Int3
 }
 
 /**
- * Groups nodes around roots, tried in `order`. A node follows a neighbour only through a conductance of at least `grip` times its own
- * mass, so that two good conductors never merge across a poor one. A root takes `followers` of them, on average, at most.
+ * Groups nodes around roots, tried in `order`. A node follows a neighbour only through a conductance of at least
+ * `grip` times its own mass, so that two good conductors never merge across a poor one. On average, a root takes at
+ * most `followers` nodes.
  */
 export function aggregate(network: Network, order: Int32Array, grip: number, followers: number): Aggregates {
   const { masses } = network;

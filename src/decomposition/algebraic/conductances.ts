@@ -1,6 +1,6 @@
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
-import { BORDER, depths, FIXED, INNER } from "../lift.js";
+import { BORDER, depths, FIXED, INNER } from "../depths.js";
 import { sampledMedian } from "../sampling.js";
 import type { Network } from "./network.js";
 

@@ -1,16 +1,17 @@
 import { createRequire } from "node:module";
 import { basename, extname } from "node:path";
 import type { Command } from "commander";
-import { listPlatformDevices } from "../../backends/devices.js";
 import { InputError } from "../../common/errors.js";
 import { positive, validate, whole } from "../../problem/validation.js";
-import { benchmark, crossovers, type Runner, type Sweep, type Timing } from "../../run/benchmark.js";
+import { benchmark, type Runner, type Sweep, type Timing } from "../../run/benchmark.js";
+import { crossovers } from "../../run/crossovers.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
+import { availableDevices, readBackend } from "./backends-flag.js";
 import { formatTimings, plotTimings, runnerLabel } from "./bench-views.js";
-import { checkPlotPath, readBackend } from "./compare.js";
 import { EXIT } from "./exit.js";
 import { numberOrText, readNumbers } from "./flag-values.js";
 import { abortOnInterrupt } from "./interrupt.js";
+import { checkPlotPath } from "./out-path.js";
 import { blaming, loadProblem } from "./problem-flags.js";
 import { addSolverFlags, readSolverFlags, type SolverFlags } from "./solver-flags.js";
 import type { Terminal } from "./terminal.js";
@@ -41,7 +42,7 @@ function readSweep({ sizes, repeats, budget }: Flags): Sweep {
 /** The devices that run here and are asked for, with `cpu` first as the one that answers are held against. */
 async function readRunners(text?: string): Promise<Runner[]> {
   const wanted = text?.split(",").map(readBackend);
-  const devices = (await listPlatformDevices(NODE_ENVIRONMENT.platform)).filter(({ available }) => available);
+  const devices = await availableDevices();
   const matching = ({ backend, adapter = "" }: Pick<Runner, "backend" | "adapter">): typeof devices =>
     devices.filter((device) => device.backend === backend && device.name.toLowerCase().includes(adapter.toLowerCase()));
   const absent = wanted?.find((choice) => matching(choice).length === 0);

@@ -1,17 +1,17 @@
-import { basename, extname } from "node:path";
+import { basename } from "node:path";
 import type { Command } from "commander";
-import { listPlatformDevices } from "../../backends/devices.js";
 import { InputError } from "../../common/errors.js";
 import { quote } from "../../common/suggest.js";
-import type { BackendChoice, Method } from "../../problem/problem.js";
+import type { Method } from "../../problem/problem.js";
 import { SETTINGS } from "../../problem/schema.js";
 import { validate } from "../../problem/validation.js";
 import { type ComparisonRow, type Contender, compare, USUAL_METHODS } from "../../run/compare.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
-import { isSameFile } from "../files.js";
+import { availableDevices, readBackend } from "./backends-flag.js";
 import { formatComparison, plotComparison, rowName } from "./comparison-views.js";
 import { EXIT } from "./exit.js";
 import { abortOnInterrupt } from "./interrupt.js";
+import { checkPlotPath } from "./out-path.js";
 import { addProblemFlags, blaming, loadProblem, type ProblemFlags } from "./problem-flags.js";
 import { addSolverFlags, readSolverFlags, type SolverFlags } from "./solver-flags.js";
 import type { Terminal } from "./terminal.js";
@@ -42,18 +42,9 @@ function readMethod(text: string): Contender {
   return contender;
 }
 
-/** Reads "cpu" or "webgpu:llvmpipe". */
-export function readBackend(text: string): Contender {
-  const [backend, ...name] = text.trim().split(":");
-  validate(SETTINGS.backend, backend, "--backends");
-  if (name.length > 0 && backend !== "webgpu")
-    throw new InputError(`--backends: only webgpu takes an adapter's name, not ${quote(backend)}.`);
-  return { backend: backend as BackendChoice, ...(name.length > 0 && { adapter: name.join(":") }) };
-}
-
 async function readBackends(text: string): Promise<Contender[]> {
   if (text !== "all") return text.split(",").map(readBackend);
-  const devices = (await listPlatformDevices(NODE_ENVIRONMENT.platform)).filter((device) => device.available);
+  const devices = await availableDevices();
   return devices.map(({ backend, name }) => (backend === "webgpu" ? { backend, adapter: name } : { backend }));
 }
 
@@ -63,13 +54,6 @@ async function readContenders({ methods, backends, method }: Flags): Promise<Con
   const ways = methods?.split(",").map(readMethod) ?? (backends === undefined ? USUAL_METHODS : [{}]);
   const places = backends === undefined ? [{}] : await readBackends(backends);
   return ways.flatMap((way) => places.map((place) => ({ ...way, ...place })));
-}
-
-export async function checkPlotPath(path: string, inputs: readonly string[], terminal: Terminal): Promise<void> {
-  if (extname(path).toLowerCase() !== ".svg") throw new InputError(`--out ${path}: the plot is written as .svg.`);
-  for (const input of inputs)
-    if (await isSameFile(path, input)) throw new InputError(`--out ${path} would overwrite an input of this run.`);
-  await terminal.checkWritable(path);
 }
 
 async function run(file: string, flags: Flags, terminal: Terminal): Promise<void> {

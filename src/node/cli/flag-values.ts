@@ -1,10 +1,11 @@
 import { InputError } from "../../common/errors.js";
+import { isDecimal } from "../../common/numbers.js";
 import { quote } from "../../common/suggest.js";
 
 /** The number that a flag's text stands for, or else the text. */
 export function numberOrText(text: string): number | string {
   const plain = text.trim().replace(/[\u2212\u2013]/g, "-");
-  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : text;
+  return isDecimal(plain) ? Number(plain) : text;
 }
 
 /** Reads "0, 0.1, 1". */

@@ -4,7 +4,7 @@ import { quote, suggest } from "../../common/suggest.js";
 import { toPvd } from "../../output/pvd.js";
 import type { Snapshot, Solution } from "../../run/report.js";
 import { meshFieldsOf } from "../../run/snapshot.js";
-import { isSameFile } from "../files.js";
+import { checkOutPath } from "./out-path.js";
 import type { Terminal } from "./terminal.js";
 
 const RESTART = ".raspen";
@@ -48,9 +48,7 @@ export class Outputs {
           `--out ${path}: a time series needs a [time] table in the problem. Use .vtu for a steady one.`,
         );
       // A restart file may replace the one that the run started from.
-      for (const input of guess === undefined || kind === RESTART ? inputs : [...inputs, guess])
-        if (await isSameFile(path, input)) throw new InputError(`--out ${path} would overwrite an input of this run.`);
-      await this.terminal.checkWritable(path);
+      await checkOutPath(path, guess === undefined || kind === RESTART ? inputs : [...inputs, guess], this.terminal);
     }
   }
 

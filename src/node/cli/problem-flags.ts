@@ -1,9 +1,9 @@
 import { dirname, resolve } from "node:path";
 import type { Command } from "commander";
 import { InputError, within } from "../../common/errors.js";
-import { LIMITS } from "../../common/limits.js";
+import { checkSize, LIMITS } from "../../common/limits.js";
 import { quote } from "../../common/suggest.js";
-import { checkSize, Inputs } from "../../problem/names.js";
+import { Inputs } from "../../problem/inputs.js";
 import type { MeshSpec, Problem } from "../../problem/problem.js";
 import { parseProblem } from "../../problem/problem-file.js";
 import { readCounts } from "../../problem/schema.js";

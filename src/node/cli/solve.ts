@@ -3,7 +3,7 @@ import { within } from "../../common/errors.js";
 import { checkProbe, probe } from "../../mesh/probe.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Environment } from "../../run/options.js";
-import { ConvergenceError, reportOf, type Solution } from "../../run/report.js";
+import { lastIterate, reportOf, type Solution } from "../../run/report.js";
 import { runModel } from "../../run/run.js";
 import { meshFieldsOf } from "../../run/snapshot.js";
 import { loadModel, makeRequest } from "../../run/solve.js";
@@ -25,11 +25,6 @@ interface Flags extends SolverFlags, ProblemFlags {
   readonly probe?: readonly string[];
   readonly json?: boolean;
   readonly quiet?: boolean;
-}
-
-function lastIterate(error: unknown): Solution {
-  if (error instanceof ConvergenceError) return error.solution;
-  throw error;
 }
 
 async function readGuess(file: string, problem: Problem, terminal: Terminal): Promise<Solution["fields"]> {

@@ -1,3 +1,4 @@
+import { counted } from "../../common/wording.js";
 import { formatPoint } from "../../mesh/geometry.js";
 import { aligned } from "../../output/columns.js";
 import type { Report } from "../../run/report.js";
@@ -9,13 +10,12 @@ export interface Probe {
 }
 
 const digits = (value: number): number => Number(value.toPrecision(8));
-const count = (n: number, noun: string): string => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
 function describeBackend({ backend, adapter, mode, threads, ranks, backendReason }: Report): string {
   const details = [
     adapter && `on ${adapter.name}${adapter.software ? " (a software adapter: the CPU stands in for a GPU)" : ""}`,
     mode && `in ${mode} mode`,
-    threads && `with ${count(threads, "thread")}`,
+    threads && `with ${counted(threads, "thread")}`,
     ranks > 1 && `on each of ${ranks} ranks`,
   ];
   return `${[backend, ...details.filter(Boolean)].join(" ")}, as ${backendReason}`;
@@ -23,13 +23,13 @@ function describeBackend({ backend, adapter, mode, threads, ranks, backendReason
 
 function facts(report: Report): string[][] {
   const { method, levels, coarseSpace, time, continuation, recovery, onCpu } = report;
-  const coarse = coarseSpace ? `, ${count(coarseSpace.unknowns, "coarse unknown")}` : "";
+  const coarse = coarseSpace ? `, ${counted(coarseSpace.unknowns, "coarse unknown")}` : "";
   const rows = {
-    Problem: `${count(report.unknowns, "unknown")} on ${count(report.mesh.cells, "cell")}`,
-    Method: `${method} on ${count(levels, "level")}: ${count(report.subdomains, "subdomain")}, overlap ${report.overlap}${coarse}`,
+    Problem: `${counted(report.unknowns, "unknown")} on ${counted(report.mesh.cells, "cell")}`,
+    Method: `${method} on ${counted(levels, "level")}: ${counted(report.subdomains, "subdomain")}, overlap ${report.overlap}${coarse}`,
     "Back end": describeBackend(report),
     "On the CPU": onCpu?.join(", "),
-    Time: time && `t = ${digits(time.reached)}, after ${count(time.steps, "step")}`,
+    Time: time && `t = ${digits(time.reached)}, after ${counted(time.steps, "step")}`,
     Continuation: continuation?.map(({ value }) => digits(value)).join(", "),
     Recoveries: recovery.join(", "),
   };
@@ -52,7 +52,7 @@ function perField(
 /** A report as text for a terminal. */
 export function formatSummary(report: Report, probes: readonly Probe[]): string {
   const { converged, iterations, linearSolves, seconds, fields } = report;
-  const work = `${count(iterations, "outer step")} (${count(linearSolves, "linear solve")}, ${seconds.total.toFixed(2)} s)`;
+  const work = `${counted(iterations, "outer step")} (${counted(linearSolves, "linear solve")}, ${seconds.total.toFixed(2)} s)`;
   const names = Object.keys(fields);
   const ranges = Object.entries(fields).map(([name, { min, max, mean }]) => [name, ...[min, max, mean].map(digits)]);
   return [

@@ -1,6 +1,6 @@
 import type { LibraryHandle } from "koffi";
 import type { Communicator } from "../../backends/distributed/communicator.js";
-import { InputError, messageOf } from "../../common/errors.js";
+import { InputError, loadFailure, messageOf } from "../../common/errors.js";
 
 type Koffi = Pick<typeof import("koffi"), "sizeof">;
 
@@ -93,7 +93,7 @@ function start(koffi: Koffi, library: LibraryHandle, abi: Abi): World {
 /** Starts the first of the libraries that loads. Throws InputError if none does. */
 export async function openWorld(libraries: readonly string[]): Promise<World> {
   const { default: koffi } = await import("koffi").catch((error: unknown) => {
-    throw new InputError(`the optional package "koffi" did not load (${messageOf(error).split("\n")[0]})`);
+    throw new InputError(loadFailure("koffi", error));
   });
   // Open MPI otherwise spins while it waits, and on a busy machine each message then costs a time slice.
   process.env.OMPI_MCA_mpi_yield_when_idle ??= "1";

@@ -1,4 +1,5 @@
 import { InputError, within } from "../../common/errors.js";
+import { productOf } from "../../common/numbers.js";
 import { quote } from "../../common/suggest.js";
 import { type Formula, readFormula } from "../../formula/compile.js";
 import type { Expr } from "../../formula/graph.js";
@@ -100,5 +101,5 @@ export class Coefficients {
 export function boxCellCount(key: string, mesh: Pick<Mesh, "box">): number {
   if (!mesh.box)
     throw new InputError(`${key}: a list of values needs a box. On a Gmsh mesh, use regions or a formula.`);
-  return mesh.box.cells.reduce((product, count) => product * count);
+  return productOf(mesh.box.cells);
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../../common/errors.js";
+import { productOf } from "../../common/numbers.js";
 import { quote } from "../../common/suggest.js";
 import {
   countsUp,
@@ -23,7 +24,7 @@ interface Request {
 /** The rows below a first line that gives the grid's size, or that numbers the columns. */
 function belowNumericHeader({ values, total, widths }: Rows, count: number): Rows | undefined {
   const first = values.slice(0, widths[0]);
-  const givesSize = first.length <= 3 && first.every(Number.isInteger) && first.reduce((a, b) => a * b, 1) === count;
+  const givesSize = first.length <= 3 && first.every(Number.isInteger) && productOf(first) === count;
   const numbersColumns = first[0] === 0 && (first.length === 1 || countsUp(first));
   if (widths.length < 2 || !(givesSize || (numbersColumns && widths[1] > 1))) return undefined;
   return { values: values.slice(first.length), total: total - first.length, widths: widths.slice(1) };

@@ -2,6 +2,7 @@ import { InputError } from "../../common/errors.js";
 import { quote, suggest } from "../../common/suggest.js";
 import { describeFormula } from "../../formula/compile.js";
 import { CORNERS } from "../../mesh/mesh.js";
+import { SHAPE_DIMENSION } from "../../mesh/shapes.js";
 import { nodeGraph } from "../connectivity.js";
 import type { Geometry, Model } from "../model.js";
 import { coupledNodes, readUserFunction, toCallback, type UserFunction } from "./callback.js";
@@ -16,8 +17,6 @@ interface Assignment {
   readonly nodes?: Int32Array;
   readonly sample: () => Float64Array;
 }
-
-const SHAPE_DIMENSIONS: Readonly<Record<string, number>> = { segment: 1, triangle: 2, quadrilateral: 2 };
 
 function fieldIndex(key: string, name: string, fields: readonly string[]): number {
   if (!fields.includes(name)) throw new InputError(`${key}: unknown field ${quote(name)}. ${suggest(name, fields)}`);
@@ -35,7 +34,7 @@ function assign(assignments: readonly Assignment[], fields: number, u: Float64Ar
 function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes }: Kernels): Geometry | undefined {
   if (!cells) return undefined;
   const { shape } = cells;
-  const dimension = SHAPE_DIMENSIONS[shape] ?? 3;
+  const dimension = SHAPE_DIMENSION[shape];
   if (!coordinates || axes !== dimension)
     throw new InputError(`cells: a ${shape} needs ${dimension} "coordinates" per node.`);
   const nodes = readIndices("cells.nodes", cells.nodes, nodeCount, CORNERS[shape]);

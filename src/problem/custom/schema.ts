@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { InputError } from "../../common/errors.js";
+import { checkSize } from "../../common/limits.js";
 import { CORNERS } from "../../mesh/mesh.js";
-import { checkNames, checkSize } from "../names.js";
+import { checkNames } from "../names.js";
 import { SETTINGS } from "../schema.js";
 import {
   callback,

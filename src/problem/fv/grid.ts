@@ -1,3 +1,4 @@
+import { productOf } from "../../common/numbers.js";
 import type { Expr } from "../../formula/graph.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
@@ -25,12 +26,11 @@ export class Grid {
     readonly box: Box,
   ) {
     const { cells, size, origin } = box;
-    const product = (numbers: readonly number[]): number => numbers.reduce((a, b) => a * b, 1);
     this.dimension = cells.length;
-    this.count = product(cells);
+    this.count = productOf(cells);
     this.spacing = size.map((length, axis) => length / cells[axis]);
-    this.strides = cells.map((_, axis) => product(cells.slice(0, axis)));
-    this.volume = product(this.spacing);
+    this.strides = cells.map((_, axis) => productOf(cells.slice(0, axis)));
+    this.volume = productOf(this.spacing);
     this.centres = new Float64Array(this.count * this.dimension);
     for (let axis = 0; axis < this.dimension; axis++)
       for (let cell = 0; cell < this.count; cell++)

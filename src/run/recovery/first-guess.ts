@@ -1,3 +1,4 @@
+import { peakOf } from "../../common/numbers.js";
 import type { Session } from "../session.js";
 
 /** A fixed ripple in (0, 1), so that no gradient vanishes. */
@@ -7,7 +8,7 @@ function ripple(unknown: number): number {
 
 /** Ways to move a free unknown, mildest first. `boundary` holds its field's boundary values. */
 function moves(boundary: readonly number[]): ((value: number, unknown: number) => number)[] {
-  const size = boundary.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  const size = peakOf(boundary) || 1;
   const mean = boundary.reduce((sum, value) => sum + value / boundary.length, 0);
   const levels = [mean || size, 0.5, 2, 100, 1e5, -0.5, -2];
   return [

@@ -1,3 +1,4 @@
+import { peakOf } from "../../common/numbers.js";
 import type { Measurement, Session } from "../session.js";
 import type { Easier } from "./easier.js";
 
@@ -36,10 +37,6 @@ function writeStiffness(
   }
 }
 
-function peak(u: Float64Array): number {
-  return u.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-}
-
 /**
  * Takes implicit steps of M du/dt = -F(u), longer and longer, until the problem itself can be solved. M is a mass
  * (`inertia`), which follows the physics, or a Laplacian (`diffusion`), which also carries news across regions where
@@ -56,8 +53,8 @@ export async function pseudoTime(easier: Easier, u: Float64Array, metric: "inert
   terms.clear();
   for (let step = 0; step < BUDGETS[metric].steps && failures < BUDGETS[metric].failures; step++) {
     const measurement = await original.measure(u);
-    firstPeak ||= peak(measurement.residual);
-    if (peak(measurement.residual) > RUNAWAY * firstPeak) return false;
+    firstPeak ||= peakOf(measurement.residual);
+    if (peakOf(measurement.residual) > RUNAWAY * firstPeak) return false;
     terms.anchor.set(u);
     writeStiffness(measurement, signs, strength, terms[metric]);
     const iterations = await easier.approach(u);

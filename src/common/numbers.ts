@@ -1,0 +1,22 @@
+/** The largest of some numbers, or NaN if one is. It is at least 0. */
+export function largest(values: Iterable<number>): number {
+  let most = 0;
+  for (const value of values) most = Math.max(most, value);
+  return most;
+}
+
+/** The largest magnitude, or NaN if an entry is. */
+export function peakOf(values: ArrayLike<number>): number {
+  let peak = 0;
+  for (let i = 0; i < values.length; i++) peak = Math.max(peak, Math.abs(values[i]));
+  return peak;
+}
+
+export function productOf(factors: readonly number[]): number {
+  return factors.reduce((product, factor) => product * factor, 1);
+}
+
+/** Whether text is a plain decimal number. `Number` alone would also take "", "0x1f" and "Infinity". */
+export function isDecimal(text: string): boolean {
+  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text);
+}

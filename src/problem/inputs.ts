@@ -1,0 +1,26 @@
+import { InputError } from "../common/errors.js";
+import { quote, suggest } from "../common/suggest.js";
+
+/** The numbers that can change without any recompilation: the parameters, then the time and the time step. */
+export class Inputs {
+  readonly values: Float64Array;
+  readonly parameters: readonly string[];
+  readonly timeIndex: number;
+  readonly stepIndex: number;
+  /** Parameters that chose where a boundary rule holds, which is settled once. */
+  readonly structural: Set<string> = new Set();
+
+  constructor(parameters: Readonly<Record<string, number>> = {}) {
+    this.parameters = Object.keys(parameters);
+    this.values = Float64Array.from([...Object.values(parameters), 0, 1]);
+    this.timeIndex = this.parameters.length;
+    this.stepIndex = this.timeIndex + 1;
+  }
+
+  indexOf(parameter: string): number {
+    const index = this.parameters.indexOf(parameter);
+    if (index < 0)
+      throw new InputError(`unknown parameter ${quote(parameter)}. ${suggest(parameter, this.parameters)}`);
+    return index;
+  }
+}
