@@ -1,5 +1,5 @@
 import { readdir, readFile } from "node:fs/promises";
-import { createServer, type Server } from "node:http";
+import type { Server } from "node:http";
 import { extname, join } from "node:path";
 
 /** These let a page share memory between its threads. */
@@ -29,7 +29,13 @@ async function find(root: string, address: string): Promise<string> {
 }
 
 /** Serves a folder to this machine alone. Port 0 takes any that is free. */
-export function serveFolder(root: string, port: number, headers: Readonly<Record<string, string>>): Promise<Server> {
+export async function serveFolder(
+  root: string,
+  port: number,
+  headers: Readonly<Record<string, string>>,
+): Promise<Server> {
+  // Loading it would slow the start of every other command.
+  const { createServer } = await import("node:http");
   const server = createServer(async ({ method, url = "/" }, response) => {
     const common = { ...headers, "Cache-Control": "no-cache", "X-Content-Type-Options": "nosniff" };
     if (method !== "GET" && method !== "HEAD") return response.writeHead(405, { ...common, Allow: "GET, HEAD" }).end();

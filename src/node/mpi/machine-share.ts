@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { type Communicator, concatenate } from "../../backends/distributed/communicator.js";
@@ -8,8 +7,11 @@ const GPU_FOLDER = "/dev/dri/by-path";
 
 /** The ranks that give the same text as this one. */
 function ranksAlike(ranks: Communicator, text: string): number[] {
-  const own = createHash("sha256").update(text).digest().readUIntBE(0, 6);
-  return Array.from(concatenate(ranks, [own])).flatMap((other, rank) => (other === own ? [rank] : []));
+  const texts = new TextDecoder().decode(Uint8Array.from(concatenate(ranks, new TextEncoder().encode(`${text}\0`))));
+  return texts
+    .split("\0")
+    .slice(0, -1)
+    .flatMap((other, rank) => (other === text ? [rank] : []));
 }
 
 /** This rank's part of its `cores`, which it shares with the ranks that the launcher bound to the same ones. */
