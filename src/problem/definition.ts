@@ -27,7 +27,7 @@ export interface Point {
   readonly position: readonly Expr[];
   /** `previous` is the start of the time step; `never` is for choices that are made once. */
   readonly when?: "previous" | "never";
-  coefficient(name: string): Expr;
+  coefficient(name: string, when?: Point["when"]): Expr;
   value?(field: number): Expr;
   gradient?(field: number): Value;
 }
@@ -113,7 +113,7 @@ export class Definition {
         return graph.leaf("uniform", index);
       });
     });
-    for (const name of this.coefficients) values.set(name, () => point.coefficient(name));
+    for (const name of this.coefficients) values.set(name, () => point.coefficient(name, point.when));
     for (const [axis, name] of ["x", "y", "z"].entries()) values.set(name, () => point.position[axis] ?? graph.zero);
     values.set("pi", () => graph.constant(Math.PI));
     values.set("t", () => this.time(graph, point.when));

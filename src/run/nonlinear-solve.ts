@@ -1,5 +1,6 @@
 import { describeUnknown, type Model } from "../problem/model.js";
 import type { Recovery, StopReason } from "../solver/outcome.js";
+import { DEFAULT_TOLERANCE } from "./options.js";
 import { Easier } from "./recovery/easier.js";
 import { findDefinedGuess } from "./recovery/first-guess.js";
 import { pseudoTime } from "./recovery/pseudo-time.js";
@@ -53,7 +54,8 @@ export class NonlinearSolver {
         "A divisor in the formulas changes sign within this solution, and no solution without that was found.",
       );
     const limited = reason === "max-iterations" && settings.limitsIterations;
-    const hopeless = reason === "undefined-residual" || (reason === "rounding" && settings.tolerance < 1e-8);
+    const hopeless =
+      reason === "undefined-residual" || (reason === "rounding" && settings.tolerance < DEFAULT_TOLERANCE);
     if (reason === "converged" || (recovers && !limited && !hopeless && (await this.recover(start, u))))
       return { reason: "converged" };
     const { unknown } = await session.measure(u);

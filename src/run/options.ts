@@ -69,6 +69,7 @@ const OPTIONS = table(
   },
 );
 
+export const DEFAULT_TOLERANCE = 1e-8;
 const MAX_ITERATIONS = { newton: 300, ras: 2000, as: 2000, raspen: 50, aspin: 50, aspen: 50 };
 
 /** Checks the options, lays them over the problem's own settings, and fills in the defaults. */
@@ -80,7 +81,13 @@ export function resolveSettings(own: SolverSettings | undefined, options: SolveO
     ...own,
     ...Object.fromEntries(Object.entries(options).filter(([, option]) => option !== undefined)),
   };
-  const { method = "raspen", strategy = "adaptive", backend = "auto", levels = 2, tolerance = 1e-8 } = given;
+  const {
+    method = "raspen",
+    strategy = "adaptive",
+    backend = "auto",
+    levels = 2,
+    tolerance = DEFAULT_TOLERANCE,
+  } = given;
   const fixedPoint = method === "ras" || method === "as";
   const lineSearch = given.lineSearch ?? strategy === "adaptive";
   if (given.relaxation !== undefined && !fixedPoint)

@@ -14,7 +14,7 @@ import { addPrintedLevel } from "./printed-level.js";
 import { ConvergenceError, type Solution } from "./report.js";
 import { Session } from "./session.js";
 import { takeSnapshot, total } from "./snapshot.js";
-import { TimeStepper } from "./time-steps.js";
+import { stepTolerance, TimeStepper } from "./time-steps.js";
 
 /** A run before it has a model: what was asked, and where it is recorded. */
 export interface Request {
@@ -26,7 +26,8 @@ export interface Request {
 
 /** Solves a model to its end: steady, in time, or along a parameter. Rejects with ConvergenceError if it fails. */
 export async function runModel(model: Model, request: Request, time?: Problem["time"]): Promise<Solution> {
-  const { settings, environment, journal, clock } = request;
+  const { environment, journal, clock } = request;
+  const settings = { ...request.settings, tolerance: stepTolerance(request.settings.tolerance, time?.steps) };
   const { system, geometry } = model;
   if (time && settings.continuation)
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");

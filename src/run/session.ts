@@ -9,10 +9,15 @@ import { Driver } from "../solver/driver.js";
 import { METHOD_DEFINITIONS } from "../solver/methods/index.js";
 import type { Controls, StopReason } from "../solver/outcome.js";
 import type { Workspace } from "../solver/workspace.js";
+import { isBalanced } from "./balance.js";
 import type { Context } from "./context.js";
 import { FallbackBackend } from "./fallback.js";
 import { attemptOnGpu } from "./gpu-attempt.js";
+import { DEFAULT_TOLERANCE } from "./options.js";
 import { canWiden, hasHighContrast, mayBlameSingle, mayOutlastSingle, SINGLE_PATIENCE, widen } from "./precision.js";
+
+/** A relative shift of a field that stands well clear of rounding. */
+const CLEAR_SHIFT = 1e-6;
 
 /** F(u) in float64, and its rows' magnitudes with each field at the size in `scales`. */
 export interface Measurement {
@@ -92,8 +97,26 @@ export class Session {
     changes: Partial<Controls> & { method?: Method } = {},
     origin?: Float64Array,
   ): Promise<StopReason> {
-    const { settings, plan, candidates } = this.context;
+    const { settings, plan } = this.context;
     const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
+    const { fixed, fields } = this.system;
+    const balances = (tolerance: number, wary: boolean): Promise<boolean> =>
+      isBalanced({ u: state, fixed, fields: fields.length, tolerance }, wary, (u) => this.measure(u));
+    let reason = await this.iterateInEnoughPrecision(state, controls, origin);
+    // A loose solve can end before GMRES has seen the slowest part of the error.
+    const loose = controls.tolerance > DEFAULT_TOLERANCE && controls.strategy === "adaptive" && !changes.tolerance;
+    if (reason === "converged" && loose && !(await balances(controls.tolerance, true)))
+      reason = await this.iterateInEnoughPrecision(state, { ...controls, tolerance: DEFAULT_TOLERANCE });
+    if (reason !== "converged") return reason;
+    return (await balances(Math.max(controls.tolerance, CLEAR_SHIFT), false)) ? reason : "rounding";
+  }
+
+  private async iterateInEnoughPrecision(
+    state: Float64Array,
+    controls: Controls & { method: Method },
+    origin?: Float64Array,
+  ): Promise<StopReason> {
+    const { candidates } = this.context;
     if (!mayOutlastSingle(controls) || !(await this.backend.use(canWiden)))
       return this.iterate(state, controls, origin);
     const reason = await this.iterate(state, { ...controls, maxIterations: SINGLE_PATIENCE }, origin);

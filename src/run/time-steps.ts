@@ -1,9 +1,15 @@
 import type { Model } from "../problem/model.js";
 import { ramp } from "../solver/ramp.js";
 import type { Ending, NonlinearSolver } from "./nonlinear-solve.js";
+import { DEFAULT_TOLERANCE } from "./options.js";
 import type { Session } from "./session.js";
 
 const CUTS = { first: 0.5, smallest: 2 ** -10, failures: 20 };
+
+/** The steps' errors add up, and a step that changes less than its tolerance need not move at all. */
+export function stepTolerance(tolerance: number, steps = 1): number {
+  return Math.max(tolerance / steps, Math.min(tolerance, DEFAULT_TOLERANCE));
+}
 
 /** Backward Euler. `time` tells how far it has got, and `u` is the state there, whatever ends the run. */
 export class TimeStepper {

@@ -2,11 +2,11 @@ import { InputError, within } from "../../common/errors.js";
 import { productOf } from "../../common/numbers.js";
 import { quote } from "../../common/suggest.js";
 import { type Formula, readFormula } from "../../formula/compile.js";
-import type { Expr } from "../../formula/graph.js";
+import { type Expr, reachable } from "../../formula/graph.js";
 import { findGroups, groupLabel } from "../../mesh/groups.js";
 import { cellCount, type Mesh } from "../../mesh/mesh.js";
 import type { SystemBuilder } from "../builder.js";
-import type { Definition } from "../definition.js";
+import type { Definition, Point } from "../definition.js";
 import type { CoefficientSpec, FormulaText } from "../problem.js";
 import { type CellRule, mean } from "../quadrature.js";
 import type { Sink } from "../term.js";
@@ -15,6 +15,8 @@ import type { Sink } from "../term.js";
 export class Coefficients {
   readonly names: readonly string[];
   private readonly columns = new Map<string, Float64Array>();
+  /** The names of those that change with t. */
+  private readonly timed = new Set<string>();
   private readonly open: string[] = [];
   private readonly specs: ReadonlyMap<string, CoefficientSpec>;
 
@@ -29,22 +31,34 @@ export class Coefficients {
     for (const name of this.names) this.column(name);
   }
 
-  column(name: string): Float64Array {
-    const known = this.columns.get(name);
+  /** Gives the coefficients to formulas, placing each column once. */
+  reader(place: (column: Float64Array) => Expr): Point["coefficient"] {
+    const placed = new Map(this.names.map((name) => this.column(name)).map((column) => [column, place(column)]));
+    return (name, when) => {
+      const column = this.column(name, when);
+      if (!placed.has(column)) placed.set(column, place(column));
+      return placed.get(column) as Expr;
+    };
+  }
+
+  column(name: string, asked?: Point["when"]): Float64Array {
+    const when = asked === "previous" && this.timed.has(name) ? asked : undefined;
+    const label = when ? `${when} ${name}` : name;
+    const known = this.columns.get(label);
     if (known) return known;
     if (this.open.includes(name))
       throw new InputError(`coefficients form a cycle: ${[...this.open, name].join(" -> ")}.`);
     this.open.push(name);
-    const column = this.build(`coefficients.${name}`, this.specs.get(name) as CoefficientSpec);
+    const column = this.build(`coefficients.${name}`, this.specs.get(name) as CoefficientSpec, when);
     this.open.pop();
-    this.columns.set(name, column);
+    this.columns.set(label, column);
     return column;
   }
 
-  private build(key: string, spec: CoefficientSpec): Float64Array {
+  private build(key: string, spec: CoefficientSpec, when: Point["when"]): Float64Array {
     const column = new Float64Array(cellCount(this.mesh));
-    if (typeof spec !== "object") this.fillFromFormula(readFormula(key, spec), column);
-    else if ("regions" in spec) this.fillFromRegions(key, spec.regions, spec.default, column);
+    if (typeof spec !== "object") this.fillFromFormula(readFormula(key, spec), column, when);
+    else if ("regions" in spec) this.fillFromRegions(key, spec.regions, spec.default, column, when);
     else if ("values" in spec) {
       const count = boxCellCount(key, this.mesh);
       if (spec.values.length !== count)
@@ -59,10 +73,11 @@ export class Coefficients {
     regions: Readonly<Record<string, FormulaText>>,
     rest: FormulaText | undefined,
     column: Float64Array,
+    when: Point["when"],
   ): void {
     const { mesh } = this;
     const covered = new Uint8Array(column.length);
-    if (rest !== undefined) this.fillFromFormula(readFormula(`${key}.default`, rest), column);
+    if (rest !== undefined) this.fillFromFormula(readFormula(`${key}.default`, rest), column, when);
     for (const [name, text] of Object.entries(regions)) {
       const groups = within(`${key}.regions`, () => findGroups(mesh, name)).filter(
         (group) => group.dimension === mesh.dimension,
@@ -71,7 +86,7 @@ export class Coefficients {
         throw new InputError(`${key}.regions: ${quote(name)} is a boundary, not a region of cells.`);
       const inside = new Uint8Array(column.length);
       for (const group of groups) for (const cell of group.cells) inside[cell] = covered[cell] = 1;
-      this.fillFromFormula(readFormula(`${key}.regions.${name}`, text), column, inside);
+      this.fillFromFormula(readFormula(`${key}.regions.${name}`, text), column, when, inside);
     }
     const bare = covered.indexOf(0);
     if (bare < 0 || rest !== undefined) return;
@@ -80,19 +95,28 @@ export class Coefficients {
     throw new InputError(`${key}.regions gives no value for ${which}. Add one, or write default = ... beside regions.`);
   }
 
-  private fillFromFormula(formula: Formula, column: Float64Array, inside?: Uint8Array): void {
+  private fillFromFormula(formula: Formula, column: Float64Array, when: Point["when"], inside?: Uint8Array): void {
+    const own = this.open.at(-1) as string;
     for (const { term, firstCell, points } of this.rules()) {
-      const coefficient = (name: string): Expr => term.column(this.column(name), firstCell);
+      const coefficient = (name: string): Expr => {
+        const other = this.column(name, when);
+        if (this.timed.has(name)) this.timed.add(own);
+        return term.column(other, firstCell);
+      };
       const values = points.map(({ position }) =>
-        this.definition.scope(term.graph, { position, coefficient }).number(formula),
+        this.definition.scope(term.graph, { position, coefficient, when }).number(formula),
       );
       const store: Sink = (first, count, [means]) => {
         for (let i = 0, cell = firstCell + first; i < count; i++, cell++)
           if (!inside || inside[cell]) column[cell] = means[i];
       };
       const average = mean(term.graph, points, values);
+      const time = term.graph.leaf("uniform", this.definition.inputs.timeIndex);
+      if (reachable([average]).includes(time)) this.timed.add(own);
       this.builder.prepare(() => term.evaluate([average], store));
     }
+    // Before the first step there is no previous time.
+    if (when) return;
     const bad = column.findIndex((value) => !Number.isFinite(value));
     if (bad >= 0) throw new InputError(`${formula.key}: ${quote(formula.text)} is ${column[bad]} in cell ${bad + 1}.`);
   }

@@ -76,11 +76,11 @@ export function addCellTerms(space: ElementSpace): void {
             for (let i = 0; i < count; i++) out[i] = values[whole.firstCell + ((first + i) % whole.term.count)];
           });
     const { graph } = term;
-    const columns = new Map(coefficients.names.map((name) => [name, inCells(coefficients.column(name))]));
+    const coefficient = coefficients.reader(inCells);
     const points = rule.points.map(
       (point): Point => ({
         position: point.position,
-        coefficient: (name) => columns.get(name) as Expr,
+        coefficient,
         value: (field) => valueAt(term, point, field),
         gradient: (field) => gradientAt(term, point, field),
       }),

@@ -3,7 +3,7 @@ import type { Expr } from "../../formula/graph.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
-import type { Definition } from "../definition.js";
+import type { Definition, Point } from "../definition.js";
 import type { CellRule, QuadraturePoint } from "../quadrature.js";
 import type { Term } from "../term.js";
 
@@ -60,10 +60,8 @@ export class Grid {
   }
 
   /** The coefficients of the cell at a corner. */
-  coefficientsAt(term: Term, corner: number): (name: string) => Expr {
-    const { coefficients } = this;
-    const columns = new Map(coefficients.names.map((name) => [name, term.atCorner(coefficients.column(name), corner)]));
-    return (name) => columns.get(name) as Expr;
+  coefficientsAt(term: Term, corner: number): Point["coefficient"] {
+    return this.coefficients.reader((column) => term.atCorner(column, corner));
   }
 
   /** Two Gauss points per direction. */
