@@ -6,6 +6,21 @@ import type { Session } from "./session.js";
 
 const CUTS = { first: 0.5, smallest: 2 ** -10, failures: 20 };
 
+/** Not far below this, the squares in a field's norm underflow. */
+const EXTINCT = 1e-100;
+
+/** Sets to zero each field that has died away. */
+function clearExtinctFields(before: Float64Array, u: Float64Array, fields: number): void {
+  for (let field = 0; field < fields; field++) {
+    let [was, is] = [0, 0];
+    for (let i = field; i < u.length && is < EXTINCT; i += fields) {
+      was = Math.max(was, Math.abs(before[i]));
+      is = Math.max(is, Math.abs(u[i]));
+    }
+    if (is < EXTINCT && is < was) for (let i = field; i < u.length; i += fields) u[i] = 0;
+  }
+}
+
 /** The steps' errors add up, and a step that changes less than its tolerance need not move at all. */
 export function stepTolerance(tolerance: number, steps = 1): number {
   return Math.max(tolerance / steps, Math.min(tolerance, DEFAULT_TOLERANCE));
@@ -35,6 +50,7 @@ export class TimeStepper {
       this.solver.solve(next, recovers),
     );
     if (ending.reason !== "converged") return ending;
+    clearExtinctFields(u, next, model.system.fields.length);
     u.set(next);
     time.reached = end;
     time.steps++;

@@ -36,6 +36,12 @@ describe.each(["fem", "fv"])("%s", (scheme) => {
     expect(Math.abs(fields.u.mean / 305 - 1)).toBeLessThan(1e-3);
   });
 
+  test("a field that decays for long ends at zero, with no recovery", async () => {
+    const decay = { storage: "u", initial: 1, boundary: [{ on: "all", value: 0 }] };
+    const { fields, recovery } = await solve(problem([12, 12], decay, { time: { end: 6e4, steps: 60 } }));
+    expect([fields.u.max, recovery]).toEqual([0, []]);
+  });
+
   test("what is stored is kept when a coefficient changes with time", async () => {
     const rest = { coefficients: { porosity: "2 * swell", swell: "1 + t" }, time: { end: 2, steps: 2 } };
     const { fields } = await solve(problem([4, 2], { storage: "porosity * u", initial: 1 }, rest));
