@@ -1,6 +1,6 @@
 // Bundles bench/paper with the solver's sources, and runs it.
 import { fileURLToPath } from "node:url";
-import { install } from "./setup.js";
+import { install, node } from "./setup.js";
 
 install();
 const { build } = await import("esbuild");
@@ -20,3 +20,4 @@ await build({
   packages: "external",
 });
 await import(bundle.href);
+node("node_modules/@biomejs/biome/bin/biome", "format", "--write", "docs/paper.md");

@@ -1,7 +1,7 @@
 import type { Model } from "../problem/model.js";
 import { ramp } from "../solver/ramp.js";
 import type { Ending, NonlinearSolver } from "./nonlinear-solve.js";
-import { DEFAULT_TOLERANCE } from "./options.js";
+
 import type { Session } from "./session.js";
 
 const CUTS = { first: 0.5, smallest: 2 ** -10, failures: 20 };
@@ -21,9 +21,12 @@ function clearExtinctFields(before: Float64Array, u: Float64Array, fields: numbe
   }
 }
 
+/** A share of the tolerance below this could be out of float64's reach on a hard step. */
+const TIGHTEST_SHARE = 1e-10;
+
 /** The steps' errors add up, and a step that changes less than its tolerance need not move at all. */
 export function stepTolerance(tolerance: number, steps = 1): number {
-  return Math.max(tolerance / steps, Math.min(tolerance, DEFAULT_TOLERANCE));
+  return Math.max(tolerance / steps, Math.min(tolerance, TIGHTEST_SHARE));
 }
 
 /** Backward Euler. `time` tells how far it has got, and `u` is the state there, whatever ends the run. */
