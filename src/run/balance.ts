@@ -21,17 +21,21 @@ interface Answer {
   readonly tolerance: number;
 }
 
-/** Visits the free unknowns of a field whose size is at least `least`. */
-function visit({ u, fixed, fields }: Answer, field: number, least: number, see: (unknown: number) => void): void {
-  for (let i = field; i < u.length; i += fields) if (!fixed[i] && Math.abs(u[i]) >= least) see(i);
-}
-
-function extent(answer: Answer, field: number, least: number): { peak: number; spread: number } {
-  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  visit(answer, field, least, (i) => {
-    low = Math.min(low, answer.u[i]);
-    high = Math.max(high, answer.u[i]);
-  });
+/** The range of a field's free unknowns whose size is at least `least`. They are listed in `members`, if given. */
+function extent(
+  { u, fixed, fields }: Answer,
+  field: number,
+  least: number,
+  members?: number[],
+): { peak: number; spread: number } {
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
+  for (let i = field; i < u.length; i += fields) {
+    if (fixed[i] || Math.abs(u[i]) < least) continue;
+    if (u[i] < low) low = u[i];
+    if (u[i] > high) high = u[i];
+    members?.push(i);
+  }
   return { peak: Math.max(0, high, -low), spread: high - low };
 }
 
@@ -43,7 +47,7 @@ function plateaus(answer: Answer, field: number, wary: boolean): Plateau[] {
     const { spread } = extent(answer, field, least);
     if (!wary && spread > FLAT * peak) return [];
     const members: number[] = [];
-    visit(answer, field, least, (i) => members.push(i));
+    extent(answer, field, least, members);
     return [{ members, peak, spread }];
   });
 }
