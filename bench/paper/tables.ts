@@ -92,7 +92,7 @@ async function continuationTable(): Promise<string> {
 }
 
 /** How far one-level RASPEN's LS_n is from the paper's at worst, over the cells of the smooth 1D table. */
-export async function worstSmoothDeviation(): Promise<number> {
+async function worstSmoothDeviation(): Promise<number> {
   let worst = 0;
   for (const overlap of OVERLAPS)
     for (const count of SUBDOMAINS) {

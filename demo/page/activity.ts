@@ -3,7 +3,7 @@ import type { Task } from "../worker/task.js";
 import { byId } from "./dom.js";
 import { small } from "./format.js";
 
-export type State = "idle" | "running" | "converged" | "failed";
+type State = "idle" | "running" | "converged" | "failed";
 
 /** One run's ties to the bar with Solve and Stop. */
 export interface Run {

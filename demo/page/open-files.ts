@@ -7,7 +7,7 @@ import { baseName, isMesh, namedFiles } from "../text/files.js";
 import type { Contents } from "../text/link.js";
 import { byId } from "./dom.js";
 
-export interface Opened extends Contents {
+interface Opened extends Contents {
   /** The name of the problem file, if one was among the files. */
   readonly name?: string;
   /** What was changed in the text, to make use of the files. */

@@ -15,7 +15,7 @@ export interface Curve {
   readonly y: ArrayLike<number>;
 }
 
-export interface ChartStyle {
+interface ChartStyle {
   readonly across: string;
   readonly up: string;
   readonly logAcross?: boolean;
@@ -39,7 +39,7 @@ function decades(_plot: uPlot, _axis: number, min: number, max: number): number[
 }
 
 function axis(label: string, log = false): uPlot.Axis {
-  const line = { stroke: () => themeColour("--line"), width: 1 };
+  const line = { stroke: (): string => themeColour("--line"), width: 1 };
   return {
     label: label || undefined,
     labelSize: 20,

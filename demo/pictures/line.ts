@@ -33,7 +33,10 @@ export class LinePicture {
     const y = Float64Array.from(order, (i) => Math.max(floor, scene.values[i]));
     this.shown = { scene, order, x };
     this.root.ariaLabel = `${scene.label} along x. The arrow keys read values.`;
-    const hooks = { drawAxes: [(plot: uPlot) => this.drawParts(plot)], setCursor: [(plot: uPlot) => this.read(plot)] };
+    const hooks = {
+      drawAxes: [(plot: uPlot): void => this.drawParts(plot)],
+      setCursor: [(plot: uPlot): void => this.read(plot)],
+    };
     const style = { across: "x", up: scene.label, logUp: scene.logRange !== undefined, hooks };
     this.chart.show([{ label: scene.label, colour: "--accent", x, y }], style);
   }

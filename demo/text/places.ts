@@ -6,7 +6,7 @@ export interface Span {
 }
 
 /** Where a key stands. For a table with a header, the key is the header's and the value is the whole table. */
-export interface Place {
+interface Place {
   readonly key: Span;
   readonly value: Span;
   readonly isSection: boolean;

@@ -4,7 +4,7 @@ import { type Domain, prepare, type Task } from "./task.js";
 
 const FRAME_MILLISECONDS = 120;
 
-export type SolveEvent = { progress: Progress } | { time: number; fields: Snapshot["fields"]; domain?: Domain };
+type SolveEvent = { progress: Progress } | { time: number; fields: Snapshot["fields"]; domain?: Domain };
 
 /** Solves for show: a transient problem also sends its fields as it goes, with the domain the first time. */
 export async function solve(

@@ -22,7 +22,7 @@ export interface Domain extends Omit<MeshFields, "fields"> {
   readonly cover: Int32Array;
 }
 
-export interface Prepared {
+interface Prepared {
   readonly model: Model;
   /** Where the values of a solution lie. */
   readonly place: Omit<MeshFields, "fields">;

@@ -17,7 +17,7 @@ export interface Step {
   readonly iterate: Float64Array;
 }
 
-export type TraceEvent = { domain: Domain } | { step: Step } | { progress: Progress };
+type TraceEvent = { domain: Domain } | { step: Step } | { progress: Progress };
 
 /** Solves, and sends the domain and then the first outer steps in full. */
 export async function trace(task: Task, emit: (event: TraceEvent) => void): Promise<Report> {

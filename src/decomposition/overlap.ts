@@ -1,4 +1,4 @@
-import { accumulate, type Pattern } from "../linalg/sparse.js";
+import { accumulate, enlarged, type Pattern } from "../linalg/sparse.js";
 import { type Neighbours, neighboursIn } from "../problem/neighbours.js";
 import type { Lattice, System } from "../problem/system.js";
 import { BandOrdering } from "./band-ordering.js";
@@ -47,11 +47,7 @@ export function decompose(
     sizes[s] = size;
     bandwidths[s] = extent.bandwidth;
     starts[s + 1] = starts[s] + extent.total;
-    if (starts[s + 1] > nodes.length) {
-      const full = nodes;
-      nodes = new Int32Array(2 * starts[s + 1]);
-      nodes.set(full);
-    }
+    if (starts[s + 1] > nodes.length) nodes = enlarged(nodes, 2 * starts[s + 1]);
     nodes.set(list.subarray(0, extent.total), starts[s]);
   }
   return { count, starts, nodes: nodes.subarray(0, starts[count]), sizes, bandwidths, owner };

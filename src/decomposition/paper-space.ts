@@ -8,7 +8,7 @@ import type { CoarseSpace } from "./coarse-space.js";
 type EndValue = (field: number, end: 0 | 1) => number | undefined;
 
 /** The paper's coarse space. Its unknowns are the free ones of a box with one cell per subdomain, in their order. */
-export interface PaperSpace extends CoarseSpace {
+interface PaperSpace extends CoarseSpace {
   /** R0 */
   readonly sampling: SparseMatrix;
   /** Adds to the free unknowns of `u`, whose fixed ones hold their values, the coarse function of the boundary values. */

@@ -30,7 +30,7 @@ export function describeFormula({ key, text }: Formula): string {
 }
 
 /** What names mean at one point. A binding runs only if its name is used, and may throw InputError to refuse. */
-export interface Bindings {
+interface Bindings {
   readonly values: ReadonlyMap<string, () => Expr>;
   readonly gradients: ReadonlyMap<string, () => Value>;
   readonly formulas: ReadonlyMap<string, Formula>;

@@ -6,7 +6,7 @@ import { allocateRegisters } from "./registers.js";
 export const CHUNK = 256;
 
 /** Fills `out[0..count)` with one number for each element of a chunk. */
-export type LeafReader = (leaf: "unknown" | "data", index: number, out: Float64Array) => void;
+type LeafReader = (leaf: "unknown" | "data", index: number, out: Float64Array) => void;
 
 type Loop = (out: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array, count: number) => void;
 

@@ -5,7 +5,7 @@ import { UNARY } from "./program.js";
 /** A number is a list of one expression, so in 1D it is also a vector. */
 export type Value = readonly Expr[];
 
-export interface Meaning {
+interface Meaning {
   readonly operands: number | "two or more";
   apply(graph: Graph, args: readonly Value[]): Value;
 }

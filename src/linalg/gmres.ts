@@ -1,7 +1,7 @@
 import { HessenbergLeastSquares, solveLower, solveUpper } from "./least-squares.js";
 import type { Vector, VectorSpace } from "./vector-space.js";
 
-export interface LinearProblem {
+interface LinearProblem {
   /** out = A v */
   apply(v: Vector, out: Vector): Promise<void>;
   /** Of norm 1. */
@@ -19,7 +19,7 @@ export interface GmresLimits {
   readonly restart: number;
 }
 
-export interface GmresOutcome {
+interface GmresOutcome {
   iterations: number;
   residual: number;
   /** The norm of A's inverse, from below. */

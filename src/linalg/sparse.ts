@@ -9,7 +9,7 @@ export interface SparseMatrix<Values extends Float32Array | Float64Array = Float
   readonly values: Values;
 }
 
-export type AnyMatrix = SparseMatrix<Float32Array | Float64Array>;
+type AnyMatrix = SparseMatrix<Float32Array | Float64Array>;
 
 export function rowCount(pattern: Pattern): number {
   return pattern.starts.length - 1;
@@ -44,6 +44,16 @@ export function transposedProduct(matrix: AnyMatrix, x: Float64Array): Float64Ar
 export function accumulate(counts: Int32Array): Int32Array {
   for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
   return counts;
+}
+
+/** A copy with room for `length` entries. */
+export function enlarged<Values extends Int32Array | Float32Array | Float64Array>(
+  values: Values,
+  length: number,
+): Values {
+  const copy = new (values.constructor as new (length: number) => Values)(length);
+  copy.set(values);
+  return copy;
 }
 
 export function selectRows(matrix: SparseMatrix<Float32Array>, rows: Int32Array): SparseMatrix<Float32Array> {
@@ -85,11 +95,8 @@ export function multiply(a: AnyMatrix, b: AnyMatrix): SparseMatrix {
   let used = 0;
   for (let row = 0; row < rows; row++) {
     if (used + b.width > columns.length) {
-      const [oldColumns, oldValues] = [columns, values];
-      columns = new Int32Array(2 * oldColumns.length);
-      values = new Float64Array(columns.length);
-      columns.set(oldColumns);
-      values.set(oldValues);
+      columns = enlarged(columns, 2 * columns.length);
+      values = enlarged(values, columns.length);
     }
     const first = used;
     for (let k = a.starts[row]; k < a.starts[row + 1]; k++) {

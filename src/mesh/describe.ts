@@ -13,7 +13,7 @@ const REGULAR_MEASURE: Partial<Record<Shape, number>> = {
   prism: Math.sqrt(3) / 4,
 };
 
-export interface RatedCell {
+interface RatedCell {
   readonly shape: Shape;
   /** The cell's measure over that of the regular cell with the same root-mean-square edge: 1 is best, 0 is tangled. */
   readonly quality: number;

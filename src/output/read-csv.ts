@@ -3,7 +3,7 @@ import { isDecimal } from "../common/numbers.js";
 import { quote } from "../common/suggest.js";
 
 /** The columns of a table that `toCsv` wrote. */
-export interface CsvTable {
+interface CsvTable {
   readonly coordinates: Float64Array;
   readonly dimension: number;
   readonly columns: ReadonlyMap<string, Float64Array>;

@@ -7,7 +7,7 @@ import { blockSize, CORNERS, type Mesh, nodeCount, type Shape } from "../mesh/me
 import { joinBytes } from "./bytes.js";
 
 /** Fields, where they lie, and how the run that made them ended. */
-export interface SavedState {
+interface SavedState {
   readonly fields: Record<string, { min: number; max: number; mean: number; values: Float64Array }>;
   readonly coordinates: Float64Array;
   readonly dimension: number;
@@ -45,15 +45,8 @@ export function isSaved(bytes: Uint8Array): boolean {
   return new TextDecoder().decode(bytes.subarray(0, MAGIC.length)) === MAGIC;
 }
 
-export function encodeSaved({
-  fields,
-  coordinates,
-  dimension,
-  mesh,
-  location,
-  converged,
-  time,
-}: SavedState): Uint8Array {
+export function encodeSaved(state: SavedState): Uint8Array {
+  const { fields, coordinates, dimension, mesh, location, converged, time } = state;
   const columns = Object.values(fields).map(({ values }) => values);
   const blocks = mesh?.box ? undefined : mesh?.blocks;
   const header: Header = {

@@ -10,7 +10,7 @@ export interface PlotSeries {
   readonly dashed?: boolean;
 }
 
-export interface PlotAxis {
+interface PlotAxis {
   readonly label: string;
   readonly log?: boolean;
 }

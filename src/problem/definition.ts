@@ -14,7 +14,7 @@ export interface Rule {
   readonly where?: Formula;
 }
 
-export interface ParsedEquation {
+interface ParsedEquation {
   readonly flux: Formula;
   readonly source: Formula;
   readonly storage: Formula;

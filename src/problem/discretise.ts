@@ -13,9 +13,9 @@ import type { Model } from "./model.js";
 import type { CoefficientSpec, MeshSpec, Problem } from "./problem.js";
 
 /** Gives the content of a file that a problem names. */
-export type ReadFile = (path: string) => Uint8Array | Promise<Uint8Array>;
+type ReadFile = (path: string) => Uint8Array | Promise<Uint8Array>;
 
-export interface Surroundings {
+interface Surroundings {
   readonly readFile: ReadFile;
   warn(message: string): void;
 }

@@ -8,7 +8,7 @@ import type { Runs } from "./runs.js";
 import type { ElementSet } from "./system.js";
 
 /** Fills `out[0..count)` with one number for each of the elements from `first`. */
-export type Reader = (first: number, count: number, out: Float64Array) => void;
+type Reader = (first: number, count: number, out: Float64Array) => void;
 
 /** Receives the results for the elements from `first`, a column per expression. */
 export type Sink = (first: number, count: number, results: readonly Float64Array[]) => void;

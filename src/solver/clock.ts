@@ -1,6 +1,6 @@
 import { Aborted } from "../common/errors.js";
 
-export type Phase = "setup" | "residuals" | "local" | "coarse" | "gmres";
+type Phase = "setup" | "residuals" | "local" | "coarse" | "gmres";
 
 /** How long the solver may hold the event loop, and so how long a signal may wait. */
 const TURN_MILLISECONDS = 100;

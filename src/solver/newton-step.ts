@@ -10,7 +10,7 @@ const LINEAR_FLOOR = 100;
 /** A Jacobian at a correction larger than this says little of the one at the solution. */
 const FAR = 1e-3;
 
-export interface LinearOutcome {
+interface LinearOutcome {
   readonly iterations: number;
   readonly solved: boolean;
 }

@@ -10,7 +10,7 @@ export interface Helper {
   readonly returnType: string;
 }
 
-export interface KernelSource {
+interface KernelSource {
   readonly parameters: readonly string[];
   readonly statements: readonly string[];
   /** What each thread gives: at most `Device.mostResults` expressions. */

@@ -5,7 +5,7 @@ import { ElementKernels, type Pass } from "./element-kernels.js";
 import { INVALID } from "./functions.js";
 
 /** The units of one local solve: per field its scale and its equation's unit, and per column of data its unit. */
-export interface SetUnits {
+interface SetUnits {
   readonly fields: Float64Array;
   readonly rows: readonly number[];
   readonly data: readonly number[];
@@ -13,7 +13,7 @@ export interface SetUnits {
 }
 
 /** A Jacobian being summed, and beside it the sizes of each residual's terms. */
-export interface Linearization extends JacobianSum {
+interface Linearization extends JacobianSum {
   readonly sizes: Float64Array;
 }
 

@@ -3,7 +3,7 @@ import type { Platform } from "../platform.js";
 
 // The part of gpu.js that is used, declared here so that the package's types do not depend on an optional one.
 
-export interface Texture {
+interface Texture {
   /** Four numbers per thread. */
   renderRawOutput(): Float32Array;
   delete(): void;
@@ -24,7 +24,7 @@ export interface Runner {
   destroy(): Promise<void>;
 }
 
-export interface KernelKind {
+interface KernelKind {
   readonly isSupported: boolean;
   readonly testContext: WebGLRenderingContext;
   readonly features: { readonly isFloatRead: boolean; readonly kernelMap: boolean; readonly channelCount: number };

@@ -6,7 +6,7 @@ import type { System } from "../../problem/system.js";
 import type { Gluing } from "../backend.js";
 
 /** What the local matrices of one System share. */
-export interface Layout {
+interface Layout {
   readonly system: System;
   readonly parts: Decomposition;
   readonly pattern: Pattern;

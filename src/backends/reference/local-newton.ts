@@ -3,7 +3,7 @@ import { MAX_TRIALS, NOISE_LEVEL, nextStepLength, ROUNDING_FLOOR } from "../loca
 import type { LocalMatrix } from "./local-matrix.js";
 
 /** Asks for F, and perhaps J, at the subdomain's current `correction`. */
-export type Need = "residual" | "jacobian";
+type Need = "residual" | "jacobian";
 
 /** The global arrays that a Need is answered in. */
 export interface Evaluation {

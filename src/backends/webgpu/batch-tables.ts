@@ -7,7 +7,7 @@ import { BORDER, FIXED } from "./local-protocol.js";
 import type { Extent } from "./plan.js";
 
 /** Where everything of a run of subdomains lies in its buffers. */
-export interface BatchTables {
+interface BatchTables {
   /** The buffers `subdomains` of subdomain.wgsl and `table` of band.wgsl. */
   readonly subdomains: Uint32Array<ArrayBuffer>;
   readonly table: Uint32Array<ArrayBuffer>;

@@ -1,7 +1,7 @@
 import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { numberLocally } from "../../decomposition/local-elements.js";
-import type { Pattern } from "../../linalg/sparse.js";
+import { enlarged, type Pattern } from "../../linalg/sparse.js";
 import type { ElementSet, System } from "../../problem/system.js";
 import { NO_ELEMENT } from "./local-protocol.js";
 
@@ -33,11 +33,7 @@ export function intoWaves(
   let columns = new Int32Array(2 * lists.columns.length);
   let used = 0;
   const put = (element: number): void => {
-    if (used === columns.length) {
-      const old = columns;
-      columns = new Int32Array(2 * old.length);
-      columns.set(old);
-    }
+    if (used === columns.length) columns = enlarged(columns, 2 * columns.length);
     columns[used++] = element;
   };
   const waiting = lists.columns.slice();

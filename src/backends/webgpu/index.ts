@@ -10,7 +10,7 @@ import { type DeviceParts, setUp } from "./set-up.js";
 
 export { type AdapterListing, listWebGpuAdapters } from "./adapters.js";
 
-export interface WebGpuOptions extends BackendOptions {
+interface WebGpuOptions extends BackendOptions {
   /** Who works on a subdomain. By default a `workgroup` on hardware, and one `lane` on a software adapter. */
   readonly shape?: "lane" | "workgroup";
   /** Limits to keep to in place of the device's own, which they must not exceed. */

@@ -13,7 +13,7 @@ const BYTES_AHEAD = 2 ** 29;
 const DOTS_AHEAD = 1024;
 const TO_SUMS = 0xffffffff;
 
-export interface VectorKernels {
+interface VectorKernels {
   readonly combine: Kernel;
   readonly dots: Kernel;
   readonly total: Kernel;

@@ -1,4 +1,4 @@
-import { type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
+import { enlarged, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
 import { shortfall } from "../lift.js";
 
 export type Basis = SparseMatrix<Float32Array>;
@@ -93,11 +93,8 @@ function coarseTies({ ties, anchors }: Network, basis: Basis): SparseMatrix<Floa
     }
     for (let i = 0; i < flows.count; i++) row.addRow(basis, flows.touched[i], flows.take(flows.touched[i]));
     if (used + row.count > columns.length) {
-      const [oldColumns, oldValues] = [columns, values];
-      columns = new Int32Array(2 * columns.length);
-      values = new Float32Array(columns.length);
-      columns.set(oldColumns);
-      values.set(oldValues);
+      columns = enlarged(columns, 2 * columns.length);
+      values = enlarged(values, columns.length);
     }
     row.sums[coarse] = 0;
     for (let i = 0; i < row.count; i++) {

@@ -6,7 +6,7 @@ export function frontStride(size: number): number {
   return size + TILE - 1;
 }
 
-export interface Pivoting {
+interface Pivoting {
   /** Brings a usable pivot to (k, k), from the rows before `pivots`. */
   choosePivot(k: number, pivots: number, size: number): void;
 }

@@ -1,7 +1,7 @@
 import { type Pattern, rowCount } from "../sparse.js";
 
 /** An elimination order in groups: leaves, and separators after the parts that they separate. */
-export interface Dissection {
+interface Dissection {
   readonly order: Int32Array;
   /** Where each group starts in `order`, and then its length. */
   readonly starts: Int32Array;

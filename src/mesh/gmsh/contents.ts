@@ -1,4 +1,5 @@
 import { LIMITS } from "../../common/limits.js";
+import { enlarged } from "../../linalg/sparse.js";
 import { CORNERS, type Shape } from "../mesh.js";
 import type { Cursor } from "./cursor.js";
 import type { ElementType } from "./element-types.js";
@@ -12,9 +13,7 @@ class NumberList {
 
   reserve(more: number): void {
     if (this.length + more <= this.store.length) return;
-    const larger = new Float64Array(Math.max(this.length + more, 2 * this.length));
-    larger.set(this.store);
-    this.store = larger;
+    this.store = enlarged(this.store, Math.max(this.length + more, 2 * this.length));
   }
 
   push(value: number): void {

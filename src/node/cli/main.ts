@@ -6,7 +6,7 @@ import { detectLaunch } from "../mpi/launch.js";
 import { describeFailure, EXIT } from "./exit.js";
 import { Terminal } from "./terminal.js";
 
-/** A command's file. Only the one that is asked for is loaded, so that a short solve starts fast. */
+/** A command's file. Only the one that is asked for is evaluated, so that a short solve starts fast. */
 interface CommandModule {
   register(program: Command, terminal: Terminal, environment?: Environment): void;
 }

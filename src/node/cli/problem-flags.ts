@@ -17,7 +17,7 @@ export interface ProblemFlags {
 }
 
 /** A problem file with the flags applied. */
-export interface LoadedProblem {
+interface LoadedProblem {
   readonly problem: Problem;
   /** The folder that the problem's paths start from. */
   readonly directory: string;

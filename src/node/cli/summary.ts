@@ -4,7 +4,7 @@ import { aligned } from "../../output/columns.js";
 import type { Report } from "../../run/report.js";
 
 /** The fields at a point of `--probe`. */
-export interface Probe {
+interface Probe {
   readonly point: readonly number[];
   readonly fields: Readonly<Record<string, number>>;
 }

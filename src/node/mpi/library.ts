@@ -59,7 +59,7 @@ function start(koffi: Koffi, library: LibraryHandle, abi: Abi): World {
   const allreduce = bind("Allreduce", "intptr_t, void *, int, handle, handle, handle");
   const [send, receive] = ["Isend", "Irecv"].map((name) => bind(name, "void *, int, handle, int, int, handle, void *"));
   const waitAll = bind("Waitall", "int, void *, intptr_t");
-  const reducer = (operation: unknown) => (values: Float64Array) => {
+  const reduce = (operation: unknown, values: Float64Array): Float64Array => {
     for (let first = 0; first < values.length; first += LONGEST_REDUCTION) {
       const piece = values.subarray(first, first + LONGEST_REDUCTION);
       allreduce(abi.inPlace, piece, piece.length, abi.double, operation, abi.world);
@@ -73,8 +73,8 @@ function start(koffi: Koffi, library: LibraryHandle, abi: Abi): World {
   return {
     rank: ask("Comm_rank"),
     size,
-    sum: reducer(abi.sum),
-    max: reducer(abi.max),
+    sum: (values) => reduce(abi.sum, values),
+    max: (values) => reduce(abi.max, values),
     exchange(transfers): void {
       let count = 0;
       // A typed array is passed by its address, which stays good while the transfer is under way.

@@ -6,7 +6,7 @@ import { hasKeywords, splitKeywords } from "./keywords.js";
 import { firstTextIn, wordsOf } from "./numbers.js";
 import { readValues } from "./values.js";
 
-export interface CoefficientFileOptions {
+interface CoefficientFileOptions {
   /** The number of cells in the box. */
   readonly count: number;
   /** The Eclipse keyword, or the column heading, to read. */

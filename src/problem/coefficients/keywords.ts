@@ -7,7 +7,7 @@ const NOT_PROPERTIES =
 /** Eclipse keywords whose records change the values of others. */
 const OPERATIONS = /^(ADD|EQUALS|MULTIPLY|MINVALUE|MAXVALUE|OPERATE|ADDREG|EQUALREG|MULTIREG)$/;
 
-export interface KeywordData extends Passage {
+interface KeywordData extends Passage {
   /** The line of a later record that changes these values. */
   changedAt?: number;
 }
