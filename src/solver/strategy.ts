@@ -1,3 +1,4 @@
+import { clamp } from "../common/numbers.js";
 import type { GmresLimits } from "../linalg/gmres.js";
 import type { Effort } from "./correction.js";
 import type { Controls } from "./outcome.js";
@@ -24,8 +25,6 @@ export interface Strategy {
 const PAPER_TOLERANCE = 1e-8;
 /** The Krylov basis holds at most about this many numbers. */
 const BASIS_NUMBERS = 2e8;
-
-const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
 
 function paper(unknowns: number): Strategy {
   return {

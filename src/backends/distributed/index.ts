@@ -1,4 +1,4 @@
-import type { Backend, Gluing, Host, Subdomains } from "../backend.js";
+import type { Backend, Gluing, Host, LocalOutcome, Subdomains } from "../backend.js";
 import type { Communicator } from "./communicator.js";
 import type { Halo } from "./halo.js";
 import { matrixSummer } from "./matrix-sum.js";
@@ -28,7 +28,7 @@ export function distribute(own: Backend, ranks: Communicator, halo: Halo): Backe
     coarseCoupling: () => own.host.coarseCoupling(),
   };
   const subdomains: Subdomains = {
-    async solve(u, request, out) {
+    async solve(u, request, out): Promise<LocalOutcome> {
       const outcome = await own.subdomains.solve(u, request, out);
       gluing = request.gluing;
       glue(out);

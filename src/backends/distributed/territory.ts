@@ -1,3 +1,4 @@
+import { clamp, productOf } from "../../common/numbers.js";
 import { blockStarts, cellCounts } from "../../decomposition/blocks.js";
 import { REACH } from "../../decomposition/overlap.js";
 import type { Partition } from "../../decomposition/partition.js";
@@ -14,9 +15,6 @@ export interface Territory {
   readonly window?: Window;
 }
 
-const volume = (counts: readonly number[]): number => counts.reduce((product, count) => product * count, 1);
-const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
-
 /** Cuts a rectangle of blocks into one for each rank. A tie goes to the slowest axis, whose halves lie together in memory. */
 function rectangles({ from, counts }: Window, ranks: number): Window[] {
   if (ranks === 1) return [{ from, counts }];
@@ -25,7 +23,7 @@ function rectangles({ from, counts }: Window, ranks: number): Window[] {
   const cut = clamp(Math.round((along * Math.floor(ranks / 2)) / ranks), 1, along - 1);
   const low = { from, counts: counts.with(axis, cut) };
   const high = { from: from.with(axis, from[axis] + cut), counts: counts.with(axis, along - cut) };
-  const [fewest, most] = [Math.max(1, ranks - volume(high.counts)), Math.min(ranks - 1, volume(low.counts))];
+  const [fewest, most] = [Math.max(1, ranks - productOf(high.counts)), Math.min(ranks - 1, productOf(low.counts))];
   const lowRanks = clamp(Math.round((ranks * cut) / along), fewest, most);
   return [...rectangles(low, lowRanks), ...rectangles(high, ranks - lowRanks)];
 }
@@ -38,7 +36,7 @@ function onLattice(
   size: number,
 ): Territory {
   const shares = rectangles({ from: blocks.map(() => 0), counts: blocks }, size);
-  const rankOf = new Int32Array(volume(blocks));
+  const rankOf = new Int32Array(productOf(blocks));
   for (const [holder, share] of shares.entries())
     for (const block of windowNodes(blocks, share)) rankOf[block] = holder;
   const margin = overlap + (lattice.steps ? 1 : REACH);
