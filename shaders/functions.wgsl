@@ -44,29 +44,29 @@ fn shiftedSine(a: f32, quarters: f32) -> f32 {
   return select(odd, even, quadrant == 1 || quadrant == 3) * select(1.0, -1.0, quadrant >= 2);
 }
 
-fn sine(a: f32) -> f32 {
+fn sinOf(a: f32) -> f32 {
   return shiftedSine(a, 0);
 }
 
-fn cosine(a: f32) -> f32 {
+fn cosOf(a: f32) -> f32 {
   return shiftedSine(a, 1);
 }
 
-fn tangent(a: f32) -> f32 {
-  return quotient(sine(a), cosine(a));
+fn tanOf(a: f32) -> f32 {
+  return quotient(sinOf(a), cosOf(a));
 }
 
-fn hyperbolicSine(a: f32) -> f32 {
+fn sinhOf(a: f32) -> f32 {
   let y = min(a * a, 1);
   let series = a * (1 + y / 6 * (1 + y / 20 * (1 + y / 42 * (1 + y / 72))));
   return select(0.5 * (exponential(a) - exponential(-a)), series, y < 1);
 }
 
-fn hyperbolicCosine(a: f32) -> f32 {
+fn coshOf(a: f32) -> f32 {
   return 0.5 * (exponential(a) + exponential(-a));
 }
 
-fn hyperbolicTangent(a: f32) -> f32 {
+fn tanhOf(a: f32) -> f32 {
   let x = clamp(a, -10, 10);
-  return select(hyperbolicSine(x) / hyperbolicCosine(x), sign(a), abs(a) >= 10);
+  return select(sinhOf(x) / coshOf(x), sign(a), abs(a) >= 10);
 }

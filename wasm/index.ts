@@ -7,7 +7,7 @@ import { glue, localProduct } from "./product";
 import { at, Batch, Board, board, Coarse, Lane, put, record, Scratch, Subdomain } from "./records";
 import { combine, dots, download, upload } from "./vectors";
 
-export { cos, cosh, exp, log, pow, sin, sinh, tan, tanh } from "./math";
+export * from "./math";
 
 function onSubdomain<T>(s: i32, scratch: Scratch): void {
   const subdomain = record<Subdomain>(board.subdomains, s);

@@ -1,15 +1,15 @@
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
-import { ARITHMETIC } from "./arithmetic.js";
-import type { Binary, Leaf, Operation, Program, Unary } from "./program.js";
+import { type Binary, OPERATIONS, type Operation, type Unary } from "./operations.js";
+import type { Leaf, Program } from "./program.js";
 
 /** What an expression varies with. Each level may also vary with those below it. */
-export const VARIES = { constant: 0, uniform: 1, data: 2, unknown: 3 } as const;
+export const VARIES = { constant: 0, uniform: 1, basis: 2, data: 3, unknown: 4, seed: 5 } as const;
 
 export interface Expr {
   /** Larger than the ids of its operands. */
   readonly id: number;
-  readonly op: Operation;
+  readonly op: Leaf | Operation;
   readonly args: readonly Expr[];
   readonly value: number;
   readonly varies: number;
@@ -24,7 +24,7 @@ export class Graph {
   readonly zero: Expr = this.constant(0);
   readonly one: Expr = this.constant(1);
 
-  private intern(op: Operation, args: readonly Expr[], value: number, varies: number): Expr {
+  private intern(op: Expr["op"], args: readonly Expr[], value: number, varies: number): Expr {
     const key = `${op} ${value} ${args[0]?.id} ${args[1]?.id} ${args[2]?.id}`;
     let expr = this.known.get(key);
     if (!expr) {
@@ -36,10 +36,10 @@ export class Graph {
     return expr;
   }
 
-  private node(op: Unary | Binary | "select", ...args: Expr[]): Expr {
+  private node(op: Operation, ...args: Expr[]): Expr {
     const varies = Math.max(...args.map((arg) => arg.varies));
-    if (varies === VARIES.constant && op !== "select")
-      return this.constant(ARITHMETIC[op](args[0].value, args[1]?.value));
+    if (varies === VARIES.constant)
+      return this.constant(OPERATIONS[op].evaluate(args[0].value, args[1]?.value, args[2]?.value));
     return this.intern(op, args, 0, varies);
   }
 
@@ -94,14 +94,14 @@ export class Graph {
     if (b === this.one || (a === this.zero && b !== this.zero)) return a;
     if (a.op === "neg") return this.neg(this.div(a.args[0], b));
     // The reciprocal of a known divisor is taken once, on the host.
-    if (a.varies === VARIES.unknown && b.varies < VARIES.unknown) return this.mul(a, this.node("div", this.one, b));
+    if (a.varies >= VARIES.unknown && b.varies < VARIES.unknown) return this.mul(a, this.node("div", this.one, b));
     return this.node("div", a, b);
   }
 
   pow(base: Expr, exponent: Expr): Expr {
     if (exponent.op !== "constant") return this.node("pow", base, exponent);
     const power = exponent.value;
-    if (power === 0.5) return this.unary("sqrt", base);
+    if (power === 0.5) return this.apply("sqrt", base);
     if (!Number.isInteger(power) || Math.abs(power) > LARGEST_UNROLLED_POWER || base.op === "constant")
       return this.node("pow", base, exponent);
     if (power === 0) return this.one;
@@ -110,15 +110,17 @@ export class Graph {
     return this.mul(this.mul(half, half), power % 2 === 1 ? base : this.one);
   }
 
-  unary(op: Unary, a: Expr): Expr {
+  apply(op: Unary, a: Expr): Expr;
+  apply(op: Binary, a: Expr, b: Expr): Expr;
+  apply(op: Operation, ...args: Expr[]): Expr;
+  apply(op: Operation, ...args: Expr[]): Expr {
+    const [a, b, c] = args;
     if (op === "neg") return this.neg(a);
-    if (op === "sqrt" && a.op === "mul" && a.args[0] === a.args[1]) return this.unary("abs", a.args[0]);
-    return this.node(op, op === "abs" ? (this.unsigned(a) ?? a) : a);
-  }
-
-  binary(op: Binary, a: Expr, b: Expr): Expr {
     if (op === "add" || op === "sub" || op === "mul" || op === "div" || op === "pow") return this[op](a, b);
-    return op === "ratio" && a === this.zero ? a : this.node(op, a, b);
+    if (op === "select") return this.select(a, b, c);
+    if (op === "abs") return this.node(op, this.unsigned(a) ?? a);
+    if (op === "sqrt" && a.op === "mul" && a.args[0] === a.args[1]) return this.apply("abs", a.args[0]);
+    return op === "ratio" && a === this.zero ? a : this.node(op, ...args);
   }
 
   select(condition: Expr, a: Expr, b: Expr): Expr {
@@ -151,7 +153,8 @@ export function toProgram(
   outputs: readonly Expr[],
   inputs: ReadonlyMap<Expr, { op: Leaf; value: number }> = new Map(),
 ): Program {
-  const order = reachable(outputs, (expr) => inputs.has(expr));
+  const isSeeded = (expr: Expr): number => Number(expr.varies === VARIES.seed);
+  const order = reachable(outputs, (expr) => inputs.has(expr)).sort((a, b) => isSeeded(a) - isSeeded(b));
   const places = new Map(order.map((expr, index) => [expr, index]));
   const placeOf = (expr: Expr): number => places.get(expr) as number;
   const steps = order.map((expr) => {

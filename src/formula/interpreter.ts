@@ -1,12 +1,12 @@
-import { ARITHMETIC } from "./arithmetic.js";
-import type { Binary, Operation, Program, Unary } from "./program.js";
+import { isOperation, OPERATIONS, type Operation } from "./operations.js";
+import { firstSeeded, type Leaf, type Program } from "./program.js";
 import { allocateRegisters } from "./registers.js";
 
 /** Elements per pass: enough to hide the dispatch of a step, few enough to stay in the cache. */
 export const CHUNK = 256;
 
 /** Fills `out[0..count)` with one number for each element of a chunk. */
-type LeafReader = (leaf: "unknown" | "data", index: number, out: Float64Array) => void;
+export type LeafReader = (leaf: Exclude<Leaf, "constant" | "uniform">, index: number, out: Float64Array) => void;
 
 type Loop = (out: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array, count: number) => void;
 
@@ -27,8 +27,8 @@ const LOOPS: Partial<Record<Operation, Loop>> = {
 };
 
 /** Along a row of a box, y and z repeat, so a dear function of them is called once. */
-function callingLoop(op: Unary | Binary): Loop {
-  const apply = ARITHMETIC[op];
+function callingLoop(op: Operation): Loop {
+  const { evaluate } = OPERATIONS[op];
   return (out, a, b, _c, count) => {
     let lastA = Number.NaN;
     let lastB = Number.NaN;
@@ -37,7 +37,7 @@ function callingLoop(op: Unary | Binary): Loop {
       if (a[i] !== lastA || b[i] !== lastB) {
         lastA = a[i];
         lastB = b[i];
-        result = apply(lastA, lastB);
+        result = evaluate(lastA, lastB, 0);
       }
       out[i] = result;
     }
@@ -50,6 +50,7 @@ export class Interpreter {
   readonly outputs: readonly Float64Array[];
   private readonly registers: readonly Float64Array[];
   private readonly loops: readonly (Loop | undefined)[];
+  private readonly firstSeeded: number;
 
   constructor(private readonly program: Program) {
     const { registerOf, count } = allocateRegisters(program);
@@ -58,20 +59,21 @@ export class Interpreter {
       op === "constant" ? arrays[registerOf[step]].fill(value) : arrays[registerOf[step]],
     );
     this.outputs = program.outputs.map((step) => this.registers[step]);
-    this.loops = program.steps.map(({ op, args }) =>
-      args.length === 0 ? undefined : (LOOPS[op] ?? callingLoop(op as Unary | Binary)),
-    );
+    this.loops = program.steps.map(({ op }) => (isOperation(op) ? (LOOPS[op] ?? callingLoop(op)) : undefined));
+    this.firstSeeded = firstSeeded(program);
   }
 
-  run(count: number, uniforms: Float64Array, read: LeafReader): void {
+  /** With `seededOnly`, the chunk is that of the last run and only the seeds have changed. */
+  run(count: number, uniforms: Float64Array, read: LeafReader, seededOnly = false): void {
     const { registers, loops, program } = this;
-    for (let index = 0; index < registers.length; index++) {
+    for (let index = seededOnly ? this.firstSeeded : 0; index < registers.length; index++) {
       const { op, args, value } = program.steps[index];
       const out = registers[index];
       const last = args.length - 1;
-      if (op === "uniform") out.fill(uniforms[value], 0, count);
-      else if (op === "unknown" || op === "data") read(op, value, out);
-      else loops[index]?.(out, registers[args[0]], registers[args[Math.min(1, last)]], registers[args[last]], count);
+      const loop = loops[index];
+      if (loop) loop(out, registers[args[0]], registers[args[Math.min(1, last)]], registers[args[last]], count);
+      else if (op === "uniform") out.fill(uniforms[value], 0, count);
+      else if (op !== "constant") read(op as Parameters<LeafReader>[0], value, out);
     }
   }
 }

@@ -1,24 +1,14 @@
-/** Operations of one operand. `sign(0)` is 0. */
-export const UNARY = ["neg", "abs", "sign", "sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh"] as const;
-export type Unary = (typeof UNARY)[number];
+import type { Operation } from "./operations.js";
 
 /**
- * Operations of two operands. `less` and `lessEqual` give 1 or 0. `ratio` divides, but gives 0 where the divisor is 0.
- * `pow` is Math.pow: it takes a negative base with a whole exponent, and 0^0 is 1.
+ * What a program reads, by `value`. A `constant` is that number. The others are that index into: the numbers that all
+ * elements share (`uniform`), the basis functions' values at a quadrature point (`basis`), the element's `data`, its
+ * unknowns (`unknown`), or the direction in which a derivative is taken (`seed`).
  */
-export type Binary = "add" | "sub" | "mul" | "div" | "ratio" | "pow" | "min" | "max" | "less" | "lessEqual";
-
-/**
- * What a program reads, by `value`: a `constant` is that number; the others are that index into the element's unknowns
- * (corner * fields + field), into its data, or into the numbers that all elements share.
- */
-export type Leaf = "constant" | "unknown" | "data" | "uniform";
-
-/** `select` gives b where a is not 0, and else c. The operand that it drops may be NaN or infinite. */
-export type Operation = Leaf | Unary | Binary | "select";
+export type Leaf = "constant" | "uniform" | "basis" | "data" | "unknown" | "seed";
 
 export interface Step {
-  readonly op: Operation;
+  readonly op: Leaf | Operation;
   /** Indices of earlier steps. */
   readonly args: readonly number[];
   readonly value: number;
@@ -26,6 +16,7 @@ export interface Step {
 
 /** Straight-line arithmetic: the form in which every back end receives a kernel. It holds no text of the user's. */
 export interface Program {
+  /** Those that depend on a seed come last. */
   readonly steps: readonly Step[];
   /** The step that gives each result. */
   readonly outputs: readonly number[];
@@ -34,4 +25,10 @@ export interface Program {
 export function isZero(program: Program, output: number): boolean {
   const step = program.steps[program.outputs[output]];
   return step.op === "constant" && step.value === 0;
+}
+
+/** The first of the steps that are repeated for each direction, or the end if there are none. */
+export function firstSeeded({ steps }: Program): number {
+  const first = steps.findIndex(({ op }) => op === "seed");
+  return first < 0 ? steps.length : first;
 }

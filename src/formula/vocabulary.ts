@@ -1,6 +1,6 @@
 import { InputError } from "../common/errors.js";
 import type { Expr, Graph } from "./graph.js";
-import { UNARY } from "./program.js";
+import { OPERATION_NAMES, OPERATIONS } from "./operations.js";
 
 /** A number is a list of one expression, so in 1D it is also a vector. */
 export type Value = readonly Expr[];
@@ -45,21 +45,24 @@ export const OPERATORS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>(
   ["*", { operands: 2, apply: multiply }],
   ["/", { operands: 2, apply: (g, [a, b]) => a.map((component) => g.div(component, numberOf(b))) }],
   ["^", onNumbers(2, (g, [a, b]) => g.pow(a, b))],
-  ["<", onNumbers(2, (g, [a, b]) => g.binary("less", a, b))],
-  ["<=", onNumbers(2, (g, [a, b]) => g.binary("lessEqual", a, b))],
-  [">", onNumbers(2, (g, [a, b]) => g.binary("less", b, a))],
-  [">=", onNumbers(2, (g, [a, b]) => g.binary("lessEqual", b, a))],
+  ["<", onNumbers(2, (g, [a, b]) => g.apply("less", a, b))],
+  ["<=", onNumbers(2, (g, [a, b]) => g.apply("lessEqual", a, b))],
+  [">", onNumbers(2, (g, [a, b]) => g.apply("less", b, a))],
+  [">=", onNumbers(2, (g, [a, b]) => g.apply("lessEqual", b, a))],
   ["and", onNumbers(2, (g, [a, b]) => g.select(a, truth(g, b), g.zero))],
   ["or", onNumbers(2, (g, [a, b]) => g.select(a, g.one, truth(g, b)))],
 ]);
 
 export const FUNCTIONS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>([
-  ...UNARY.filter((op) => op !== "neg").map((op): [string, Meaning] => [op, onNumbers(1, (g, [a]) => g.unary(op, a))]),
-  ["min", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.binary("min", a, b)))],
-  ["max", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.binary("max", a, b)))],
+  ...OPERATION_NAMES.filter((op) => OPERATIONS[op].named).map((op): [string, Meaning] => [
+    op,
+    onNumbers(OPERATIONS[op].operands, (g, args) => g.apply(op, ...args)),
+  ]),
+  ["min", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.apply("min", a, b)))],
+  ["max", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.apply("max", a, b)))],
   ["if", { operands: 3, apply: (g, [test, a, b]) => pairs(a, b, (p, q) => g.select(numberOf(test), p, q)) }],
   ["dot", { operands: 2, apply: (g, [a, b]) => [g.sum(pairs(a, b, (p, q) => g.mul(p, q)))] }],
-  ["norm", { operands: 1, apply: (g, [a]) => [g.unary("sqrt", g.dot(a, a))] }],
+  ["norm", { operands: 1, apply: (g, [a]) => [g.apply("sqrt", g.dot(a, a))] }],
 ]);
 
 /** Derivatives of an unknown, with the axis that each takes from its gradient. */

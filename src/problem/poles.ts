@@ -1,4 +1,5 @@
 import { type Expr, reachable, VARIES } from "../formula/graph.js";
+import { isOperation, OPERATIONS } from "../formula/operations.js";
 import type { Term } from "./term.js";
 
 /** Expressions that no input can make negative. */
@@ -6,18 +7,9 @@ function neverNegative(order: readonly Expr[]): Set<Expr> {
   const found = new Set<Expr>();
   for (const expr of order) {
     const { op, args, value } = expr;
-    const always =
-      ["abs", "sqrt", "exp", "cosh", "less", "lessEqual"].includes(op) || (op === "constant" && value >= 0);
-    const inherited = ["add", "mul", "div", "ratio", "min"].includes(op) && args.every((arg) => found.has(arg));
-    const square = op === "mul" && args[0] === args[1];
-    if (
-      always ||
-      inherited ||
-      square ||
-      (op === "max" && args.some((arg) => found.has(arg))) ||
-      (op === "pow" && found.has(args[0]))
-    )
-      found.add(expr);
+    const isSquare = op === "mul" && args[0] === args[1];
+    const follows = isOperation(op) && OPERATIONS[op].isNonNegative(args.map((arg) => found.has(arg)));
+    if (follows || isSquare || (op === "constant" && value >= 0)) found.add(expr);
   }
   return found;
 }

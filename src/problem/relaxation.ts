@@ -46,7 +46,7 @@ export class Relaxation {
       const ends = (values: Float64Array): Expr[] =>
         [0, 1].map((corner) => edges.atCorner(values, corner, fields, field));
       const [[a, b], [anchorA, anchorB]] = [ends(this.diffusion), ends(this.anchor)];
-      const weight = graph.mul(a, graph.binary("ratio", b, graph.add(a, b)));
+      const weight = graph.mul(a, graph.apply("ratio", b, graph.add(a, b)));
       return graph.mul(
         weight,
         graph.sub(graph.sub(edges.unknown(0, field), edges.unknown(1, field)), graph.sub(anchorA, anchorB)),

@@ -2,9 +2,8 @@ import { isZero, type Program, type Step } from "../../formula/program.js";
 import { allocateRegisters } from "../../formula/registers.js";
 import type { ElementSet, System } from "../../problem/system.js";
 import { IndexLayout } from "./index-layout.js";
+import { IMPORTS, operationCode } from "./operation-code.js";
 import { type Code, type Definition, encodeModule, f64, f64x2, flow, I32, i32, local, V128 } from "./wasm-binary.js";
-
-const IMPORTS = ["exp", "log", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh"];
 
 /** A kernel's parameters, and its one integer local. Its registers follow. */
 const [PAIRS, INDICES, DATA, STATE, RESIDUAL, VALUES, ADDRESS, REGISTERS] = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -40,8 +39,6 @@ class KernelPrinter {
   }
 
   private expression({ op, args, value }: Step): Code {
-    const [a, b, c] = args.map((arg) => this.value(arg));
-    const [zero, one] = [f64x2.const(0), f64x2.const(1)];
     switch (op) {
       case "unknown": {
         const [corner, offset] = [Math.floor(value / this.fields), 8 * (value % this.fields)];
@@ -54,17 +51,11 @@ class KernelPrinter {
         return [local.get(DATA), f64x2.load(16 * value)];
       case "uniform":
         return [i32.const(this.uniforms), f64x2.loadSplat(8 * value)];
-      case "sign":
-        return [zero, a, f64x2.less, one, f64x2.and, a, zero, f64x2.less, one, f64x2.and, f64x2.sub];
-      case "ratio":
-        return [a, b, f64x2.div, b, zero, f64x2.ne, f64x2.and];
-      case "less":
-      case "lessEqual":
-        return [a, b, f64x2[op], one, f64x2.and];
-      case "select":
-        return [b, c, a, zero, f64x2.ne, f64x2.bitselect];
       default:
-        return [a, b ?? [], IMPORTS.includes(op) ? flow.call(IMPORTS.indexOf(op)) : f64x2[op as "add"]];
+        return operationCode(
+          op as never,
+          args.map((arg) => this.value(arg)),
+        );
     }
   }
 
@@ -129,13 +120,8 @@ export function kernelModule(system: System, indexBytes: number, uniforms: reado
   const body = system.sets.map((_, k) =>
     flow.when([local.get(0), i32.const(k), i32.eq], flow.when(local.get(VALUES + 1), call(2 * k + 1), call(2 * k))),
   );
-  const imports = IMPORTS.map((name) => ({
-    name,
-    parameters: name === "pow" ? [V128, V128] : [V128],
-    results: [V128],
-  }));
   return encodeModule(
-    imports,
+    IMPORTS,
     [...kernels, { parameters: [I32, ...PARAMETERS], results: [], locals: [], body }],
     "elements",
   );

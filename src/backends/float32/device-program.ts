@@ -1,6 +1,7 @@
 import { jacobian } from "../../formula/derivative.js";
 import { type Expr, Graph, reachable, toProgram, VARIES } from "../../formula/graph.js";
-import type { Binary, Leaf, Program, Unary } from "../../formula/program.js";
+import { isElementary, isOperation, OPERATIONS } from "../../formula/operations.js";
+import type { Program } from "../../formula/program.js";
 import type { ElementSet } from "../../problem/system.js";
 
 /** An element kernel, recast for float32. */
@@ -19,12 +20,10 @@ export interface DeviceProgram {
 function rebuild(graph: Graph, { steps, outputs }: Program, m: number, differences: [number, number][]): Expr[] {
   const exprs: Expr[] = [];
   for (const { op, args, value } of steps) {
-    const [a, b, c] = args.map((arg) => exprs[arg]);
+    const operands = args.map((arg) => exprs[arg]);
     if (op === "sub" && args.every((arg) => steps[arg].op === "unknown"))
-      exprs.push(graph.leaf("unknown", m + differences.push([a.value, b.value]) - 1));
-    else if (op === "select") exprs.push(graph.select(a, b, c));
-    else if (b) exprs.push(graph.binary(op as Binary, a, b));
-    else exprs.push(a ? graph.unary(op as Unary, a) : graph.leaf(op as Leaf, value));
+      exprs.push(graph.leaf("unknown", m + differences.push([operands[0].value, operands[1].value]) - 1));
+    else exprs.push(isOperation(op) ? graph.apply(op, ...operands) : graph.leaf(op, value));
   }
   return outputs.map((step) => exprs[step]);
 }
@@ -33,10 +32,10 @@ function rebuild(graph: Graph, { steps, outputs }: Program, m: number, differenc
 function termSizes(g: Graph, outputs: readonly Expr[]): Expr[] {
   // Only the expressions whose size is not just their absolute value.
   const sizes = new Map<Expr, Expr>();
-  const abs = (expr: Expr): Expr => g.unary("abs", expr);
+  const abs = (expr: Expr): Expr => g.apply("abs", expr);
   const size = (expr: Expr): Expr => sizes.get(expr) ?? abs(expr);
   const amplified = (expr: Expr, operand: Expr): Expr =>
-    g.mul(abs(expr), g.binary("ratio", size(operand), abs(operand)));
+    g.mul(abs(expr), g.apply("ratio", size(operand), abs(operand)));
   const sizeOf = (expr: Expr): Expr | undefined => {
     const [a, b, c] = expr.args;
     const inherits = expr.args.some((arg) => sizes.has(arg));
@@ -48,14 +47,14 @@ function termSizes(g: Graph, outputs: readonly Expr[]): Expr[] {
       case "abs":
         return sizes.get(a);
       case "mul":
-        if (sizes.has(a) && sizes.has(b)) return g.binary("max", g.mul(size(a), abs(b)), g.mul(abs(a), size(b)));
+        if (sizes.has(a) && sizes.has(b)) return g.apply("max", g.mul(size(a), abs(b)), g.mul(abs(a), size(b)));
         return inherits ? g.mul(size(a), size(b)) : undefined;
       case "div":
       case "ratio":
-        return inherits ? g.binary("max", g.binary("ratio", size(a), abs(b)), amplified(expr, b)) : undefined;
+        return inherits ? g.apply("max", g.apply("ratio", size(a), abs(b)), amplified(expr, b)) : undefined;
       case "min":
       case "max":
-        return inherits ? g.select(g.binary("less", a, b), ...pick(expr.op === "min", size(a), size(b))) : undefined;
+        return inherits ? g.select(g.apply("less", a, b), ...pick(expr.op === "min", size(a), size(b))) : undefined;
       case "select":
         return inherits ? g.select(a, size(b), size(c)) : undefined;
       case "sqrt":
@@ -63,18 +62,9 @@ function termSizes(g: Graph, outputs: readonly Expr[]): Expr[] {
         return sizes.has(a) ? amplified(expr, a) : undefined;
       case "log":
         return g.add(abs(expr), amplified(g.one, a));
-      case "exp":
-      case "sinh":
-      case "cosh":
-        return g.add(abs(expr), g.mul(expr.op === "sinh" ? g.add(g.one, abs(expr)) : expr, size(a)));
-      case "sin":
-      case "cos":
-      case "tan":
-        return g.add(abs(expr), size(a));
-      case "tanh":
-        return g.add(abs(expr), g.mul(g.sub(g.one, g.mul(expr, expr)), size(a)));
       default:
-        return undefined;
+        if (!isElementary(expr.op)) return undefined;
+        return g.add(abs(expr), g.mul(abs(OPERATIONS[expr.op].derivative(g, expr, [g.one])), size(a)));
     }
   };
   for (const expr of reachable(outputs)) {

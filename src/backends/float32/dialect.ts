@@ -1,4 +1,4 @@
-/** What differs between the languages that kernels are printed in. Each also defines the guarded functions by name. */
+/** What differs between the languages that kernels are printed in. Each also defines `sinOf` and the like, by name. */
 export interface Dialect {
   readonly or: string;
   readonly and: string;

@@ -1,3 +1,4 @@
+import { type Binary, type Elementary, OPERATIONS, type Unary } from "../../formula/operations.js";
 import type { Program, Step } from "../../formula/program.js";
 import { type Condition, Conditions, either } from "./conditions.js";
 import type { Dialect } from "./dialect.js";
@@ -10,16 +11,6 @@ interface Printed extends Quantity {
   readonly undefinedIf: Condition;
   readonly isInput?: boolean;
 }
-
-/** Functions of a pure number, by the names that each dialect defines. */
-const FUNCTIONS: Readonly<Partial<Record<Step["op"], string>>> = {
-  sin: "sine",
-  cos: "cosine",
-  tan: "tangent",
-  sinh: "hyperbolicSine",
-  cosh: "hyperbolicCosine",
-  tanh: "hyperbolicTangent",
-};
 
 /** Prints a program's steps as `let` statements. */
 export class StepPrinter {
@@ -104,10 +95,23 @@ export class StepPrinter {
     return { code: select(test, this.convert(a, unit), this.convert(b, unit)), unit, undefinedIf };
   }
 
-  private unary({ op, args }: Step, a: Printed): Printed {
+  /** Where an operand is undefined, or outside the function's domain. A bound of 0 is the same in any unit. */
+  private outsideDomain(op: Unary, a: Printed): Condition {
+    const [low, high] = OPERATIONS[op].domain ?? [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+    const beyond = (comparison: string, bound: number): Condition => {
+      if (!Number.isFinite(bound)) return [];
+      const operand = bound === 0 ? a.code : this.convert(a, this.units.one);
+      return this.conditions.when(`${operand} ${comparison} ${this.dialect.literal(bound)}`);
+    };
+    return either(a.undefinedIf, beyond("<", low), beyond(">", high));
+  }
+
+  private unary(step: Step, a: Printed): Printed {
     const { units } = this;
-    const { code, unit = units.one, undefinedIf } = a;
-    const orNegative = (): Condition => either(undefinedIf, this.conditions.when(`${code} < 0`));
+    const { args } = step;
+    const op = step.op as Unary;
+    const { code, unit = units.one } = a;
+    const undefinedIf = this.outsideDomain(op, a);
     switch (op) {
       case "neg":
         return { code: `-${code}`, unit, undefinedIf };
@@ -116,22 +120,22 @@ export class StepPrinter {
       case "sign":
         return { code: `${this.dialect.builtIn(op)}(${code})`, unit: units.one, undefinedIf };
       case "sqrt":
-        return { code: `root(${code})`, unit: units.power(unit, "0.5", () => 0.5), undefinedIf: orNegative() };
+        return { code: `root(${code})`, unit: units.power(unit, "0.5", () => 0.5), undefinedIf };
       case "log":
-        return { code: `logarithm(${code}, ${this.logarithm(unit)})`, unit: units.one, undefinedIf: orNegative() };
+        return { code: `logarithm(${code}, ${this.logarithm(unit)})`, unit: units.one, undefinedIf };
       case "exp": {
         const size = units.unit(`exp ${args[0]}`, (sizes) => sizes.exponentials.get(args[0]) ?? 0);
         const operand = `${this.convert(a, units.one)} - ${this.logarithm(size)}`;
         return { code: `exponential(${operand})`, unit: size, undefinedIf };
       }
       default:
-        return { code: `${FUNCTIONS[op]}(${this.convert(a, units.one)})`, unit: units.one, undefinedIf };
+        return { code: `${op satisfies Elementary}Of(${this.convert(a, units.one)})`, unit: units.one, undefinedIf };
     }
   }
 
   private binary(step: Step, a: Printed, b: Printed): Printed {
     const { units } = this;
-    const { op } = step;
+    const op = step.op as Binary;
     const undefinedIf = either(a.undefinedIf, b.undefinedIf);
     if (op === "pow") return this.power(step, a, b);
     if (op === "div" || op === "ratio") return this.division(op, a, b);
@@ -147,7 +151,7 @@ export class StepPrinter {
       return { code: `${this.dialect.builtIn(op)}(${left}, ${right})`, unit, undefinedIf };
     if (op === "add") return { code: `${left} + ${right}`, unit, undefinedIf };
     if (op === "sub") return { code: `${left} - ${right}`, unit, undefinedIf };
-    const holds = `(${left} ${op === "less" ? "<" : "<="} ${right}) ${this.dialect.and} !${this.conditions.code(undefinedIf)}`;
+    const holds = `(${left} ${{ less: "<", lessEqual: "<=" }[op]} ${right}) ${this.dialect.and} !${this.conditions.code(undefinedIf)}`;
     return { code: this.dialect.flag(holds), unit: units.one, undefinedIf: [] };
   }
 

@@ -1,3 +1,4 @@
+import type { Elementary } from "../../formula/operations.js";
 import type { Helper } from "./device.js";
 
 /** What a kernel gives for an undefined term, since NaN means nothing in a shader. No valid term nears it. */
@@ -15,6 +16,17 @@ const exp = (a: string): string => `Math.exp(Math.min(Math.max(${a}, -87), 88))`
 /** sinh(a), for a below 1 in size, where exponentials would cancel. */
 const SINH = "a * (1 + a * a / 6 * (1 + a * a / 20 * (1 + a * a / 42 * (1 + a * a / 72))))";
 const COSH = `(0.5 * (${exp("a")} + ${exp("-a")}))`;
+
+/** The body of each function of a pure number `a`. Exponentials and logarithms have units, and stand below. */
+const ELEMENTARY: Readonly<Record<Exclude<Elementary, "exp" | "log">, string>> = {
+  sin: "return Math.sin(a);",
+  cos: "return Math.cos(a);",
+  tan: "return Math.tan(a);",
+  sinh: `if (Math.abs(a) < 1) { return ${SINH}; } return 0.5 * (${exp("a")} - ${exp("-a")});`,
+  cosh: `return ${COSH};`,
+  tanh: `if (Math.abs(a) < 1) { return ${SINH} / ${COSH}; }
+    return Math.sign(a) * (1 - 2 / (1 + Math.exp(Math.min(2 * Math.abs(a), 40))));`,
+};
 
 /**
  * The formulas' functions, defined for every argument. An infinite result becomes HUGE. None calls another, since
@@ -34,15 +46,7 @@ const SOURCES = [
     if (a < 0 && Math.floor(0.5 * b) != 0.5 * b) { return -size; }
     return size;
   }`,
-  "sine(a) { return Math.sin(a); }",
-  "cosine(a) { return Math.cos(a); }",
-  "tangent(a) { return Math.tan(a); }",
-  `hyperbolicSine(a) { if (Math.abs(a) < 1) { return ${SINH}; } return 0.5 * (${exp("a")} - ${exp("-a")}); }`,
-  `hyperbolicCosine(a) { return ${COSH}; }`,
-  `hyperbolicTangent(a) {
-    if (Math.abs(a) < 1) { return ${SINH} / ${COSH}; }
-    return Math.sign(a) * (1 - 2 / (1 + Math.exp(Math.min(2 * Math.abs(a), 40))));
-  }`,
+  ...Object.entries(ELEMENTARY).map(([name, body]) => `${name}Of(a) { ${body} }`),
   "choose(test, a, b) { if (test) { return a; } return b; }",
   `term(a, test) { if (!test && Math.abs(a) < ${large(LARGEST_TERM)}) { return a; } return ${large(INVALID)}; }`,
 ];

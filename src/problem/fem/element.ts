@@ -53,13 +53,13 @@ export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoin
     const tangents = point.slopes.map((slopes) => offsets.map((row) => weightedSum(graph, slopes, row)));
     if (!isCell) {
       const metric = tangents.map((a) => tangents.map((b) => graph.dot(a, b)));
-      return { ...point, position, density: graph.unary("sqrt", determinant(graph, metric)), inverse: [] };
+      return { ...point, position, density: graph.apply("sqrt", determinant(graph, metric)), inverse: [] };
     }
     const volume = determinant(graph, tangents);
     const inverse = tangents.map((row, k) =>
       row.map((_, axis) => graph.div(cofactor(graph, tangents, k, axis), volume)),
     );
-    return { ...point, position, density: graph.unary("abs", volume), inverse };
+    return { ...point, position, density: graph.apply("abs", volume), inverse };
   });
 }
 

@@ -23,7 +23,7 @@ function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
   const { graph } = term;
   const reciprocals = grid.spacing.map((_, axis) => {
     const [below, above] = [1, 2].map((side) => term.atCorner(grid.centres, side + 2 * axis, grid.dimension, axis));
-    return graph.binary("ratio", graph.one, graph.sub(above, below));
+    return graph.apply("ratio", graph.one, graph.sub(above, below));
   });
   return (field) =>
     reciprocals.map((reciprocal, axis) =>

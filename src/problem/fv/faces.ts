@@ -31,7 +31,7 @@ export function addInnerFaces(grid: Grid, axis: number): void {
   const point: Point = {
     position: grid.centre(term).map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
     coefficient: (name) =>
-      graph.mul(below(name), graph.binary("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
+      graph.mul(below(name), graph.apply("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
     value: (field) => graph.scale(0.5, graph.add(term.unknown(0, field), term.unknown(1, field))),
     gradient: (field) =>
       alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),

@@ -1,0 +1,36 @@
+import { type Elementary, isElementary, OPERATION_NAMES, type Operation } from "../../formula/operations.js";
+import { type Code, f64x2, flow, type Signature, V128 } from "./wasm-binary.js";
+
+const CALLED: readonly Operation[] = [...OPERATION_NAMES.filter(isElementary), "pow"];
+
+/** The functions of wasm/math.ts, which are a kernel module's first. */
+export const IMPORTS: readonly (Signature & { name: string })[] = CALLED.map((name) => ({
+  name,
+  parameters: name === "pow" ? [V128, V128] : [V128],
+  results: [V128],
+}));
+
+const [ZERO, ONE] = [f64x2.const(0), f64x2.const(1)];
+
+const INLINE: Readonly<Record<Exclude<Operation, Elementary>, (a: Code, b: Code, c: Code) => Code>> = {
+  neg: (a) => [a, f64x2.neg],
+  abs: (a) => [a, f64x2.abs],
+  sign: (a) => [ZERO, a, f64x2.less, ONE, f64x2.and, a, ZERO, f64x2.less, ONE, f64x2.and, f64x2.sub],
+  sqrt: (a) => [a, f64x2.sqrt],
+  add: (a, b) => [a, b, f64x2.add],
+  sub: (a, b) => [a, b, f64x2.sub],
+  mul: (a, b) => [a, b, f64x2.mul],
+  div: (a, b) => [a, b, f64x2.div],
+  ratio: (a, b) => [a, b, f64x2.div, b, ZERO, f64x2.ne, f64x2.and],
+  pow: (a, b) => [a, b, flow.call(CALLED.indexOf("pow"))],
+  min: (a, b) => [a, b, f64x2.min],
+  max: (a, b) => [a, b, f64x2.max],
+  less: (a, b) => [a, b, f64x2.less, ONE, f64x2.and],
+  lessEqual: (a, b) => [a, b, f64x2.lessEqual, ONE, f64x2.and],
+  select: (a, b, c) => [b, c, a, ZERO, f64x2.ne, f64x2.bitselect],
+};
+
+/** An operation on two float64 at once. */
+export function operationCode(op: Operation, [a, b, c]: readonly Code[]): Code {
+  return isElementary(op) ? [a, flow.call(CALLED.indexOf(op))] : INLINE[op](a, b, c);
+}
