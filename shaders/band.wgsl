@@ -1,6 +1,5 @@
-// The factors A = L U of each subdomain, in blocks of 4 x 4 stored by block columns. L has a unit diagonal, and the
-// diagonal blocks hold the inverses of U's. A block is kept as its four rows, so with blocks A and B and a vector x,
-// the product A B is written B * A, and A x is written x * A.
+// Each subdomain's band, in blocks of 4 x 4. A block is kept as its four rows, so with blocks A and B and a vector x,
+// the product A B is written B * A, and A x is written x * A. With PIVOTING, the upper band is twice as wide.
 
 // For each local unknown its global number and flags; then for each entry of `jacobian` its local column.
 @group(0) @binding(5) var<storage> table: array<u32>;
@@ -15,7 +14,23 @@ fn blockCount(d: Subdomain) -> u32 {
 }
 
 fn blockAt(d: Subdomain, i: u32, j: u32) -> u32 {
-  return 4 * (d.blocks + 2 * d.reach * j + d.reach + i);
+  return 4 * (d.blocks + (2 + PIVOTING) * d.reach * j + (1 + PIVOTING) * d.reach + i);
+}
+
+fn loadRow(d: Subdomain, row: u32, j: u32) -> vec4f {
+  return band[blockAt(d, row / 4, j) + row % 4];
+}
+
+fn storeRow(d: Subdomain, row: u32, j: u32, entries: vec4f) {
+  band[blockAt(d, row / 4, j) + row % 4] = entries;
+}
+
+// A pivot below this, in a row of magnitude 1, is nothing. A singular matrix gets a stand-in, and finite factors.
+const NEGLIGIBLE = 1e-15;
+const STAND_IN = 3e-4;
+
+fn usablePivot(pivot: f32) -> f32 {
+  return select(pivot, STAND_IN, abs(pivot) < NEGLIGIBLE);
 }
 
 fn loadBlock(d: Subdomain, i: u32, j: u32) -> mat4x4f {
@@ -38,6 +53,10 @@ fn bandStart(d: Subdomain, k: u32) -> u32 {
 
 fn bandEnd(d: Subdomain, k: u32) -> u32 {
   return min(k + d.reach + 1, blockCount(d));
+}
+
+fn upperEnd(d: Subdomain, k: u32) -> u32 {
+  return bandEnd(d, k + PIVOTING * d.reach);
 }
 
 fn loadFour(d: Subdomain, section: u32, k: u32) -> vec4f {

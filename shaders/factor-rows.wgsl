@@ -10,6 +10,10 @@ fn windowAt(i: u32, j: u32) -> u32 {
   return 4 * (min(i, j) % (WINDOW_REACH + 1) * (2 * WINDOW_REACH + 1) + WINDOW_REACH + i - j);
 }
 
+fn magnitudes(piece: Piece) -> vec4f {
+  return abs(piece);
+}
+
 fn loadPiece(d: Subdomain, i: u32, j: u32, part: u32) -> Piece {
   return band[blockAt(d, i, j) + part];
 }

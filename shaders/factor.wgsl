@@ -1,89 +1,38 @@
-// Block LU in Crout's order, which writes each block once. The work is dealt out in pieces of a block.
+// Block LU in Crout's order, which writes each block once. L has a unit diagonal, and the diagonal blocks hold the
+// inverses of U's. The work is dealt out in pieces of a block. Rows are exchanged within a block only; where that does
+// not suffice, the status says so, and factor-pivoted.wgsl takes over.
 //
 // Each pivot is found as its row's sum over one field less the other entries of that field (after Grassmann, Taksar and
 // Heyman). The sums come from the element kernels free of cancellation, and are eliminated like right-hand sides. So a
 // region that conducts 1e9 times better than its surroundings keeps the weak coupling that float32 would round off.
 
-// A pivot below this, in a row of magnitude 1, is nothing.
-const NEGLIGIBLE = 1e-15;
-const STAND_IN = 3e-4;
+// The growth of U that leaves five digits.
+const MOST_GROWTH = 100.0;
 const ONES = vec4f(1);
 const IDENTITY = mat4x4f(1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1);
-// The block rows that the team copies into the band at once.
-const COPIED = (LANES + 3) / 4;
 
-// The sum of a row's magnitudes. Its entries at its own node are not stored: they are what its sums leave.
-fn magnitudeOf(d: Subdomain, row: u32) -> f32 {
-  var magnitude = 0.0;
-  for (var field = 0u; field < FIELDS; field++) {
-    var own = work[at(d, ROW_SUMS + field, row)];
-    for (var k = field; k < d.width; k += FIELDS) {
-      let value = select(jacobian[entryAt(d, row, k)], 0, columnAt(d, row, k) / FIELDS == row / FIELDS);
-      magnitude += abs(value);
-      own -= value;
-    }
-    magnitude += abs(own);
-  }
-  return magnitude;
-}
+// The largest entry of U that this lane has seen, and whether it has lost a pivot.
+var<private> growth: f32;
+var<private> lostPivot: bool;
 
-fn storeEntry(d: Subdomain, row: u32, column: u32, value: f32) {
-  band[blockAt(d, row / 4, column / 4) + row % 4][column % 4] = value;
-}
-
-// Copies one field's part of a weighted row into the band, and leaves its sum within the band in ROW_SUMS.
-fn copyField(d: Subdomain, row: u32, field: u32, weight: f32) {
-  var own = weight * work[at(d, ROW_SUMS + field, row)];
-  var inside = own;
-  for (var k = field; k < d.width; k += FIELDS) {
-    let column = columnAt(d, row, k);
-    if (column / FIELDS == row / FIELDS) { continue; }
-    let value = weight * jacobian[entryAt(d, row, k)];
-    own -= value;
-    if (column < d.rows) { storeEntry(d, row, column, value); } else { inside -= value; }
-  }
-  storeEntry(d, row, row - row % FIELDS + field, own);
-  work[at(d, ROW_SUMS + field, row)] = inside;
-}
-
-// A row's weight is 0 if it is fixed, and negative if it vanishes or is undefined. Such a row becomes the identity's.
-fn copyRow(d: Subdomain, row: u32) {
-  let i = row / 4;
-  for (var j = bandStart(d, i); j < bandEnd(d, i); j++) { band[blockAt(d, i, j) + row % 4] = vec4f(); }
-  var weight = 0.0;
-  if (row < d.rows && (table[d.first + row] & FIXED) == 0) {
-    let magnitude = magnitudeOf(d, row);
-    weight = select(-1, 1 / magnitude, isValid(magnitude) && magnitude > 1e-35);
-  }
-  work[at(d, WEIGHT, row)] = weight;
-  if (weight <= 0) { storeEntry(d, row, row, 1); }
-  for (var field = 0u; field < FIELDS; field++) {
-    if (weight > 0) {
-      copyField(d, row, field, weight);
-    } else {
-      work[at(d, ROW_SUMS + field, row)] = f32(field == row % FIELDS);
-    }
-  }
-}
-
-fn fieldsOf(k: u32) -> vec4u {
-  return (4 * k + vec4u(0, 1, 2, 3)) % FIELDS;
+fn fieldsOf(d: Subdomain, k: u32) -> vec4u {
+  return vec4u(fieldOf(d, 4 * k), fieldOf(d, 4 * k + 1), fieldOf(d, 4 * k + 2), fieldOf(d, 4 * k + 3));
 }
 
 // 1 where an unknown of block j and one of block k are of the same field.
-fn sameField(j: u32, k: u32) -> mat4x4f {
-  let rows = fieldsOf(j);
-  let columns = fieldsOf(k);
+fn sameField(d: Subdomain, j: u32, k: u32) -> mat4x4f {
+  let rows = fieldsOf(d, j);
+  let columns = fieldsOf(d, k);
   return mat4x4f(vec4f(rows.xxxx == columns), vec4f(rows.yyyy == columns), vec4f(rows.zzzz == columns),
     vec4f(rows.wwww == columns));
 }
 
 // For each entry of diagonal block k, the sum within that block of its row's entries of its field.
 fn blockSums(d: Subdomain, k: u32) -> mat4x4f {
-  let sections = ROW_SUMS + fieldsOf(k);
+  let sections = ROW_SUMS + fieldsOf(d, k);
   var sums = transpose(mat4x4f(loadFour(d, sections.x, k), loadFour(d, sections.y, k), loadFour(d, sections.z, k),
     loadFour(d, sections.w, k)));
-  for (var j = k + 1; j < bandEnd(d, k); j++) { sums -= sameField(j, k) * activeBlock(d, k, j); }
+  for (var j = k + 1; j < bandEnd(d, k); j++) { sums -= sameField(d, j, k) * activeBlock(d, k, j); }
   return sums;
 }
 
@@ -106,8 +55,9 @@ fn invert(block: mat4x4f, rowSums: mat4x4f, alike: mat4x4f) -> mat4x4f {
     let back = select(IDENTITY[2], IDENTITY[3], merit.w > merit.z);
     let row = select(front, back, max(merit.z, merit.w) > max(merit.x, merit.y));
     let others = (left * row) * (ONES - column);
-    var pivot = dot(sums * row, column) - dot(others, alike * column);
-    if (abs(pivot) < NEGLIGIBLE) { pivot = STAND_IN; }
+    let found = dot(sums * row, column) - dot(others, alike * column);
+    let pivot = usablePivot(found);
+    lostPivot |= pivot != found;
     let multipliers = entries * (ONES - row) / pivot;
     left -= outer(multipliers, others);
     left -= outer(entries, column);
@@ -133,7 +83,10 @@ fn eliminate(d: Subdomain, k: u32) {
   let pieces = PIECES * (bandEnd(d, k) - k);
   for (var p = lane; p < pieces; p += LANES) {
     let j = k + p / PIECES;
-    storePiece(d, k, j, p % PIECES, reduced(d, k, j, p % PIECES));
+    let piece = reduced(d, k, j, p % PIECES);
+    let sizes = magnitudes(piece);
+    growth = max(growth, max(max(sizes.x, sizes.y), max(sizes.z, sizes.w)));
+    storePiece(d, k, j, p % PIECES, piece);
   }
   // The last lanes are the idle ones.
   for (var field = LANES - 1 - lane; field < FIELDS; field += LANES) {
@@ -142,7 +95,7 @@ fn eliminate(d: Subdomain, k: u32) {
     storeFour(d, ROW_SUMS + field, k, sums);
   }
   synchronize();
-  let inverse = invert(activeBlock(d, k, k), blockSums(d, k), sameField(k, k));
+  let inverse = invert(activeBlock(d, k, k), blockSums(d, k), sameField(d, k, k));
   for (var p = PIECES + lane; p < pieces; p += LANES) {
     let i = k + p / PIECES;
     storePiece(d, i, k, p % PIECES, inverse * reduced(d, i, k, p % PIECES));
@@ -154,11 +107,10 @@ fn eliminate(d: Subdomain, k: u32) {
 fn run(s: u32, d: Subdomain) {
   if (!wantsJacobian(loadStatus(s).phase)) { return; }
   for (var k = parameters.begin; k < min(parameters.end, blockCount(d)); k++) {
-    if (k % COPIED == 0) {
-      let end = 4 * min(k + d.reach + COPIED, blockCount(d));
-      for (var row = select(4 * (k + d.reach), 0, k == 0) + lane; row < end; row += LANES) { copyRow(d, row); }
-      synchronize();
-    }
+    copyAhead(d, k);
     eliminate(d, k);
+    // A pivot that is lost in the last block has no row left to exchange with: the matrix is singular.
+    if (lostPivot && k + 1 < blockCount(d)) { growth = 2 * MOST_GROWTH; }
   }
+  if (reduce(vec4f(0, 0, growth, 0)).z > MOST_GROWTH && lane == 0) { statuses[s].unstable = 1; }
 }

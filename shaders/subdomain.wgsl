@@ -46,6 +46,8 @@ struct Status {
   noise: f32,
   // The norm now, over the norm at the start.
   fall: f32,
+  // Whether its factors needed row exchanges between blocks, and had no room for them.
+  unstable: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;
@@ -63,6 +65,16 @@ var<private> lane: u32;
 
 fn at(d: Subdomain, section: u32, i: u32) -> u32 {
   return section * parameters.stride + d.first + i;
+}
+
+// The slopes' weights follow the sections of `work`. After them, unless the nodes are equal, comes each unknown's field.
+fn slopeWeight(field: u32) -> f32 {
+  return work[(ROW_SUMS + FIELDS) * parameters.stride + field];
+}
+
+fn fieldOf(d: Subdomain, i: u32) -> u32 {
+  if (EQUAL_NODES == 1) { return i % FIELDS; }
+  return u32(work[FIELDS + at(d, ROW_SUMS + FIELDS, i)]);
 }
 
 fn entryAt(d: Subdomain, row: u32, k: u32) -> u32 {
@@ -90,7 +102,7 @@ fn residualAt(d: Subdomain, i: u32) -> f32 {
 
 // Row i's term of the slope d.F, in units of the step's size.
 fn slopeTerm(d: Subdomain, i: u32, size: f32, residual: f32) -> f32 {
-  return work[(ROW_SUMS + FIELDS) * parameters.stride + i % FIELDS] * (work[at(d, DIRECTION, i)] / size) * residual;
+  return slopeWeight(fieldOf(d, i)) * (work[at(d, DIRECTION, i)] / size) * residual;
 }
 
 fn propose(d: Subdomain, length: f32) {

@@ -1,4 +1,4 @@
-import { at, board, clear, Group, Lane, put, record, Subdomain } from "./records";
+import { at, board, clear, ElementSet, Group, Lane, put, record, Shape, Subdomain } from "./records";
 
 /** A kernel that src/backends/cpu/kernel-module.ts prints. With `values` at 0 it adds to the residual alone. */
 declare function elements(
@@ -16,30 +16,72 @@ export function gather(subdomain: Subdomain, u: usize, out: usize): void {
   for (let i = 0, total = subdomain.shape.total; i < total; i++) put<f64>(out, i, at<f64>(u, at<i32>(unknowns, i)));
 }
 
+/** Index `place` of the first element of a pair, or of the second. */
+function indexAt(set: ElementSet, indices: usize, place: i32, half: i32): i32 {
+  return set.indexBytes === 2 ? (at<u16>(indices, 2 * place + half) as i32) : at<i32>(indices, 2 * place + half);
+}
+
+function unknownAt(set: ElementSet, indices: usize, slot: i32, half: i32): i32 {
+  return indexAt(set, indices, at<i32>(set.slots, 2 * slot), half) + at<i32>(set.slots, 2 * slot + 1);
+}
+
+function addTo(array: usize, index: i32, term: f64): void {
+  put<f64>(array, index, at<f64>(array, index) + term);
+}
+
+/** Adds one element's Jacobian, which lies by columns in its half of `matrix`, to the subdomain's `values`. */
+function scatterJacobian(set: ElementSet, indices: usize, half: i32, matrix: usize, values: usize): void {
+  const m = set.unknowns;
+  const slots = set.slots;
+  for (let row = 0; row < m; row++) {
+    const corner = at<i32>(slots, 2 * row);
+    const rank = at<i32>(slots, 2 * row + 1);
+    const down = rank === 0 ? 0 : rank * indexAt(set, indices, set.arity * (set.arity + 1) + corner, half);
+    for (let column = 0, pairs = set.arity * (corner + 1); column < m; column++) {
+      const first = indexAt(set, indices, pairs + at<i32>(slots, 2 * column), half);
+      addTo(values, first + down + at<i32>(slots, 2 * column + 1), at<f64>(matrix, 2 * (column * m + row) + half));
+    }
+  }
+}
+
+/** Runs a pointwise kernel on one pair of elements. */
+function addPair(k: i32, indices: usize, data: usize, lane: Lane, jacobian: bool): void {
+  const set = record<ElementSet>(board.sets, k);
+  const m = set.unknowns;
+  const state = lane.element;
+  const residual = state + 16 * m;
+  const matrix = residual + 16 * m;
+  for (let i = 0; i < 2 * m; i++) put<f64>(state, i, at<f64>(lane.state, unknownAt(set, indices, i >> 1, i & 1)));
+  clear(residual, 16 * m * (jacobian ? m + 1 : 1));
+  elements(k, 1, indices, data, state, residual, jacobian ? matrix : 0);
+  for (let i = 0; i < 2 * m; i++) addTo(lane.residual, unknownAt(set, indices, i >> 1, i & 1), at<f64>(residual, i));
+  for (let half = 0; jacobian && half < 2; half++) scatterJacobian(set, indices, half, matrix, lane.values);
+}
+
 /** Evaluates F, and perhaps J, at the lane's state: in all of the subdomain's rows, or in those that it owns. */
 export function assemble(subdomain: Subdomain, lane: Lane, jacobian: bool, ownedOnly: bool): void {
   const shape = subdomain.shape;
   clear(lane.residual, 8 * shape.size);
   if (jacobian) clear(lane.values, 8 * at<i32>(shape.starts, shape.size));
-  for (let set = 0; set < board.setCount; set++) {
-    const group = record<Group>(shape.groups, set);
+  for (let k = 0; k < board.setCount; k++) {
+    const set = record<ElementSet>(board.sets, k);
+    const group = record<Group>(shape.groups, k);
     const pairs = ownedOnly ? group.ownedPairs : group.pairs;
-    if (pairs === 0) continue;
-    elements(
-      set,
-      pairs,
-      group.indices,
-      subdomain.data + group.dataOffset,
-      lane.state,
-      lane.residual,
-      jacobian ? lane.values : 0,
-    );
+    const data = subdomain.data + group.dataOffset;
+    if (set.pointwise)
+      for (let pair = 0; pair < pairs; pair++)
+        addPair(k, group.indices + pair * set.indexStride, data + pair * set.dataStride, lane, jacobian);
+    else if (pairs > 0) elements(k, pairs, group.indices, data, lane.state, lane.residual, jacobian ? lane.values : 0);
   }
 }
 
-/** The sum of |J_ij| times the scale of j, over the entries from `first` to `end`. */
-export function rowMagnitude(values: usize, columns: usize, scales: usize, first: i32, end: i32): f64 {
+/** The sum over row i of |J_ij| times the scale of j. */
+export function rowMagnitude(shape: Shape, values: usize, i: i32): f64 {
+  const columns = shape.columns;
+  const fields = shape.fields;
+  const scales = board.scales;
   let sum = 0.0;
-  for (let k = first; k < end; k++) sum += abs(at<f64>(values, k)) * at<f64>(scales, at<i32>(columns, k));
+  for (let k = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1); k < end; k++)
+    sum += abs(at<f64>(values, k)) * at<f64>(scales, at<u8>(fields, at<i32>(columns, k)));
   return sum;
 }

@@ -1,5 +1,5 @@
 // Each subdomain's share of the coarse level, as small dense blocks that the host then sums.
-import { at, board, Coarse, clear, put, Scratch, Subdomain } from "./records";
+import { at, board, Coarse, clear, put, Scratch, Subdomain, scaleAt } from "./records";
 
 /** out[0..4) += factor * (low, high) */
 function addFour(out: usize, factor: v128, low: v128, high: v128): void {
@@ -45,20 +45,20 @@ function loadTwo<T>(p: usize): v128 {
  * Keeps the coupling in T. Each coarse row is divided by its largest entry, so that no units overflow float32. What
  * rounding takes from each field's sum is kept too: on a nearly constant vector, that sum is all there is.
  */
-function keepCoupling<T>(coarse: Coarse, coupling: usize): void {
+function keepCoupling<T>(coarse: Coarse, fields: usize, coupling: usize): void {
   const bytes = (8 * coarse.stride) as usize;
   const end = (coarse.reach as usize) * bytes;
-  const fields = board.fields;
   const kept = coarse.coupling;
   for (let offset: usize = 0; offset < bytes; offset += 16) {
     let largest = f64x2.splat(1e-290);
-    for (let p = offset, scale = board.scales; p < end; p += bytes, scale += 8)
-      largest = f64x2.pmax(largest, f64x2.abs(f64x2.mul(v128.load(coupling + p), v128.load64_splat(scale))));
+    for (let p = offset, j = 0; p < end; p += bytes, j++)
+      largest = f64x2.pmax(largest, f64x2.abs(f64x2.mul(v128.load(coupling + p), f64x2.splat(scaleAt(fields, j)))));
     v128.store(coarse.couplingScales + offset, largest);
-    for (let field = 0; field < fields; field++) {
+    for (let field = 0; field < board.fields; field++) {
       const factor = f64x2.div(f64x2.splat(at<f64>(board.scales, field)), largest);
       let lost = f64x2.splat(0);
-      for (let p = offset + field * bytes; p < end; p += fields * bytes) {
+      for (let p = offset, j = 0; p < end; p += bytes, j++) {
+        if ((at<u8>(fields, j) as i32) !== field) continue;
         const scaled = f64x2.mul(v128.load(coupling + p), factor);
         if (sizeof<T>() === 4) {
           const rounded = f32x4.demote_f64x2_zero(scaled);
@@ -88,7 +88,7 @@ export function project<T>(subdomain: Subdomain, coarse: Coarse, scratch: Scratc
         addFour(base + at<i32>(places, p) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
     }
   }
-  keepCoupling<T>(coarse, scratch.coupling);
+  keepCoupling<T>(coarse, subdomain.shape.fields, scratch.coupling);
 }
 
 /** The subdomain's part of P0^T r. */
@@ -117,7 +117,7 @@ export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize)
     let low = f64x2.splat(0);
     let high = low;
     for (let field = 0, p = coarse.remainders + 8 * row; field < board.fields; field++, p += 8 * coarse.stride) {
-      const entry = f64x2.splat(at<T>(v, at<i32>(unknowns, at<i32>(subdomain.shape.owned, field))) as f64);
+      const entry = f64x2.splat(at<T>(v, at<i32>(unknowns, at<i32>(subdomain.shape.samples, field))) as f64);
       low = f64x2.add(low, f64x2.mul(entry, v128.load(p)));
       high = f64x2.add(high, f64x2.mul(entry, v128.load(p, 16)));
     }

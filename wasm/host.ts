@@ -16,15 +16,7 @@ export function evaluate(subdomain: Subdomain, lane: Lane, u: usize, residual: u
     const unknown = at<i32>(unknowns, i);
     const free = !at<u8>(fixed, unknown);
     put<f64>(residual, unknown, free ? at<f64>(lane.residual, i) : 0);
-    if (!magnitude) continue;
-    const sum = rowMagnitude(
-      lane.values,
-      shape.columns,
-      board.scales,
-      at<i32>(shape.starts, i),
-      at<i32>(shape.starts, i + 1),
-    );
-    put<f64>(magnitude, unknown, free ? sum : 0);
+    if (magnitude) put<f64>(magnitude, unknown, free ? rowMagnitude(shape, lane.values, i) : 0);
   }
 }
 

@@ -36,6 +36,7 @@ export function takeWholeStep(lane: Lane, size: i32): void {
 function measure(subdomain: Subdomain, lane: Lane): v128 {
   const size = subdomain.shape.size;
   const rowScales = subdomain.rowScales;
+  const fields = subdomain.shape.fields;
   let squares = 0.0;
   let slope = 0.0;
   for (let i = 0, residual = lane.residual, direction = lane.direction, slopes = board.slopes; i < size; i++) {
@@ -43,7 +44,7 @@ function measure(subdomain: Subdomain, lane: Lane): v128 {
     if (rowScale === 0) continue;
     const entry = at<f64>(residual, i);
     squares += rowScale * entry * (rowScale * entry);
-    slope += at<f64>(slopes, i) * at<f64>(direction, i) * entry;
+    slope += at<f64>(slopes, at<u8>(fields, i)) * at<f64>(direction, i) * entry;
   }
   return f64x2.replace_lane(f64x2.splat(sqrt(squares / size)), 1, slope);
 }

@@ -3,9 +3,10 @@
 import { Option } from "../src/backends/cpu/protocol";
 import { NOISE_LEVEL, ROUNDING_FLOOR } from "../src/backends/local-search";
 import { assemble, gather, rowMagnitude } from "./assembly";
-import { emptyVector, factor, keepHalo, laneAt, memberOf, substitute } from "./band";
+import { emptyVector, keepHalo, laneAt, memberOf } from "./band";
+import { factor, substitute } from "./factors";
 import { search, takeWholeStep } from "./line";
-import { at, Batch, board, clear, Lane, put, record, Scratch, Subdomain } from "./records";
+import { at, Batch, board, clear, Lane, put, record, Scratch, Shape, Subdomain, scaleAt } from "./records";
 
 /** Under a tolerance no tighter than LOOSE, a step this small is taken without a look at the residual. */
 const SAFE_STEP = 1e-6;
@@ -18,13 +19,7 @@ function scaleRows(subdomain: Subdomain, lane: Lane): void {
   let largest = 0.0;
   let vanishing = false;
   for (let i = 0, size = shape.size; i < size; i++) {
-    const magnitude = rowMagnitude(
-      lane.values,
-      shape.columns,
-      board.scales,
-      at<i32>(shape.starts, i),
-      at<i32>(shape.starts, i + 1),
-    );
+    const magnitude = rowMagnitude(shape, lane.values, i);
     if (at<u8>(board.fixed, at<i32>(subdomain.unknowns, i))) put<f64>(rowScales, i, 0);
     else if (magnitude > 1e-290 && magnitude < Infinity) {
       put<f64>(rowScales, i, 1 / magnitude);
@@ -74,15 +69,15 @@ function findDirections<T>(batch: Batch, scratch: Scratch): void {
   for (let k = 0; k < batch.count; k++) {
     const lane = record<Lane>(scratch.lanes, k);
     if (!lane.active) continue;
-    const size = memberOf(batch, k).shape.size;
-    for (let i = 0, direction = lane.direction, scales = board.scales; i < size; i++)
-      put<f64>(direction, i, (load<T>(laneAt<T>(x, k, i)) as f64) * at<f64>(scales, i));
+    const shape = memberOf(batch, k).shape;
+    for (let i = 0, size = shape.size, direction = lane.direction, fields = shape.fields; i < size; i++)
+      put<f64>(direction, i, (load<T>(laneAt<T>(x, k, i)) as f64) * scaleAt(fields, i));
   }
 }
 
-function isSafe(lane: Lane, size: i32): bool {
-  for (let i = 0; i < size; i++)
-    if (!(abs(at<f64>(lane.direction, i)) <= SAFE_STEP * at<f64>(board.scales, i))) return false;
+function isSafe(lane: Lane, shape: Shape): bool {
+  for (let i = 0; i < shape.size; i++)
+    if (!(abs(at<f64>(lane.direction, i)) <= SAFE_STEP * scaleAt(shape.fields, i))) return false;
   return true;
 }
 
@@ -91,7 +86,7 @@ function step(subdomain: Subdomain, lane: Lane, linear: bool, tolerance: f64): b
   const size = subdomain.shape.size;
   lane.active = 0;
   if (!isFinite(lane.norm)) return false;
-  if (linear || lane.norm === 0 || (tolerance >= LOOSE && isSafe(lane, size))) {
+  if (linear || lane.norm === 0 || (tolerance >= LOOSE && isSafe(lane, subdomain.shape))) {
     takeWholeStep(lane, size);
     return true;
   }

@@ -1,4 +1,5 @@
-import { emptyVector, laneAt, memberOf, substitute } from "./band";
+import { emptyVector, laneAt, memberOf } from "./band";
+import { substitute } from "./factors";
 import { at, Batch, board, put, record, Scratch, Subdomain } from "./records";
 
 /** Adds B_i v to one lane of x. */

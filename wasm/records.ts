@@ -27,7 +27,7 @@ export class Board {
   /** The unknowns in one share of a vector operation. */
   span: i32;
   fixed: usize;
-  /** Per unknown, repeating with the fields: its scale, and its weight in slopes. */
+  /** Per field: its scale, and its weight in slopes. */
   scales: usize;
   slopes: usize;
   /** Each subdomain's Newton steps, negated if it ended unsolved. */
@@ -39,6 +39,25 @@ export class Board {
   /** How far memory has been touched, which is atomic, and how far it should be. Both count TOUCH_BYTES. */
   touched: i32;
   touchUpTo: i32;
+  /** An ElementSet per set, and the field of each unknown. */
+  sets: usize;
+  fieldOf: usize;
+  /** Set by a factorisation that needed row exchanges and had no room for them. */
+  unstable: i32;
+}
+
+/** What it takes to gather and scatter for a pointwise kernel. An unrolled one does that itself. */
+@unmanaged
+export class ElementSet {
+  pointwise: i32;
+  arity: i32;
+  unknowns: i32;
+  /** For each unknown, its corner and its place there. */
+  slots: usize;
+  /** The bytes of one index of src/backends/cpu/index-layout.ts, of a pair's indices, and of a pair's data. */
+  indexBytes: i32;
+  indexStride: usize;
+  dataStride: usize;
 }
 
 /** The structure of a subdomain, in local numbers. Subdomains that are alike share one. */
@@ -56,6 +75,9 @@ export class Shape {
   halo: usize;
   /** A Group per element set. */
   groups: usize;
+  /** The field of each local unknown; and for each field one of its unknowns, an owned one if there is any. */
+  fields: usize;
+  samples: usize;
 }
 
 /** A shape's elements of one set, in pairs. Those at owned nodes come first. */
@@ -117,6 +139,8 @@ export class Batch {
   /** Per row: `bandwidth` multipliers; and the pivot's reciprocal with `bandwidth` entries of U. */
   lower: usize;
   upper: usize;
+  /** 0 until rows are exchanged. Then per row: the `bandwidth` further entries of U, and how far down its pivot was. */
+  fill: usize;
 }
 
 /** A thread's work arrays for one subdomain, and the state of its Newton iteration. */
@@ -129,6 +153,9 @@ export class Lane {
   direction: usize;
   residual: usize;
   values: usize;
+  /** For a pair of elements with a pointwise kernel: their unknowns, their residuals, and their Jacobians by columns. */
+  element: usize;
+  padding: i32;
   active: i32;
   assembled: i32;
   norm: f64;
@@ -145,6 +172,8 @@ export class Scratch {
   coupling: usize;
   /** A number for each of a subdomain's coarse rows. */
   dense: usize;
+  /** The rows that elimination with row exchanges works on. */
+  window: usize;
 }
 
 export const board = changetype<Board>(BOARD as usize);
@@ -155,6 +184,11 @@ export function at<T>(array: usize, index: i32): T {
 
 export function put<T>(array: usize, index: i32, value: T): void {
   store<T>(array + ((index as usize) << alignof<T>()), value);
+}
+
+/** The scale of unknown i, where `fields` has the field of each. */
+export function scaleAt(fields: usize, i: i32): f64 {
+  return at<f64>(board.scales, at<u8>(fields, i));
 }
 
 export function record<T>(array: usize, index: i32): T {

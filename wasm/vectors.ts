@@ -1,14 +1,14 @@
 // Krylov vectors hold each field divided by its scale. Each function does the unknowns from `first` to `end`.
-import { at, board, put } from "./records";
+import { at, board, put, scaleAt } from "./records";
 
 export function upload<T>(first: i32, end: i32, values: usize, factor: f64, out: usize): void {
-  for (let i = first, scales = board.scales; i < end; i++)
-    put<T>(out, i, ((factor * at<f64>(values, i)) / at<f64>(scales, i - first)) as T);
+  for (let i = first, fields = board.fieldOf; i < end; i++)
+    put<T>(out, i, ((factor * at<f64>(values, i)) / scaleAt(fields, i)) as T);
 }
 
 export function download<T>(first: i32, end: i32, v: usize, factor: f64, out: usize): void {
-  for (let i = first, scales = board.scales; i < end; i++)
-    put<f64>(out, i, factor * (at<T>(v, i) as f64) * at<f64>(scales, i - first));
+  for (let i = first, fields = board.fieldOf; i < end; i++)
+    put<f64>(out, i, factor * (at<T>(v, i) as f64) * scaleAt(fields, i));
 }
 
 /** Bytes that four vector registers hold. */

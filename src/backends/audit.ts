@@ -1,7 +1,7 @@
 import { BackendError } from "../common/errors.js";
 import { peakOf } from "../common/numbers.js";
 import type { Vector } from "../linalg/vector-space.js";
-import { type System, unknownCount } from "../problem/system.js";
+import type { System } from "../problem/system.js";
 import { ALONE, type Backend, type BackendOptions, type LocalRequest, type Team } from "./backend.js";
 
 const LINEAR: LocalRequest = { gluing: "restricted", tolerance: 0, maxSteps: 0, jacobians: "start", reuse: false };
@@ -54,7 +54,7 @@ class Audit {
       await vectors.download(vectors.vector(1), 1, out);
       return scaled(out);
     };
-    for (let i = 0; i < unknownCount(system); i++)
+    for (let i = 0; i < system.layout.size; i++)
       state[i] = u[i] + (system.fixed[i] ? 0 : ROUGHNESS * scales[i % scales.length] * scatter(i));
     this.fillGhosts?.(state);
     device.host.linearize(state, out, rough, coarseFields !== undefined);

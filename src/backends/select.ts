@@ -1,7 +1,7 @@
 import { BackendError, messageOf } from "../common/errors.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import type { BackendChoice } from "../problem/problem.js";
-import { type System, unknownCount } from "../problem/system.js";
+import type { System } from "../problem/system.js";
 import { audited } from "./audit.js";
 import type { Backend, BackendName, BackendOptions } from "./backend.js";
 import { createCpuBackend } from "./cpu/index.js";
@@ -60,10 +60,10 @@ export async function candidates(choice: BackendChoice, system: System, options:
     throw new BackendError(`${why}. To use ${choice}, write the system as elements.`);
   }
   if (choice !== "auto") return [{ name: choice, why: "it was asked for" }];
-  const best = await choose(unknownCount(system), options);
+  const best = await choose(system.layout.size, options);
   // A GPU that fails under one API is not tried under the other.
   const fallbacks = (["cpu", "reference"] as const).filter(
-    (name) => name !== best.name && (name === "cpu" || unknownCount(system) <= REFERENCE_UP_TO),
+    (name) => name !== best.name && (name === "cpu" || system.layout.size <= REFERENCE_UP_TO),
   );
   return [best, ...fallbacks.map((name) => ({ name, why: "the ones before it could not be used" }))];
 }

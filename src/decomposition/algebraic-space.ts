@@ -1,11 +1,12 @@
+import { range } from "../common/numbers.js";
 import { rowCount, type SparseMatrix } from "../linalg/sparse.js";
-import { range } from "../problem/connectivity.js";
 import type { System } from "../problem/system.js";
 import { type Aggregates, aggregate, frontOrder, typicalGrip } from "./algebraic/aggregation.js";
 import { fineNetwork } from "./algebraic/conductances.js";
 import { type Basis, coarseNetwork, type Network } from "./algebraic/network.js";
 import { RowBuilder } from "./algebraic/row-builder.js";
 import type { CoarseSpace } from "./coarse-space.js";
+import { ownBlock } from "./field-view.js";
 import { fadingSpace } from "./lift.js";
 
 /** A tie counts as strong from this share of the level's typical one. */
@@ -23,16 +24,15 @@ export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSiz
   const isSolid = system.coordinates ? system.dimension === 3 : links > 10 * system.nodeCount;
   const sweeps = Math.min(MOST_SWEEPS, Math.floor(SWEEP_BUDGET / links / system.fields.length));
   const entries = (isSolid ? 6 : 4) + (sweeps > 1 ? 1 : 0);
-  const bases = system.fields.map((_, field) => {
-    const network = fineNetwork(system, jacobian, field);
-    const order = system.lattice ? range(system.nodeCount) : frontOrder(network);
+  return fadingSpace(system, (view) => {
+    const network = fineNetwork(view, ownBlock(system, view, jacobian));
+    const order = system.lattice ? range(view.nodeCount) : frontOrder(network);
     let basis = coarsen(network, order, Math.max(1, targetSize), entries, entries + 2);
     // Aggregation leaves terraces, which cost GMRES little but spoil a nonlinear coarse problem.
     const grip = STRENGTH * typicalGrip(network);
     for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, grip, entries);
     return basis;
   });
-  return fadingSpace(system, bases);
 }
 
 /** Functions with at most `entries` values a row, and `innerEntries` on the levels between. */

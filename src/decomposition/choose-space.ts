@@ -2,7 +2,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import { algebraicSpace } from "./algebraic-space.js";
 import type { CoarseSpace } from "./coarse-space.js";
-import { isHomogeneous, isRough, type Magnitudes } from "./contrast.js";
+import { hasRoughField, type Magnitudes } from "./contrast.js";
 import { latticeSpace } from "./lattice-space.js";
 import { overlaySpace } from "./overlay-space.js";
 import { typicalSpacings } from "./sampling.js";
@@ -13,7 +13,7 @@ interface Evidence {
   /** At the first guess. */
   readonly magnitudes: Magnitudes;
   /** The Jacobian at the first guess, called only if it is needed. */
-  readonly jacobian: () => SparseMatrix;
+  readonly jacobian: () => Promise<SparseMatrix>;
 }
 
 type ChosenSpace = CoarseSpace & { readonly kind: "lattice" | "overlay" | "algebraic" };
@@ -28,12 +28,12 @@ const MOST_PER_SUBDOMAIN = 6;
 const FEWEST_NODES_PER_FUNCTION = 6;
 
 /** Hats where the operator is close enough to a Laplacian, and functions built from the operator elsewhere. */
-export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitudes, jacobian }: Evidence): ChosenSpace {
+export async function chooseCoarseSpace(system: System, evidence: Evidence): Promise<ChosenSpace> {
+  const { subdomains, blocks, magnitudes, jacobian } = evidence;
   const { coordinates, nodeCount, fields, dimension } = system;
   const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
   const isMild =
-    Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
-    (isHomogeneous(system) || !fields.some((_, field) => isRough(system, magnitudes, field)));
+    Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) && !(await hasRoughField(system, magnitudes));
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 
@@ -44,5 +44,5 @@ export function chooseCoarseSpace(system: System, { subdomains, blocks, magnitud
   const overlay = isMild && nodeCount >= OVERLAY_FROM ? overlaySpace(system, size(1)) : undefined;
   if (overlay) return { ...overlay, kind: "overlay" };
   const perSubdomain = (isMild ? 1.5 : 3) / (dimension === 3 ? 2 : 1);
-  return { ...algebraicSpace(system, jacobian(), size(perSubdomain)), kind: "algebraic" };
+  return { ...algebraicSpace(system, await jacobian(), size(perSubdomain)), kind: "algebraic" };
 }

@@ -7,6 +7,8 @@ export interface CoarseSpace {
   readonly prolongation: SparseMatrix<Float32Array>;
   /** P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used. */
   prolongationOn?(window: Window, fixed: Uint8Array): SparseMatrix<Float32Array>;
+  /** R0, from states to coarse unknowns, which only the paper's spaces have. */
+  readonly sampling?: SparseMatrix;
   /** The field of each coarse unknown. */
   readonly fields: Int32Array;
   /**

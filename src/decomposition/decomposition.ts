@@ -1,5 +1,7 @@
+import type { Layout } from "../problem/layout.js";
+
 /**
- * Overlapping subdomains of a System's nodes. All fields of a node go together.
+ * Overlapping subdomains of a System's nodes. All unknowns of a node go together.
  *
  * Subdomain s lists its nodes from `nodes[starts[s]]`: first the `sizes[s]` that it solves for, in an order that keeps
  * its matrix banded, and then its halo, the nodes that they touch and that it holds fixed.
@@ -13,4 +15,24 @@ export interface Decomposition {
   readonly bandwidths: Int32Array;
   /** Per node, the subdomain whose value it takes; -1 for a node that another process owns. */
   readonly owner: Int32Array;
+}
+
+/** A subdomain's nodes, halo included. */
+export function nodesOf(parts: Decomposition, subdomain: number): Int32Array {
+  return parts.nodes.subarray(parts.starts[subdomain], parts.starts[subdomain + 1]);
+}
+
+/** Numbers a subdomain's unknowns, halo included, in the order of its nodes. */
+export function localLayout(layout: Layout, parts: Decomposition, subdomain: number): Layout {
+  return layout.restrictedTo(nodesOf(parts, subdomain));
+}
+
+/** The order of a subdomain's matrix, and its half bandwidth. */
+export function bandOf(layout: Layout, parts: Decomposition, subdomain: number): { rows: number; bandwidth: number } {
+  const local = localLayout(layout, parts, subdomain);
+  const [size, reach] = [parts.sizes[subdomain], parts.bandwidths[subdomain] + 1];
+  let widest = 0;
+  for (let node = 0; node < (layout.unequal ? size : 1); node++)
+    widest = Math.max(widest, local.first(Math.min(node + reach, size)) - local.first(node));
+  return { rows: local.first(size), bandwidth: widest - 1 };
 }

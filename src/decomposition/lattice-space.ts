@@ -14,9 +14,12 @@ interface Axis {
   readonly weights: Float64Array;
 }
 
-/** Multilinear hats on a grid of `coarseCells` whose lines are the cuts between that many blocks. */
+/**
+ * Multilinear hats on a grid of `coarseCells` whose lines are the cuts between that many blocks. Every node of a lattice
+ * holds every field, so the rows are written in one sweep.
+ */
 export function latticeSpace(system: System, coarseCells: readonly number[]): CoarseSpace {
-  const { lattice, fixed } = system;
+  const { lattice, fixed, layout } = system;
   if (!lattice) throw new InputError("a coarse grid needs a box");
   const axes = [0, 1, 2].map((axis) => coarseAxis(lattice, axis, coarseCells[axis] ?? 1));
   const fieldCount = system.fields.length;
@@ -29,7 +32,7 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
     for (const j of y.lines)
       for (const i of x.lines)
         for (let field = 0; field < fieldCount; field++, hat++) {
-          const unknown = (i + x.below.length * (j + y.below.length * k)) * fieldCount + field;
+          const unknown = layout.unknown(i + x.below.length * (j + y.below.length * k), field);
           if (fixed[unknown]) fixedUnknownOf[hat] = unknown;
           else columnOf[hat] = fields.push(field) - 1;
         }

@@ -1,6 +1,9 @@
-import type { SparseMatrix } from "../linalg/sparse.js";
+import { accumulate, rowCount, type SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
+import { type FieldView, fieldViews } from "./field-view.js";
+
+type Basis = SparseMatrix<Float32Array>;
 
 /** A shortfall below this is float32 rounding. */
 const ROUNDING = 2e-6;
@@ -9,33 +12,37 @@ const ROUNDING = 2e-6;
  * A coarse space from each field's functions, given with a row per node. They add up to one, except that they fade
  * towards fixed nodes. The lift makes up that shortfall with the fixed values nearby.
  */
-export function fadingSpace(system: System, bases: readonly SparseMatrix<Float32Array>[]): CoarseSpace {
-  const prolongation = bases.length === 1 ? bases[0] : interleave(bases, system.nodeCount);
+export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis): CoarseSpace {
+  const views = fieldViews(system);
+  const bases = views.map(basisOf);
+  const prolongation = bases.length === 1 ? bases[0] : interleave(bases, system.layout.fieldOf);
   const fields = Int32Array.from(bases.flatMap((basis, field) => new Array<number>(basis.width).fill(field)));
   return {
     prolongation,
     fields,
     addLift(jump: Float64Array, u: Float64Array): void {
-      for (let field = 0; field < bases.length; field++) addFieldLift(system, prolongation, field, jump, u);
+      for (const view of views) addFieldLift(view, prolongation, jump, u);
     },
   };
 }
 
-function interleave(bases: readonly SparseMatrix<Float32Array>[], nodeCount: number): SparseMatrix<Float32Array> {
-  const total = bases.reduce((sum, basis) => sum + basis.starts[nodeCount], 0);
-  const starts = new Int32Array(nodeCount * bases.length + 1);
+function interleave(bases: readonly Basis[], fieldOf: Uint8Array): Basis {
+  const total = bases.reduce((sum, basis) => sum + basis.starts[rowCount(basis)], 0);
+  const starts = new Int32Array(fieldOf.length + 1);
   const columns = new Int32Array(total);
   const values = new Float32Array(total);
-  for (let node = 0, row = 0, used = 0; node < nodeCount; node++)
-    for (let field = 0, offset = 0; field < bases.length; offset += bases[field++].width) {
-      const basis = bases[field];
-      for (let k = basis.starts[node]; k < basis.starts[node + 1]; k++) {
-        columns[used] = offset + basis.columns[k];
-        values[used++] = basis.values[k];
-      }
-      starts[++row] = used;
+  const offsets = accumulate(Int32Array.of(0, ...bases.map(({ width }) => width)));
+  const nextRows = new Int32Array(bases.length);
+  for (let row = 0, used = 0; row < fieldOf.length; row++) {
+    const field = fieldOf[row];
+    const [basis, node] = [bases[field], nextRows[field]++];
+    for (let k = basis.starts[node]; k < basis.starts[node + 1]; k++) {
+      columns[used] = offsets[field] + basis.columns[k];
+      values[used++] = basis.values[k];
     }
-  return { width: bases.reduce((sum, basis) => sum + basis.width, 0), starts, columns, values };
+    starts[row + 1] = used;
+  }
+  return { width: offsets[bases.length], starts, columns, values };
 }
 
 /** What a row's sum lacks of one. */
@@ -46,25 +53,18 @@ export function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: n
 }
 
 /** Carries the jump inwards layer by layer, each node taking the mean of those that it was reached from. */
-function addFieldLift(
-  system: System,
-  prolongation: SparseMatrix<Float32Array>,
-  field: number,
-  jump: Float64Array,
-  u: Float64Array,
-): void {
-  const { graph, fixed, nodeCount } = system;
-  const count = system.fields.length;
+function addFieldLift(view: FieldView, prolongation: Basis, jump: Float64Array, u: Float64Array): void {
+  const { graph, fixed, nodeCount, unknown } = view;
   const queue = new Int32Array(nodeCount);
   const layers = new Int32Array(nodeCount);
   const carried = new Float64Array(nodeCount);
   let [tail, pending] = [0, 0];
-  for (let node = 0, row = field; node < nodeCount; node++, row += count)
-    if (fixed[row]) {
+  for (let node = 0; node < nodeCount; node++)
+    if (fixed[node]) {
       queue[tail++] = node;
       layers[node] = 1;
-      carried[node] = jump[row];
-    } else if (shortfall(prolongation, row) > 0) pending++;
+      carried[node] = jump[unknown(node)];
+    } else if (shortfall(prolongation, unknown(node)) > 0) pending++;
   for (let head = 0; head < tail && pending > 0; head++) {
     const node = queue[head];
     let sum = 0;
@@ -81,8 +81,8 @@ function addFieldLift(
     }
     if (sources === 0) continue;
     carried[node] = sum / sources;
-    const share = shortfall(prolongation, node * count + field);
-    u[node * count + field] += share * carried[node];
+    const share = shortfall(prolongation, unknown(node));
+    u[unknown(node)] += share * carried[node];
     if (share > 0) pending--;
   }
 }

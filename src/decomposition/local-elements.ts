@@ -1,4 +1,5 @@
 import { accumulate, type Pattern } from "../linalg/sparse.js";
+import type { Layout } from "../problem/layout.js";
 import type { ElementSet, System } from "../problem/system.js";
 import type { Decomposition } from "./decomposition.js";
 
@@ -49,8 +50,10 @@ export function localElements(system: System, parts: Decomposition): Pattern[] {
   });
 }
 
-/** Writes the place of each of a subdomain's nodes, halo included, into `placeOf`. */
-export function numberLocally(parts: Decomposition, subdomain: number, placeOf: Int32Array): void {
-  const first = parts.starts[subdomain];
-  for (let k = first; k < parts.starts[subdomain + 1]; k++) placeOf[parts.nodes[k]] = k - first;
+/** For each of a subdomain's nodes, halo included, writes the local number of its first unknown into `placeOf`. */
+export function numberLocally(layout: Layout, parts: Decomposition, subdomain: number, placeOf: Int32Array): void {
+  for (let k = parts.starts[subdomain], used = 0; k < parts.starts[subdomain + 1]; k++) {
+    placeOf[parts.nodes[k]] = used;
+    used += layout.width(parts.nodes[k]);
+  }
 }

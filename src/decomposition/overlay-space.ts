@@ -1,6 +1,7 @@
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
+import type { FieldView } from "./field-view.js";
 import { fadingSpace } from "./lift.js";
 import { fitGrid, type OverlayGrid } from "./overlay-grid.js";
 
@@ -15,22 +16,23 @@ export function overlaySpace(system: System, targetSize: number): CoarseSpace | 
   if (!coordinates || system.dimension > 3) return undefined;
   const grid = fitGrid(system, coordinates, targetSize);
   if (!grid) return undefined;
-  const bases = system.fields.map((_, field) => fadedHats(grid, coordinates, fades(system, coordinates, grid, field)));
-  return fadingSpace(system, bases);
+  return fadingSpace(system, (view) => {
+    const points = view.coordinates as Float64Array;
+    return fadedHats(grid, points, fades(view, points, grid));
+  });
 }
 
 /** Each node's distance in grid cells from where the field is fixed, up to one. */
 function fades(
-  { graph, fixed, fields, nodeCount, dimension }: System,
+  { graph, fixed, nodeCount, dimension }: FieldView,
   coordinates: Float64Array,
   { densities }: OverlayGrid,
-  field: number,
 ): Float32Array {
   const fade = new Float32Array(nodeCount).fill(1);
   const nearest = new Int32Array(nodeCount);
   const queue: number[] = [];
   for (let node = 0; node < nodeCount; node++)
-    if (fixed[node * fields.length + field]) {
+    if (fixed[node]) {
       fade[node] = 0;
       nearest[node] = node;
       queue.push(node);

@@ -1,5 +1,6 @@
 import { productOf } from "../common/numbers.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
+import { Layout } from "../problem/layout.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
 import type { CoarseSpace } from "./coarse-space.js";
@@ -9,7 +10,6 @@ type EndValue = (field: number, end: 0 | 1) => number | undefined;
 
 /** The paper's coarse space. Its unknowns are the free ones of a box with one cell per subdomain, in their order. */
 interface PaperSpace extends CoarseSpace {
-  /** R0 */
   readonly sampling: SparseMatrix;
   /** Adds to the free unknowns of `u`, whose fixed ones hold their values, the coarse function of the boundary values. */
   addBoundaryLift(u: Float64Array): void;
@@ -71,19 +71,20 @@ function cornerWeights(lattice: Lattice, blocks: readonly number[]): SparseMatri
 }
 
 /** Linear elements on the subdomains' corners, with injection as R0. */
-function cornerSpace({ fixed, fields: names }: System, lattice: Lattice, blocks: readonly number[]): PaperSpace {
-  const count = names.length;
+function cornerSpace({ fixed, layout }: System, lattice: Lattice, blocks: readonly number[]): PaperSpace {
+  const { fieldOf } = layout;
   const { starts, columns, values } = cornerWeights(lattice, blocks);
   const columnOf = new Int32Array(fixed.length).fill(-1);
   const unknowns: number[] = [];
   for (let unknown = 0; unknown < fixed.length; unknown++) {
-    const node = Math.floor(unknown / count);
+    const node = layout.nodeOf(unknown);
     if (!fixed[unknown] && columns[starts[node]] === node) columnOf[unknown] = unknowns.push(unknown) - 1;
   }
   const forEachCorner = (unknown: number, visit: Visit): void => {
-    const node = Math.floor(unknown / count);
+    const node = layout.nodeOf(unknown);
     if (fixed[unknown]) return;
-    for (let k = starts[node]; k < starts[node + 1]; k++) visit(columns[k] * count + (unknown % count), values[k]);
+    for (let k = starts[node]; k < starts[node + 1]; k++)
+      visit(layout.unknown(columns[k], fieldOf[unknown]), values[k]);
   };
   const addLift = (jump: Float64Array, u: Float64Array): void => {
     let unknown = 0;
@@ -92,12 +93,12 @@ function cornerSpace({ fixed, fields: names }: System, lattice: Lattice, blocks:
     };
     for (; unknown < fixed.length; unknown++) forEachCorner(unknown, add);
   };
-  const prolongation = byRows(fixed.length, unknowns.length, values.length * count, (unknown, visit) =>
+  const prolongation = byRows(fixed.length, unknowns.length, values.length * layout.fieldCount, (unknown, visit) =>
     forEachCorner(unknown, (corner, weight) => visit(columnOf[corner], weight)),
   );
   return {
     prolongation: single(prolongation),
-    fields: Int32Array.from(unknowns, (unknown) => unknown % count),
+    fields: Int32Array.from(unknowns, (unknown) => fieldOf[unknown]),
     sampling: byRows(unknowns.length, fixed.length, unknowns.length, (row, visit) => visit(unknowns[row], 1)),
     addLift,
     addBoundaryLift: (u) => addLift(u, u),
@@ -105,8 +106,8 @@ function cornerSpace({ fixed, fields: names }: System, lattice: Lattice, blocks:
 }
 
 /** Linear through the centres of the coarse cells and on to the boundary values, with the cells' means as R0. */
-function centreSpace({ nodeCount, fields: names }: System, blocks: number, endValue: EndValue): PaperSpace {
-  const count = names.length;
+function centreSpace({ nodeCount, layout, fields: names }: System, blocks: number, endValue: EndValue): PaperSpace {
+  const coarse = new Layout(blocks, layout.fieldCount);
   const edges = [...blockStarts(nodeCount, blocks), nodeCount];
   const knots = [0, ...edges.slice(1).map((edge, block) => (edges[block] + edge) / 2), nodeCount];
   const below = new Int32Array(nodeCount);
@@ -115,28 +116,29 @@ function centreSpace({ nodeCount, fields: names }: System, blocks: number, endVa
     (cell + 0.5 - knots[below[cell]]) / (knots[below[cell] + 1] - knots[below[cell]]);
   const endValues = (): (number | undefined)[][] => names.map((_, field) => [endValue(field, 0), endValue(field, 1)]);
   const ends = endValues();
-  const [unknowns, width] = [nodeCount * count, blocks * count];
+  const [unknowns, width] = [layout.size, coarse.size];
   const prolongation = byRows(unknowns, width, 2 * unknowns, (unknown, visit) => {
-    const [cell, field] = [Math.floor(unknown / count), unknown % count];
+    const [cell, field] = [layout.nodeOf(unknown), layout.fieldOf[unknown]];
     const [knot, share] = [below[cell], along(cell)];
     // Towards an end with no boundary value, the function stays level.
-    if (knot > 0) visit((knot - 1) * count + field, knot === blocks && ends[field][1] === undefined ? 1 : 1 - share);
-    if (knot < blocks) visit(knot * count + field, knot === 0 && ends[field][0] === undefined ? 1 : share);
+    if (knot > 0)
+      visit(coarse.unknown(knot - 1, field), knot === blocks && ends[field][1] === undefined ? 1 : 1 - share);
+    if (knot < blocks) visit(coarse.unknown(knot, field), knot === 0 && ends[field][0] === undefined ? 1 : share);
   });
   return {
     prolongation: single(prolongation),
-    fields: Int32Array.from({ length: width }, (_, column) => column % count),
+    fields: Int32Array.from(coarse.fieldOf),
     sampling: byRows(width, unknowns, unknowns, (row, visit) => {
-      const [from, to] = edges.slice(Math.floor(row / count));
-      for (let cell = from; cell < to; cell++) visit(cell * count + (row % count), 1 / (to - from));
+      const [from, to] = edges.slice(coarse.nodeOf(row));
+      for (let cell = from; cell < to; cell++) visit(layout.unknown(cell, coarse.fieldOf[row]), 1 / (to - from));
     }),
     // Finite volumes have no fixed unknowns, and so no jump.
     addLift: () => undefined,
     addBoundaryLift(u): void {
       for (const [field, [lower = 0, upper = 0]] of endValues().entries())
         for (let cell = 0; cell < nodeCount; cell++) {
-          if (below[cell] === 0) u[cell * count + field] += (1 - along(cell)) * lower;
-          if (below[cell] === blocks) u[cell * count + field] += along(cell) * upper;
+          if (below[cell] === 0) u[layout.unknown(cell, field)] += (1 - along(cell)) * lower;
+          if (below[cell] === blocks) u[layout.unknown(cell, field)] += along(cell) * upper;
         }
     },
   };

@@ -1,7 +1,9 @@
-import { CHUNK, Interpreter } from "../formula/interpreter.js";
+import { CHUNK, Interpreter, type LeafReader } from "../formula/interpreter.js";
 import { isZero } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
-import type { ElementSet, Elements } from "./system.js";
+import { ElementIndex } from "./element-index.js";
+import type { Layout } from "./layout.js";
+import { columnAt, type ElementSet, type Elements } from "./system.js";
 
 export function elementCount(set: Elements): number {
   return set.nodes.length / set.arity;
@@ -19,83 +21,69 @@ export function elementsTouching({ nodes, arity }: Elements, marked: Uint8Array)
   return Int32Array.from(found);
 }
 
-/** A Jacobian being summed: `values` follow `unknownPattern` of the graph. */
+/** A Jacobian being summed, in the order of `unknownPattern`. */
 export interface JacobianSum {
-  readonly graph: Pattern;
+  readonly pattern: Pattern;
   readonly values: Float64Array;
 }
 
-/** Adds `terms`, which hold an array per row of the element, to the rows of those elements' nodes. */
-export function addRows(
-  { nodes, arity }: ElementSet,
-  fields: number,
-  elements: Int32Array,
-  terms: readonly Float64Array[],
-  out: Float64Array,
-): void {
-  for (let row = 0; row < arity * fields; row++) {
-    const [corner, field, values] = [Math.floor(row / fields), row % fields, terms[row]];
-    for (let i = 0; i < elements.length; i++) out[nodes[elements[i] * arity + corner] * fields + field] += values[i];
-  }
-}
-
-/** Adds the elements' Jacobians, of which `entries` hold an array per entry. */
-export function addJacobian(
-  set: ElementSet,
-  fields: number,
-  elements: Int32Array,
-  entries: readonly Float64Array[],
-  { graph, values }: JacobianSum,
-): void {
-  const { nodes, arity } = set;
-  const { starts, columns } = graph;
-  const size = arity * fields;
-  for (let entry = 0; entry < size * size; entry++) {
-    if (isZero(set.linearization, size + entry)) continue;
-    const [row, column, terms] = [Math.floor(entry / size), entry % size, entries[entry]];
-    const [rowCorner, columnCorner] = [Math.floor(row / fields), Math.floor(column / fields)];
-    const [rowField, columnField] = [row % fields, column % fields];
-    for (let i = 0; i < elements.length; i++) {
-      const node = nodes[elements[i] * arity + rowCorner];
-      const neighbour = nodes[elements[i] * arity + columnCorner];
-      const start = starts[node];
-      let place = 0;
-      while (columns[start + place] !== neighbour) place++;
-      const degree = starts[node + 1] - start;
-      values[(start * fields + rowField * degree + place) * fields + columnField] += terms[i];
-    }
-  }
-}
-
-/** Evaluates one element set in plain float64. */
+/** Evaluates one element set in plain float64. It defines what every back end's kernels must compute. */
 export class SetAssembler {
   private readonly interpreters: [Interpreter?, Interpreter?] = [];
   private readonly chunk = new Int32Array(CHUNK);
+  private readonly index: ElementIndex;
 
   constructor(
     private readonly set: ElementSet,
-    private readonly fields: number,
-  ) {}
+    layout: Layout,
+  ) {
+    this.index = new ElementIndex(set, layout, CHUNK);
+  }
 
   /** Adds the terms of `elements`, or of all, to the residual and the Jacobian. */
   add(u: Float64Array, elements: Int32Array | undefined, residual: Float64Array, jacobian?: JacobianSum): void {
-    const { set, fields, chunk } = this;
-    const { nodes, arity } = set;
+    const { set, index } = this;
     const kind = jacobian ? 1 : 0;
     this.interpreters[kind] ??= new Interpreter(jacobian ? set.linearization : set.residual);
     const interpreter = this.interpreters[kind];
+    const m = set.slots.length;
     const total = elements?.length ?? elementCount(set);
     for (let first = 0; first < total; first += CHUNK) {
-      const count = Math.min(CHUNK, total - first);
-      for (let i = 0; i < count; i++) chunk[i] = elements ? elements[first + i] : first + i;
-      interpreter.run(count, set.uniforms, (leaf, index, out) => {
-        const [corner, field] = [Math.floor(index / fields), index % fields];
-        if (leaf === "data") for (let i = 0; i < count; i++) out[i] = set.data[index][chunk[i]];
-        else for (let i = 0; i < count; i++) out[i] = u[nodes[chunk[i] * arity + corner] * fields + field];
-      });
-      const elementsHere = chunk.subarray(0, count);
-      addRows(set, fields, elementsHere, interpreter.outputs, residual);
-      if (jacobian) addJacobian(set, fields, elementsHere, interpreter.outputs.slice(arity * fields), jacobian);
+      const chunk = this.chunk.subarray(0, Math.min(CHUNK, total - first));
+      for (let i = 0; i < chunk.length; i++) chunk[i] = elements ? elements[first + i] : first + i;
+      index.locate(chunk, jacobian?.pattern);
+      for (let point = 0; point < (set.tables?.points ?? 1); point++) {
+        interpreter.run(chunk.length, set.uniforms, this.reader(u, chunk, point, 0));
+        for (let row = 0; row < m; row++) index.addRow(row, interpreter.outputs[row], residual);
+        for (let column = 0; jacobian && column < m; column++) {
+          if (set.tables && column > 0)
+            interpreter.run(chunk.length, set.uniforms, this.reader(u, chunk, point, column), true);
+          this.addColumn(column, interpreter.outputs, jacobian.values);
+        }
+      }
     }
+  }
+
+  private addColumn(column: number, outputs: readonly Float64Array[], values: Float64Array): void {
+    const { slots, tables, linearization } = this.set;
+    const m = slots.length;
+    for (let row = 0; row < m; row++) {
+      const output = m + (tables ? row : row * m + column);
+      if (!isZero(linearization, output)) this.index.addEntry(row, column, outputs[output], values);
+    }
+  }
+
+  private reader(u: Float64Array, chunk: Int32Array, point: number, direction: number): LeafReader {
+    const { set, index } = this;
+    const { tables } = set;
+    return (leaf, k, out) => {
+      if (leaf === "unknown") index.gather(u, k, out);
+      else if (leaf === "data") {
+        const column = set.data[columnAt(set, k, point)];
+        for (let i = 0; i < chunk.length; i++) out[i] = column[chunk[i]];
+      } else if (tables && leaf === "basis") out.fill(tables.basis[point * tables.basisWidth + k], 0, chunk.length);
+      else if (tables)
+        out.fill(tables.seeds[(point * tables.directions + direction) * tables.seedFields.length + k], 0, chunk.length);
+    };
   }
 }

@@ -1,16 +1,18 @@
+import { range } from "../common/numbers.js";
 import type { Expr } from "../formula/graph.js";
-import { range } from "./connectivity.js";
+import { makeKernel, type Residuals, staysSmall } from "./kernel.js";
+import type { Layout } from "./layout.js";
 import { signedDivisors, straddlesPole } from "./poles.js";
 import { type Runs, runsTouching } from "./runs.js";
 import type { ElementSet } from "./system.js";
-import { Term } from "./term.js";
+import { Term, type TermOptions } from "./term.js";
 
 /** Collects the element sets of a System, and keeps their data in step with the parameters and the time. */
 export class SystemBuilder {
   readonly sets: ElementSet[] = [];
   private readonly terms: Term[] = [];
   private readonly preparations: (() => void)[] = [];
-  private readonly loads: { term: Term; exprs: readonly Expr[] }[] = [];
+  private readonly loads: Residuals[] = [];
   private readonly kernels: (() => void)[] = [];
   /** Where only some elements matter, those of each term. */
   private readonly confined = new Map<Term, Runs>();
@@ -20,16 +22,23 @@ export class SystemBuilder {
   private everyNode?: Int32Array;
 
   constructor(
-    readonly nodeCount: number,
-    readonly fields: number,
+    readonly layout: Layout,
     private readonly inputs: Float64Array,
   ) {}
 
+  private allNodes(): Int32Array {
+    this.everyNode ??= range(this.layout.nodeCount);
+    return this.everyNode;
+  }
+
   /** A term over the given elements, or over every node. */
-  term(nodes?: Int32Array, arity = 1): Term {
-    if (nodes) return new Term(nodes, arity, this.fields, this.inputs);
-    this.everyNode ??= range(this.nodeCount);
-    return this.term(this.everyNode);
+  term(nodes: Int32Array = this.allNodes(), arity = 1, options?: TermOptions): Term {
+    return new Term(nodes, arity, this.layout, this.inputs, options);
+  }
+
+  /** The same where the nodes may be of any kinds, as a term for each combination. */
+  termsByKind(nodes: Int32Array = this.allNodes(), arity = 1): Term[] {
+    return this.layout.groupByKinds(nodes, arity).map((group) => this.term(group, arity));
   }
 
   /** Runs `work` now, and again before every later refresh of the kernels. */
@@ -38,9 +47,12 @@ export class SystemBuilder {
     this.preparations.push(work);
   }
 
-  addKernel(label: string, term: Term, residuals: readonly Expr[]): void {
+  /** Residuals that are a sum over quadrature points come with a way to write them at one point, should they be large. */
+  addKernel(label: string, whole: Residuals, pointwise: () => Residuals = () => whole): void {
+    const { term, residuals } = whole;
     if (term.count === 0 || residuals.every((residual) => residual === term.graph.zero)) return;
-    const { set, refresh } = term.kernel(label, residuals);
+    const unrolled = staysSmall(whole);
+    const { set, refresh } = makeKernel(label, unrolled ? whole : pointwise(), unrolled);
     this.sets.push(set);
     this.divisions.push({ term, divisors: signedDivisors(residuals) });
     this.terms.push(term);
@@ -48,19 +60,15 @@ export class SystemBuilder {
   }
 
   /** Adds residuals that are summed once into a number per unknown. Their unknowns are those of the previous time. */
-  addLoad(term: Term, exprs: readonly Expr[]): void {
-    if (exprs.every((expr) => expr === term.graph.zero)) return;
-    this.loads.push({ term, exprs });
-    this.terms.push(term);
+  addLoad(source: Residuals): void {
+    if (source.residuals.every((residual) => residual === source.term.graph.zero)) return;
+    this.loads.push(source);
+    this.terms.push(source.term);
     if (this.load) return;
-    const load = new Float64Array(this.nodeCount * this.fields);
-    const nodes = this.term();
+    const load = new Float64Array(this.layout.size);
     this.load = load;
-    this.addKernel(
-      "loads",
-      nodes,
-      Array.from({ length: this.fields }, (_, field) => nodes.atCorner(load, 0, this.fields, field)),
-    );
+    for (const term of this.termsByKind())
+      this.addKernel("loads", { term, residuals: term.slots.map((slot) => term.atSlot(load, slot)) });
   }
 
   /** From now on, `refresh` computes the data only of the elements at a marked node. The rest is never touched. */
@@ -74,7 +82,9 @@ export class SystemBuilder {
     // Clearing a new array would only touch its pages.
     const load = this.loaded ? this.load?.fill(0) : this.load;
     this.loaded = true;
-    if (load) for (const { term, exprs } of this.loads) term.scatter(exprs, load, previous, this.confined.get(term));
+    if (load)
+      for (const { term, residuals } of this.loads)
+        term.addToUnknowns(residuals, load, { state: previous, runs: this.confined.get(term) });
     for (const refresh of this.kernels) refresh();
   }
 

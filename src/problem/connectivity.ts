@@ -88,8 +88,22 @@ export function latticeGraph(counts: readonly number[], steps: readonly (readonl
   return { starts, columns };
 }
 
-export function range(count: number): Int32Array {
-  const numbers = new Int32Array(count);
-  for (let i = 0; i < count; i++) numbers[i] = i;
-  return numbers;
+/** The graph among `nodes`, which rise. `places` holds one more than each one's new number, and 0 for all others. */
+export function subgraph(graph: Pattern, nodes: Int32Array, places: Int32Array): Pattern {
+  const starts = new Int32Array(nodes.length + 1);
+  const columns = new Int32Array(nodes.reduce((sum, node) => sum + graph.starts[node + 1] - graph.starts[node], 0));
+  let used = 0;
+  for (let row = 0; row < nodes.length; row++) {
+    for (let k = graph.starts[nodes[row]]; k < graph.starts[nodes[row] + 1]; k++)
+      if (places[graph.columns[k]] > 0) columns[used++] = places[graph.columns[k]] - 1;
+    starts[row + 1] = used;
+  }
+  return { starts, columns: columns.subarray(0, used) };
+}
+
+/** The `places` of `subgraph`. */
+export function placesOf(nodes: Int32Array, nodeCount: number): Int32Array {
+  const places = new Int32Array(nodeCount);
+  for (let k = 0; k < nodes.length; k++) places[nodes[k]] = k + 1;
+  return places;
 }

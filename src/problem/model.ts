@@ -48,12 +48,10 @@ export function describePlace(
 
 /** Says where an unknown is, and which formula is undefined there or else which equation it belongs to. */
 export function describeUnknown(model: Model, u: Float64Array, unknown: number): string {
-  const fields = model.system.fields.length;
-  const node = Math.floor(unknown / fields);
+  const { layout, fields } = model.system;
+  const [node, field] = [layout.nodeOf(unknown), layout.fieldOf[unknown]];
   const undefinedFormula = model.builder.undefinedFormula(u, node);
-  const state = `${model.system.fields[unknown % fields]} = ${Number(u[unknown].toPrecision(5))}`;
-  const subject = undefinedFormula
-    ? `${undefinedFormula} is not a finite number`
-    : `in ${model.describe(unknown % fields)}`;
+  const state = `${fields[field]} = ${Number(u[unknown].toPrecision(5))}`;
+  const subject = undefinedFormula ? `${undefinedFormula} is not a finite number` : `in ${model.describe(field)}`;
   return `at ${describePlace(model.system, node)}, where ${state}${undefinedFormula ? ":" : ","} ${subject}`;
 }

@@ -5,7 +5,7 @@ import type { System } from "./system.js";
 export type Neighbours = (node: number, visit: (neighbour: number) => void) => void;
 
 /** For looking at a few nodes. Where the graph is a stencil, it is not built. */
-export function neighboursIn(system: System): Neighbours {
+export function neighboursIn(system: Pick<System, "graph" | "lattice">): Neighbours {
   const { lattice } = system;
   if (!lattice?.steps) {
     const { starts, columns } = system.graph;

@@ -38,7 +38,7 @@ function sides(term: Term, divisors: readonly Expr[], u: Float64Array): Uint8Arr
       for (const [k, values] of results.entries())
         for (let i = 0; i < count; i++) seen[k] |= values[i] < 0 ? BELOW : values[i] > 0 ? ABOVE : 0;
     },
-    u,
+    { state: u },
   );
   return seen;
 }

@@ -3,7 +3,7 @@ import type { Term } from "./term.js";
 
 export interface QuadraturePoint {
   /** The point stands for `weight * density` of the cell's measure. */
-  readonly weight: number;
+  readonly weight: Expr;
   readonly density: Expr;
   readonly position: readonly Expr[];
 }
@@ -15,10 +15,11 @@ export interface CellRule<Kind extends QuadraturePoint = QuadraturePoint> {
   readonly points: readonly Kind[];
 }
 
-/** sum of weights[k] * exprs[k], with equal expressions merged and equal weights factored out. */
-export function weightedSum(graph: Graph, weights: readonly number[], exprs: readonly Expr[]): Expr {
+/** The sum of weights[k] * exprs[k]. With constant weights, equal expressions are merged and equal weights factored out. */
+export function weightedSum(graph: Graph, weights: readonly Expr[], exprs: readonly Expr[]): Expr {
+  if (weights.some(({ op }) => op !== "constant")) return graph.dot(weights, exprs);
   const merged = new Map<Expr, number>();
-  for (const [k, expr] of exprs.entries()) merged.set(expr, (merged.get(expr) ?? 0) + weights[k]);
+  for (const [k, expr] of exprs.entries()) merged.set(expr, (merged.get(expr) ?? 0) + weights[k].value);
   const sums = new Map<number, Expr>();
   for (const [expr, weight] of merged) {
     const size = Math.abs(weight);
@@ -32,10 +33,12 @@ export function integrate(
   graph: Graph,
   points: readonly QuadraturePoint[],
   values: readonly Expr[],
-  factors?: readonly number[],
+  factors: readonly Expr[] = points.map(() => graph.one),
 ): Expr {
-  const weights = points.map(({ weight }, k) => weight * (factors?.[k] ?? 1));
-  const { density } = points[0];
+  const { weight, density } = points[0];
+  // At one point, all test functions share the rest of the product.
+  if (points.length === 1) return graph.mul(factors[0], graph.mul(graph.mul(weight, density), values[0]));
+  const weights = points.map((point, k) => graph.mul(point.weight, factors[k]));
   if (points.every((point) => point.density === density))
     return graph.mul(density, weightedSum(graph, weights, values));
   return weightedSum(

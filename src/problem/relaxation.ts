@@ -1,6 +1,6 @@
 import type { Expr } from "../formula/graph.js";
 import { SystemBuilder } from "./builder.js";
-import { type System, unknownCount } from "./system.js";
+import type { System } from "./system.js";
 
 function edgesOf({ graph, nodeCount }: System): Int32Array {
   const edges = new Int32Array(graph.columns.length - nodeCount);
@@ -27,33 +27,34 @@ export class Relaxation {
   private readonly builder: SystemBuilder;
 
   constructor(original: System) {
-    const fields = original.fields.length;
     [this.load, this.inertia, this.diffusion, this.anchor] = [0, 1, 2, 3].map(
-      () => new Float64Array(unknownCount(original)),
+      () => new Float64Array(original.layout.size),
     );
-    this.builder = new SystemBuilder(original.nodeCount, fields, new Float64Array(0));
-    const nodes = this.builder.term();
-    const pulls = original.fields.map((_, field) => {
-      const { graph } = nodes;
-      const [load, inertia, anchor] = [this.load, this.inertia, this.anchor].map((values) =>
-        nodes.atCorner(values, 0, fields, field),
-      );
-      return graph.add(load, graph.mul(inertia, graph.sub(nodes.unknown(0, field), anchor)));
-    });
-    const edges = this.builder.term(edgesOf(original), 2);
-    const flows = original.fields.map((_, field) => {
-      const { graph } = edges;
-      const ends = (values: Float64Array): Expr[] =>
-        [0, 1].map((corner) => edges.atCorner(values, corner, fields, field));
-      const [[a, b], [anchorA, anchorB]] = [ends(this.diffusion), ends(this.anchor)];
-      const weight = graph.mul(a, graph.apply("ratio", b, graph.add(a, b)));
-      return graph.mul(
-        weight,
-        graph.sub(graph.sub(edges.unknown(0, field), edges.unknown(1, field)), graph.sub(anchorA, anchorB)),
-      );
-    });
-    this.builder.addKernel("pseudo-time", nodes, pulls);
-    this.builder.addKernel("added diffusion", edges, [...flows, ...flows.map((flow) => edges.graph.neg(flow))]);
+    this.builder = new SystemBuilder(original.layout, new Float64Array(0));
+    for (const term of this.builder.termsByKind()) {
+      const { graph } = term;
+      const residuals = term.slots.map((slot, k) => {
+        const [load, inertia, anchor] = [this.load, this.inertia, this.anchor].map((values) =>
+          term.atSlot(values, slot),
+        );
+        return graph.add(load, graph.mul(inertia, graph.sub(graph.leaf("unknown", k), anchor)));
+      });
+      this.builder.addKernel("pseudo-time", { term, residuals });
+    }
+    for (const term of this.builder.termsByKind(edgesOf(original), 2)) {
+      const { graph, slots } = term;
+      const flows = original.fields.map((_, field) => {
+        const pair = slots.filter((slot) => slot.field === field);
+        if (pair.length < 2) return graph.zero;
+        const ends = (values: Float64Array): Expr[] => pair.map((slot) => term.atSlot(values, slot));
+        const [[a, b], [anchorA, anchorB]] = [ends(this.diffusion), ends(this.anchor)];
+        const weight = graph.mul(a, graph.apply("ratio", b, graph.add(a, b)));
+        const drop = graph.sub(term.unknown(0, field), term.unknown(1, field));
+        return graph.mul(weight, graph.sub(drop, graph.sub(anchorA, anchorB)));
+      });
+      const residuals = slots.map(({ corner, field }) => (corner === 0 ? flows[field] : graph.neg(flows[field])));
+      this.builder.addKernel("added diffusion", { term, residuals });
+    }
     this.system = { ...original, sets: [...original.sets, ...this.builder.sets] };
   }
 

@@ -27,14 +27,13 @@ export function sampler(definition: Definition, { term, point }: Sites, formula:
   };
 }
 
-/** Every field's `initial` at the sites, interleaved. */
+/** Every field's `initial`, from sites that are the nodes. */
 export function initialState(definition: Definition, sites: Sites): Float64Array {
-  const fields = definition.fields.length;
+  const { layout } = sites.term;
   const columns = definition.equations.map(({ initial }) => sampler(definition, sites, initial)());
-  if (fields === 1) return columns[0];
-  const u = new Float64Array(sites.term.count * fields);
-  for (const [field, column] of columns.entries())
-    for (let i = 0; i < column.length; i++) u[i * fields + field] = column[i];
+  if (columns.length === 1) return columns[0];
+  const u = new Float64Array(layout.size);
+  for (const [field, column] of columns.entries()) layout.insert(column, field, u);
   return u;
 }
 

@@ -1,21 +1,48 @@
 import type { Program } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
+import type { Layout, Slot } from "./layout.js";
 
 /**
- * Elements that share one kernel. Each gathers the m = arity * fields unknowns of its nodes, and adds m residuals to
- * the same places. A kernel builds gradients from `sub(unknown, unknown)` steps, so that a float32 back end can find
- * those differences and take them before rounding.
+ * The tables of a pointwise kernel (after libCEED: Brown and others, 2021). The kernel runs once for each quadrature
+ * point, and its results are summed. Its derivative runs once more for each direction.
+ */
+export interface KernelTables {
+  readonly points: number;
+  /** Per point, the numbers that `basis` steps read. */
+  readonly basis: Float64Array;
+  readonly basisWidth: number;
+  /**
+   * Per point and direction, the numbers that `seed` steps read. Direction j moves the element's unknown j, and so gives
+   * that column of the Jacobian. Direction m + f moves all unknowns of field f alike.
+   */
+  readonly seeds: Float64Array;
+  readonly directions: number;
+  /** The field whose change each seed is. */
+  readonly seedFields: readonly number[];
+  /** The data from this column on are those of the first point. Each further point has `pointColumns` more. */
+  readonly firstPointColumn: number;
+  readonly pointColumns: number;
+}
+
+/**
+ * Elements that share one kernel. Each gathers the m unknowns of its nodes, and adds m residuals to the same places. A
+ * kernel builds gradients from `sub(unknown, unknown)` steps, so that a float32 back end can find those differences and
+ * take them before rounding.
  */
 export interface ElementSet {
   /** Where the kernel came from, for messages. */
   readonly label: string;
   readonly arity: number;
-  /** The nodes of each element in turn. An element may name a node twice. */
+  /** The nodes of each element in turn. An element may name a node twice. The nodes at one corner are of one kind. */
   readonly nodes: Int32Array;
+  /** The m unknowns. */
+  readonly slots: readonly Slot[];
   /** Gives the m residuals. */
   readonly residual: Program;
-  /** Gives the m residuals, and then their m x m Jacobian by rows. */
+  /** Gives the m residuals. Then, with `tables`, their m derivatives in one direction; without, the Jacobian by rows. */
   readonly linearization: Program;
+  /** Absent from a kernel that is small enough to be written out in full. */
+  readonly tables?: KernelTables;
   /** Columns with a number per element. They change, in place, only ahead of `Backend.refresh`. */
   readonly data: readonly Float64Array[];
   /** Numbers that all elements share. They change as `data` does. */
@@ -33,10 +60,11 @@ export interface Callback {
   jacobian(u: Float64Array, out: Float64Array): void;
 }
 
-/** F(u) = 0, as every back end sees it. Unknown `node * fields.length + field` is that field's value at that node. */
+/** F(u) = 0, as every back end sees it. */
 export interface System {
   readonly fields: readonly string[];
   readonly nodeCount: number;
+  readonly layout: Layout;
   /** F is the sum of these, and of `callback`. */
   readonly sets: readonly ElementSet[];
   readonly callback?: Callback;
@@ -50,7 +78,7 @@ export interface System {
   /** Where the nodes are, `dimension` numbers each, if they are anywhere. */
   readonly coordinates?: Float64Array;
   readonly dimension: number;
-  /** Nodes per axis, where they form a lattice numbered with x fastest. */
+  /** Nodes per axis, where they are equal blocks on a lattice, numbered with x fastest. */
   readonly lattice?: Lattice;
 }
 
@@ -62,23 +90,31 @@ export interface Lattice {
   readonly steps?: readonly (readonly number[])[];
 }
 
-export function unknownCount(system: System): number {
-  return system.nodeCount * system.fields.length;
+/** The coordinates of some nodes alone. */
+export function coordinatesAt({ coordinates, dimension }: System, nodes: Int32Array): Float64Array | undefined {
+  const at = (k: number): number => nodes[Math.floor(k / dimension)] * dimension + (k % dimension);
+  return coordinates && new Float64Array(nodes.length * dimension).map((_, k) => coordinates[at(k)]);
 }
 
-/** The Jacobian's pattern: the graph, with every field coupled to every other. */
-export function unknownPattern(system: Pick<System, "graph" | "fields" | "nodeCount">): Pattern {
-  const { graph, nodeCount } = system;
-  const fields = system.fields.length;
-  if (fields === 1) return graph;
-  const starts = new Int32Array(nodeCount * fields + 1);
-  const columns = new Int32Array(graph.columns.length * fields * fields);
-  let used = 0;
-  for (let row = 0; row < nodeCount * fields; row++) {
-    const node = Math.floor(row / fields);
-    for (let k = graph.starts[node]; k < graph.starts[node + 1]; k++)
-      for (let field = 0; field < fields; field++) columns[used++] = graph.columns[k] * fields + field;
-    starts[row + 1] = used;
+/** The column of a set's data that a `data` step reads at a quadrature point. */
+export function columnAt({ tables }: ElementSet, column: number, point: number): number {
+  return tables && column >= tables.firstPointColumn ? column + point * tables.pointColumns : column;
+}
+
+/** The Jacobian's pattern: the graph, with every unknown of a node coupled to every unknown of its neighbours. */
+export function unknownPattern({ graph, layout }: Pick<System, "graph" | "layout">): Pattern {
+  if (layout.size === layout.nodeCount) return graph;
+  const neighbours = (node: number): Int32Array => graph.columns.subarray(graph.starts[node], graph.starts[node + 1]);
+  const starts = new Int32Array(layout.size + 1);
+  for (let node = 0, row = 0; node < layout.nodeCount; node++)
+    for (const length = layout.countAt(neighbours(node)); row < layout.first(node + 1); row++)
+      starts[row + 1] = starts[row] + length;
+  const columns = new Int32Array(starts[layout.size]);
+  for (let node = 0; node < layout.nodeCount; node++) {
+    const first = layout.first(node);
+    layout.unknownsAt(neighbours(node), columns.subarray(starts[first]));
+    for (let row = first + 1; row < layout.first(node + 1); row++)
+      columns.copyWithin(starts[row], starts[first], starts[first + 1]);
   }
   return { starts, columns };
 }

@@ -1,11 +1,10 @@
 import { describeFormula, type Formula } from "../formula/compile.js";
-import { jacobian } from "../formula/derivative.js";
-import { type Expr, Graph, reachable, toProgram, VARIES } from "../formula/graph.js";
+import { type Expr, Graph, toProgram } from "../formula/graph.js";
 import { CHUNK, Interpreter } from "../formula/interpreter.js";
-import type { Leaf } from "../formula/program.js";
 import { elementCount } from "./assemble.js";
+import type { Layout, Slot } from "./layout.js";
 import type { Runs } from "./runs.js";
-import type { ElementSet } from "./system.js";
+import type { Elements } from "./system.js";
 
 /** Fills `out[0..count)` with one number for each of the elements from `first`. */
 type Reader = (first: number, count: number, out: Float64Array) => void;
@@ -13,12 +12,34 @@ type Reader = (first: number, count: number, out: Float64Array) => void;
 /** Receives the results for the elements from `first`, a column per expression. */
 export type Sink = (first: number, count: number, results: readonly Float64Array[]) => void;
 
+export interface TermOptions {
+  /** The mesh points of each element, which carry its geometry. By default they are numbered as its nodes are. */
+  readonly cells?: Elements;
+  /** Whether expressions are written at one quadrature point that stands for each in turn, rather than at all. */
+  readonly pointwise?: boolean;
+}
+
+/** Where expressions are evaluated: by default on every element, with no unknowns. */
+interface Occasion {
+  readonly state?: Float64Array;
+  readonly runs?: Runs;
+  /** The quadrature point of a pointwise term. */
+  readonly point?: number;
+}
+
 const NO_STATE = new Float64Array(0);
 
 /** Expressions over a list of elements, and where their inputs come from. A discretisation builds kernels in it. */
 export class Term {
   readonly graph: Graph = new Graph();
   readonly count: number;
+  readonly slots: readonly Slot[];
+  readonly cells: Elements;
+  /** For each `basis` leaf, its value at each quadrature point. */
+  readonly basis: (readonly number[])[] = [];
+  /** How many quadrature points a pointwise term's expressions stand for. */
+  points = 1;
+  private readonly pointwise: boolean;
   private readonly readers: Reader[] = [];
   private readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
 
@@ -26,14 +47,30 @@ export class Term {
   constructor(
     readonly nodes: Int32Array,
     readonly arity: number,
-    readonly fields: number,
+    readonly layout: Layout,
     private readonly inputs: Float64Array,
+    { cells = { nodes, arity }, pointwise = false }: TermOptions = {},
   ) {
     this.count = elementCount(this);
+    this.slots = layout.slotsAt(this.count > 0 ? nodes.subarray(0, arity) : new Int32Array(arity));
+    this.cells = cells;
+    this.pointwise = pointwise;
   }
 
   unknown(corner: number, field: number): Expr {
-    return this.graph.leaf("unknown", corner * this.fields + field);
+    const slot = this.slots.findIndex((other) => other.corner === corner && other.field === field);
+    if (slot < 0) throw new RangeError(`Field ${field} does not live at corner ${corner}.`);
+    return this.graph.leaf("unknown", slot);
+  }
+
+  /** A number that is given per quadrature point, at each point that expressions are written at. */
+  tabulate(values: readonly number[]): Expr[] {
+    const { graph, basis } = this;
+    if (!this.pointwise) return values.map((value) => graph.constant(value));
+    this.points = values.length;
+    if (values.every((value) => value === values[0])) return [graph.constant(values[0])];
+    const known = basis.findIndex((other) => other.every((value, point) => value === values[point]));
+    return [graph.leaf("basis", known < 0 ? basis.push(values) - 1 : known)];
   }
 
   read(reader: Reader): Expr {
@@ -45,22 +82,24 @@ export class Term {
     return this.read((first, count, out) => out.set(values.subarray(offset + first, offset + first + count)));
   }
 
-  /** One of the `width` numbers that `values` holds for the node at a corner. */
+  /** One of the `width` numbers that `values` holds for the mesh point at a corner. */
   atCorner(values: Float64Array, corner: number, width = 1, component = 0): Expr {
-    return this.read((first, count, out) => this.gather(values, corner, width, component, first, count, out));
+    const { nodes, arity } = this.cells;
+    return this.read((first, count, out) => {
+      for (let i = 0, k = first * arity + corner; i < count; i++, k += arity)
+        out[i] = values[nodes[k] * width + component];
+    });
   }
 
-  private gather(
-    values: Float64Array,
-    corner: number,
-    width: number,
-    component: number,
-    ...chunk: Parameters<Reader>
-  ): void {
-    const [first, count, out] = chunk;
-    const { nodes, arity } = this;
+  /** What `values`, with a number per unknown, holds for one of the element's. */
+  atSlot(values: Float64Array, slot: Slot): Expr {
+    return this.read((first, count, out) => this.gather(values, slot, first, count, out));
+  }
+
+  private gather(values: Float64Array, { corner, rank }: Slot, first: number, count: number, out: Float64Array): void {
+    const { nodes, arity, layout } = this;
     for (let i = 0, k = first * arity + corner; i < count; i++, k += arity)
-      out[i] = values[nodes[k] * width + component];
+      out[i] = values[layout.first(nodes[k]) + rank];
   }
 
   /** Records which formula a value came from, so that `undefinedFormula` can name it. */
@@ -69,47 +108,57 @@ export class Term {
     return value;
   }
 
-  evaluate(exprs: readonly Expr[], sink: Sink, state: Float64Array = NO_STATE, runs: Runs = [0, this.count]): void {
+  evaluate(exprs: readonly Expr[], sink: Sink, occasion: Occasion = {}): void {
+    const { state = NO_STATE, runs = [0, this.count], point = 0 } = occasion;
     const interpreter = new Interpreter(toProgram(exprs));
-    const { fields } = this;
     for (let run = 0; run < runs.length; run += 2)
       for (let first = runs[run]; first < runs[run + 1]; first += CHUNK) {
         const count = Math.min(CHUNK, runs[run + 1] - first);
         interpreter.run(count, this.inputs, (leaf, index, out) => {
           if (leaf === "data") this.readers[index](first, count, out);
-          else this.gather(state, Math.floor(index / fields), fields, index % fields, first, count, out);
+          else if (leaf === "basis") out.fill(this.basis[index][point], 0, count);
+          else this.gather(state, this.slots[index], first, count, out);
         });
         sink(first, count, interpreter.outputs);
       }
   }
 
   /** Writes each expression into its column. */
-  fill(exprs: readonly Expr[], columns: readonly Float64Array[], state?: Float64Array, runs?: Runs): void {
+  fill(exprs: readonly Expr[], columns: readonly Float64Array[], occasion?: Occasion): void {
     if (exprs.length === 0) return;
     const copy: Sink = (first, count, results) => {
       for (let k = 0; k < columns.length; k++) columns[k].set(results[k].subarray(0, count), first);
     };
-    this.evaluate(exprs, copy, state, runs);
+    this.evaluate(exprs, copy, occasion);
   }
 
   values(expr: Expr, state?: Float64Array): Float64Array {
     const column = new Float64Array(this.count);
-    this.fill([expr], [column], state);
+    this.fill([expr], [column], { state });
     return column;
   }
 
-  /** Adds the expressions, the same number for each corner, to the places of their nodes in `out`. */
-  scatter(exprs: readonly Expr[], out: Float64Array, state?: Float64Array, runs?: Runs): void {
-    const { nodes, arity } = this;
-    const width = exprs.length / arity;
+  /** Adds an expression per slot to `out`, which has a number per unknown. */
+  addToUnknowns(exprs: readonly Expr[], out: Float64Array, occasion?: Occasion): void {
+    const { nodes, arity, layout, slots } = this;
     const add: Sink = (first, count, results) => {
-      for (let row = 0; row < results.length; row++) {
-        const [terms, component] = [results[row], row % width];
-        let k = first * arity + Math.floor(row / width);
-        for (let i = 0; i < count; i++, k += arity) out[nodes[k] * width + component] += terms[i];
+      for (let slot = 0; slot < slots.length; slot++) {
+        const [terms, { corner, rank }] = [results[slot], slots[slot]];
+        for (let i = 0, k = first * arity + corner; i < count; i++, k += arity)
+          out[layout.first(nodes[k]) + rank] += terms[i];
       }
     };
-    this.evaluate(exprs, add, state, runs);
+    this.evaluate(exprs, add, occasion);
+  }
+
+  /** Adds an expression per corner to `out`, which has a number per mesh point. */
+  addToCorners(exprs: readonly Expr[], out: Float64Array): void {
+    const { nodes, arity } = this.cells;
+    this.evaluate(exprs, (first, count, results) => {
+      for (let corner = 0; corner < arity; corner++)
+        for (let i = 0, terms = results[corner], k = first * arity + corner; i < count; i++, k += arity)
+          out[nodes[k]] += terms[i];
+    });
   }
 
   /** The first noted formula that is not a finite number on an element at `node`. */
@@ -121,46 +170,10 @@ export class Term {
         const check: Sink = (_first, _count, results) => {
           finite = results.every((result) => Number.isFinite(result[0]));
         };
-        this.evaluate(value, check, state, [element, element + 1]);
+        this.evaluate(value, check, { state, runs: [element, element + 1] });
         if (!finite) return describeFormula(formula);
       }
     }
     return undefined;
-  }
-
-  /**
-   * Makes the kernel with these residuals. Whatever depends on no unknown is taken out of it and computed by `refresh`,
-   * in float64, into the set's data and uniforms.
-   */
-  kernel(label: string, residuals: readonly Expr[]): { set: ElementSet; refresh(runs?: Runs): void } {
-    const all = [...residuals, ...jacobian(this.graph, residuals, residuals.length)];
-    // The Jacobian's known factors are recomputed from the residual's: a column each would cost more than it saves.
-    const known = new Set(reachable(residuals, (expr) => expr.varies < VARIES.unknown));
-    const isColumn = (expr: Expr): boolean => expr.varies === VARIES.data && (known.has(expr) || expr.op === "data");
-    const frontier = reachable(all, (expr) => expr.varies < VARIES.data || isColumn(expr));
-    const perElement = frontier.filter(isColumn);
-    const shared = frontier.filter((expr) => expr.varies === VARIES.uniform);
-    const inputs = new Map<Expr, { op: Leaf; value: number }>();
-    for (const [value, expr] of perElement.entries()) inputs.set(expr, { op: "data", value });
-    for (const [value, expr] of shared.entries()) inputs.set(expr, { op: "uniform", value });
-    const set: ElementSet = {
-      label,
-      arity: this.arity,
-      nodes: this.nodes,
-      residual: toProgram(residuals, inputs),
-      linearization: toProgram(all, inputs),
-      data: perElement.map(() => new Float64Array(this.count)),
-      uniforms: new Float64Array(shared.length),
-    };
-    const refresh = (runs?: Runs): void => {
-      this.fill(perElement, set.data, NO_STATE, runs);
-      this.evaluate(
-        shared,
-        (_first, _count, results) => set.uniforms.set(results.map((result) => result[0])),
-        NO_STATE,
-        [0, 1],
-      );
-    };
-    return { set, refresh };
   }
 }

@@ -7,14 +7,14 @@ import type { Lockstep } from "../backends/distributed/lockstep.js";
 import { findTerritory, type Territory } from "../backends/distributed/territory.js";
 import { type Candidate, createBackend } from "../backends/select.js";
 import { InputError } from "../common/errors.js";
+import { range } from "../common/numbers.js";
 import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import { decompose } from "../decomposition/overlap.js";
 import type { Partition } from "../decomposition/partition.js";
 import { type SparseMatrix, selectRows } from "../linalg/sparse.js";
 import type { SystemBuilder } from "../problem/builder.js";
-import { range } from "../problem/connectivity.js";
-import { type System, unknownCount, unknownPattern } from "../problem/system.js";
+import { type System, unknownPattern } from "../problem/system.js";
 import type { PrintedLevel } from "../solver/coarse/level.js";
 import type { Share } from "./share.js";
 
@@ -50,7 +50,7 @@ export class RankShare implements Share {
       owner[k] = numbers[split.owner[nodes[k]]];
       if (owner[k] < 0) wanted[rankOf[split.owner[nodes[k]]]].push(nodes[k]);
     }
-    this.halo = new Halo(team, wanted, this.excerpt.places, this.fields);
+    this.halo = new Halo(team, wanted, this.excerpt);
     this.ghosts = this.halo.ghosts;
     this.parts = decompose(this.excerpt.frame, owner, count, overlap, split.blocks);
   }
@@ -83,7 +83,7 @@ export class RankShare implements Share {
     const { system, refresh } = this.excerpt.of(whole);
     const own = await createBackend(name, system, this.parts, {
       ...options,
-      wholeSize: unknownCount(whole),
+      wholeSize: whole.layout.size,
       fillGhosts: (values) => this.halo.fill(values),
     });
     const backend = distribute(own, this.team, this.halo);
@@ -118,7 +118,7 @@ export class RankShare implements Share {
 
   join(own: Float64Array, out?: Float64Array): Float64Array {
     const { fields, territory, parts } = this;
-    const whole = out?.fill(0) ?? new Float64Array(unknownCount(this.whole));
+    const whole = out?.fill(0) ?? new Float64Array(this.whole.layout.size);
     for (let field = 0; field < fields; field++)
       for (let k = 0; k < parts.owner.length; k++)
         if (parts.owner[k] >= 0) whole[territory.nodes[k] * fields + field] = own[k * fields + field];
@@ -137,7 +137,7 @@ export class RankShare implements Share {
     for (let row = 0; row < own.width; row++)
       if (this.owns(row))
         values.set(own.values.subarray(own.starts[row], own.starts[row + 1]), pattern.starts[this.inWhole(row)]);
-    return { ...pattern, width: unknownCount(this.whole), values: this.team.sum(values) };
+    return { ...pattern, width: this.whole.layout.size, values: this.team.sum(values) };
   }
 
   firstOf(unknown: number | undefined): number {
@@ -174,7 +174,7 @@ export class RankShare implements Share {
         values: sampling.values.map((value, k) => (places[k] < 0 ? 0 : value)),
       },
       writeLift: (out) => {
-        const lift = new Float64Array(unknownCount(this.whole));
+        const lift = new Float64Array(this.whole.layout.size);
         level.writeLift(lift);
         this.take(lift, out);
       },

@@ -1,7 +1,7 @@
 import type { BackendInfo } from "../backends/backend.js";
 import { once } from "../common/once.js";
 import { chooseCoarseSpace } from "../decomposition/choose-space.js";
-import { isHomogeneous } from "../decomposition/contrast.js";
+import { hasHighContrast } from "../decomposition/contrast.js";
 import type { Method } from "../problem/problem.js";
 import type { System } from "../problem/system.js";
 import { CoarseLevel } from "../solver/coarse/level.js";
@@ -14,7 +14,7 @@ import type { Context } from "./context.js";
 import { FallbackBackend } from "./fallback.js";
 import { attemptOnGpu } from "./gpu-attempt.js";
 import { DEFAULT_TOLERANCE } from "./options.js";
-import { canWiden, hasHighContrast, mayBlameSingle, mayOutlastSingle, SINGLE_PATIENCE, widen } from "./precision.js";
+import { canWiden, mayBlameSingle, mayOutlastSingle, SINGLE_PATIENCE, widen } from "./precision.js";
 
 /** A relative shift of a field that stands well clear of rounding. */
 const CLEAR_SHIFT = 1e-6;
@@ -66,15 +66,15 @@ export class Session {
   async prepareCoarseSpace(state: Float64Array): Promise<void> {
     const { plan, settings, candidates } = this.context;
     if (plan.coarse || settings.levels === 1) return;
-    plan.coarse = await this.backend.use((space) => {
+    plan.coarse = await this.backend.use(async (space) => {
       const measured = once(() => space.rescaleAndLinearize(this.load(space, state)));
-      const magnitudes = (unknowns: Int32Array): Float64Array => plan.share.pick(measured(), unknowns);
-      if (canWiden(space) && !isHomogeneous(this.system) && hasHighContrast(this.system, magnitudes)) widen(candidates);
+      const magnitudes = async (unknowns: Int32Array): Promise<Float64Array> => plan.share.pick(measured(), unknowns);
+      if (canWiden(space) && (await hasHighContrast(this.system, magnitudes))) widen(candidates);
       return chooseCoarseSpace(this.system, {
         subdomains: plan.subdomains,
         blocks: plan.blocks,
         magnitudes,
-        jacobian: () => plan.share.joinJacobian(space.backend.host.jacobian(this.load(space, state))),
+        jacobian: async () => plan.share.joinJacobian(space.backend.host.jacobian(this.load(space, state))),
       });
     });
   }

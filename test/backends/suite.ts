@@ -1,9 +1,22 @@
 import { afterEach, describe, expect, test } from "vitest";
 import { createReferenceBackend } from "../../src/backends/reference/index.js";
+import { algebraicSpace } from "../../src/decomposition/algebraic-space.js";
+import { gmshBox } from "../problem/meshes.js";
+import { channelFlow, periodicStrip } from "../support/layouts.js";
 import { latticeSpace } from "../../src/decomposition/lattice-space.js";
 import { decompose } from "../../src/decomposition/overlap.js";
 import { partition } from "../../src/decomposition/partition.js";
-import { coupled, difference, diffusion, everyFunction, modelOf, noise, peak } from "../support/problems.js";
+import { coupled, cyclic, difference, diffusion, everyFunction, modelOf, noise, peak } from "../support/problems.js";
+
+const onHexahedra = {
+  mesh: { file: "cube.msh" },
+  coefficients: { k: "1 + x * y" },
+  equations: {
+    u: { flux: "-k * exp(u) * grad(u)", source: "1e-5 * x * v - u", boundary: [{ on: "all", value: "y" }] },
+    v: { flux: "-1e-9 * grad(v) + 1e-5 * u * grad(u)", source: "1e-3 * u - 1e-8 * v", initial: 1e5 },
+  },
+};
+const FILES = { "cube.msh": new TextEncoder().encode(gmshBox(["hexahedra"], 4)) };
 
 const CASES = {
   "1D, every function": { problem: everyFunction, parts: [3], overlap: 2 },
@@ -12,6 +25,10 @@ const CASES = {
   "3D": { problem: diffusion([5, 4, 4]), parts: [2, 2, 1], overlap: 1 },
   "two fields in SI units": { problem: coupled([9, 8]), parts: [2, 3], overlap: 1 },
   "finite volumes": { problem: coupled([9, 8], "fv"), parts: [3, 2], overlap: 1 },
+  "a zero diagonal": { problem: cyclic([7, 5], 5), parts: [2, 2], overlap: 1 },
+  "pointwise kernels on hexahedra": { problem: onHexahedra, parts: 3, overlap: 1 },
+  "fields on different nodes": { build: () => channelFlow([5, 4]), parts: 3, overlap: 1 },
+  "points that share a node": { build: () => periodicStrip([12, 5]), parts: 3, overlap: 1 },
 };
 
 const REQUEST = { gluing: "restricted", tolerance: 1e-10, maxSteps: 30, jacobians: "solution", reuse: false };
@@ -24,25 +41,26 @@ export function backendSuite(name, create, accuracy) {
   const open = [];
   afterEach(() => Promise.all(open.splice(0).map((backend) => backend.dispose())));
 
-  async function setUp({ problem, parts, overlap, irregular = false }) {
-    const model = await modelOf(problem);
+  async function setUp({ problem, build = () => modelOf(problem, FILES), parts, overlap, irregular = false }) {
+    const model = await build();
     const { system } = model;
     const fields = system.fields.length;
+    const fieldAt = system.layout.fieldOf;
     const { owner, count, blocks } = partition(irregular ? { ...system, lattice: undefined } : system, parts);
     const decomposition = decompose(system, owner, count, overlap, blocks);
-    const coarse = latticeSpace(
-      system,
-      system.lattice.counts.map(() => 2),
-    );
     const random = noise();
     const state = model.initial().map((value) => (value || 0.5) * (1 + 0.02 * random()));
     model.imposeBoundary(state);
-    const fieldOf = (values, field) => Array.from(values).filter((_, i) => i % fields === field);
+    const coarse = system.lattice
+      ? latticeSpace(system, Array(system.dimension).fill(2))
+      : algebraicSpace(system, createReferenceBackend(system, decomposition).host.jacobian(state), 4);
+    const fieldOf = (values, field) =>
+      Array.from(values).filter((_, i) => (values.length === state.length ? fieldAt : coarse.fields)[i] === field);
     const scales = Float64Array.from(
       system.fields,
       (_, field) => 2 ** Math.round(Math.log2(peak(fieldOf(state, field)))),
     );
-    const direction = state.map((_, i) => (system.fixed[i] ? 0 : scales[i % fields] * random()));
+    const direction = state.map((_, i) => (system.fixed[i] ? 0 : scales[fieldAt[i]] * random()));
     const pair = [await create(system, decomposition), createReferenceBackend(system, decomposition)];
     open.push(...pair);
     const [tested, reference] = pair.map((backend) => {
@@ -126,7 +144,8 @@ export function backendSuite(name, create, accuracy) {
     });
 
     test("coarse products and vector operations match", async () => {
-      const { compare, direction, coarse, scales, tested } = await setUp(given);
+      const { compare, direction, coarse, scales, tested, model } = await setUp(given);
+      const { fieldOf } = model.system.layout;
       await compare(async (side) => {
         side.backend.host.linearize(side.u, side.out, side.spare, true);
         return (await side.backend.subdomains.coarseProduct(upload(side, direction, 0))).slice();
@@ -143,7 +162,7 @@ export function backendSuite(name, create, accuracy) {
       const { vectors } = tested.backend;
       const [a, b] = [vectors.vector(0), vectors.vector(1)];
       const arrays = [direction, await download(tested, 1)];
-      const dot = (x, y) => x.reduce((sum, value, i) => sum + (value * y[i]) / scales[i % scales.length] ** 2, 0);
+      const dot = (x, y) => x.reduce((sum, value, i) => sum + (value * y[i]) / scales[fieldOf[i]] ** 2, 0);
       const expected = arrays.flatMap((target) => arrays.map((other) => dot(other, target)));
       expect(difference(await vectors.dots([a, b], a, b), expected)).toBeLessThan(accuracy);
     });

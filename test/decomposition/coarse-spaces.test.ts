@@ -185,25 +185,25 @@ describe("overlaySpace", () => {
 });
 
 describe("chooseCoarseSpace", () => {
-  function kindFor(system, blocks, conductivity) {
+  async function kindFor(system, blocks, conductivity) {
     const magnitudes = (unknowns) => Float64Array.from(unknowns, (node) => conductivity(pointOf(system, node)));
     const jacobian = () => diffusion(system, conductivity);
-    return chooseCoarseSpace(system, { subdomains: Math.round(system.nodeCount / 150), blocks, magnitudes, jacobian })
-      .kind;
+    const subdomains = Math.round(system.nodeCount / 150);
+    return (await chooseCoarseSpace(system, { subdomains, blocks, magnitudes, jacobian })).kind;
   }
 
-  it("takes hats for a large inclusion, with blocks or without", () => {
+  it("takes hats for a large inclusion, with blocks or without", async () => {
     const system = box([320, 320], { isFixed });
     const inclusion = ([x, y]) => (Math.hypot(x - 150, y - 150) < 100 ? 1 : 1000);
-    expect(kindFor(system, [26, 26], inclusion)).toBe("lattice");
-    expect(kindFor(system, undefined, inclusion)).toBe("overlay");
+    expect(await kindFor(system, [26, 26], inclusion)).toBe("lattice");
+    expect(await kindFor(system, undefined, inclusion)).toBe("overlay");
   });
 
-  it("goes by the operator for many inclusions or stretched cells, but not for an odd layer at the boundary", () => {
+  it("goes by the operator for many inclusions or stretched cells, but not for an odd layer at the boundary", async () => {
     const system = box([60, 60], { isFixed: ([x, y]) => x * y === 0 });
     const stretched = { ...system, coordinates: system.coordinates.map((x, k) => (k % 2 ? 10 * x : x)) };
-    expect(kindFor(system, [5, 5], islands)).toBe("algebraic");
-    expect(kindFor(stretched, [5, 5], () => 1)).toBe("algebraic");
-    expect(kindFor(system, [5, 5], ([x, y]) => (x === 1 || y === 1 ? 1e6 : 1))).toBe("lattice");
+    expect(await kindFor(system, [5, 5], islands)).toBe("algebraic");
+    expect(await kindFor(stretched, [5, 5], () => 1)).toBe("algebraic");
+    expect(await kindFor(system, [5, 5], ([x, y]) => (x === 1 || y === 1 ? 1e6 : 1))).toBe("lattice");
   });
 });

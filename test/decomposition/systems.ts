@@ -1,4 +1,5 @@
 /** Small systems and matrices, built without the code under test. */
+import { Layout } from "../../src/problem/layout.js";
 
 export function seeded(seed) {
   let state = seed;
@@ -36,6 +37,7 @@ export function box(counts, { kind = "corners", fields = 1, full = false, isFixe
   return {
     fields: names,
     nodeCount: points.length,
+    layout: new Layout(points.length, fields),
     sets: [],
     graph: fromRows(rows),
     fixed: Uint8Array.from(points.flatMap((point) => names.map((_, field) => Number(isFixed(point, field))))),
@@ -62,6 +64,7 @@ export function carved(system, keep = (_point) => true) {
     ...system,
     lattice: undefined,
     nodeCount: kept.length,
+    layout: new Layout(kept.length, fields),
     graph: fromRows(
       kept.map((node) =>
         rowOf(system.graph, node)

@@ -21,7 +21,7 @@ function direct(matrix, b) {
 }
 
 async function iterate(matrix, b, { start = undefined, ...limits } = {}) {
-  const space = new PlainVectors(b.length);
+  const space = new PlainVectors(new Uint8Array(b.length));
   const [rhs, x] = [space.vector(0), space.vector(1)];
   space.values(rhs).set(b);
   if (start) space.values(x).set(start);

@@ -73,6 +73,17 @@ export const coupled = (cells, scheme = "fem") => ({
   },
 });
 
+/** Each equation holds only the next field, so the Jacobian's diagonal is zero however many are eliminated together. */
+export const cyclic = (cells, fields) => ({
+  mesh: { size: cells.map(() => 1), cells },
+  equations: Object.fromEntries(
+    Array.from({ length: fields }, (_, k) => {
+      const next = `u${(k + 1) % fields}`;
+      return [`u${k}`, { flux: `-(1 + ${next}^2) * grad(${next})`, source: k, boundary: [{ on: "left", value: 1 }] }];
+    }),
+  ),
+});
+
 /** Uses every operation on the unknown. */
 export const everyFunction = {
   mesh: { size: [1], cells: [40] },

@@ -2,12 +2,15 @@
 import { onTestFinished } from "vitest";
 import { createReferenceBackend } from "../../src/backends/reference/index.js";
 import { createWebGpuBackend } from "../../src/backends/webgpu/index.js";
+import { range } from "../../src/common/numbers.js";
 import { latticeSpace } from "../../src/decomposition/lattice-space.js";
 import { decompose } from "../../src/decomposition/overlap.js";
 import { partition } from "../../src/decomposition/partition.js";
 import { readFormula, Scope } from "../../src/formula/compile.js";
 import { NODE_ADAPTERS } from "../../src/node/dawn.js";
-import { nodeGraph, range } from "../../src/problem/connectivity.js";
+import { nodeGraph } from "../../src/problem/connectivity.js";
+import { makeKernel } from "../../src/problem/kernel.js";
+import { Layout } from "../../src/problem/layout.js";
 import { Term } from "../../src/problem/term.js";
 
 export const platform = { cores: 1, adapterSources: NODE_ADAPTERS };
@@ -30,6 +33,7 @@ function compile(term, text, values) {
 export function network({ nx = 13, ny = 11, flux, sink = flux.map(() => "0"), K = (_x, _y) => 1, p = 1 }) {
   const fields = NAMES.slice(0, flux.length);
   const inputs = Float64Array.of(p);
+  const layout = new Layout(nx * ny, fields.length);
   const ends = [];
   const conductances = [];
   for (let node = 0; node < nx * ny; node++) {
@@ -37,8 +41,8 @@ export function network({ nx = 13, ny = 11, flux, sink = flux.map(() => "0"), K 
     if (x + 1 < nx) ends.push(node, node + 1) && conductances.push(K(x + 0.5, y));
     if (y + 1 < ny) ends.push(node, node + nx) && conductances.push(K(x, y + 0.5));
   }
-  const edges = new Term(Int32Array.from(ends), 2, fields.length, inputs);
-  const nodes = new Term(range(nx * ny), 1, fields.length, inputs);
+  const edges = new Term(Int32Array.from(ends), 2, layout, inputs);
+  const nodes = new Term(range(nx * ny), 1, layout, inputs);
   const g = edges.graph;
   const onEdge = { K: edges.column(Float64Array.from(conductances)), p: g.leaf("uniform", 0) };
   const atNode = { p: nodes.graph.leaf("uniform", 0) };
@@ -50,8 +54,8 @@ export function network({ nx = 13, ny = 11, flux, sink = flux.map(() => "0"), K 
   const flows = flux.map((text) => compile(edges, text, onEdge));
   const sinks = sink.map((text) => compile(nodes, text, atNode));
   const kernels = [
-    edges.kernel("edges", [...flows, ...flows.map((flow) => g.neg(flow))]),
-    nodes.kernel("nodes", sinks),
+    makeKernel("edges", { term: edges, residuals: [...flows, ...flows.map((flow) => g.neg(flow))] }, true),
+    makeKernel("nodes", { term: nodes, residuals: sinks }, true),
   ];
   const setP = (value) => {
     inputs[0] = value;
@@ -67,6 +71,7 @@ export function network({ nx = 13, ny = 11, flux, sink = flux.map(() => "0"), K 
   const system = {
     fields,
     nodeCount: nx * ny,
+    layout,
     sets,
     graph: nodeGraph(nx * ny, sets),
     fixed: Uint8Array.from(sample((x) => Number(x === 0 || x === nx - 1))),

@@ -57,7 +57,7 @@ export class Arena {
   }
 
   /** A copy of the first `length` values. `set` would be slower, as it treats shared memory as atomic. */
-  keep<T extends Uint8Array | Int32Array | Float32Array>(
+  keep<T extends Uint8Array | Int32Array | Float32Array | Float64Array>(
     type: ArrayType<T>,
     values: ArrayLike<number>,
     length: number = values.length,
@@ -68,15 +68,19 @@ export class Arena {
   }
 
   /** Returns the copy's address. */
-  copy(type: ArrayType<Uint8Array | Int32Array>, values: ArrayLike<number>): number {
+  copy(type: ArrayType<Uint8Array | Int32Array | Float64Array>, values: ArrayLike<number>): number {
     return this.keep(type, values).byteOffset;
   }
 
-  /** Lays out records of wasm/records.ts, each with its fields in that file's order. Returns the first's address. */
-  records(records: readonly Readonly<Record<string, number>>[]): number {
-    const width = Object.keys(records[0] ?? {}).length;
-    const words = this.array(Int32Array, width * records.length);
-    for (let k = 0, at = 0; k < records.length; k++) for (const word of Object.values(records[k])) words[at++] = word;
+  /**
+   * Lays out records of wasm/records.ts, each with its fields in that file's order, in new memory or over those `at` an
+   * address. Returns the first's address.
+   */
+  records(records: readonly Readonly<Record<string, number>>[], at?: number): number {
+    const length = Object.keys(records[0] ?? {}).length * records.length;
+    const words = this.view(Int32Array, at ?? this.take(4 * length), length);
+    for (let k = 0, used = 0; k < records.length; k++)
+      for (const word of Object.values(records[k])) words[used++] = word;
     return words.byteOffset;
   }
 }

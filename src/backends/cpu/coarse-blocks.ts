@@ -36,13 +36,13 @@ export class CoarseBlocks {
     readonly prolongation: SparseMatrix<Float32Array>,
     readonly fields: Int32Array,
   ) {
-    const { arena, engine, layout } = machine;
+    const { arena, engine, records } = machine;
     const { width } = prolongation;
     const bases = new Bases(prolongation, arena);
     const models = new Map<LocalSpace["basis"], number>();
     const next = { coupling: 0, galerkin: 0, partial: 0 };
-    for (const [s, shape] of layout.shapeOf.entries()) {
-      const { functions, rows, basis } = bases.of(shape, layout.unknownsOf(s));
+    for (const [s, shape] of records.shapeOf.entries()) {
+      const { functions, rows, basis } = bases.of(shape, records.unknownsOf(s));
       const [stride, reach, columns] = [4 * Math.ceil(rows / 4), shape.reach, functions.length];
       if (!models.has(basis)) models.set(basis, s);
       this.blocks.push({

@@ -3,10 +3,10 @@ import type { CoarseBlocks } from "./coarse-blocks.js";
 import type { Machine } from "./machine.js";
 
 /** Flags the entries of the blocks' P0^T J that can be other than zero. */
-function structure({ layout }: Machine, { blocks, coupling }: CoarseBlocks): Uint8Array {
+function structure({ records }: Machine, { blocks, coupling }: CoarseBlocks): Uint8Array {
   const used = new Uint8Array(coupling.length);
   for (const [s, { basis, stride, coupling: first }] of blocks.entries()) {
-    const { owned, starts, columns } = layout.shapeOf[s];
+    const { owned, starts, columns } = records.shapeOf[s];
     for (const i of owned)
       for (let p = basis.starts[i]; p < basis.starts[i + 1]; p++)
         for (let k = starts[i]; k < starts[i + 1]; k++) used[first + columns[k] * stride + basis.columns[p]] = 1;
@@ -30,7 +30,7 @@ export function couplingExporter(machine: Machine, coarse: CoarseBlocks): () => 
     const next = starts.slice();
     const lost = new Float64Array(scales.length);
     for (const [s, { functions, rows, stride, reach, coupling: first, partial }] of blocks.entries()) {
-      const unknowns = machine.layout.unknownsOf(s);
+      const unknowns = machine.records.unknownsOf(s);
       for (let row = 0; row < rows; row++) {
         // Each field's first entry takes back what rounding took from the field's sum.
         for (let field = 0; field < scales.length; field++)
@@ -39,7 +39,7 @@ export function couplingExporter(machine: Machine, coarse: CoarseBlocks): () => 
           if (!used[source]) continue;
           const target = next[functions[row]]++;
           columns[target] = unknowns[j];
-          const field = j % scales.length;
+          const field = machine.records.shapeOf[s].fields[j];
           values[target] = ((coupling[source] + lost[field]) * couplingScales[partial + row]) / scales[field];
           lost[field] = 0;
         }

@@ -1,4 +1,4 @@
-import type { Decomposition } from "../../decomposition/decomposition.js";
+import { type Decomposition, nodesOf } from "../../decomposition/decomposition.js";
 import type { Anchors } from "./anchors.js";
 
 /** A subdomain's elements of one set, those at an owned node first. The arrays are reused for the next subdomain. */
@@ -12,10 +12,6 @@ export interface Cut {
 }
 
 const [HALO, OVERLAP, OWNED] = [0, 1, 2];
-
-export function nodesOf(parts: Decomposition, subdomain: number): Int32Array {
-  return parts.nodes.subarray(parts.starts[subdomain], parts.starts[subdomain + 1]);
-}
 
 /** Cuts subdomains out of a System, one at a time. */
 export class Cutter {

@@ -9,7 +9,7 @@ import { BOARD, BOARD_BYTES, type Task, TOUCH_BYTES } from "./protocol.js";
 const WORDS = [
   "unclaimed", "finished", "broken", "shares", "task", "a", "b", "c", "d", "single", "number", "",
   "subdomainCount", "subdomains", "batches", "setCount", "fields", "unknownCount", "span", "fixed", "scales", "slopes", "steps",
-  "coarse", "spill", "touched", "touchUpTo",
+  "coarse", "spill", "touched", "touchUpTo", "sets", "fieldOf", "unstable",
 ] as const;
 const [UNCLAIMED, FINISHED, BROKEN, SHARES] = [0, 1, 2, 3];
 const NUMBER = WORDS.indexOf("number") / 2;
@@ -88,6 +88,11 @@ export class Engine {
   configure(values: Partial<Record<(typeof WORDS)[number], number>>): void {
     for (const [name, value] of Object.entries(values))
       this.words[WORDS.indexOf(name as (typeof WORDS)[number])] = value;
+  }
+
+  /** Whether a factorisation without row exchanges has been unstable since this was last asked. */
+  wasUnstable(): boolean {
+    return Atomics.exchange(this.words, WORDS.indexOf("unstable"), 0) !== 0;
   }
 
   /** Has idle helpers touch the memory below `end`. A page's first touch costs as much as several passes over it. */

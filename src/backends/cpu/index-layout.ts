@@ -1,18 +1,21 @@
 import type { Pattern } from "../../linalg/sparse.js";
+import type { Layout } from "../../problem/layout.js";
+import type { ElementSet } from "../../problem/system.js";
 
 /**
  * The indices that a kernel reads for a pair of elements. Each is given for the first element and then the second:
- * each corner's first unknown; for each two corners, the place of their first Jacobian entry; and, with several fields,
- * the length of each corner's rows.
+ * each corner's first unknown; for each two corners, the place of their first Jacobian entry; and, where a node has
+ * several unknowns, the length of each corner's rows.
  */
 export class IndexLayout {
   readonly length: number;
+  private readonly arity: number;
+  private readonly hasRowLengths: boolean;
 
-  constructor(
-    readonly arity: number,
-    readonly fields: number,
-  ) {
-    this.length = 2 * arity * (arity + (fields > 1 ? 2 : 1));
+  constructor({ arity, slots }: ElementSet) {
+    this.arity = arity;
+    this.hasRowLengths = slots.length > arity;
+    this.length = 2 * arity * (arity + (this.hasRowLengths ? 2 : 1));
   }
 
   unknown(corner: number): number {
@@ -29,34 +32,33 @@ export class IndexLayout {
 
   /**
    * Writes the indices of `count` elements, from their local `corners` and the subdomain's rows of the Jacobian. Rows of
-   * the halo, and the spare half of an odd last pair, go to a dump just past the `total` unknowns and the entries.
+   * the halo, and the spare half of an odd last pair, go to a dump just past the `local` unknowns and the entries.
    */
   write(
     corners: Int32Array,
     count: number,
     { starts, columns }: Pattern,
-    total: number,
+    local: Layout,
     out: Uint16Array | Int32Array,
   ): void {
-    const { arity, fields, length } = this;
+    const { arity, hasRowLengths, length } = this;
     const size = starts.length - 1;
     const dump = starts[size];
-    const entryOf = new Int32Array(total);
+    const entryOf = new Int32Array(local.size);
     for (let element = 0; element < count + (count % 2); element++) {
       const base = (element >> 1) * length + (element & 1);
       const first = element * arity;
       for (let a = 0, at = base + this.entry(0, 0); a < arity; a++) {
-        const row = element < count ? corners[first + a] * fields : total;
+        const row = element < count ? local.first(corners[first + a]) : local.size;
         out[base + this.unknown(a)] = row;
         if (row >= size) {
           for (let b = 0; b < arity; b++, at += 2) out[at] = dump;
           continue;
         }
         // Looking a place up costs less than the mispredicted branches of a search.
-        for (let entry = starts[row], end = starts[row + 1]; entry < end; entry += fields)
-          entryOf[columns[entry]] = entry;
-        for (let b = 0; b < arity; b++, at += 2) out[at] = entryOf[corners[first + b] * fields];
-        if (fields > 1) out[base + this.rowLength(a)] = starts[row + 1] - starts[row];
+        for (let entry = starts[row], end = starts[row + 1]; entry < end; entry++) entryOf[columns[entry]] = entry;
+        for (let b = 0; b < arity; b++, at += 2) out[at] = entryOf[local.first(corners[first + b])];
+        if (hasRowLengths) out[base + this.rowLength(a)] = starts[row + 1] - starts[row];
       }
     }
   }

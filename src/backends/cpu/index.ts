@@ -1,6 +1,6 @@
 import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
-import { type System, unknownCount } from "../../problem/system.js";
+import type { System } from "../../problem/system.js";
 import { ALONE, type Backend, type BackendOptions } from "../backend.js";
 import { CpuHost } from "./host.js";
 import { Machine } from "./machine.js";
@@ -21,7 +21,7 @@ export async function createCpuBackend(
   if (system.callback)
     throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
   const { platform } = options;
-  const unknowns = unknownCount(system);
+  const unknowns = system.layout.size;
   const precision = options.precision ?? ((options.wholeSize ?? unknowns) < SINGLE_FROM ? "float64" : "float32");
   const wanted = options.threads ?? Math.min(platform.cores, Math.ceil(unknowns / UNKNOWNS_PER_THREAD));
   const threads = platform.startThread ? wanted : 1;

@@ -1,19 +1,20 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
-import { type System, unknownCount } from "../../problem/system.js";
+import type { System } from "../../problem/system.js";
 import type { Scaling } from "../backend.js";
 import type { Platform } from "../platform.js";
 import { Arena } from "./arena.js";
 import { type Batches, layOutBatches } from "./batches.js";
 import { Engine } from "./engine.js";
+import { IndexLayout } from "./index-layout.js";
 import { kernelModule } from "./kernel-module.js";
-import { indexBytes, Layout } from "./layout.js";
 import type { Shape } from "./shapes.js";
+import { indexBytes, SubdomainRecords } from "./subdomain-records.js";
 
 /** About this many unknowns make one share of a job. */
 const SHARE = 4096;
 /** Per unknown, about the least that a solve goes on to allocate: bytes of states, and Krylov vectors. */
 const [STATE_BYTES, VECTORS] = [80, 12];
-const SCRATCH_WORDS = 5;
+const SCRATCH_WORDS = 6;
 /** The state of a lane's iteration: two flags and two float64. */
 const LANE_STATE = { active: 0, assembled: 0, norm: 0, normHigh: 0, fall: 0, fallHigh: 0 };
 
@@ -25,15 +26,16 @@ export class Machine {
   readonly lanes: number;
   /** The Scratch record of each thread. */
   readonly scratches: readonly Int32Array[];
-  layout!: Layout;
+  records!: SubdomainRecords;
   /** Shares in a job over the subdomains, over their batches, and over the unknowns. */
   shares!: { readonly subdomains: number; readonly batches: number; readonly spans: number };
   /** Where the factors lie, and whether they are those of the last local solve. */
   factors!: { readonly address: number; readonly bytes: number; valid: boolean };
-  fieldScales: Float64Array;
+  /** Per field, as in Scaling. */
+  readonly fieldScales: Float64Array;
+  private readonly slopes: Float64Array;
   private readonly uniforms: readonly Float64Array[];
-  private scales!: Float64Array;
-  private slopes!: Float64Array;
+  private batches!: Batches;
   /** Unknowns that no subdomain here owns. */
   readonly foreign: number[] = [];
 
@@ -44,31 +46,33 @@ export class Machine {
     threads: number,
   ) {
     const fields = system.fields.length;
-    this.unknowns = unknownCount(system);
+    this.unknowns = system.layout.size;
     this.lanes = 16 / realBytes;
-    this.fieldScales = new Float64Array(fields).fill(1);
+    this.fieldScales = this.arena.array(Float64Array, fields).fill(1);
+    this.slopes = this.arena.array(Float64Array, fields);
     this.uniforms = system.sets.map((set) => this.arena.array(Float64Array, set.uniforms.length));
     this.scratches = Array.from({ length: threads }, () => this.arena.array(Int32Array, SCRATCH_WORDS));
     for (let node = parts.owner.indexOf(-1); node >= 0; node = parts.owner.indexOf(-1, node + 1))
-      for (let field = 0; field < fields; field++) this.foreign.push(node * fields + field);
+      this.foreign.push(...system.layout.unknownsAt([node]));
   }
 
   /** The threads start first, so that they are up by the time that the subdomains are laid out. */
   async start(platform: Platform, standby: boolean): Promise<void> {
     const { system, parts, arena, engine, unknowns } = this;
-    const fields = system.fields.length;
     const index = indexBytes(system, parts);
-    const kernels = kernelModule(
-      system,
-      index,
-      this.uniforms.map((uniforms) => uniforms.byteOffset),
-    );
+    const addresses = system.sets.map(({ tables }, k) => ({
+      uniforms: this.uniforms[k].byteOffset,
+      basis: arena.copy(Float64Array, tables?.basis ?? []),
+      seeds: arena.copy(Float64Array, tables?.seeds ?? []),
+    }));
+    const kernels = kernelModule(system.sets, index, addresses);
     await engine.start(
       kernels,
       this.scratches.map((scratch) => scratch.byteOffset),
       platform,
     );
-    const batches = layOutBatches(parts, fields, this.lanes, arena);
+    const batches = layOutBatches(parts, system.layout, this.lanes, arena);
+    this.batches = batches;
     this.factors = { address: batches.factors, bytes: batches.bytes, valid: false };
     const dataBytes = system.sets.reduce((bytes, set) => bytes + set.data.length * (set.data[0]?.byteLength ?? 0), 0);
     // Without a lattice no two subdomains share their indices.
@@ -77,29 +81,26 @@ export class Machine {
       : system.sets.reduce((bytes, set) => bytes + set.nodes.length * (set.arity + 5) * index, 0);
     const expected = 1.25 * (dataBytes + indexed) + unknowns * (STATE_BYTES + VECTORS * this.realBytes);
     if (!standby) engine.touchAhead(arena.reserve(expected));
-    this.layout = new Layout(system, parts, arena, { index, real: this.realBytes });
-    const span = 64 * fields * Math.ceil(SHARE / 32 / fields);
+    this.records = new SubdomainRecords(system, parts, arena, { index, real: this.realBytes });
+    const span = 2 * SHARE;
     const shares = Math.ceil(unknowns / SHARE);
     this.shares = {
       subdomains: Math.min(shares, parts.count),
       batches: Math.min(shares, Math.ceil(parts.count / this.lanes)),
       spans: Math.ceil(unknowns / span),
     };
-    const longest = Math.max(
-      span,
-      this.most((shape) => shape.total),
-    );
-    [this.scales, this.slopes] = [arena.array(Float64Array, longest), arena.array(Float64Array, longest)];
     engine.configure({
       single: Number(this.realBytes === 4),
       subdomainCount: parts.count,
-      subdomains: this.layout.address,
+      subdomains: this.records.address,
       setCount: system.sets.length,
-      fields,
+      sets: this.describeSets(index),
+      fields: system.fields.length,
+      fieldOf: arena.copy(Uint8Array, system.layout.fieldOf),
       unknownCount: unknowns,
       span,
       fixed: arena.copy(Uint8Array, system.fixed),
-      scales: this.scales.byteOffset,
+      scales: this.fieldScales.byteOffset,
       slopes: this.slopes.byteOffset,
       batches: batches.records,
     });
@@ -107,8 +108,34 @@ export class Machine {
     this.refresh();
   }
 
+  private describeSets(indexBytes: number): number {
+    const { arena } = this;
+    return arena.records(
+      this.system.sets.map((set) => ({
+        pointwise: Number(set.tables !== undefined),
+        arity: set.arity,
+        unknowns: set.slots.length,
+        slots: arena.copy(
+          Int32Array,
+          set.slots.flatMap(({ corner, rank }) => [corner, rank]),
+        ),
+        indexBytes,
+        indexStride: indexBytes * new IndexLayout(set).length,
+        dataStride: 16 * set.data.length,
+      })),
+    );
+  }
+
+  /** From now on, local factors exchange rows. Each thread gets a window of the band to eliminate in. */
+  allowPivoting(): void {
+    const { bandwidth } = this.batches;
+    this.batches.allowPivoting();
+    for (const scratch of this.scratches) scratch[5] = this.arena.take(16 * (bandwidth + 1) * (2 * bandwidth + 2));
+    this.factors.valid = false;
+  }
+
   private most(measure: (shape: Shape) => number): number {
-    return this.layout.shapes.reduce((most, shape) => Math.max(most, measure(shape)), 0);
+    return this.records.shapes.reduce((most, shape) => Math.max(most, measure(shape)), 0);
   }
 
   private layOutScratch({ size, bandwidth }: Batches): void {
@@ -117,7 +144,9 @@ export class Machine {
     const total = this.most((shape) => shape.total);
     const vector = (): number => arena.take(8 * (total + dump));
     const entries = this.most((shape) => shape.columns.length) + dump;
+    const slots = Math.max(0, ...this.system.sets.map((set) => (set.tables ? set.slots.length : 0)));
     for (const scratch of this.scratches) {
+      const element = arena.take(16 * slots * (slots + 2));
       const lanes = Array.from({ length: this.lanes }, () => ({
         state: vector(),
         start: vector(),
@@ -125,6 +154,8 @@ export class Machine {
         direction: vector(),
         residual: vector(),
         values: arena.take(8 * entries),
+        element,
+        padding: 0,
         ...LANE_STATE,
       }));
       scratch.set([
@@ -137,17 +168,14 @@ export class Machine {
 
   refresh(): void {
     for (const [k, set] of this.system.sets.entries()) this.uniforms[k].set(set.uniforms);
-    this.layout.copyData();
+    this.records.copyData();
     this.factors.valid = false;
   }
 
   setScaling({ fields, slopes }: Scaling): void {
     if (fields.some((scale, field) => scale !== this.fieldScales[field])) this.factors.valid = false;
-    this.fieldScales = fields;
-    for (let i = 0; i < this.scales.length; i++) {
-      this.scales[i] = fields[i % fields.length];
-      this.slopes[i] = slopes[i % fields.length];
-    }
+    this.fieldScales.set(fields);
+    this.slopes.set(slopes);
   }
 
   /** Zeros the rows that no job here writes. */

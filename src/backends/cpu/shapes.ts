@@ -1,10 +1,11 @@
-import type { Decomposition } from "../../decomposition/decomposition.js";
+import { type Decomposition, localLayout, nodesOf } from "../../decomposition/decomposition.js";
 import type { Pattern } from "../../linalg/sparse.js";
+import type { Layout } from "../../problem/layout.js";
 import { type Neighbours, neighboursIn } from "../../problem/neighbours.js";
-import type { System } from "../../problem/system.js";
+import type { ElementSet, System } from "../../problem/system.js";
 import type { Anchors } from "./anchors.js";
 import type { Arena } from "./arena.js";
-import { type Cut, Cutter, nodesOf } from "./cutter.js";
+import { type Cut, Cutter } from "./cutter.js";
 import { IndexLayout } from "./index-layout.js";
 
 /** The host's view of a Shape of wasm/records.ts. */
@@ -14,7 +15,8 @@ export interface Shape extends Pattern {
   readonly total: number;
   readonly owned: Int32Array;
   readonly haloCount: number;
-
+  /** The field of each local unknown. */
+  readonly fields: Uint8Array;
   /** The local unknowns below this are all that the owned rows touch. */
   readonly reach: number;
   /** Per element set with data, and for each element: the local number of its first corner, and its rank there. */
@@ -31,7 +33,6 @@ export class Shapes {
   readonly all: Shape[] = [];
   private readonly known = new Map<number, { subdomain: number; shape: Shape }[]>();
   private readonly cutter: Cutter;
-  private readonly fields: number;
   private readonly indexType: Uint16ArrayConstructor | Int32ArrayConstructor;
 
   private readonly neighbours: Neighbours;
@@ -44,24 +45,23 @@ export class Shapes {
     private readonly anchors: readonly Anchors[],
     indexBytes: number,
   ) {
-    this.fields = system.fields.length;
     this.neighbours = neighboursIn(system);
     this.indexType = indexBytes === 2 ? Uint16Array : Int32Array;
     this.cutter = new Cutter(parts, anchors);
   }
 
   of(subdomain: number): Shape {
-    const { parts, fields } = this;
+    const { parts } = this;
     const nodes = nodesOf(parts, subdomain);
     const alike = this.known.get(nodes.length) ?? [];
     const match = alike.findLast((earlier) => this.isTranslate(earlier.subdomain, subdomain));
     if (match) return match.shape;
     this.cutter.cut(subdomain);
+    const local = localLayout(this.system.layout, parts, subdomain);
     const owned: number[] = [];
     for (let k = 0, size = parts.sizes[subdomain]; k < size; k++)
-      if (parts.owner[nodes[k]] === subdomain)
-        for (let field = 0; field < fields; field++) owned.push(k * fields + field);
-    const shape = this.build(nodes, parts.sizes[subdomain], this.arena.keep(Int32Array, owned));
+      if (parts.owner[nodes[k]] === subdomain) for (let i = local.first(k); i < local.first(k + 1); i++) owned.push(i);
+    const shape = this.build(nodes, local, parts.sizes[subdomain], this.arena.keep(Int32Array, owned));
     this.all.push(shape);
     this.known.set(nodes.length, [...alike.slice(1 - MOST_REMEMBERED), { subdomain, shape }]);
     return shape;
@@ -71,11 +71,13 @@ export class Shapes {
     const { nodes, starts, sizes, owner } = this.parts;
     const [from, to] = [starts[model], starts[subdomain]];
     const shift = nodes[to] - nodes[from];
+    const kindOf = this.system.layout.unequal?.kindOf;
     if (sizes[model] !== sizes[subdomain]) return false;
     for (let k = 0, count = starts[model + 1] - from; k < count; k++) {
       const node = nodes[from + k];
       if (nodes[to + k] !== node + shift || (owner[node] === model) !== (owner[node + shift] === subdomain))
         return false;
+      if (kindOf && kindOf[node] !== kindOf[node + shift]) return false;
     }
     return this.anchors.every((anchors) => anchors.repeatsAt(nodesOf(this.parts, model), shift));
   }
@@ -90,38 +92,43 @@ export class Shapes {
   }
 
   /** The subdomain's rows of the Jacobian, with local columns. */
-  private rows(nodes: Int32Array, solved: number): Pattern {
-    const { fields, arena } = this;
+  private rows(nodes: Int32Array, local: Layout, solved: number): Pattern {
+    const { arena, listed } = this;
     const { placeOf } = this.cutter;
-    const starts = arena.array(Int32Array, solved * fields + 1);
-    const listed = this.listed;
+    const starts = arena.array(Int32Array, local.first(solved) + 1);
     let used = 0;
     const add = (neighbour: number): void => {
-      for (let field = 0; field < fields; field++) listed[used++] = placeOf[neighbour] * fields + field;
+      for (let i = local.first(placeOf[neighbour]), end = local.first(placeOf[neighbour] + 1); i < end; i++)
+        listed[used++] = i;
     };
-    for (let row = 0; row < solved * fields; row++) {
-      this.neighbours(nodes[Math.floor(row / fields)], add);
-      starts[row + 1] = used;
-    }
+    for (let node = 0, row = 0; node < solved; node++)
+      for (const end = local.first(node + 1); row < end; row++) {
+        this.neighbours(nodes[node], add);
+        starts[row + 1] = used;
+      }
     const columns = arena.array(Int32Array, used);
     for (let k = 0; k < used; k++) columns[k] = listed[k];
     return { starts, columns };
   }
 
-  private indices(cut: Cut, arity: number, rows: Pattern, total: number): number {
-    const layout = new IndexLayout(arity, this.fields);
+  private indices(cut: Cut, set: ElementSet, rows: Pattern, local: Layout): number {
+    const layout = new IndexLayout(set);
     const out = this.arena.array<Uint16Array | Int32Array>(this.indexType, Math.ceil(cut.count / 2) * layout.length);
-    layout.write(cut.corners, cut.count, rows, total, out);
+    layout.write(cut.corners, cut.count, rows, local, out);
     return out.byteOffset;
   }
 
-  private build(nodes: Int32Array, solved: number, owned: Int32Array): Shape {
-    const { arena, fields } = this;
+  private build(nodes: Int32Array, local: Layout, solved: number, owned: Int32Array): Shape {
+    const { arena } = this;
     const { sets } = this.system;
     const { cuts } = this.cutter;
-    const rows = this.rows(nodes, solved);
+    const rows = this.rows(nodes, local, solved);
     const { starts, columns } = rows;
-    const [size, total] = [solved * fields, nodes.length * fields];
+    const [size, total] = [local.first(solved), local.size];
+    const fields = arena.keep(Uint8Array, local.fieldOf);
+    const samples = this.system.fields.map(
+      (_, field) => owned.find((i) => fields[i] === field) ?? fields.indexOf(field),
+    );
     const halo: number[] = [];
     let reach = 0;
     for (let row = 0; row < size; row++)
@@ -135,7 +142,7 @@ export class Shapes {
       return {
         ownedPairs: Math.ceil(cut.ownedCount / 2),
         pairs,
-        indices: this.indices(cut, sets[k].arity, rows, total),
+        indices: this.indices(cut, sets[k], rows, local),
         dataOffset: 8 * dataOffsets[k],
       };
     });
@@ -152,6 +159,11 @@ export class Shapes {
         haloCount,
         halo: arena.copy(Int32Array, halo),
         groups: arena.records(groups),
+        fields: fields.byteOffset,
+        samples: arena.copy(
+          Int32Array,
+          samples.map((i) => Math.max(i, 0)),
+        ),
       },
     ]);
     return {
@@ -162,6 +174,7 @@ export class Shapes {
       columns,
       owned,
       haloCount,
+      fields,
       reach,
       sources: cuts.map((cut, k) => this.sources(sets[k].data.length > 0 ? cut : { ...cut, count: 0 }, sets[k].arity)),
       dataOffsets,

@@ -28,7 +28,7 @@ export class CpuSubdomains implements Subdomains {
     this.additive = request.gluing === "additive";
     if (this.additive && !this.spills)
       engine.configure({
-        spill: machine.arena.take(8 * machine.system.fields.length * machine.parts.starts[machine.parts.count]),
+        spill: machine.arena.take(8 * machine.records.shapeOf.reduce((rows, { size }) => rows + size, 0)),
       });
     this.spills ||= this.additive;
     const options =
@@ -41,6 +41,10 @@ export class CpuSubdomains implements Subdomains {
       [u.byteOffset, out.byteOffset, options, request.maxSteps],
       request.tolerance,
     );
+    if (engine.wasUnstable()) {
+      machine.allowPivoting();
+      return this.solve(u, request, out);
+    }
     factors.valid = true;
     if (this.additive) engine.run(Task.GlueCorrection, 1, [out.byteOffset]);
     else machine.clearForeign(out);

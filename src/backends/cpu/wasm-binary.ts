@@ -62,6 +62,7 @@ export const f64 = {
 export const f64x2 = {
   const: (value: number): Code => [simd(0x0c), [...new Uint8Array(Float64Array.of(value, value).buffer)]],
   load: (offset: number): Code => [simd(0x00), access(offset)],
+  store: (offset: number): Code => [simd(0x0b), access(offset)],
   loadSplat: (offset: number): Code => [simd(0x0a), access(offset)],
   loadFirst: (offset: number): Code => [simd(0x5d), access(offset)],
   loadSecond: (offset: number): Code => [simd(0x57), access(offset), 1],

@@ -1,8 +1,8 @@
 import { once } from "../../common/once.js";
 import type { Pattern } from "../../linalg/sparse.js";
-import { latticeGraph } from "../../problem/connectivity.js";
+import { latticeGraph, placesOf, subgraph } from "../../problem/connectivity.js";
 import { type Runs, runsWithin } from "../../problem/runs.js";
-import type { ElementSet, System } from "../../problem/system.js";
+import { coordinatesAt, type ElementSet, type System } from "../../problem/system.js";
 import type { Territory } from "./territory.js";
 
 /** The elements of a set that lie within the territory, and their nodes in its numbers. */
@@ -21,39 +21,37 @@ export class Excerpt {
   readonly frame: System;
   /** For each node of the whole, one more than its number here, and 0 if it is not here. */
   readonly places: Int32Array;
-  private readonly nodes: Int32Array;
+  /** The whole's number for each unknown here. */
+  readonly unknowns: Int32Array;
   private readonly selections = new WeakMap<Int32Array, Selection>();
 
   constructor(whole: System, { nodes, window }: Territory) {
     const { fields, dimension } = whole;
-    this.nodes = nodes;
-    this.places = new Int32Array(whole.nodeCount);
-    for (let k = 0; k < nodes.length; k++) this.places[nodes[k]] = k + 1;
+    this.places = placesOf(nodes, whole.nodeCount);
+    this.unknowns = whole.layout.unknownsAt(nodes);
     const lattice = window && whole.lattice && { ...whole.lattice, counts: window.counts };
-    const positions = lattice ? undefined : whole.coordinates;
     const graph = once(() =>
-      lattice?.steps ? latticeGraph(lattice.counts, lattice.steps) : this.subgraph(whole.graph),
+      lattice?.steps ? latticeGraph(lattice.counts, lattice.steps) : subgraph(whole.graph, nodes, this.places),
     );
     this.frame = {
       fields,
       dimension,
       lattice,
       nodeCount: nodes.length,
+      layout: whole.layout.restrictedTo(nodes),
       sets: [],
       get graph(): Pattern {
         return graph();
       },
-      fixed: this.take(whole.fixed, new Uint8Array(nodes.length * fields.length)),
-      coordinates: positions && this.take(positions, new Float64Array(nodes.length * dimension)),
+      fixed: this.take(whole.fixed, new Uint8Array(this.unknowns.length)),
+      coordinates: lattice ? undefined : coordinatesAt(whole, nodes),
     };
   }
 
-  /** Copies the territory's part of an array that has the same count of numbers for every node. */
+  /** Copies the territory's part of an array with a number per unknown. */
   take<Values extends Uint8Array | Float64Array>(whole: Values, out: Values): Values {
-    const { nodes } = this;
-    const width = out.length / nodes.length;
-    for (let offset = 0; offset < width; offset++)
-      for (let k = 0; k < nodes.length; k++) out[k * width + offset] = whole[nodes[k] * width + offset];
+    const { unknowns } = this;
+    for (let k = 0; k < unknowns.length; k++) out[k] = whole[unknowns[k]];
     return out;
   }
 
@@ -90,18 +88,5 @@ export class Excerpt {
     }
     this.selections.set(set.nodes, { runs, nodes });
     return { runs, nodes };
-  }
-
-  private subgraph(graph: Pattern): Pattern {
-    const { nodes, places } = this;
-    const starts = new Int32Array(nodes.length + 1);
-    const columns = new Int32Array(nodes.reduce((sum, node) => sum + graph.starts[node + 1] - graph.starts[node], 0));
-    let used = 0;
-    for (let row = 0; row < nodes.length; row++) {
-      for (let k = graph.starts[nodes[row]]; k < graph.starts[nodes[row] + 1]; k++)
-        if (places[graph.columns[k]] > 0) columns[used++] = places[graph.columns[k]] - 1;
-      starts[row + 1] = used;
-    }
-    return { starts, columns: columns.subarray(0, used) };
   }
 }

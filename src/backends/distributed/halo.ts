@@ -1,4 +1,5 @@
 import type { Communicator, Transfer } from "./communicator.js";
+import type { Excerpt } from "./excerpt.js";
 
 type Values = Float32Array | Float64Array;
 
@@ -18,12 +19,11 @@ export class Halo {
   private readonly outward: readonly Transfer[];
   private readonly homeward: readonly Transfer[];
 
-  /** `wanted` lists the ghost nodes by their owning rank, in the whole's numbers. `places` is as in Excerpt. */
+  /** `wanted` lists the ghost nodes by their owning rank, in the whole's numbers. */
   constructor(
     private readonly ranks: Communicator,
     wanted: readonly (readonly number[])[],
-    places: Int32Array,
-    fields: number,
+    { places, frame }: Excerpt,
   ) {
     const counts = wanted.map((nodes, peer) => ({
       peer,
@@ -40,9 +40,7 @@ export class Halo {
       }));
     ranks.exchange(lists);
     const unknowns = (nodes: ArrayLike<number>): Int32Array =>
-      new Int32Array(nodes.length * fields).map(
-        (_, i) => (places[nodes[Math.floor(i / fields)]] - 1) * fields + (i % fields),
-      );
+      frame.layout.unknownsAt(Int32Array.from(nodes, (node) => places[node] - 1));
     this.ghosts = unknowns(wanted.flat());
     this.borders = lists.map(({ peer, send, receive }) => ({
       peer,

@@ -1,4 +1,4 @@
-import type { ElementSet } from "../../problem/system.js";
+import { columnAt, type ElementSet } from "../../problem/system.js";
 import { exponentOf, larger } from "./units.js";
 
 /** Columns within this many powers of two of each other share a unit. */
@@ -15,15 +15,18 @@ function columnExponent(values: Float64Array): number {
 
 /**
  * Numbers each data column by the first of a group of similar size. The groups are kept when the data change. A unit
- * per column would need a conversion at nearly every sum, which on hexahedra is thousands.
+ * per column would need a conversion at nearly every sum.
  */
-export function groupData({ data }: ElementSet): number[] {
+export function groupData(set: ElementSet): number[] {
+  const { data, tables } = set;
   const exponents = data.map(columnExponent);
   const groups: number[] = [];
-  exponents.forEach((exponent, column) => {
-    const near = (other: number): boolean => Math.abs(exponents[other] - exponent) <= SPREAD;
-    groups.push(groups.find(near) ?? column);
-  });
+  for (let column = 0; column < (tables ? tables.firstPointColumn + tables.pointColumns : data.length); column++) {
+    const near = (other: number): boolean => Math.abs(exponents[other] - exponents[column]) <= SPREAD;
+    const group = groups.slice(0, column).find(near) ?? column;
+    // One step reads the column at every quadrature point.
+    for (let point = 0; point < (tables?.points ?? 1); point++) groups[columnAt(set, column, point)] = group;
+  }
   return groups;
 }
 

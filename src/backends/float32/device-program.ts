@@ -1,4 +1,4 @@
-import { jacobian } from "../../formula/derivative.js";
+import { tangent } from "../../formula/derivative.js";
 import { type Expr, Graph, reachable, toProgram, VARIES } from "../../formula/graph.js";
 import { isElementary, isOperation, OPERATIONS } from "../../formula/operations.js";
 import type { Program } from "../../formula/program.js";
@@ -7,8 +7,9 @@ import type { ElementSet } from "../../problem/system.js";
 /** An element kernel, recast for float32. */
 export interface DeviceProgram {
   /**
-   * Gives the m residuals; the m sizes of their terms, to which their rounding errors are proportional; and the m x m
-   * Jacobian by rows. An entry at the row's own corner is replaced by the row's sum over that entry's field.
+   * Gives the m residuals; the m sizes of their terms, to which their rounding errors are proportional; and their m
+   * derivatives in each direction of `KernelTables`, or with tables in one. The Jacobian's diagonal is to be taken from
+   * the rows' sums, in which diffusion cancels exactly, so an unrolled kernel leaves it zero.
    */
   readonly program: Program;
   /** m */
@@ -78,30 +79,44 @@ function pick(inOrder: boolean, a: Expr, b: Expr): [Expr, Expr] {
   return inOrder ? [a, b] : [b, a];
 }
 
-/** Per residual and field, the slope as all the field's unknowns shift alike. Diffusion drops out of it exactly. */
-function rowSums(g: Graph, residuals: Expr[], fields: number, differences: DeviceProgram["differences"]): Expr[][] {
-  const m = residuals.length;
-  const count = differences.some(([a, b]) => (a - b) % fields !== 0) ? m + differences.length : m;
-  const slopes = jacobian(g, residuals, count);
-  const shift = (unknown: number, field: number): number => {
-    if (unknown < m) return Number(unknown % fields === field);
-    const [a, b] = differences[unknown - m];
-    return shift(a, field) - shift(b, field);
-  };
-  return residuals.map((_, row) =>
-    Array.from({ length: fields }, (_, field) =>
-      g.sum(slopes.slice(row * count, (row + 1) * count).map((slope, k) => g.scale(shift(k, field), slope))),
-    ),
-  );
+/** The residuals' slopes as all of a field's unknowns shift alike. Its differences do not move at all. */
+function rowSums(
+  g: Graph,
+  { slots }: ElementSet,
+  residuals: Expr[],
+  pairs: DeviceProgram["differences"],
+  field: number,
+): Expr[] {
+  const shifts = slots.map((slot) => Number(slot.field === field));
+  const all = [...shifts, ...pairs.map(([a, b]) => shifts[a] - shifts[b])];
+  return tangent(g, residuals, new Map(all.map((shift, k) => [g.leaf("unknown", k), g.constant(shift)])));
 }
 
 export function deviceProgram(set: ElementSet, fields: number): DeviceProgram {
-  const m = set.arity * fields;
+  const m = set.slots.length;
   const graph = new Graph();
   const differences: [number, number][] = [];
   const outputs = rebuild(graph, set.linearization, m, differences);
-  const [residuals, entries] = [outputs.slice(0, m), outputs.slice(m)];
-  for (const [row, sums] of rowSums(graph, residuals, fields, differences).entries())
-    entries.splice(row * m + row - (row % fields), fields, ...sums);
-  return { program: toProgram([...residuals, ...termSizes(graph, residuals), ...entries]), unknowns: m, differences };
+  const [residuals, slopes] = [outputs.slice(0, m), outputs.slice(m)];
+  const inDirection = (direction: number): Expr[] =>
+    direction < m
+      ? residuals.map((_, row) => (row === direction ? graph.zero : slopes[row * m + direction]))
+      : rowSums(graph, set, residuals, differences, direction - m);
+  const derivatives = set.tables ? slopes : Array.from({ length: m + fields }, (_, k) => inDirection(k)).flat();
+  const program = toProgram([...residuals, ...termSizes(graph, residuals), ...derivatives]);
+  return { program, unknowns: m, differences };
+}
+
+/** A kernel's tables in one array: the basis functions, then the seeds, then each unknown's corner and rank. */
+export function packTables({ tables, slots }: ElementSet): Float32Array<ArrayBuffer> {
+  if (!tables) return new Float32Array(0);
+  const { basis, seeds } = tables;
+  const packed = new Float32Array(basis.length + seeds.length + 2 * slots.length);
+  packed.set(basis);
+  packed.set(seeds, basis.length);
+  packed.set(
+    slots.flatMap(({ corner, rank }) => [corner, rank]),
+    basis.length + seeds.length,
+  );
+  return packed;
 }

@@ -12,7 +12,9 @@ export interface Dialect {
   flag(test: string): string;
   /** One of the numbers that the host works out. */
   number(index: number): string;
-  data(column: number): string;
+  /** The element's number in the column, and the entry of `packTables`, that this code gives. */
+  data(column: string): string;
+  table(index: string): string;
   unknown(index: number): string;
   /** The program's unknown `index`, which is a * p - b * q for the element's unknowns a and b. */
   difference(index: number, a: number, p: string, b: number, q: string): string;

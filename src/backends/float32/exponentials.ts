@@ -1,4 +1,5 @@
 import { CHUNK, Interpreter } from "../../formula/interpreter.js";
+import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
 import type { DeviceProgram } from "./device-program.js";
 
@@ -9,8 +10,8 @@ const FEWEST_GRAINS = -3;
 const MOST_GRAINS = 16;
 
 /**
- * Finds the size of a kernel's exponentials on a sample of its elements. Unlike other steps' it does not follow from
- * the operand's size, and a rate such as 1e40 * exp(-E / T) is ordinary only as a whole.
+ * Finds the size of a kernel's exponentials on a sample of its elements, at their first quadrature point. Unlike other
+ * steps' it does not follow from the operand's size, and a rate such as 1e40 * exp(-E / T) is ordinary only as a whole.
  */
 export class Exponentials {
   private readonly operands: number[];
@@ -19,7 +20,7 @@ export class Exponentials {
   constructor(
     private readonly set: ElementSet,
     private readonly source: DeviceProgram,
-    private readonly fields: number,
+    private readonly layout: Layout,
   ) {
     const { steps } = source.program;
     this.operands = steps.filter(({ op }) => op === "exp").map(({ args }) => args[0]);
@@ -32,20 +33,23 @@ export class Exponentials {
 
   /** By the step of its operand, the exponent of each exponential's unit at the state u. */
   measure(u: Float64Array): Map<number, number> {
-    const { set, fields, interpreter } = this;
+    const { set, layout, interpreter } = this;
     if (!interpreter) return new Map();
     const elements = set.nodes.length / set.arity;
     const count = Math.min(elements, CHUNK);
     const m = this.source.unknowns;
     const element = (k: number): number => Math.floor(((k + 0.5) * elements) / count);
     const unknown = (k: number, index: number): number => {
-      if (index < m)
-        return u[set.nodes[element(k) * set.arity + Math.floor(index / fields)] * fields + (index % fields)];
+      if (index < m) {
+        const { corner, rank } = set.slots[index];
+        return u[layout.first(set.nodes[element(k) * set.arity + corner]) + rank];
+      }
       const [a, b] = this.source.differences[index - m];
       return unknown(k, a) - unknown(k, b);
     };
     interpreter.run(count, set.uniforms, (leaf, index, out) => {
-      for (let k = 0; k < count; k++) out[k] = leaf === "data" ? set.data[index][element(k)] : unknown(k, index);
+      if (leaf === "basis") out.fill(set.tables?.basis[index] ?? 0);
+      else for (let k = 0; k < count; k++) out[k] = leaf === "data" ? set.data[index][element(k)] : unknown(k, index);
     });
     return new Map(
       this.operands.map((operand, index) => {

@@ -1,4 +1,5 @@
 import type { Step } from "../../formula/program.js";
+import type { ElementSet, KernelTables } from "../../problem/system.js";
 import type { DeviceProgram } from "./device-program.js";
 import { exponentOf, type Unit, type Units } from "./units.js";
 
@@ -12,40 +13,60 @@ export interface Quantity {
 /** Constants within this many powers of two of 1 need no unit. */
 const PLAIN_EXPONENT = 6;
 
-/** Prints what a program reads. */
+/** Prints what a program reads. The code of a pointwise kernel may use the variables `point` and `direction`. */
 export class LeafPrinter {
   constructor(
     private readonly units: Units,
     private readonly source: DeviceProgram,
-    private readonly fields: number,
+    private readonly set: ElementSet,
     private readonly dataGroups: readonly number[],
   ) {}
 
-  fieldUnit(unknown: number): Unit {
-    const field = unknown % this.fields;
+  private fieldUnit(field: number): Unit {
     return this.units.unit(`field ${field}`, (sizes) => sizes.fields[field]);
   }
 
-  /** The unit of the equation in that row of the element. */
-  rowUnit(row: number): Unit {
-    const field = row % this.fields;
-    return this.units.unit(`row ${field}`, (sizes) => sizes.rows[field]);
-  }
-
-  entryUnit(row: number, column: number): Unit {
-    return this.units.quotient(this.rowUnit(row), this.fieldUnit(column));
+  /** The unit of one of the device program's outputs. A derivative is by a field in its own unit. */
+  outputUnit(output: number): Unit {
+    const { units } = this;
+    const { slots, tables } = this.set;
+    const m = slots.length;
+    const { field } = slots[output % m];
+    const row = units.unit(`row ${field}`, (sizes) => sizes.rows[field]);
+    const direction = Math.floor(output / m) - 2;
+    // A seed carries its field's unit itself.
+    return direction < 0 || tables
+      ? row
+      : units.quotient(row, this.fieldUnit(slots[direction]?.field ?? direction - m));
   }
 
   print({ op, value }: Step): Quantity {
     const { unknowns, differences } = this.source;
+    const { dialect } = this.units;
     if (op === "constant") return this.constant(value);
     if (op === "uniform") return this.uniform(value);
-    if (op === "data") {
-      const unit = this.units.unit(`data ${this.dataGroups[value]}`, (sizes) => sizes.data[value]);
-      return { code: this.units.dialect.data(value), unit };
-    }
-    if (value < unknowns) return { code: this.units.dialect.unknown(value), unit: this.fieldUnit(value) };
+    if (op === "data") return this.data(value);
+    if (op !== "unknown") return this.tabulated(op === "seed", value, this.set.tables as KernelTables);
+    if (value < unknowns) return { code: dialect.unknown(value), unit: this.fieldUnit(this.set.slots[value].field) };
     return this.difference(value, ...differences[value - unknowns]);
+  }
+
+  private data(column: number): Quantity {
+    const { tables } = this.set;
+    const index =
+      tables && column >= tables.firstPointColumn ? `${column} + point * ${tables.pointColumns}` : `${column}`;
+    const unit = this.units.unit(`data ${this.dataGroups[column]}`, (sizes) => sizes.data[column]);
+    return { code: this.units.dialect.data(index), unit };
+  }
+
+  private tabulated(isSeed: boolean, index: number, tables: KernelTables): Quantity {
+    const { dialect, one } = this.units;
+    if (!isSeed) return { code: dialect.table(`point * ${tables.basisWidth} + ${index}`), unit: one };
+    const row = `(point * ${tables.directions} + direction) * ${tables.seedFields.length}`;
+    return {
+      code: dialect.table(`${row} + ${tables.basis.length + index}`),
+      unit: this.fieldUnit(tables.seedFields[index]),
+    };
   }
 
   private constant(value: number): Quantity {
@@ -69,7 +90,7 @@ export class LeafPrinter {
 
   private difference(index: number, a: number, b: number): Quantity {
     const { units } = this;
-    const [first, second] = [this.fieldUnit(a), this.fieldUnit(b)];
+    const [first, second] = [a, b].map((slot) => this.fieldUnit(this.set.slots[slot].field));
     const common = units.common(first, second);
     const code = units.dialect.difference(index, a, units.factor(first, common), b, units.factor(second, common));
     if (first !== second) return { code, unit: common };

@@ -48,7 +48,8 @@ export class SystemUnits {
     kernels.forEach(({ units, residualUnits }, k) => {
       const exponents = units.exponents(sizes[k]);
       residualUnits.forEach((unit, row) => {
-        if (unit !== undefined) rows[row % rows.length] = larger(rows[row % rows.length], exponents[unit]);
+        const { field } = system.sets[k].slots[row];
+        if (unit !== undefined) rows[field] = larger(rows[field], exponents[unit]);
       });
     });
     for (let field = 0; field < rows.length; field++) if (!Number.isFinite(rows[field])) rows[field] = 0;

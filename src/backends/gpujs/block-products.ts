@@ -40,6 +40,8 @@ export class BlockProducts {
     private readonly device: Device,
     matrices: readonly LocalMatrix[],
     gluing: Gluing,
+    /** The field of each unknown. */
+    private readonly fieldOf: Uint8Array,
   ) {
     this.blocks = matrices.map((matrix) => ({
       matrix,
@@ -96,7 +98,7 @@ export class BlockProducts {
     for (let i = 0; i < size; i++)
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         const unknown = matrix.halo.columns[k];
-        sides[(places.get(unknown) as number) * size + i] = values[k] * scales[unknown % scales.length];
+        sides[(places.get(unknown) as number) * size + i] = values[k] * scales[this.fieldOf[unknown]];
       }
     const dense = new Float32Array(rows.length * this.width);
     for (let j = 0; j < columns.length; j++) {
@@ -109,20 +111,19 @@ export class BlockProducts {
 
   /** out = glued (R_i v + A_i^-1 B_i v) */
   apply(v: Float64Array, scales: Float64Array, out: Float64Array): void {
-    const { halos } = this;
+    const { halos, fieldOf } = this;
     const { stride } = this.device;
-    const fields = scales.length;
     let peak = 0;
-    for (let i = 0; i < v.length; i++) peak = Math.max(peak, Math.abs(v[i]) / scales[i % fields]);
+    for (let i = 0; i < v.length; i++) peak = Math.max(peak, Math.abs(v[i]) / scales[fieldOf[i]]);
     // The product is linear, so v can be brought into float32's range.
     const unit = 2 ** Math.round(Math.log2(peak || 1));
     out.fill(0);
     for (const { entries, firsts, rows, columns } of this.batches) {
       for (let j = 0; j < columns.length; j++)
-        halos[j] = columns[j] < 0 ? 0 : v[columns[j]] / (unit * scales[columns[j] % fields]);
+        halos[j] = columns[j] < 0 ? 0 : v[columns[j]] / (unit * scales[fieldOf[columns[j]]]);
       const [sums] = this.kernel(entries, firsts, halos);
       for (let k = 0; k < rows.length; k++)
-        out[rows[k]] += v[rows[k]] + unit * scales[rows[k] % fields] * sums[k * stride];
+        out[rows[k]] += v[rows[k]] + unit * scales[fieldOf[rows[k]]] * sums[k * stride];
     }
   }
 

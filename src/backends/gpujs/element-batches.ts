@@ -1,5 +1,8 @@
-import { addJacobian, addRows, elementCount, type JacobianSum } from "../../problem/assemble.js";
+import { elementCount, type JacobianSum } from "../../problem/assemble.js";
+import { ElementIndex } from "../../problem/element-index.js";
+import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
+import { packTables } from "../float32/device-program.js";
 import type { Device } from "./device.js";
 import { ElementKernels, type Pass } from "./element-kernels.js";
 import { INVALID } from "./functions.js";
@@ -27,64 +30,57 @@ export class ElementBatches {
   readonly kernels: ElementKernels;
   units!: SetUnits;
   private readonly inputs: Float32Array;
-  /** Per output of the device program, its values in the problem's units. */
-  private readonly outputs: Float64Array[];
+  private readonly tables: Float32Array;
+  private readonly index: ElementIndex;
+  /** A batch's unknowns, and a column of one output in the problem's units. */
+  private readonly unknowns: Float64Array[];
+  private readonly terms: Float64Array;
 
   constructor(
     private readonly device: Device,
     private readonly set: ElementSet,
-    private readonly fields: number,
+    layout: Layout,
   ) {
     const room = device.mode.name === "cpu" ? INPUTS.cpu : INPUTS.gpu;
     const share = Math.ceil(elementCount(set) / COLOURS) || 1;
-    this.kernels = new ElementKernels(device, set, fields, (record) => Math.min(Math.ceil(room / record), share));
-    const { threads, record, source } = this.kernels;
+    this.kernels = new ElementKernels(device, set, layout, (numbers) => Math.min(Math.ceil(room / numbers), share));
+    const { threads, record } = this.kernels;
     this.inputs = new Float32Array(threads * record);
-    this.outputs = source.program.outputs.map(() => new Float64Array(threads));
+    // gpu.js takes no empty array.
+    this.tables = set.tables ? packTables(set) : new Float32Array(1);
+    this.index = new ElementIndex(set, layout, threads);
+    this.unknowns = set.slots.map(() => new Float64Array(threads));
+    this.terms = new Float64Array(threads);
   }
 
   add(u: Float64Array, elements: Int32Array, residual: Float64Array, linear?: Linearization): void {
-    const { set, fields, kernels, outputs } = this;
-    const m = set.arity * fields;
+    const { kernels, index, terms } = this;
     for (let first = 0; first < elements.length; first += kernels.threads) {
       const batch = elements.subarray(first, first + kernels.threads);
+      index.locate(batch, linear?.pattern);
       this.gather(u, batch);
-      this.run(kernels.residual, batch.length);
-      addRows(set, fields, batch, outputs, residual);
-      if (!linear) continue;
-      // Entries that no kernel writes are 0, unless the last batch restored them.
-      for (let output = 2 * m; output < outputs.length; output++) outputs[output].fill(0);
-      this.run(kernels.linearization, batch.length);
-      this.restoreOwnEntries(batch.length);
-      addRows(set, fields, batch, outputs.slice(m), linear.sizes);
-      addJacobian(set, fields, batch, outputs.slice(2 * m), linear);
+      this.run(kernels.residual, batch.length, (row) => index.addRow(row, terms, residual));
+      if (linear)
+        this.run(kernels.linearization, batch.length, (row, direction) =>
+          direction < 0 ? index.addRow(row, terms, linear.sizes) : this.addDerivative(row, direction, linear.values),
+        );
     }
   }
 
   /** Differences are taken here, before anything is rounded. */
   private gather(u: Float64Array, batch: Int32Array): void {
-    const { set, fields, inputs, units } = this;
-    const { nodes, arity } = set;
+    const { set, inputs, units, unknowns } = this;
     const { record, source } = this.kernels;
+    const scaleOf = (slot: number): number => units.fields[set.slots[slot].field];
     let at = 0;
-    for (let k = 0; k < arity * fields; k++, at++) {
-      const [corner, field, factor] = [Math.floor(k / fields), k % fields, 1 / units.fields[k % fields]];
-      for (let i = 0; i < batch.length; i++)
-        inputs[i * record + at] = factor * u[nodes[batch[i] * arity + corner] * fields + field];
+    for (const [slot, values] of unknowns.entries()) {
+      this.index.gather(u, slot, values);
+      for (let i = 0, factor = 1 / scaleOf(slot); i < batch.length; i++) inputs[i * record + at] = factor * values[i];
+      at++;
     }
     for (const [a, b] of source.differences) {
-      const [cornerA, fieldA, cornerB, fieldB] = [
-        Math.floor(a / fields),
-        a % fields,
-        Math.floor(b / fields),
-        b % fields,
-      ];
-      const factor = 1 / Math.max(units.fields[fieldA], units.fields[fieldB]);
-      for (let i = 0; i < batch.length; i++) {
-        const first = batch[i] * arity;
-        const gap = u[nodes[first + cornerA] * fields + fieldA] - u[nodes[first + cornerB] * fields + fieldB];
-        inputs[i * record + at] = factor * gap;
-      }
+      const factor = 1 / Math.max(scaleOf(a), scaleOf(b));
+      for (let i = 0; i < batch.length; i++) inputs[i * record + at] = factor * (unknowns[a][i] - unknowns[b][i]);
       at++;
     }
     set.data.forEach((column, c) => {
@@ -93,33 +89,36 @@ export class ElementBatches {
     });
   }
 
-  private run(passes: readonly Pass[], count: number): void {
-    const { fields, units } = this;
+  /** Calls `use` with each result in `terms`. Its direction is negative unless it is a derivative. */
+  private run(passes: readonly Pass[], count: number, use: (row: number, direction: number) => void): void {
+    const { units, terms } = this;
+    const { slots } = this.set;
     const { stride } = this.device;
-    const m = this.set.arity * fields;
-    for (const { kernel, outputs } of passes)
-      kernel(this.inputs, units.numbers).forEach((values, k) => {
-        const entry = outputs[k] - 2 * m;
-        const row = entry < 0 ? outputs[k] : Math.floor(entry / m);
-        const unit = units.rows[row % fields] / (entry < 0 ? 1 : units.fields[entry % fields]);
-        const out = this.outputs[outputs[k]];
-        for (let i = 0; i < count; i++) {
-          const value = values[i * stride];
-          out[i] = value < 0.5 * INVALID ? unit * value : Number.NaN;
+    const m = slots.length;
+    for (const { kernel, outputs, directions } of passes)
+      for (const [k, values] of kernel(this.inputs, units.numbers, this.tables).entries())
+        for (let thread = 0; thread < directions; thread++) {
+          const [row, direction] = [outputs[k] % m, Math.floor(outputs[k] / m) - 2 + thread];
+          const by = direction < 0 ? 1 : units.fields[slots[direction]?.field ?? direction - m];
+          const unit = units.rows[slots[row].field] / by;
+          for (let i = 0; i < count; i++) {
+            const value = values[(i * directions + thread) * stride];
+            terms[i] = value < 0.5 * INVALID ? unit * value : Number.NaN;
+          }
+          use(row, direction);
         }
-      });
   }
 
-  /** The program gives row sums in place of the entries at a row's own corner, so that diffusion cancels exactly. */
-  private restoreOwnEntries(count: number): void {
-    const { fields, outputs } = this;
-    const m = this.set.arity * fields;
-    for (let row = 0; row < m; row++)
-      for (let column = 0; column < m; column++) {
-        const own = row - (row % fields) + (column % fields);
-        if (column === own) continue;
-        const [sum, entry] = [outputs[(2 + row) * m + own], outputs[(2 + row) * m + column]];
-        for (let i = 0; i < count; i++) sum[i] -= entry[i];
-      }
+  /** The diagonal is what the other entries of its field leave of their sum, so that diffusion cancels exactly. */
+  private addDerivative(row: number, direction: number, values: Float64Array): void {
+    const { index, terms } = this;
+    const { slots } = this.set;
+    const { field } = slots[row];
+    if (direction === slots.length + field) index.addEntry(row, row, terms, values);
+    if (direction >= slots.length || direction === row) return;
+    index.addEntry(row, direction, terms, values);
+    if (slots[direction].field !== field) return;
+    for (let i = 0; i < terms.length; i++) terms[i] = -terms[i];
+    index.addEntry(row, row, terms, values);
   }
 }

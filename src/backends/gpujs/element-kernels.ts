@@ -1,4 +1,5 @@
 import { isZero } from "../../formula/program.js";
+import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
 import { groupData } from "../float32/data-units.js";
 import { type DeviceProgram, deviceProgram } from "../float32/device-program.js";
@@ -15,11 +16,13 @@ import { FUNCTIONS, HUGE } from "./functions.js";
 export interface Pass {
   readonly kernel: Kernel;
   readonly outputs: readonly number[];
+  /** The threads of one element: a pointwise kernel's derivatives take one for each direction. */
+  readonly directions: number;
 }
 
-/** Thread x reads a record of `inputs`: the program's unknowns, differences included, and then the element's data. */
+/** An element reads a record of `inputs`: the program's unknowns, differences included, and then its data. */
 function dialect(firstData: number, record: number): Dialect {
-  const input = (index: number): string => `inputs[this.thread.x * ${record} + ${index}]`;
+  const input = (index: number | string): string => `inputs[element * ${record} + ${index}]`;
   return {
     or: "||",
     and: "&&",
@@ -29,7 +32,8 @@ function dialect(firstData: number, record: number): Dialect {
     select: (test, chosen, otherwise) => `choose(${test}, ${chosen}, ${otherwise})`,
     flag: (test) => `choose(${test}, 1, 0)`,
     number: (index) => `numbers[${index}]`,
-    data: (column) => input(firstData + column),
+    data: (column) => input(`${firstData} + ${column}`),
+    table: (index) => `tables[${index}]`,
     unknown: input,
     difference: input,
   };
@@ -46,40 +50,72 @@ export class ElementKernels implements MeasuredKernel {
   readonly record: number;
   readonly threads: number;
   readonly residual: readonly Pass[];
-  /** The sizes of the residuals' terms, and the Jacobian. */
+  /** The sizes of the residuals' terms, and their derivatives. */
   readonly linearization: readonly Pass[];
+  private readonly leaves: LeafPrinter;
 
-  constructor(device: Device, set: ElementSet, fields: number, threadsFor: (record: number) => number) {
-    const m = set.arity * fields;
-    this.source = deviceProgram(set, fields);
+  constructor(
+    private readonly device: Device,
+    private readonly set: ElementSet,
+    layout: Layout,
+    threadsFor: (numbers: number) => number,
+  ) {
+    const { slots, tables } = set;
+    const m = slots.length;
+    this.source = deviceProgram(set, layout.fieldCount);
     const { program, differences } = this.source;
     this.record = m + differences.length + set.data.length;
-    this.threads = threadsFor(this.record);
+    this.threads = threadsFor(Math.max(this.record, tables?.directions ?? 1));
     this.units = new Units(dialect(m + differences.length, this.record));
     this.dataGroups = groupData(set);
-    const leaves = new LeafPrinter(this.units, this.source, fields, this.dataGroups);
-    const unitOf = (output: number): Unit =>
-      output < 2 * m ? leaves.rowUnit(output) : leaves.entryUnit(Math.floor(output / m) - 2, output % m);
-    const pass = (outputs: number[]): Pass => {
-      const printer = new StepPrinter(program, this.units, leaves);
-      const statements = printer.statements(outputs.map((output) => program.outputs[output]));
-      const results = outputs.map((output) => printer.term(program.outputs[output], unitOf(output)));
-      const source = { statements, results, threads: this.threads, helpers: FUNCTIONS };
-      return { outputs, kernel: device.kernel({ parameters: ["inputs", "numbers"], ...source }) };
-    };
-    const passes = (first: number, end: number): Pass[] => {
-      const wanted = [...program.outputs.keys()].slice(first, end).filter((output) => !isZero(program, output));
-      const most = device.mostResults;
-      return Array.from({ length: Math.ceil(wanted.length / most) }, (_, k) =>
-        pass(wanted.slice(k * most, (k + 1) * most)),
-      );
-    };
+    this.leaves = new LeafPrinter(this.units, this.source, set, this.dataGroups);
     const residuals = program.outputs.slice(0, m);
-    const printer = new StepPrinter(program, this.units, leaves);
+    const printer = new StepPrinter(program, this.units, this.leaves);
     printer.statements(residuals);
     this.residualUnits = residuals.map((step) => printer.unitOf(step));
-    this.residual = passes(0, m);
-    this.linearization = passes(m, program.outputs.length);
-    this.exponentials = new Exponentials(set, this.source, fields);
+    const outputs = [...program.outputs.keys()];
+    // The host sums in float64, so of a row's sums it needs only the one that gives the diagonal.
+    const isWanted = (output: number): boolean =>
+      output < (m + 2) * m || Math.floor(output / m) - m - 2 === slots[output % m].field;
+    this.residual = this.passes(outputs.slice(0, m));
+    this.linearization = tables
+      ? [...this.passes(outputs.slice(m, 2 * m)), ...this.passes(outputs.slice(2 * m), tables.directions)]
+      : this.passes(outputs.slice(m).filter(isWanted));
+    this.exponentials = new Exponentials(set, this.source, layout);
+  }
+
+  private passes(outputs: readonly number[], directions = 1): Pass[] {
+    const wanted = outputs.filter((output) => !isZero(this.source.program, output));
+    const most = this.device.mostResults;
+    return Array.from({ length: Math.ceil(wanted.length / most) }, (_, k) =>
+      this.pass(wanted.slice(k * most, (k + 1) * most), directions),
+    );
+  }
+
+  private pass(outputs: readonly number[], directions: number): Pass {
+    const { program } = this.source;
+    const points = this.set.tables?.points ?? 1;
+    const printer = new StepPrinter(program, this.units, this.leaves);
+    const steps = printer.statements(outputs.map((output) => program.outputs[output]));
+    const terms = outputs.map((output) => printer.term(program.outputs[output], this.leaves.outputUnit(output)));
+    const statements = [
+      "const thread = this.thread.x;",
+      `const element = Math.floor((thread + 0.5) / ${directions});`,
+      `const direction = thread - element * ${directions};`,
+      ...terms.map((_, k) => `let sum${k} = 0;`),
+      `for (let point = 0; point < ${points}; point++) {`,
+      ...steps,
+      ...terms.map((term, k) => `sum${k} += ${term};`),
+      "}",
+    ];
+    const kernel = this.device.kernel({
+      parameters: ["inputs", "numbers", "tables"],
+      statements,
+      results: terms.map((_, k) => `sum${k}`),
+      threads: this.threads * directions,
+      helpers: FUNCTIONS,
+      turns: points,
+    });
+    return { kernel, outputs, directions };
   }
 }

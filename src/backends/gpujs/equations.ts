@@ -1,5 +1,6 @@
+import type { Pattern } from "../../linalg/sparse.js";
 import { elementCount, elementsTouching } from "../../problem/assemble.js";
-import type { System } from "../../problem/system.js";
+import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host } from "../backend.js";
 import { SystemUnits } from "../float32/system-units.js";
 import type { Evaluate } from "../reference/equations.js";
@@ -14,6 +15,7 @@ export class DeviceEquations {
   readonly noise: Float64Array;
   private readonly sets: readonly ElementBatches[];
   private readonly everything: readonly Int32Array[];
+  private readonly pattern: Pattern;
   private readonly units: SystemUnits;
   private readonly exact: Float64Array;
   private readonly rounded: Float64Array;
@@ -24,12 +26,13 @@ export class DeviceEquations {
     private readonly system: System,
     private readonly host: Host,
   ) {
-    this.sets = system.sets.map((set) => new ElementBatches(device, set, system.fields.length));
+    this.sets = system.sets.map((set) => new ElementBatches(device, set, system.layout));
     this.everything = system.sets.map((set) => Int32Array.from({ length: elementCount(set) }, (_, e) => e));
     this.units = new SystemUnits(
       system,
       this.sets.map(({ kernels }) => kernels),
     );
+    this.pattern = unknownPattern(system);
     this.exact = host.allocate();
     this.rounded = new Float64Array(this.exact.length);
     this.noise = new Float64Array(this.exact.length);
@@ -65,7 +68,7 @@ export class DeviceEquations {
     const { system, sets, exact, rounded, noise } = this;
     const elements = wanted ? system.sets.map((set) => elementsTouching(set, wanted)) : this.everything;
     return (state, residual, values) => {
-      const linear = values && { graph: system.graph, values: values.fill(0), sizes: noise.fill(0) };
+      const linear = values && { pattern: this.pattern, values: values.fill(0), sizes: noise.fill(0) };
       residual.fill(0);
       for (const [k, set] of sets.entries()) set.add(state, elements[k], residual, linear);
       for (let i = 0; i < residual.length; i++) residual[i] = exact[i] + (residual[i] - rounded[i]);

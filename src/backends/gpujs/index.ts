@@ -1,6 +1,6 @@
 import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
-import { type System, unknownCount } from "../../problem/system.js";
+import type { System } from "../../problem/system.js";
 import type { Backend, BackendOptions } from "../backend.js";
 import { PlainVectors } from "../reference/vectors.js";
 import { Device } from "./device.js";
@@ -21,7 +21,7 @@ export async function createGpuJsBackend(
   const device = new Device(await loadLibrary(options.platform));
   const { name: mode, adapter } = device.mode;
   const equations = new DeviceEquations(device, system, base.host);
-  const vectors = new PlainVectors(unknownCount(system), EPSILON);
+  const vectors = new PlainVectors(system.layout.fieldOf, EPSILON);
   const subdomains = new GpuJsSubdomains(device, system, parts, equations, base, vectors);
   return {
     host: base.host,

@@ -17,7 +17,7 @@ export class GpuJsSubdomains extends ReferenceSubdomains {
 
   constructor(
     private readonly device: Device,
-    system: System,
+    private readonly system: System,
     parts: Decomposition,
     private readonly equations: DeviceEquations,
     private readonly base: Backend,
@@ -39,6 +39,7 @@ export class GpuJsSubdomains extends ReferenceSubdomains {
       this.device,
       this.locals.map(({ matrix }) => matrix),
       gluing,
+      this.system.layout.fieldOf,
     );
     if (!this.formed) products[gluing].form(this.scaling.fields);
     this.formed = true;

@@ -1,5 +1,6 @@
+import { once } from "../../common/once.js";
 import { elementsTouching, SetAssembler } from "../../problem/assemble.js";
-import type { System } from "../../problem/system.js";
+import { type System, unknownPattern } from "../../problem/system.js";
 
 /** Writes F(u) and, if asked, J(u) in the order of `unknownPattern`. Fixed rows are not yet cleared. */
 export type Evaluate = (u: Float64Array, residual: Float64Array, jacobian?: Float64Array) => void;
@@ -8,8 +9,9 @@ export type Evaluate = (u: Float64Array, residual: Float64Array, jacobian?: Floa
 export type Equations = (wanted?: Uint8Array) => Evaluate;
 
 export function plainEquations(system: System): Equations {
-  const { sets, graph, callback } = system;
-  const assemblers = sets.map((set) => new SetAssembler(set, system.fields.length));
+  const { sets, layout, callback } = system;
+  const pattern = once(() => unknownPattern(system));
+  const assemblers = sets.map((set) => new SetAssembler(set, layout));
   return (wanted) => {
     const elements = sets.map((set) => wanted && elementsTouching(set, wanted));
     return (u, residual, values) => {
@@ -18,7 +20,7 @@ export function plainEquations(system: System): Equations {
       callback?.residual(u, residual);
       if (values) callback?.jacobian(u, values);
       for (const [k, assembler] of assemblers.entries())
-        assembler.add(u, elements[k], residual, values && { graph, values });
+        assembler.add(u, elements[k], residual, values && { pattern: pattern(), values });
     };
   };
 }

@@ -1,5 +1,5 @@
 import { addProduct, multiply, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
-import { type System, unknownCount, unknownPattern } from "../../problem/system.js";
+import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host } from "../backend.js";
 import type { Evaluate } from "./equations.js";
 
@@ -19,7 +19,7 @@ export class ReferenceHost implements Host {
     private readonly evaluate: Evaluate,
   ) {
     const pattern = unknownPattern(system);
-    this.matrix = { ...pattern, width: unknownCount(system), values: new Float64Array(pattern.columns.length) };
+    this.matrix = { ...pattern, width: system.layout.size, values: new Float64Array(pattern.columns.length) };
     this.scales = new Float64Array(system.fields.length).fill(1);
     this.scratch = this.allocate();
   }
@@ -31,15 +31,15 @@ export class ReferenceHost implements Host {
   }
 
   allocate(): Float64Array {
-    return new Float64Array(unknownCount(this.system));
+    return new Float64Array(this.system.layout.size);
   }
 
   private assemble(u: Float64Array, residual: Float64Array, values?: Float64Array): void {
-    const { fixed, fields } = this.system;
+    const { fixed, layout } = this.system;
     const { starts } = this.matrix;
     this.evaluate(u, residual, values);
     for (let row = 0; row < residual.length; row++) {
-      if (!fixed[row] && this.owner[Math.floor(row / fields.length)] >= 0) continue;
+      if (!fixed[row] && this.owner[layout.nodeOf(row)] >= 0) continue;
       residual[row] = 0;
       values?.fill(0, starts[row], starts[row + 1]);
     }
@@ -51,12 +51,12 @@ export class ReferenceHost implements Host {
 
   linearize(u: Float64Array, residual: Float64Array, magnitude: Float64Array, coarse: boolean): void {
     const { scales } = this;
+    const { fieldOf } = this.system.layout;
     const { starts, columns, values } = this.matrix;
     this.assemble(u, residual, values);
     for (let row = 0; row < residual.length; row++) {
       let sum = 0;
-      for (let k = starts[row]; k < starts[row + 1]; k++)
-        sum += Math.abs(values[k]) * scales[columns[k] % scales.length];
+      for (let k = starts[row]; k < starts[row + 1]; k++) sum += Math.abs(values[k]) * scales[fieldOf[columns[k]]];
       magnitude[row] = sum;
     }
     if (coarse) this.coupling = multiply(this.restriction, this.matrix);

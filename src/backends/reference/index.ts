@@ -1,5 +1,5 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
-import { type System, unknownCount } from "../../problem/system.js";
+import type { System } from "../../problem/system.js";
 import { ALONE, type Backend } from "../backend.js";
 import { plainEquations } from "./equations.js";
 import { ReferenceHost } from "./host.js";
@@ -10,7 +10,7 @@ import { PlainVectors } from "./vectors.js";
 export function createReferenceBackend(system: System, parts: Decomposition): Backend {
   const equations = plainEquations(system);
   const host = new ReferenceHost(system, parts.owner, equations());
-  const vectors = new PlainVectors(unknownCount(system));
+  const vectors = new PlainVectors(system.layout.fieldOf);
   const subdomains = new ReferenceSubdomains(system, parts, equations, host, vectors);
   return {
     host,

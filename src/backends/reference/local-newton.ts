@@ -104,10 +104,10 @@ export class LocalNewton {
   }
 
   private slope(weights: Float64Array): number {
-    const { unknowns, rowScales } = this.matrix;
+    const { unknowns, rowScales, fields } = this.matrix;
     let sum = 0;
     for (let i = 0; i < unknowns.length; i++)
-      if (rowScales[i] !== 0) sum += weights[i % weights.length] * this.direction[i] * this.at.residual[unknowns[i]];
+      if (rowScales[i] !== 0) sum += weights[fields[i]] * this.direction[i] * this.at.residual[unknowns[i]];
     return sum;
   }
 }

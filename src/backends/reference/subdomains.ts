@@ -1,4 +1,4 @@
-import type { Decomposition } from "../../decomposition/decomposition.js";
+import { type Decomposition, nodesOf } from "../../decomposition/decomposition.js";
 import { addProduct, product } from "../../linalg/sparse.js";
 import type { Vector } from "../../linalg/vector-space.js";
 import { type System, unknownPattern } from "../../problem/system.js";
@@ -17,7 +17,7 @@ interface Colour {
 function colour(locals: LocalNewton[], parts: Decomposition, nodeCount: number, equations: Equations): Colour[] {
   const groups: { members: LocalNewton[]; taken: Uint8Array; solved: Uint8Array }[] = [];
   locals.forEach((local, s) => {
-    const nodes = parts.nodes.subarray(parts.starts[s], parts.starts[s + 1]);
+    const nodes = nodesOf(parts, s);
     let group = groups.find(({ taken }) => nodes.every((node) => !taken[node]));
     if (!group) {
       group = { members: [], taken: new Uint8Array(nodeCount), solved: new Uint8Array(nodeCount) };
@@ -47,11 +47,15 @@ export class ReferenceSubdomains implements Subdomains {
     protected readonly vectors: PlainVectors,
     noise?: Float64Array,
   ) {
-    const layout = { system, parts, pattern: unknownPattern(system), placeOf: new Int32Array(system.nodeCount) };
-    this.evaluation = { residual: host.allocate(), jacobian: new Float64Array(layout.pattern.columns.length), noise };
+    const structure = { system, parts, pattern: unknownPattern(system), placeOf: new Int32Array(system.layout.size) };
+    this.evaluation = {
+      residual: host.allocate(),
+      jacobian: new Float64Array(structure.pattern.columns.length),
+      noise,
+    };
     const locals = Array.from(
       { length: parts.count },
-      (_, s) => new LocalNewton(new LocalMatrix(layout, s), this.evaluation),
+      (_, s) => new LocalNewton(new LocalMatrix(structure, s), this.evaluation),
     );
     this.locals = locals;
     this.colours = colour(locals, parts, system.nodeCount, equations);

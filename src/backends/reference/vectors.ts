@@ -6,16 +6,21 @@ export class PlainVectors implements VectorSpace {
   private readonly scratch: Float64Array;
   private readonly weights: Float64Array;
 
+  private readonly length: number;
+
+  /** `fieldOf` has the field of each entry. */
   constructor(
-    private readonly length: number,
+    private readonly fieldOf: Uint8Array,
     readonly epsilon: number = Number.EPSILON,
   ) {
+    const { length } = fieldOf;
+    this.length = length;
     this.scratch = new Float64Array(length);
     this.weights = new Float64Array(length).fill(1);
   }
 
   setScales(scales: Float64Array): void {
-    for (let i = 0; i < this.length; i++) this.weights[i] = scales[i % scales.length] ** -2;
+    for (let i = 0; i < this.length; i++) this.weights[i] = scales[this.fieldOf[i]] ** -2;
   }
 
   vector(slot: number): Vector {

@@ -1,7 +1,7 @@
-import type { Decomposition } from "../../decomposition/decomposition.js";
+import { type Decomposition, nodesOf } from "../../decomposition/decomposition.js";
 import { numberLocally } from "../../decomposition/local-elements.js";
 import { accumulate, type Pattern } from "../../linalg/sparse.js";
-import { type System, unknownCount } from "../../problem/system.js";
+import type { System } from "../../problem/system.js";
 import type { Gluing } from "../backend.js";
 import { BORDER, FIXED } from "./local-protocol.js";
 import type { Extent } from "./plan.js";
@@ -18,35 +18,34 @@ interface BatchTables {
 }
 
 export function batchTables(
-  { graph, fixed, nodeCount, fields: names }: System,
+  { graph, fixed, layout }: System,
   parts: Decomposition,
   extents: readonly Extent[],
   first: number,
 ): BatchTables {
-  const fields = names.length;
   const stride = extents.reduce((sum, extent) => sum + extent.unknowns, 0);
   const table = new Uint32Array(extents.reduce((sum, { rows, width }) => sum + rows * width, stride));
   const unknowns = new Int32Array(stride);
   const subdomains: number[] = [];
-  const placeOf = new Int32Array(nodeCount);
+  const placeOf = new Int32Array(layout.nodeCount);
   let [start, entries, blocks] = [0, 0, 0];
   extents.forEach((extent, index) => {
     const { rows, width } = extent;
     const s = first + index;
     subdomains.push(rows, width, extent.reach, start, entries, blocks);
-    numberLocally(parts, s, placeOf);
-    for (let k = parts.starts[s], i = 0; k < parts.starts[s + 1]; k++)
-      for (let field = 0, node = parts.nodes[k]; field < fields; field++, i++) {
-        const unknown = node * fields + field;
+    numberLocally(layout, parts, s, placeOf);
+    let i = 0;
+    for (const node of nodesOf(parts, s))
+      for (let unknown = layout.first(node); unknown < layout.first(node + 1); unknown++, i++) {
         let at = stride + entries + i;
         let border = false;
+        for (let link = graph.starts[node]; i < rows && link < graph.starts[node + 1]; link++) {
+          const neighbour = graph.columns[link];
+          for (let rank = 0; rank < layout.width(neighbour); rank++, at += rows) table[at] = placeOf[neighbour] + rank;
+          border ||= placeOf[neighbour] >= rows;
+        }
         // A short row is padded with its own column, whose entries stay 0.
-        for (let link = graph.starts[node], count = 0; i < rows && count < width; link++)
-          for (let other = 0; other < fields; other++, count++, at += rows) {
-            const column = link < graph.starts[node + 1] ? placeOf[graph.columns[link]] * fields + other : i;
-            table[at] = column;
-            border ||= column >= rows;
-          }
+        for (; i < rows && at < stride + entries + rows * width; at += rows) table[at] = i;
         unknowns[start + i] = unknown;
         table[start + i] = unknown | (fixed[unknown] ? FIXED : 0) | (border ? BORDER : 0);
       }
@@ -66,13 +65,12 @@ export function gluingPattern(
   unknowns: Int32Array,
   gluing: Gluing,
 ): Pattern {
-  const fields = system.fields.length;
   const visit = (use: (local: number) => void): void => {
     for (let k = 0, start = 0; k < extents.length; start += extents[k++].unknowns)
       for (let local = start; local < start + extents[k].rows; local++)
-        if (gluing === "additive" || owner[Math.floor(unknowns[local] / fields)] === first + k) use(local);
+        if (gluing === "additive" || owner[system.layout.nodeOf(unknowns[local])] === first + k) use(local);
   };
-  const starts = new Int32Array(unknownCount(system) + 1);
+  const starts = new Int32Array(system.layout.size + 1);
   visit((local) => starts[unknowns[local] + 1]++);
   const next = accumulate(starts).slice();
   const columns = new Int32Array(starts[starts.length - 1]);

@@ -1,15 +1,17 @@
+import { largest as largestOf } from "../../common/numbers.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { Pattern } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
 import type { Gluing, LocalRequest } from "../backend.js";
 import { batchTables, gluingPattern } from "./batch-tables.js";
 import { DeviceMatrix, type ProductKernel } from "./device-matrix.js";
+import type { ElementKernel } from "./element-kernel.js";
 import { elementData, elementTable } from "./element-tables.js";
 import type { Kernel } from "./gpu.js";
 import type { KernelUnits } from "./kernel-units.js";
 import type { LocalKernels } from "./local-kernels.js";
 import { JACOBIANS, PHASE, SECTION, STAGE, STATUS, sectionCount } from "./local-protocol.js";
-import { type Extent, largest, type Plan } from "./plan.js";
+import { type Extent, LOOP_TURNS, largest, type Plan } from "./plan.js";
 import { type Buffers, floatWord, type Queue, type Span } from "./queue.js";
 
 /** What all batches of a back end share. */
@@ -21,6 +23,8 @@ export interface Setting {
   /** Per set, each subdomain's elements, in waves. */
   readonly elements: readonly Pattern[];
   readonly placeBits: number;
+  /** Per set, its kernel as printed. */
+  readonly printed: readonly ElementKernel[];
   readonly kernels: LocalKernels;
   readonly glue: ProductKernel;
   readonly units: KernelUnits;
@@ -39,6 +43,8 @@ export interface Start {
 interface BatchSet {
   readonly index: number;
   readonly elements: Int32Array;
+  /** The most that one subdomain has. */
+  readonly longest: number;
   readonly buffers: Buffers;
 }
 
@@ -66,46 +72,64 @@ export class Batch {
     const tables = batchTables(system, parts, this.extents, first);
     this.unknowns = tables.unknowns;
     this.uploaded = new Float32Array(SECTION.base * tables.unknowns.length);
+    const { fieldCount, fieldOf, unequal } = system.layout;
+    const fieldsAt = sectionCount(fieldCount) * tables.unknowns.length + fieldCount;
+    const fields = Float32Array.from(unequal ? tables.unknowns : [], (unknown) => fieldOf[unknown]);
     const length = STATUS.words * (end - first);
     this.statuses = { buffer: queue.allocate(length, "the subdomains' status"), offset: 0, length };
     this.buffers = {
       subdomains: queue.upload(tables.subdomains, "the subdomains' sizes"),
       table: queue.upload(tables.table, "the local patterns"),
       statuses: this.statuses.buffer,
-      work: queue.allocate(
-        sectionCount(system.fields.length) * tables.unknowns.length + system.fields.length,
-        "the local vectors",
-      ),
+      work: queue.allocate(fieldsAt + fields.length, "the local vectors"),
       jacobian: queue.allocate(tables.entries, "the local Jacobians"),
       band: queue.allocate(16 * tables.blocks, "the local factors"),
     };
+    queue.write(this.buffers.work, fieldsAt, fields);
     for (const [index, set] of system.sets.entries()) {
       const lists = setting.elements[index];
       const elements = lists.columns.subarray(lists.starts[first], lists.starts[end]);
       if (elements.length === 0) continue;
+      const kernelTables = setting.printed[index].tables;
       const buffers = {
         ...this.buffers,
         elements: queue.upload(elementTable(system, set, parts, lists, setting.placeBits, [first, end]), "elements"),
-        data: queue.allocate(set.data.length * elements.length, "the elements' data"),
+        data: queue.allocate(kernelTables.length + set.data.length * elements.length, "the elements' data"),
         numbers: units.numbers[index],
       };
-      this.sets.push({ index, elements, buffers });
+      queue.write(buffers.data, 0, kernelTables);
+      const longest = largestOf(this.extents.map((_, k) => lists.starts[first + k + 1] - lists.starts[first + k]));
+      this.sets.push({ index, elements, longest, buffers });
     }
   }
 
+  release(): void {
+    const own = [
+      ...Object.values(this.buffers),
+      ...this.sets.flatMap(({ buffers }) => [buffers.elements, buffers.data]),
+    ];
+    for (const buffer of own) this.setting.queue.release(buffer);
+    for (const matrix of Object.values(this.gluings)) matrix.release();
+  }
+
   uploadData(): void {
-    const { queue, system, units } = this.setting;
+    const { queue, system, units, printed } = this.setting;
     for (const { index, elements, buffers } of this.sets)
-      queue.write(buffers.data, 0, elementData(system.sets[index], elements, units.data[index]));
+      queue.write(
+        buffers.data,
+        printed[index].tables.length,
+        elementData(system.sets[index], elements, units.data[index]),
+      );
   }
 
   begin({ u, residual, fieldFactors, rowFactors, slopeWeights }: Start, request: LocalRequest): void {
-    const { queue } = this.setting;
+    const { queue, system } = this.setting;
+    const { fieldOf } = system.layout;
     const { unknowns, uploaded, buffers, extents } = this;
     const stride = unknowns.length;
     const sections = sectionCount(fieldFactors.length);
     for (let i = 0; i < stride; i++) {
-      const field = unknowns[i] % fieldFactors.length;
+      const field = fieldOf[unknowns[i]];
       const value = fieldFactors[field] * u[unknowns[i]];
       uploaded[SECTION.high * stride + i] = value;
       uploaded[SECTION.low * stride + i] = value - Math.fround(value);
@@ -169,8 +193,12 @@ export class Batch {
   }
 
   private assemble(stage: number): void {
-    for (const { index, elements, buffers } of this.sets)
-      this.dispatch(this.setting.kernels.elements[index], buffers, [stage, 0, 0, elements.length]);
+    const { kernels, printed, plan } = this.setting;
+    for (const { index, elements, longest, buffers } of this.sets) {
+      const share = plan.lanes * Math.max(1, Math.floor(LOOP_TURNS / printed[index].turns));
+      for (let begin = 0; begin < longest; begin += share)
+        this.dispatch(kernels.elements[index], buffers, [stage, begin, begin + share, elements.length]);
+    }
   }
 
   private dispatch(kernel: Kernel, buffers: Buffers, parameters: readonly number[]): void {

@@ -31,6 +31,8 @@ export class CoarseTransfers {
     private readonly host: Host,
     prolongation: SparseMatrix<Float32Array>,
     private readonly fields: Int32Array,
+    /** The field of each fine unknown. */
+    private readonly fieldOf: Uint8Array,
   ) {
     const { length } = fields;
     this.prolongation = new DeviceMatrix(queue, kernels.plain, prolongation).fill((_, k) => prolongation.values[k]);
@@ -105,7 +107,7 @@ export class CoarseTransfers {
   private copy({ matrix, rows }: Coupling, scales: Float64Array): void {
     const { magnitudes } = this;
     const { starts, columns, values } = this.host.coarseCoupling();
-    const scaled = (k: number): number => values[k] * scales[scales.length === 1 ? 0 : columns[k] % scales.length];
+    const scaled = (k: number): number => values[k] * scales[this.fieldOf[columns[k]]];
     for (let row = 0; row < magnitudes.length; row++) {
       let magnitude = 0;
       for (let k = starts[row]; k < starts[row + 1]; k++) magnitude += Math.abs(scaled(k));

@@ -1,13 +1,15 @@
 import { isZero } from "../../formula/program.js";
-import type { ElementSet } from "../../problem/system.js";
+import type { Layout } from "../../problem/layout.js";
+import type { ElementSet, KernelTables } from "../../problem/system.js";
 import { groupData } from "../float32/data-units.js";
-import { deviceProgram } from "../float32/device-program.js";
+import { type DeviceProgram, deviceProgram, packTables } from "../float32/device-program.js";
 import type { Dialect } from "../float32/dialect.js";
 import { Exponentials } from "../float32/exponentials.js";
 import { LeafPrinter } from "../float32/print-leaves.js";
 import { StepPrinter } from "../float32/print-steps.js";
 import type { MeasuredKernel } from "../float32/system-units.js";
 import { type Unit, Units } from "../float32/units.js";
+import { constants } from "./wgsl.js";
 
 /** The numbers that the smallest uniform buffer holds. More go in a storage buffer. */
 const UNIFORM_NUMBERS = 4096;
@@ -23,75 +25,140 @@ const WGSL: Dialect = {
   flag: (test) => `f32(${test})`,
   number: (index) => `numbers[${index >> 2}].${"xyzw"[index & 3]}`,
   data: (column) => `elementData(e, ${column})`,
+  table: (index) => `data[${index}]`,
   unknown: (index) => `valueOf(u${index})`,
   difference: (_, a, p, b, q) => `difference(u${a}, ${p}, u${b}, ${q})`,
 };
 
 /** An element set's kernel in WGSL. It serves whatever the set's data and uniforms become. */
-export interface ElementKernel extends MeasuredKernel {
+export class ElementKernel implements MeasuredKernel {
+  readonly units: Units = new Units(WGSL);
+  readonly dataGroups: readonly number[];
+  readonly exponentials: Exponentials;
+  readonly residualUnits: readonly (Unit | undefined)[];
+  /** They stand ahead of the elements' data. */
+  readonly tables: Float32Array<ArrayBuffer>;
+  /** The most turns of loops that one element takes. */
+  readonly turns: number;
   /** Defines `addElement`, for element.wgsl. */
   readonly source: string;
-}
+  private readonly recast: DeviceProgram;
+  private readonly leaves: LeafPrinter;
+  private readonly printer: StepPrinter;
+  private readonly rows: readonly number[];
 
-/** `placeBits` are the bits in which an element table holds a column's place within its row. */
-export function printElementKernel(set: ElementSet, fields: number, placeBits: number): ElementKernel {
-  const { arity } = set;
-  const m = arity * fields;
-  const recast = deviceProgram(set, fields);
-  const { program } = recast;
-  const units = new Units(WGSL);
-  const dataGroups = groupData(set);
-  const leaves = new LeafPrinter(units, recast, fields, dataGroups);
-  const printer = new StepPrinter(program, units, leaves);
-  const range = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
-  const local = (k: number): string => `n${Math.floor(k / fields)} + ${k % fields}`;
-
-  const add = (target: string, output: number, unit: Unit): string[] =>
-    isZero(program, output) ? [] : [`${target} += ${printer.term(program.outputs[output], unit)};`];
-  const addEntry = (row: number, column: number): string[] => {
-    const pair = (Math.floor(row / fields) * arity + Math.floor(column / fields)) * placeBits;
-    const place = `((p${pair >> 5} >> ${pair & 31}) & ${2 ** placeBits - 1}) * FIELDS + ${column % fields}`;
-    const isSum = Math.floor(row / fields) === Math.floor(column / fields);
-    const target = isSum
-      ? `work[at(d, ROW_SUMS + ${column % fields}, ${local(row)})]`
-      : `jacobian[entryAt(d, ${local(row)}, ${place})]`;
-    return add(target, 2 * m + row * m + column, leaves.entryUnit(row, column));
-  };
-  // The rows of halo nodes are no part of the subdomain.
-  const inRows = (statements: (row: number) => string[]): string[] =>
-    range(arity).flatMap((corner) => [
-      `if (n${corner} < d.rows) {`,
-      ...range(fields).flatMap((field) => statements(corner * fields + field)),
+  /** `placeBits` are the bits in which an element table holds a column's place within its row. */
+  constructor(
+    private readonly set: ElementSet,
+    private readonly layout: Layout,
+    private readonly placeBits: number,
+  ) {
+    const { arity, slots, tables } = set;
+    this.recast = deviceProgram(set, layout.fieldCount);
+    this.dataGroups = groupData(set);
+    this.leaves = new LeafPrinter(this.units, this.recast, set, this.dataGroups);
+    this.printer = new StepPrinter(this.recast.program, this.units, this.leaves);
+    this.rows = [...slots.keys()];
+    this.tables = packTables(set);
+    this.turns = 1 + (tables ? (tables.directions + 2) * (tables.points + 2) : 0);
+    const body = [
+      ...Array.from({ length: arity }, (_, corner) => `let n${corner} = elementWord(e, ${corner});`),
+      ...this.rows.map((row) => `let u${row} = loadUnknown(d, ${this.local(row)});`),
+      ...(tables ? this.pointwise(tables) : this.unrolled()),
+    ];
+    const { numberCount } = this.units;
+    const space = numberCount <= UNIFORM_NUMBERS ? "uniform" : "storage";
+    this.source = [
+      constants({ arity, place_bits: placeBits, table_words: this.tables.length }),
+      `@group(0) @binding(7) var<${space}> numbers: array<vec4f, ${Math.ceil(Math.max(numberCount, 1) / 4)}>;`,
+      "fn addElement(d: Subdomain, e: u32, withResidual: bool, withJacobian: bool) {",
+      ...body,
       "}",
-    ]);
+    ].join("\n");
+    this.exponentials = new Exponentials(set, this.recast, layout);
+    this.residualUnits = this.rows.map((row) => this.printer.unitOf(this.recast.program.outputs[row]));
+  }
 
-  const body = [
-    ...range(arity).map((corner) => `let n${corner} = elementWord(e, ${corner}) * FIELDS;`),
-    ...range(m).map((k) => `let u${k} = loadUnknown(d, ${local(k)});`),
-    ...printer.statements(program.outputs.slice(0, m)),
-    "if (withResidual) {",
-    ...inRows((row) => add(`work[at(d, RESIDUAL, ${local(row)})]`, row, leaves.rowUnit(row))),
-    "}",
-    "if (!withJacobian) { return; }",
-    ...range(Math.ceil((arity * arity * placeBits) / 32)).map((k) => `let p${k} = elementWord(e, ${arity + k});`),
-    ...printer.statements(program.outputs.slice(m)),
-    ...inRows((row) => [
-      ...add(`work[at(d, TERMS, ${local(row)})]`, m + row, leaves.rowUnit(row)),
-      ...range(m).flatMap((column) => addEntry(row, column)),
-    ]),
-  ];
-  const space = units.numberCount <= UNIFORM_NUMBERS ? "uniform" : "storage";
-  const source = [
-    `@group(0) @binding(7) var<${space}> numbers: array<vec4f, ${Math.ceil(Math.max(units.numberCount, 1) / 4)}>;`,
-    "fn addElement(d: Subdomain, e: u32, withResidual: bool, withJacobian: bool) {",
-    ...body,
-    "}",
-  ].join("\n");
-  return {
-    source,
-    units,
-    dataGroups,
-    exponentials: new Exponentials(set, recast, fields),
-    residualUnits: range(m).map((row) => printer.unitOf(program.outputs[row])),
-  };
+  private local(row: number): string {
+    const { corner, rank } = this.set.slots[row];
+    return `n${corner} + ${rank}`;
+  }
+
+  /** The statements that the outputs need, from block `first` of m up to block `end`. */
+  private steps(first: number, end?: number): string[] {
+    const m = this.rows.length;
+    return this.printer.statements(this.recast.program.outputs.slice(first * m, end && end * m));
+  }
+
+  private add(target: string, block: number, row: number): string[] {
+    const { program } = this.recast;
+    const output = block * this.rows.length + row;
+    if (isZero(program, output)) return [];
+    return [`${target} += ${this.printer.term(program.outputs[output], this.leaves.outputUnit(output))};`];
+  }
+
+  /** The rows of halo nodes are no part of the subdomain. */
+  private inRows(statements: (row: number) => string[]): string[] {
+    const { arity, slots } = this.set;
+    return Array.from({ length: arity }, (_, corner) => [
+      `if (n${corner} < d.rows) {`,
+      ...this.rows.filter((row) => slots[row].corner === corner).flatMap(statements),
+      "}",
+    ]).flat();
+  }
+
+  private unrolled(): string[] {
+    const { rows, placeBits } = this;
+    const { arity, slots } = this.set;
+    const section = (name: string, row: number): string => `work[at(d, ${name}, ${this.local(row)})]`;
+    const entry = (row: number, column: number): string => {
+      const bit = (slots[row].corner * arity + slots[column].corner) * placeBits;
+      return `jacobian[entryAt(d, ${this.local(row)}, placeIn(p${bit >> 5}, ${bit}) + ${slots[column].rank})]`;
+    };
+    const placeWords = Math.ceil((arity * arity * placeBits) / 32);
+    const fields = Array.from({ length: this.layout.fieldCount }, (_, field) => field);
+    return [
+      ...this.steps(0, 1),
+      "if (withResidual) {",
+      ...this.inRows((row) => this.add(section("RESIDUAL", row), 0, row)),
+      "}",
+      "if (!withJacobian) { return; }",
+      ...Array.from({ length: placeWords }, (_, k) => `let p${k} = elementWord(e, ${arity + k});`),
+      ...this.steps(1),
+      ...this.inRows((row) => [
+        ...this.add(section("TERMS", row), 1, row),
+        ...rows.flatMap((column) => this.add(entry(row, column), 2 + column, row)),
+        ...fields.flatMap((field) => this.add(section(`ROW_SUMS + ${field}`, row), 2 + rows.length + field, row)),
+      ]),
+    ];
+  }
+
+  /**
+   * Each pass sums m numbers over the quadrature points: the residuals, then their derivatives in each direction, and
+   * last the sizes of their terms. The physics is repeated in each, as that costs a GPU less than m x m sums in memory.
+   */
+  private pointwise({ points, directions }: KernelTables): string[] {
+    const { rows } = this;
+    const m = rows.length;
+    const sum = (block: number): string[] => rows.flatMap((row) => this.add(`s${row}`, block, row));
+    const slot = `TABLE_WORDS - 2 * (${m} - direction)`;
+    const place = (row: number): string => `placeOf(e, ${this.set.slots[row].corner}, across) + rank`;
+    return [
+      `for (var turn = u32(!withResidual); turn <= select(0u, ${directions + 1}u, withJacobian); turn++) {`,
+      "let direction = turn - 1;",
+      ...rows.map((row) => `var s${row} = 0.0;`),
+      `for (var point = 0u; point < ${points}; point++) {`,
+      ...[...this.steps(0, 1), "if (turn == 0) {", ...sum(0), "} else {"],
+      ...[...this.steps(2), `if (direction < ${directions}) {`, ...sum(2), "} else {"],
+      ...[...this.steps(1, 2), ...sum(1), "}}}"],
+      `if (direction < ${m}) {`,
+      `let across = u32(data[${slot}]);`,
+      `let rank = u32(data[${slot} + 1]);`,
+      ...this.inRows((row) => [`jacobian[entryAt(d, ${this.local(row)}, ${place(row)})] += s${row};`]),
+      "} else {",
+      `let section = select(select(TERMS, ROW_SUMS + direction - ${m}, direction < ${directions}), RESIDUAL, turn == 0);`,
+      ...this.inRows((row) => [`work[at(d, section, ${this.local(row)})] += s${row};`]),
+      "}}",
+    ];
+  }
 }

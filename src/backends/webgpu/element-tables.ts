@@ -1,16 +1,17 @@
 import { BackendError } from "../../common/errors.js";
-import type { Decomposition } from "../../decomposition/decomposition.js";
+import { bandOf, type Decomposition } from "../../decomposition/decomposition.js";
 import { numberLocally } from "../../decomposition/local-elements.js";
 import { enlarged, type Pattern } from "../../linalg/sparse.js";
 import type { ElementSet, System } from "../../problem/system.js";
 import { NO_ELEMENT } from "./local-protocol.js";
+import { rowLength } from "./plan.js";
 
-/** The bits that a column's place within its row of the graph takes. */
-export function placeBitsOf({ graph, nodeCount }: System): number {
-  let degree = 0;
-  for (let node = 0; node < nodeCount; node++) degree = Math.max(degree, graph.starts[node + 1] - graph.starts[node]);
-  if (degree > 2 ** 16) throw new BackendError(`a node with ${degree} neighbours is too much for WebGPU`);
-  return degree > 2 ** 8 ? 16 : 8;
+/** The bits that a column's place within its row of the Jacobian takes. */
+export function placeBitsOf(system: System): number {
+  let longest = 0;
+  for (let node = 0; node < system.nodeCount; node++) longest = Math.max(longest, rowLength(system, node));
+  if (longest > 2 ** 16) throw new BackendError(`an equation in ${longest} unknowns is too much for WebGPU`);
+  return longest > 2 ** 8 ? 16 : 8;
 }
 
 /** The columns of a set's element table. */
@@ -40,8 +41,8 @@ export function intoWaves(
   // For each node, the last pass that took one of its elements.
   const takenIn = new Int32Array(system.nodeCount);
   for (let s = 0, pass = 1; s < parts.count; s++) {
-    numberLocally(parts, s, placeOf);
-    const size = parts.sizes[s];
+    numberLocally(system.layout, parts, s, placeOf);
+    const size = bandOf(system.layout, parts, s).rows;
     for (let end = lists.starts[s + 1]; end > lists.starts[s]; pass++) {
       let kept = lists.starts[s];
       for (let k = kept; k < end; k++) {
@@ -63,7 +64,7 @@ export function intoWaves(
 
 /** The table of element.wgsl for subdomains `first` to `end - 1`, whose elements `lists` gives. */
 export function elementTable(
-  { graph, nodeCount }: System,
+  { graph, nodeCount, layout }: System,
   set: ElementSet,
   parts: Decomposition,
   lists: Pattern,
@@ -78,7 +79,7 @@ export function elementTable(
   const placeOf = new Int32Array(nodeCount);
   for (let s = first; s < end; s++) {
     table[s - first + 1] = lists.starts[s + 1] - offset;
-    numberLocally(parts, s, placeOf);
+    numberLocally(layout, parts, s, placeOf);
     for (let k = lists.starts[s]; k < lists.starts[s + 1]; k++) {
       const at = head + k - offset;
       const corners = lists.columns[k] * arity;
@@ -88,7 +89,8 @@ export function elementTable(
         const row = graph.starts[nodes[corners + a]];
         for (let b = 0; b < arity; b++) {
           let place = 0;
-          while (graph.columns[row + place] < nodes[corners + b]) place++;
+          for (let link = row; graph.columns[link] < nodes[corners + b]; link++)
+            place += layout.width(graph.columns[link]);
           const bit = (a * arity + b) * placeBits;
           table[at + (arity + (bit >> 5)) * slots] |= place << (bit & 31);
         }

@@ -4,9 +4,12 @@ import type { System } from "../../problem/system.js";
 import type { Backend, BackendOptions, Host } from "../backend.js";
 import { openGpu } from "./adapters.js";
 import { CoarseTransfers } from "./coarse-transfers.js";
+import { compileProducts } from "./device-matrix.js";
 import type { Limits } from "./gpu.js";
+import { LocalSolver } from "./local-solver.js";
 import { Queue } from "./queue.js";
-import { type DeviceParts, setUp } from "./set-up.js";
+import { type Batches, setUpBatches } from "./set-up.js";
+import { compileVectorKernels, DeviceVectors } from "./vectors.js";
 
 export { type AdapterListing, listWebGpuAdapters } from "./adapters.js";
 
@@ -33,7 +36,7 @@ export async function createWebGpuBackend(
     const gpu = await openGpu(options.platform, options.adapter);
     queue = new Queue(gpu, { ...gpu.limits, ...options.limits });
     const manyLanes = options.shape ? options.shape === "workgroup" : !gpu.adapter.software;
-    return assemble(queue, await setUp(queue, system, parts, base.host, manyLanes), base);
+    return await assemble(queue, system, parts, base, manyLanes);
   } catch (error) {
     await queue?.dispose();
     await base.dispose();
@@ -41,7 +44,22 @@ export async function createWebGpuBackend(
   }
 }
 
-function assemble(queue: Queue, { solver, vectors, products, lanes }: DeviceParts, base: Backend): Backend {
+async function assemble(
+  queue: Queue,
+  system: System,
+  parts: Decomposition,
+  base: Backend,
+  manyLanes: boolean,
+): Promise<Backend> {
+  const setUp = (pivoting: boolean): Promise<Batches> => setUpBatches(queue, system, parts, { manyLanes, pivoting });
+  const [batches, vectorKernels, products] = await Promise.all([
+    setUp(false),
+    compileVectorKernels(queue.gpu, manyLanes),
+    compileProducts(queue.gpu, manyLanes),
+  ]);
+  const vectors = new DeviceVectors(queue, vectorKernels, system.layout);
+  const solver = new LocalSolver(batches, () => setUp(true), base.host, vectors);
+  await queue.settle();
   let transfers: CoarseTransfers | undefined;
   const coarse = (): CoarseTransfers => {
     if (!transfers) throw new Error("No coarse space is set.");
@@ -73,7 +91,7 @@ function assemble(queue: Queue, { solver, vectors, products, lanes }: DevicePart
     setCoarseSpace(prolongation, fields): void {
       base.setCoarseSpace(prolongation, fields);
       transfers?.release();
-      transfers = new CoarseTransfers(queue, products, base.host, prolongation, fields);
+      transfers = new CoarseTransfers(queue, products, base.host, prolongation, fields, system.layout.fieldOf);
     },
     setScaling(scaling): void {
       base.setScaling(scaling);
@@ -90,7 +108,7 @@ function assemble(queue: Queue, { solver, vectors, products, lanes }: DevicePart
       precision: "float32",
       threads: base.info().threads,
       onCpu: ["float64 residuals", "coarse problem"],
-      device: { ...queue.report(), lanesPerSubdomain: lanes },
+      device: { ...queue.report(), lanesPerSubdomain: solver.setting.plan.lanes },
     }),
     async dispose(): Promise<void> {
       await queue.dispose();

@@ -22,6 +22,7 @@ export async function compileLocalKernels(
   const prelude = [
     protocolSource(),
     constants({ fields: plan.fields, lanes: plan.lanes, teams_per_group: plan.teamsPerGroup }),
+    constants({ equal_nodes: Number(plan.equalNodes), pivoting: Number(plan.pivoting) }),
     shaders.grid,
     shaders.sealed,
     shaders.subdomain,
@@ -31,8 +32,8 @@ export async function compileLocalKernels(
   const pieces = alone ? shaders.factorBlocks : constants({ window_reach: plan.windowReach }) + shaders.factorRows;
   const sweeps = alone ? shaders.substituteRows : constants({ held_rows: plan.heldRows }) + shaders.substituteColumns;
   const [factor, solve, judge, ...elements] = await Promise.all([
-    compile(shaders.band, pieces, shaders.factor),
-    compile(shaders.band, sweeps, shaders.solve),
+    compile(shaders.band, shaders.copyRows, plan.pivoting ? shaders.factorPivoted : pieces + shaders.factor),
+    compile(shaders.band, plan.pivoting ? shaders.substitutePivoted : sweeps, shaders.solve),
     compile(shaders.judge),
     ...elementSources.map((source) => compile(shaders.functions, shaders.element, source)),
   ]);

@@ -2,7 +2,7 @@
 import { MAX_TRIALS, ROUNDING_FLOOR } from "../local-search.js";
 import { constants } from "./wgsl.js";
 
-/** The sections of a batch's `work` buffer, each with a number per local unknown. The slopes' weights follow them. */
+/** The sections of a batch's `work` buffer, each with a number per local unknown. */
 export const SECTION = {
   /** The state u, as the sum of two floats. */
   high: 0,
@@ -47,7 +47,7 @@ export const STAGE = { step: 0, trial: 1, final: 2, product: 3 } as const;
 export const JACOBIANS = { solution: 0, start: 1, last: 2 } as const;
 
 /** The words of `Status` that the host touches, and how many it has. */
-export const STATUS = { phase: 0, steps: 1, solved: 2, fall: 9, words: 10 } as const;
+export const STATUS = { phase: 0, steps: 1, solved: 2, fall: 9, unstable: 10, words: 11 } as const;
 
 /** Flags on a local unknown's global number: it has a boundary value, or its row reaches into the halo. */
 export const FIXED = 2 ** 31;

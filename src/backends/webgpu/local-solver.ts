@@ -4,6 +4,7 @@ import { MAX_TRIALS } from "../local-search.js";
 import type { Batch, Setting, Start } from "./batch.js";
 import { PHASE, SECTION, STAGE, STATUS } from "./local-protocol.js";
 import type { Span } from "./queue.js";
+import type { Batches } from "./set-up.js";
 import type { DeviceVectors } from "./vectors.js";
 
 /** The most rounds queued between two looks at the subdomains' status. */
@@ -15,6 +16,8 @@ interface Progress {
   readonly busy: Batch[];
   readonly unfactored: Batch[];
   readonly unsolved: number;
+  /** Whether some factors needed more row exchanges than they had room for. */
+  readonly unstable: boolean;
 }
 
 /** Drives the subdomains' Newton solves on the device, and applies their Jacobians. */
@@ -26,12 +29,18 @@ export class LocalSolver {
   private dataIsStale = true;
   private hasFactors = false;
 
+  setting: Setting;
+  private batches: readonly Batch[];
+
+  /** `withPivoting` sets the subdomains up again, with room for row exchanges. */
   constructor(
-    private readonly setting: Setting,
-    private readonly batches: readonly Batch[],
+    { setting, all }: Batches,
+    private readonly withPivoting: () => Promise<Batches>,
     private readonly host: Host,
     private readonly vectors: DeviceVectors,
   ) {
+    this.setting = setting;
+    this.batches = all;
     this.residual = host.allocate();
     this.steps = new Int32Array(setting.parts.count);
     setting.queue.reserveReadback(STATUS.words * setting.parts.count);
@@ -51,7 +60,11 @@ export class LocalSolver {
     const start = this.prepare(u);
     const reuse = asked.reuse && this.hasFactors && asked.maxSteps > 0 && asked.jacobians !== "start";
     for (const batch of batches) batch.begin(start, { ...asked, reuse });
-    const { unfactored, unsolved } = await this.iterate(asked.maxSteps);
+    const { unfactored, unsolved, unstable } = await this.iterate(asked.maxSteps);
+    if (unstable) {
+      await this.allowPivoting();
+      return this.solve(u, asked, out);
+    }
     this.gluing = asked.gluing;
     this.hasFactors = true;
     for (const batch of batches) batch.glue(SECTION.correction, this.gluing, vectors.scratch);
@@ -61,6 +74,13 @@ export class LocalSolver {
     this.setting.queue.submit();
     await glued;
     return { steps: this.steps, unsolved };
+  }
+
+  private async allowPivoting(): Promise<void> {
+    for (const batch of this.batches) batch.release();
+    ({ setting: this.setting, all: this.batches } = await this.withPivoting());
+    this.dataIsStale = true;
+    this.hasFactors = false;
   }
 
   product(v: Span, out: Span): void {
@@ -104,7 +124,7 @@ export class LocalSolver {
           if (maxSteps > 0) batch.judge();
         }
       const progress = await this.readProgress();
-      if (progress.busy.length === 0) return progress;
+      if (progress.busy.length === 0 || progress.unstable) return progress;
       busy = progress.busy;
     }
     throw new BackendError("the WebGPU device did not finish the local solves");
@@ -113,7 +133,7 @@ export class LocalSolver {
   private async readProgress(): Promise<Progress> {
     const { batches, steps } = this;
     const [busy, unfactored] = [new Set<Batch>(), new Set<Batch>()];
-    let [unsolved, garbled] = [0, false];
+    let [unsolved, garbled, unstable] = [0, false, false];
     const spans = batches.map((batch) => batch.statuses);
     await this.setting.queue.read(spans, (bytes) => {
       const words = new Uint32Array(bytes, 0, STATUS.words * steps.length);
@@ -122,13 +142,15 @@ export class LocalSolver {
         for (const end = at + batch.statuses.length; at < end; at += STATUS.words) {
           const phase = words[at + STATUS.phase];
           garbled ||= phase < PHASE.start || phase > PHASE.done;
+          unstable ||= words[at + STATUS.unstable] === 1;
           if (phase < PHASE.final) busy.add(batch);
           if (phase === PHASE.final) unfactored.add(batch);
           steps[at / STATUS.words] = words[at + STATUS.steps];
           unsolved += 1 - words[at + STATUS.solved];
         }
     });
-    if (garbled) throw new BackendError("the WebGPU device returned nonsense");
-    return { busy: [...busy], unfactored: [...unfactored], unsolved };
+    if (garbled || (unstable && this.setting.plan.pivoting))
+      throw new BackendError("the WebGPU device returned nonsense");
+    return { busy: [...busy], unfactored: [...unfactored], unsolved, unstable };
   }
 }

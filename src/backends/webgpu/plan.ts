@@ -1,13 +1,12 @@
 import { BackendError } from "../../common/errors.js";
-import type { Decomposition } from "../../decomposition/decomposition.js";
-import type { Pattern } from "../../linalg/sparse.js";
+import { bandOf, type Decomposition, nodesOf } from "../../decomposition/decomposition.js";
 import type { System } from "../../problem/system.js";
 import type { Limits } from "./gpu.js";
 import { STATUS, sectionCount } from "./local-protocol.js";
 import { roundUp } from "./wgsl.js";
 
 /** llvmpipe silently ends an invocation's loops after 65,535 turns in all. */
-const LOOP_TURNS = 60_000;
+export const LOOP_TURNS = 60_000;
 /** The multiplications of one dispatch, so that no driver's watchdog takes it for a hang. */
 const DISPATCH_WORK = 4e9;
 /** The most lanes that compatibility mode allows. */
@@ -35,6 +34,10 @@ export interface Extent {
 export interface Plan {
   readonly extents: readonly Extent[];
   readonly fields: number;
+  /** Whether every node holds every field. */
+  readonly equalNodes: boolean;
+  /** Whether factors exchange rows across the whole band. */
+  readonly pivoting: boolean;
   readonly lanes: number;
   readonly teamsPerGroup: number;
   /** The block rows that one dispatch factors, and the steps that it takes of a triangular solve. */
@@ -45,15 +48,20 @@ export interface Plan {
   readonly heldRows: number;
 }
 
-function measure({ graph, fields }: System, parts: Decomposition, s: number): Extent {
-  const first = parts.starts[s];
-  let degree = 0;
-  for (let k = first; k < first + parts.sizes[s]; k++)
-    degree = Math.max(degree, graph.starts[parts.nodes[k] + 1] - graph.starts[parts.nodes[k]]);
-  const rows = parts.sizes[s] * fields.length;
-  const reach = Math.ceil(((parts.bandwidths[s] + 1) * fields.length - 1) / 4);
-  const unknowns = roundUp((parts.starts[s + 1] - first) * fields.length, 4);
-  return { rows, width: degree * fields.length, reach, unknowns, blocks: Math.ceil(rows / 4) * (2 * reach + 1) };
+/** The entries in each of a node's rows of the Jacobian. */
+export function rowLength({ graph, layout }: System, node: number): number {
+  if (!layout.unequal) return layout.fieldCount * (graph.starts[node + 1] - graph.starts[node]);
+  return layout.countAt(graph.columns.subarray(graph.starts[node], graph.starts[node + 1]));
+}
+
+function measure(system: System, parts: Decomposition, s: number, pivoting: boolean): Extent {
+  const nodes = nodesOf(parts, s);
+  let width = 0;
+  for (let k = 0; k < parts.sizes[s]; k++) width = Math.max(width, rowLength(system, nodes[k]));
+  const { rows, bandwidth } = bandOf(system.layout, parts, s);
+  const reach = Math.ceil(bandwidth / 4);
+  const blocks = Math.ceil(rows / 4) * ((pivoting ? 3 : 2) * reach + 1);
+  return { rows, width, reach, unknowns: roundUp(system.layout.countAt(nodes), 4), blocks };
 }
 
 export function largest(extents: readonly Extent[], key: keyof Extent): number {
@@ -64,20 +72,22 @@ export function largest(extents: readonly Extent[], key: keyof Extent): number {
 function stepsPerDispatch(
   extents: readonly Extent[],
   fields: number,
-  elements: number,
+  pivoting: boolean,
   lanes: number,
 ): Pick<Plan, "factorSteps" | "solveSteps"> {
   const [rows, width, reach] = (["rows", "width", "reach"] as const).map((key) => largest(extents, key));
   // Upper bounds on the turns of one lane's loops.
   const share = (count: number): number => Math.ceil(count / lanes) + 1;
-  const overRows = Math.max(share(rows) * (width + fields + 8), share(elements));
-  const copyRow = 2 * (reach + width) + 4 * fields + 6;
+  const overRows = share(rows) * (width + fields + 8);
+  const copyRow = 3 * reach + 2 * width + fields + 8;
   const firstCopy = share(4 * reach + lanes + 4) * copyRow;
   const pieces = share(lanes === 1 ? reach + 1 : 4 * (reach + 1));
-  const factorStep = (2 * pieces + share(fields)) * (reach + 2) + Math.ceil((4 * copyRow) / lanes) + 8;
+  const [factorStep, solveStep] = pivoting
+    ? [4 * (4 * reach + 8 + share(4 * reach + 4) * (2 * reach + 4)), 4 * (share(8 * reach + 4) + 2)]
+    : [(2 * pieces + share(fields)) * (reach + 2), pieces + 2];
   return {
-    factorSteps: Math.floor((LOOP_TURNS - firstCopy) / factorStep),
-    solveSteps: Math.floor((LOOP_TURNS - overRows) / (pieces + 2)),
+    factorSteps: Math.floor((LOOP_TURNS - firstCopy) / (factorStep + Math.ceil((4 * copyRow) / lanes) + 8)),
+    solveSteps: Math.floor((LOOP_TURNS - overRows) / solveStep),
   };
 }
 
@@ -85,20 +95,17 @@ function stepsPerDispatch(
 export function planWork(
   system: System,
   parts: Decomposition,
-  elements: readonly Pattern[],
   limits: Limits,
   manyLanes: boolean,
+  pivoting: boolean,
 ): Plan {
-  const extents = Array.from({ length: parts.count }, (_, s) => measure(system, parts, s));
+  const extents = Array.from({ length: parts.count }, (_, s) => measure(system, parts, s, pivoting));
   const fields = system.fields.length;
   const [rows, reach] = [largest(extents, "rows"), largest(extents, "reach")];
-  let mostElements = 0;
-  for (const { starts } of elements)
-    for (let s = 0; s < parts.count; s++) mostElements = Math.max(mostElements, starts[s + 1] - starts[s]);
   const team = (manyLanes ? HARDWARE_LANES : SOFTWARE_LANES)
     // Hardware wants a lane for every row of the band.
     .filter((lanes) => !manyLanes || lanes >= Math.min(4 * (reach + 1), MOST_LANES))
-    .map((lanes) => ({ lanes, ...stepsPerDispatch(extents, fields, mostElements, lanes) }))
+    .map((lanes) => ({ lanes, ...stepsPerDispatch(extents, fields, pivoting, lanes) }))
     .find(({ factorSteps, solveSteps }) => factorSteps >= 1 && solveSteps >= FEWEST_SOLVE_STEPS);
   if (!team)
     throw new BackendError(
@@ -112,6 +119,8 @@ export function planWork(
     ...team,
     extents,
     fields,
+    equalNodes: !system.layout.unequal,
+    pivoting,
     teamsPerGroup: team.lanes === 1 ? 8 : 1,
     windowReach: windowFits ? reach : 0,
     heldRows: 4 * heldRows <= room ? heldRows : 0,
@@ -120,14 +129,20 @@ export function planWork(
 
 /**
  * Cuts the subdomains into the runs that one set of buffers and one dispatch can take, and returns where they start
- * and end. `elementWords(s)` gives what subdomain s adds to each element set's largest buffer.
+ * and end. `elementWords(s)` gives what subdomain s adds to each element set's largest buffer, and
+ * `tableWords` what such a buffer holds besides.
  */
-export function cutIntoBatches(plan: Plan, limits: Limits, elementWords: (s: number) => number[]): number[] {
+export function cutIntoBatches(
+  plan: Plan,
+  limits: Limits,
+  tableWords: number,
+  elementWords: (s: number) => number[],
+): number[] {
   // Each need is a share of its limit. The margin is for the few words that a buffer holds per batch.
-  const words = limits.bufferBytes / 4 - 256;
+  const words = limits.bufferBytes / 4 - 256 - tableWords;
   const needs = plan.extents.map(({ rows, width, reach, unknowns, blocks }, s) => {
     const buffers = [
-      sectionCount(plan.fields) * unknowns + STATUS.words,
+      (sectionCount(plan.fields) + Number(!plan.equalNodes)) * unknowns + STATUS.words,
       unknowns + rows * width,
       16 * blocks,
       ...elementWords(s),
@@ -137,7 +152,7 @@ export function cutIntoBatches(plan: Plan, limits: Limits, elementWords: (s: num
         `a subdomain of ${rows} unknowns needs a buffer of ${4 * Math.max(...buffers)} bytes, ` +
           `over this adapter's limit of ${limits.bufferBytes}: use more subdomains`,
       );
-    const work = 64 * (reach + 1) ** 2 * Math.min(rows / 4, plan.factorSteps);
+    const work = (plan.pivoting ? 128 : 64) * (reach + 1) ** 2 * Math.min(rows / 4, plan.factorSteps);
     return [...buffers.map((count) => count / words), work / DISPATCH_WORK];
   });
   const totals = needs.reduce((sum, need) => sum.map((total, k) => total + need[k]), needs[0]?.map(() => 0) ?? []);

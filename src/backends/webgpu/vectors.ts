@@ -1,5 +1,6 @@
 import { combine, dots, grid } from "../../generated/shaders.js";
 import type { Vector, VectorSpace } from "../../linalg/vector-space.js";
+import type { Layout } from "../../problem/layout.js";
 import type { Gpu, Kernel } from "./gpu.js";
 import { floatWord, type Queue, type Span } from "./queue.js";
 import { constants, roundUp } from "./wgsl.js";
@@ -37,6 +38,7 @@ export class DeviceVectors implements VectorSpace {
   scales: Float64Array = Float64Array.of(1);
   /** A vector outside the pool, which any operation may overwrite. */
   readonly scratch: Span;
+  private readonly length: number;
   private readonly stride: number;
   private readonly perBlock: number;
   private readonly tiles: number;
@@ -48,8 +50,10 @@ export class DeviceVectors implements VectorSpace {
   constructor(
     private readonly queue: Queue,
     private readonly kernels: VectorKernels,
-    private readonly length: number,
+    private readonly layout: Layout,
   ) {
+    const length = layout.size;
+    this.length = length;
     this.stride = roundUp(length, 4);
     this.scratch = { buffer: queue.allocate(this.stride, "a vector"), offset: 0, length };
     this.perBlock = Math.min(TERMS, Math.floor(queue.limits.bufferBytes / (4 * this.stride)));
@@ -72,11 +76,9 @@ export class DeviceVectors implements VectorSpace {
   }
 
   upload(values: Float64Array, factor: number, out: Vector): void {
-    const { narrowed, scales } = this;
-    for (let field = 0; field < scales.length; field++) {
-      const weight = factor / scales[field];
-      for (let i = field; i < narrowed.length; i += scales.length) narrowed[i] = weight * values[i];
-    }
+    const { narrowed } = this;
+    const [{ fieldOf }, weights] = [this.layout, this.scales.map((scale) => factor / scale)];
+    for (let i = 0; i < narrowed.length; i++) narrowed[i] = weights[fieldOf[i]] * values[i];
     const { buffer, offset } = this.span(out);
     this.queue.write(buffer, offset, narrowed);
   }
@@ -87,13 +89,10 @@ export class DeviceVectors implements VectorSpace {
 
   /** out = factor * span, in the problem's units */
   read(span: Span, factor: number, out: Float64Array): Promise<void> {
-    const { scales } = this;
+    const [{ fieldOf }, weights] = [this.layout, this.scales.map((scale) => factor * scale)];
     return this.queue.read([span], (words) => {
       const values = new Float32Array(words, 0, span.length);
-      for (let field = 0; field < scales.length; field++) {
-        const weight = factor * scales[field];
-        for (let i = field; i < values.length; i += scales.length) out[i] = weight * values[i];
-      }
+      for (let i = 0; i < values.length; i++) out[i] = weights[fieldOf[i]] * values[i];
     });
   }
 

@@ -1,35 +1,33 @@
-import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { System } from "../../problem/system.js";
 import { BORDER, depths, FIXED, INNER } from "../depths.js";
+import type { FieldView } from "../field-view.js";
 import { sampledMedian } from "../sampling.js";
 import type { Network } from "./network.js";
 
 /** The diffusion in one field's block of the Jacobian: the negative off-diagonal entries of its symmetric part. */
-export function fineNetwork(system: System, jacobian: SparseMatrix, field: number): Network {
-  const { graph, nodeCount } = system;
-  const depth = depths(system, field);
+export function fineNetwork(view: FieldView, block: Float64Array): Network {
+  const { graph, nodeCount } = view;
+  const depth = depths(view);
   const weights = new Float32Array(graph.starts[nodeCount]);
-  const diagonal = diagonalOf(system, jacobian, field);
+  const diagonal = diagonalOf(view, block);
   const unit = sampledMedian(nodeCount, (node) => (depth[node] === INNER ? Math.abs(diagonal[node]) : 0));
   // With no sign of diffusion away from the fixed nodes, the shape of the mesh is all that there is to go by.
-  if (unit > 0) takeRows(system, jacobian, field, diagonal, unit, weights);
+  if (unit > 0) takeRows(view, block, diagonal, unit, weights);
   for (let node = 0; node < nodeCount; node++)
-    if (depth[node] !== FIXED && !diffuses(system, weights, depth, node))
-      guessRow(system, weights, node, Math.abs(diagonal[node]) / unit);
-  symmetrise(system, weights, depth);
-  for (let node = 0; node < nodeCount; node++) if (depth[node] === BORDER) tameBorder(system, weights, depth, node);
-  return toNetwork(system, weights, depth);
+    if (depth[node] !== FIXED && !diffuses(view, weights, depth, node))
+      guessRow(view, weights, node, Math.abs(diagonal[node]) / unit);
+  symmetrise(view, weights, depth);
+  for (let node = 0; node < nodeCount; node++)
+    if (depth[node] === BORDER) extrapolateToBoundary(view, weights, depth, node);
+  return toNetwork(view, weights, depth);
 }
 
-function diagonalOf({ graph, nodeCount, fields }: System, jacobian: SparseMatrix, field: number): Float64Array {
+function diagonalOf({ graph, nodeCount }: FieldView, block: Float64Array): Float64Array {
   const { starts, columns } = graph;
-  const count = fields.length;
   const diagonal = new Float64Array(nodeCount);
   for (let node = 0; node < nodeCount; node++) {
     let k = starts[node];
     while (columns[k] < node) k++;
-    const value = jacobian.values[jacobian.starts[node * count + field] + (k - starts[node]) * count + field];
-    if (Number.isFinite(value)) diagonal[node] = value;
+    if (Number.isFinite(block[k])) diagonal[node] = block[k];
   }
   return diagonal;
 }
@@ -38,28 +36,24 @@ function diagonalOf({ graph, nodeCount, fields }: System, jacobian: SparseMatrix
 const RANGE = 1e15;
 
 function takeRows(
-  { graph, nodeCount, fields }: System,
-  jacobian: SparseMatrix,
-  field: number,
+  { graph, nodeCount }: FieldView,
+  block: Float64Array,
   diagonal: Float64Array,
   unit: number,
   weights: Float32Array,
 ): void {
   const { starts, columns } = graph;
-  const { values } = jacobian;
-  const count = fields.length;
   for (let node = 0; node < nodeCount; node++) {
     const size = Math.abs(diagonal[node]) / unit;
     if (size < 1 / RANGE) continue;
     const scale = -Math.min(size, RANGE) / diagonal[node];
-    let at = jacobian.starts[node * count + field] + field;
-    for (let k = starts[node], end = starts[node + 1]; k < end; k++, at += count)
-      if (columns[k] !== node) weights[k] = scale * values[at];
+    for (let k = starts[node], end = starts[node + 1]; k < end; k++)
+      if (columns[k] !== node) weights[k] = scale * block[k];
   }
 }
 
 /** False for a row that is zero, not finite, or ruled by a mass matrix. */
-function diffuses({ graph }: System, weights: Float32Array, depth: Uint8Array, node: number): boolean {
+function diffuses({ graph }: FieldView, weights: Float32Array, depth: Uint8Array, node: number): boolean {
   let sum = 0;
   let inward = depth[node] === INNER ? 1 : -1;
   for (let k = graph.starts[node], end = graph.starts[node + 1]; k < end; k++) {
@@ -70,7 +64,12 @@ function diffuses({ graph }: System, weights: Float32Array, depth: Uint8Array, n
 }
 
 /** Weights that fall with the square of distance, and add up to `size` where that is usable. */
-function guessRow({ graph, coordinates, dimension }: System, weights: Float32Array, node: number, size: number): void {
+function guessRow(
+  { graph, coordinates, dimension }: FieldView,
+  weights: Float32Array,
+  node: number,
+  size: number,
+): void {
   const { starts, columns } = graph;
   const closeness = (other: number): number => {
     if (other === node) return 0;
@@ -85,7 +84,7 @@ function guessRow({ graph, coordinates, dimension }: System, weights: Float32Arr
   for (let k = starts[node]; k < starts[node + 1]; k++) weights[k] = scale * closeness(columns[k]);
 }
 
-function symmetrise({ graph, nodeCount }: System, weights: Float32Array, depth: Uint8Array): void {
+function symmetrise({ graph, nodeCount }: FieldView, weights: Float32Array, depth: Uint8Array): void {
   const { starts, columns } = graph;
   // Rows are sorted, so the mirror images of the upper entries come up in order.
   const mirrors = starts.slice();
@@ -105,7 +104,7 @@ function symmetrise({ graph, nodeCount }: System, weights: Float32Array, depth: 
 }
 
 /** The first guess jumps next to fixed nodes, so a nonlinear law is far off there. Ties go by the next layer's. */
-function tameBorder({ graph }: System, weights: Float32Array, depth: Uint8Array, node: number): void {
+function extrapolateToBoundary({ graph }: FieldView, weights: Float32Array, depth: Uint8Array, node: number): void {
   const { starts, columns } = graph;
   let [inward, outward, fixedCount] = [0, 0, 0];
   for (let k = starts[node]; k < starts[node + 1]; k++)
@@ -125,7 +124,7 @@ function tameBorder({ graph }: System, weights: Float32Array, depth: Uint8Array,
 }
 
 /** Moves the ties to fixed nodes out of the weights, into the anchors. */
-function toNetwork({ graph, nodeCount }: System, weights: Float32Array, depth: Uint8Array): Network {
+function toNetwork({ graph, nodeCount }: FieldView, weights: Float32Array, depth: Uint8Array): Network {
   const { starts, columns } = graph;
   const anchors = new Float64Array(nodeCount);
   const masses = new Float64Array(nodeCount);

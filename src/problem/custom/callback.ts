@@ -1,5 +1,6 @@
 import { InputError } from "../../common/errors.js";
 import { type Pattern, rowCount } from "../../linalg/sparse.js";
+import type { Layout } from "../layout.js";
 import { type Callback, type System, unknownPattern } from "../system.js";
 import { Differences, type VectorFunction } from "./differences.js";
 import { readIndices } from "./schema.js";
@@ -66,26 +67,26 @@ export function readUserFunction({
 }
 
 /** The pairs of nodes that a pattern couples, as elements for `nodeGraph`. */
-export function coupledNodes(pattern: Pattern, fields: number): { nodes: Int32Array; arity: number } {
+export function coupledNodes(pattern: Pattern, layout: Layout): { nodes: Int32Array; arity: number } {
   const { starts, columns } = pattern;
   const nodes = new Int32Array(2 * columns.length);
   for (let row = 0; row < rowCount(pattern); row++)
     for (let k = starts[row]; k < starts[row + 1]; k++) {
-      nodes[2 * k] = Math.floor(row / fields);
-      nodes[2 * k + 1] = Math.floor(columns[k] / fields);
+      nodes[2 * k] = layout.nodeOf(row);
+      nodes[2 * k + 1] = layout.nodeOf(columns[k]);
     }
   return { nodes, arity: 2 };
 }
 
 /** The user's function as a term of a System, whose pattern holds the user's. */
-export function toCallback(user: UserFunction, system: Pick<System, "graph" | "fields" | "nodeCount">): Callback {
+export function toCallback(user: UserFunction, system: Pick<System, "graph" | "layout">): Callback {
   const { pattern, residual } = user;
   const whole = unknownPattern(system);
   const places = new Int32Array(pattern.columns.length);
   for (let row = 0; row < rowCount(pattern); row++)
     for (let k = pattern.starts[row]; k < pattern.starts[row + 1]; k++)
       places[k] = whole.columns.indexOf(pattern.columns[k], whole.starts[row]);
-  const differences = user.jacobian ? undefined : new Differences(residual, pattern, system.fields.length);
+  const differences = user.jacobian ? undefined : new Differences(residual, pattern, system.layout);
   const values = new Float64Array(places.length);
   return {
     residual,

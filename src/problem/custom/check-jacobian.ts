@@ -1,4 +1,5 @@
 import { InputError } from "../../common/errors.js";
+import type { Layout } from "../layout.js";
 import { readUserFunction, type UserFunction } from "./callback.js";
 import { Differences } from "./differences.js";
 import { lowerSystem } from "./lower.js";
@@ -27,11 +28,10 @@ function evaluated({ residual }: UserFunction, u: Float64Array): Float64Array {
 }
 
 /** Near the first guess but not at it, since at a uniform state many wrong terms vanish. */
-function tellingState(user: UserFunction, guess: Float64Array, fields: number): Float64Array {
-  const peaks = new Float64Array(fields);
-  for (let i = 0; i < guess.length; i++) peaks[i % fields] = Math.max(peaks[i % fields], Math.abs(guess[i]));
+function tellingState(user: UserFunction, guess: Float64Array, layout: Layout): Float64Array {
+  const peaks = layout.peaks(guess);
   const near = (share: number): Float64Array =>
-    guess.map((value, i) => value + share * scatter(i) * (peaks[i % fields] || 1));
+    guess.map((value, i) => value + share * scatter(i) * (peaks[layout.fieldOf[i]] || 1));
   return [0.1, -0.1, 1e-3].map(near).find((u) => evaluated(user, u).every(Number.isFinite)) ?? guess;
 }
 
@@ -63,10 +63,10 @@ export function checkJacobian(spec: SystemSpec, at?: ArrayLike<number>): Jacobia
   const user = readUserFunction(spec);
   if (!user) throw new InputError('checkJacobian is for a "residual" function. Elements are differentiated exactly.');
   const model = lowerSystem(spec);
-  const { fixed, fields } = model.system;
+  const { fixed, fields, layout } = model.system;
   const guess = model.initial();
   model.imposeBoundary(guess);
-  const u = at ? readColumn("the state", at, guess.length, "unknown") : tellingState(user, guess, fields.length);
+  const u = at ? readColumn("the state", at, guess.length, "unknown") : tellingState(user, guess, layout);
   const base = evaluated(user, u);
   const undefinedRow = base.findIndex((value, row) => !fixed[row] && !Number.isFinite(value));
   if (undefinedRow >= 0)
@@ -75,7 +75,7 @@ export function checkJacobian(spec: SystemSpec, at?: ArrayLike<number>): Jacobia
     );
 
   const { starts, columns } = user.pattern;
-  const differences = new Differences(user.residual, user.pattern, fields.length);
+  const differences = new Differences(user.residual, user.pattern, layout);
   const { steps } = differences;
   const estimated = new Float64Array(columns.length);
   differences.evaluate(u, estimated);
@@ -106,7 +106,7 @@ export function checkJacobian(spec: SystemSpec, at?: ArrayLike<number>): Jacobia
     }
   }
 
-  const name = (i: number): string => `${i} (${fields[i % fields.length]} at node ${Math.floor(i / fields.length)})`;
+  const name = (i: number): string => `${i} (${fields[layout.fieldOf[i]]} at node ${layout.nodeOf(i)})`;
   const hidden = gap.row < 0 ? undefined : hiddenEntry(user, u, steps, gap.row);
   if (hidden)
     return {

@@ -1,4 +1,5 @@
 import { type Pattern, rowCount, type SparseMatrix, transpose } from "../../linalg/sparse.js";
+import type { Layout } from "../layout.js";
 
 export type VectorFunction = (u: Float64Array, out: Float64Array) => void;
 
@@ -44,7 +45,7 @@ export class Differences {
   constructor(
     private readonly residual: VectorFunction,
     private readonly pattern: Pattern,
-    private readonly fields: number,
+    private readonly layout: Layout,
   ) {
     const width = rowCount(pattern);
     this.byColumn = transpose({ ...pattern, width, values: Float64Array.from(pattern.columns, (_, k) => k) });
@@ -54,14 +55,14 @@ export class Differences {
 
   /** A step follows the size of its field nearby, which sets the rounding of the terms that it must show through. */
   private chooseSteps(u: Float64Array): void {
-    const { fields, steps } = this;
+    const { layout, steps } = this;
+    const { fieldOf } = layout;
     const { starts, columns } = this.pattern;
-    const peaks = new Float64Array(fields);
-    for (let i = 0; i < u.length; i++) peaks[i % fields] = Math.max(peaks[i % fields], Math.abs(u[i]));
+    const peaks = layout.peaks(u);
     for (let i = 0; i < u.length; i++) {
-      let size = Math.max(Math.abs(u[i]), LEAST_SHARE * peaks[i % fields]);
+      let size = Math.max(Math.abs(u[i]), LEAST_SHARE * peaks[fieldOf[i]]);
       for (let k = starts[i]; k < starts[i + 1]; k++)
-        if ((columns[k] - i) % fields === 0) size = Math.max(size, Math.abs(u[columns[k]]));
+        if (fieldOf[columns[k]] === fieldOf[i]) size = Math.max(size, Math.abs(u[columns[k]]));
       steps[i] = (u[i] < 0 ? -ROOT_EPSILON : ROOT_EPSILON) * (size > 1e-290 ? size : 1);
     }
   }

@@ -4,6 +4,7 @@ import { type Formula, readFormula, Scope } from "../../formula/compile.js";
 import type { Expr } from "../../formula/graph.js";
 import { SystemBuilder } from "../builder.js";
 import { Inputs } from "../inputs.js";
+import { Layout } from "../layout.js";
 import { describePlace } from "../model.js";
 import { checkNames, readFormulas } from "../names.js";
 import type { Term } from "../term.js";
@@ -27,10 +28,10 @@ export class Kernels {
   constructor(private readonly spec: SystemSpec) {
     const { nodeCount, fields, coordinates } = spec;
     this.inputs = new Inputs(spec.parameters);
-    this.builder = new SystemBuilder(nodeCount, fields.length, this.inputs.values);
+    this.builder = new SystemBuilder(new Layout(nodeCount, fields.length), this.inputs.values);
     this.coordinates = coordinates && Float64Array.from(coordinates);
     this.axes = (coordinates?.length ?? 0) / nodeCount;
-    this.covered = new Uint8Array(nodeCount * fields.length);
+    this.covered = new Uint8Array(this.builder.layout.size);
     this.formulas = fields.map(() => []);
   }
 
@@ -77,7 +78,7 @@ export class Kernels {
       nodes && readIndices(`${key}.nodes`, nodes, spec.nodeCount, suffixes.length),
       suffixes.length,
     );
-    const unknowns = suffixes.flatMap((suffix) => spec.fields.map((field) => field + suffix));
+    const unknowns = term.slots.map(({ corner, field }) => spec.fields[field] + suffixes[corner]);
     const positions = this.positions(term, suffixes);
     const formulas = readFormulas(`${key}.formulas`, texts);
     checkNames(
@@ -104,12 +105,12 @@ export class Kernels {
       [exprs[row]] = term.note(formula, [scope.number(formula)]);
       this.cover(term, row, formula);
     }
-    builder.addKernel(key, term, exprs);
+    builder.addKernel(key, { term, residuals: exprs });
   }
 
-  private cover({ nodes, arity, fields }: Term, row: number, formula: Formula): void {
-    const field = row % fields;
+  private cover({ nodes, arity, layout, slots }: Term, row: number, formula: Formula): void {
+    const { corner, field } = slots[row];
     this.formulas[field].push(formula);
-    for (let k = Math.floor(row / fields); k < nodes.length; k += arity) this.covered[nodes[k] * fields + field] = 1;
+    for (let k = corner; k < nodes.length; k += arity) this.covered[layout.unknown(nodes[k], field)] = 1;
   }
 }

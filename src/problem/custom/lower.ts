@@ -4,6 +4,7 @@ import { describeFormula } from "../../formula/compile.js";
 import { CORNERS } from "../../mesh/mesh.js";
 import { SHAPE_DIMENSION } from "../../mesh/shapes.js";
 import { nodeGraph } from "../connectivity.js";
+import type { Layout } from "../layout.js";
 import type { Geometry, Model } from "../model.js";
 import { coupledNodes, readUserFunction, toCallback, type UserFunction } from "./callback.js";
 import { estimateDimension } from "./dimension.js";
@@ -23,10 +24,10 @@ function fieldIndex(key: string, name: string, fields: readonly string[]): numbe
   return fields.indexOf(name);
 }
 
-function assign(assignments: readonly Assignment[], fields: number, u: Float64Array): Float64Array {
+function assign(assignments: readonly Assignment[], layout: Layout, u: Float64Array): Float64Array {
   for (const { field, nodes, sample } of assignments) {
     const values = sample();
-    for (let k = 0; k < values.length; k++) u[(nodes ? nodes[k] : k) * fields + field] = values[k];
+    for (let k = 0; k < values.length; k++) u[layout.unknown(nodes ? nodes[k] : k, field)] = values[k];
   }
   return u;
 }
@@ -42,11 +43,12 @@ function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes }: Ker
   return { mesh, location: "node", weights: () => new Float64Array(nodeCount).fill(1), flows: () => ({}) };
 }
 
-function checkCovered({ fields }: SystemSpec, covered: Uint8Array, fixed: Uint8Array, user?: UserFunction): void {
+function checkCovered({ fields }: SystemSpec, kernels: Kernels, fixed: Uint8Array, user?: UserFunction): void {
+  const { covered, builder } = kernels;
   const inPattern = (i: number): boolean => user !== undefined && user.pattern.starts[i + 1] > user.pattern.starts[i];
   const bare = covered.findIndex((flag, i) => !flag && !fixed[i] && !inPattern(i));
   if (bare < 0) return;
-  const unknown = `${fields[bare % fields.length]} at node ${Math.floor(bare / fields.length)}`;
+  const unknown = `${fields[builder.layout.fieldOf[bare]]} at node ${builder.layout.nodeOf(bare)}`;
   throw new InputError(
     `${unknown} has no equation. Give it ${user ? "a row of the pattern" : "a residual"}, or list it in "fixed".`,
   );
@@ -57,6 +59,7 @@ export function lowerSystem(spec: SystemSpec): Model {
   const { nodeCount, fields } = spec;
   const kernels = new Kernels(spec);
   const { builder, coordinates } = kernels;
+  const { layout } = builder;
   for (const [k, elements] of (spec.elements ?? []).entries()) kernels.add(`elements[${k + 1}]`, elements);
   const user = readUserFunction(spec);
 
@@ -64,26 +67,26 @@ export function lowerSystem(spec: SystemSpec): Model {
     field: fieldIndex("initial", name, fields),
     sample: kernels.sampler(`initial.${name}`, given),
   }));
-  const fixed = new Uint8Array(nodeCount * fields.length);
+  const fixed = new Uint8Array(layout.size);
   const held = (spec.fixed ?? []).map((given, k) => {
     const key = `fixed[${k + 1}]`;
     const [field, nodes] = [fieldIndex(key, given.field, fields), readIndices(`${key}.nodes`, given.nodes, nodeCount)];
-    for (const node of nodes) fixed[node * fields.length + field] = 1;
+    for (const node of nodes) fixed[layout.unknown(node, field)] = 1;
     return { field, nodes, sample: kernels.sampler(`${key}.value`, given.value, nodes) };
   });
-  checkCovered(spec, kernels.covered, fixed, user);
+  checkCovered(spec, kernels, fixed, user);
 
-  const graph = nodeGraph(nodeCount, [...builder.sets, ...(user ? [coupledNodes(user.pattern, fields.length)] : [])]);
-  const callback = user && toCallback(user, { graph, fields, nodeCount });
+  const graph = nodeGraph(nodeCount, [...builder.sets, ...(user ? [coupledNodes(user.pattern, layout)] : [])]);
+  const callback = user && toCallback(user, { graph, layout });
   const dimension = kernels.axes || estimateDimension(graph);
   builder.refresh(false);
   return {
-    system: { fields, nodeCount, sets: builder.sets, callback, graph, fixed, coordinates, dimension },
+    system: { fields, nodeCount, layout, sets: builder.sets, callback, graph, fixed, coordinates, dimension },
     geometry: drawnCells(spec, kernels),
     inputs: kernels.inputs,
     builder,
-    initial: () => assign(guesses, fields.length, new Float64Array(fixed.length)),
-    imposeBoundary: (u) => void assign(held, fields.length, u),
+    initial: () => assign(guesses, layout, new Float64Array(fixed.length)),
+    imposeBoundary: (u) => void assign(held, layout, u),
     describe: (field) =>
       [...kernels.formulas[field].map(describeFormula), ...(user ? ["the residual function"] : [])].join(" and "),
   };

@@ -1,13 +1,16 @@
 import { InputError } from "../../common/errors.js";
+import { range } from "../../common/numbers.js";
+import type { Formula } from "../../formula/compile.js";
 import type { Expr } from "../../formula/graph.js";
 import { groupLabel, groupNodes } from "../../mesh/groups.js";
-import { range } from "../connectivity.js";
 import type { Rule } from "../definition.js";
-import { integrate } from "../quadrature.js";
+import type { Residuals } from "../kernel.js";
+import type { Layout } from "../layout.js";
+import { type CellRule, integrate } from "../quadrature.js";
 import { filterByWhere, namedParts, picksNothing, sampler } from "../sites.js";
 import type { Term } from "../term.js";
-import { byCorner, moments } from "./cells.js";
-import { valueAt } from "./element.js";
+import { inSlots, moments } from "./cells.js";
+import { type ElementPoint, valueAt } from "./element.js";
 import { type FacetTable, facetTables } from "./facets.js";
 import type { ElementSpace } from "./space.js";
 
@@ -30,12 +33,12 @@ export class Boundary {
   readonly tables: readonly FacetTable[];
   readonly inflows: Inflow[] = [];
   private readonly values: { field: number; nodes: Int32Array; sample: () => Float64Array }[] = [];
-  private readonly fields: number;
+  private readonly layout: Layout;
 
   constructor(private readonly space: ElementSpace) {
     const { definition, builder, mesh } = space;
-    this.fields = builder.fields;
-    this.fixed = new Uint8Array(builder.nodeCount * builder.fields);
+    this.layout = builder.layout;
+    this.fixed = new Uint8Array(builder.layout.size);
     const allRules = definition.equations.flatMap(({ rules }) => rules);
     this.tables = facetTables(
       mesh,
@@ -51,12 +54,12 @@ export class Boundary {
   }
 
   isFixed(table: FacetTable, facet: number, field: number): boolean {
-    return table.corners(facet).every((node) => this.fixed[node * this.fields + field]);
+    return table.corners(facet).every((node) => this.fixed[this.layout.unknown(node, field)]);
   }
 
   impose(u: Float64Array): void {
     for (const { field, nodes, sample } of this.values)
-      for (const [k, value] of sample().entries()) u[nodes[k] * this.fields + field] = value;
+      for (const [k, value] of sample().entries()) u[this.layout.unknown(nodes[k], field)] = value;
   }
 
   private addValue(rule: Rule, field: number): void {
@@ -66,7 +69,7 @@ export class Boundary {
     const candidates = distinct([...whole, ...groups.map((group) => groupNodes(space.mesh, group))]);
     const nodes = filterByWhere(space.definition, rule, () => space.sites(candidates), candidates);
     if (nodes.length === 0) throw picksNothing(rule, "boundary node");
-    for (const node of nodes) this.fixed[node * this.fields + field] = 1;
+    for (const node of nodes) this.fixed[this.layout.unknown(node, field)] = 1;
     this.values.push({ field, nodes, sample: sampler(space.definition, space.sites(nodes), rule.formula) });
   }
 
@@ -100,8 +103,16 @@ export class Boundary {
   }
 
   private addInflowKernel({ key, formula }: Rule, field: number, table: FacetTable, facets: Int32Array): void {
+    const block = table.select(facets);
+    const whole = this.inflowIntegrals(formula, field, this.space.rule(block));
+    this.space.builder.addKernel(key, whole, () =>
+      this.inflowIntegrals(formula, field, this.space.rule(block, 0, true)),
+    );
+    this.inflows.push({ field, table, facets, term: whole.term, total: whole.total });
+  }
+
+  private inflowIntegrals(formula: Formula, field: number, rule: CellRule<ElementPoint>): Residuals & { total: Expr } {
     const { space } = this;
-    const rule = space.rule(table.select(facets));
     const { term, points } = rule;
     const { graph } = term;
     const coefficient = space.adjacentCoefficient(term);
@@ -114,7 +125,6 @@ export class Boundary {
     const residuals = space.definition.fields.map((_, other) =>
       other === field ? outflow : outflow.map(() => graph.zero),
     );
-    space.builder.addKernel(key, term, byCorner(residuals));
-    this.inflows.push({ field, table, facets, term, total: integrate(graph, points, inflow) });
+    return { ...inSlots(term, residuals), total: integrate(graph, points, inflow) };
   }
 }

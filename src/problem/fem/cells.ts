@@ -1,10 +1,10 @@
 import type { Expr } from "../../formula/graph.js";
-import type { CellBlock } from "../../mesh/mesh.js";
 import { cellSources } from "../cell-source.js";
 import type { Point } from "../definition.js";
+import type { Residuals } from "../kernel.js";
 import { type CellRule, integrate, weightedSum } from "../quadrature.js";
+import type { Term } from "../term.js";
 import { type ElementPoint, gradientAt, valueAt } from "./element.js";
-import { mirroredHexahedra } from "./mirrored.js";
 import type { ElementSpace } from "./space.js";
 
 /** The label of the cells' element sets. */
@@ -23,10 +23,11 @@ export function moments({ term, points }: CellRule<ElementPoint>, values: readon
 }
 
 /** Per corner, the integral of a flux along the gradient of that corner's shape function. */
-function fluxMoments({ term, points }: CellRule<ElementPoint>, fluxes: readonly (readonly Expr[])[]): Expr[] {
+export function fluxMoments({ term, points }: CellRule<ElementPoint>, fluxes: readonly (readonly Expr[])[]): Expr[] {
   const { graph } = term;
   // Gradients are constant on a simplex, so there the flux is integrated first.
-  const affine = points.every(({ slopes }) => slopes === points[0].slopes);
+  const firstSlopes = points[0].slopes.flat();
+  const affine = points.every(({ slopes }) => slopes.flat().every((slope, k) => slope === firstSlopes[k]));
   const samples = affine
     ? [
         {
@@ -52,62 +53,53 @@ function fluxMoments({ term, points }: CellRule<ElementPoint>, fluxes: readonly 
   );
 }
 
-/** Lists per field and corner become one list per corner and field, a kernel's order. */
-export function byCorner(perField: readonly (readonly Expr[])[]): Expr[] {
-  return perField[0].flatMap((_, corner) => perField.map((corners) => corners[corner]));
+/** Puts a list per field, with an entry for each of its shape functions, into the order of the term's slots. */
+export function inSlots(term: Term, perField: readonly (readonly Expr[])[]): Residuals {
+  const used = perField.map(() => 0);
+  return { term, residuals: term.slots.map(({ field }) => perField[field][used[field]++]) };
 }
 
-function pointByPoint(space: ElementSpace, hexahedra: CellBlock): CellRule<ElementPoint> {
-  const rule = space.rule(mirroredHexahedra(hexahedra));
-  return { ...rule, points: rule.points.slice(0, 1) };
+/** (d(storage)/dt - source) phi - flux . grad(phi), in the two parts of `cellSources`. */
+function cellIntegrals(space: ElementSpace, rule: CellRule<ElementPoint>): Record<"kernel" | "load", Residuals> {
+  const { definition, mesh, coefficients } = space;
+  const { term, firstCell } = rule;
+  const { graph } = term;
+  const coefficient = coefficients.reader((values) => term.column(values, firstCell));
+  const points = rule.points.map(
+    (point): Point => ({
+      position: point.position,
+      coefficient,
+      value: (field) => valueAt(term, point, field),
+      gradient: (field) => gradientAt(term, point, field),
+    }),
+  );
+  const scopes = points.map((point) => definition.scope(graph, point));
+  const sources = points.map((point) => cellSources(definition, term, point));
+  const sourceMoments = (field: number, part: "kernel" | "load"): Expr[] =>
+    moments(
+      rule,
+      sources.map((source) => source[field][part]),
+    );
+  const kernel = definition.equations.map(({ flux }, field) => {
+    const outflow = fluxMoments(
+      rule,
+      scopes.map((scope) => term.note(flux, scope.vector(flux, mesh.dimension))),
+    );
+    return sourceMoments(field, "kernel").map((moment, k) => graph.sub(moment, outflow[k]));
+  });
+  const load = definition.fields.map((_, field) => sourceMoments(field, "load"));
+  return { kernel: inSlots(term, kernel), load: inSlots(term, load) };
 }
 
-/** Adds the integrals over the cells: (d(storage)/dt - source) phi - flux . grad(phi). */
 export function addCellTerms(space: ElementSpace): void {
-  const { definition, builder, mesh, coefficients } = space;
-  for (const [k, whole] of space.cellRules().entries()) {
-    const rule =
-      mesh.blocks[k].shape === "hexahedron" && builder.fields > 1 ? pointByPoint(space, mesh.blocks[k]) : whole;
-    const { term } = rule;
-    const inCells = (values: Float64Array): Expr =>
-      rule === whole
-        ? term.column(values, whole.firstCell)
-        : term.read((first, count, out) => {
-            for (let i = 0; i < count; i++) out[i] = values[whole.firstCell + ((first + i) % whole.term.count)];
-          });
-    const { graph } = term;
-    const coefficient = coefficients.reader(inCells);
-    const points = rule.points.map(
-      (point): Point => ({
-        position: point.position,
-        coefficient,
-        value: (field) => valueAt(term, point, field),
-        gradient: (field) => gradientAt(term, point, field),
-      }),
+  const { builder, mesh } = space;
+  for (const [k, rule] of space.cellRules().entries()) {
+    const { kernel, load } = cellIntegrals(space, rule);
+    builder.addKernel(
+      CELLS,
+      kernel,
+      () => cellIntegrals(space, space.rule(mesh.blocks[k], rule.firstCell, true)).kernel,
     );
-    const scopes = points.map((point) => definition.scope(graph, point));
-    const sources = points.map((point) => cellSources(definition, term, point));
-    const residuals = definition.equations.map(({ flux }, field) => {
-      const outflow = fluxMoments(
-        rule,
-        scopes.map((scope) => term.note(flux, scope.vector(flux, mesh.dimension))),
-      );
-      return moments(
-        rule,
-        sources.map((source) => source[field].kernel),
-      ).map((moment, k) => graph.sub(moment, outflow[k]));
-    });
-    builder.addKernel(CELLS, term, byCorner(residuals));
-    builder.addLoad(
-      term,
-      byCorner(
-        definition.fields.map((_, field) =>
-          moments(
-            rule,
-            sources.map((source) => source[field].load),
-          ),
-        ),
-      ),
-    );
+    builder.addLoad(load);
   }
 }

@@ -4,7 +4,7 @@ import { type QuadraturePoint, weightedSum } from "../quadrature.js";
 import type { Term } from "../term.js";
 import { REFERENCE_CELLS, type ReferencePoint } from "./reference-cells.js";
 
-export interface ElementPoint extends QuadraturePoint, ReferencePoint {
+export interface ElementPoint extends QuadraturePoint, ReferencePoint<Expr> {
   /** Per reference axis, its gradient in space. Facets have none. */
   readonly inverse: readonly (readonly Expr[])[];
 }
@@ -27,10 +27,11 @@ function determinant(g: Graph, matrix: Matrix): Expr {
 
 /** Each corner's offset from the first, per axis. On a box they are the same constants for a whole block. */
 function cornerOffsets(term: Term, mesh: Mesh, first: readonly Expr[], congruent: boolean): Expr[][] {
-  const { graph, nodes } = term;
+  const { graph } = term;
+  const { nodes, arity } = term.cells;
   const { coordinates, dimension, box } = mesh;
   return first.map((origin, axis) =>
-    Array.from({ length: term.arity }, (_, corner) => {
+    Array.from({ length: arity }, (_, corner) => {
       if (corner === 0) return graph.zero;
       if (!box || !congruent) return graph.sub(term.atCorner(coordinates, corner, dimension, axis), origin);
       const offset = coordinates[nodes[corner] * dimension + axis] - coordinates[nodes[0] * dimension + axis];
@@ -39,10 +40,22 @@ function cornerOffsets(term: Term, mesh: Mesh, first: readonly Expr[], congruent
   );
 }
 
+/** Shape functions at the points that a term is written at: as constants at each, or as tables at one. */
+export function tabulated(term: Term, reference: readonly ReferencePoint[]): ReferencePoint<Expr>[] {
+  const tabulate = (pick: (point: ReferencePoint) => number): Expr[] => term.tabulate(reference.map(pick));
+  const values = reference[0].values.map((_, k) => tabulate((point) => point.values[k]));
+  const slopes = reference[0].slopes.map((row, axis) => row.map((_, k) => tabulate((point) => point.slopes[axis][k])));
+  return tabulate((point) => point.weight).map((weight, point) => ({
+    weight,
+    values: values.map((column) => column[point]),
+    slopes: slopes.map((row) => row.map((column) => column[point])),
+  }));
+}
+
 /** The quadrature points of a term's cells or facets, mapped from the reference cell. */
 export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoint[] {
   const { graph } = term;
-  const reference = REFERENCE_CELLS[shape];
+  const reference = tabulated(term, REFERENCE_CELLS[shape]);
   const isCell = reference[0].slopes.length === mesh.dimension;
   const first = Array.from({ length: mesh.dimension }, (_, axis) =>
     term.atCorner(mesh.coordinates, 0, mesh.dimension, axis),
@@ -63,8 +76,9 @@ export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoin
   });
 }
 
-function cornerValues(term: Term, field: number): Expr[] {
-  return Array.from({ length: term.arity }, (_, corner) => term.unknown(corner, field));
+/** A field's unknowns, in the order of its shape functions. */
+function cornerValues({ slots, graph }: Term, field: number): Expr[] {
+  return slots.flatMap((slot, k) => (slot.field === field ? [graph.leaf("unknown", k)] : []));
 }
 
 export function valueAt(term: Term, point: ElementPoint, field: number): Expr {

@@ -1,6 +1,6 @@
+import { range } from "../../common/numbers.js";
 import { boundaryFacets } from "../../mesh/boundary.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../../mesh/mesh.js";
-import { range } from "../connectivity.js";
 
 /** The distinct facets of one shape that lie on the boundary or in a group. */
 export interface FacetTable {

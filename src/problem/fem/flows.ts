@@ -1,7 +1,7 @@
+import { range } from "../../common/numbers.js";
 import { groupNodes } from "../../mesh/groups.js";
 import type { MeshGroup } from "../../mesh/mesh.js";
 import { elementsTouching, SetAssembler } from "../assemble.js";
-import { range } from "../connectivity.js";
 import type { Flows } from "../model.js";
 import { measure } from "../quadrature.js";
 import type { Boundary } from "./boundary.js";
@@ -10,10 +10,9 @@ import type { ElementSpace } from "./space.js";
 
 /** At a fixed unknown, the residual that its equation would have is what flows in there. */
 function reactions({ builder }: ElementSpace, fixed: Uint8Array, u: Float64Array): Float64Array {
-  const marked = new Uint8Array(builder.nodeCount);
-  for (let k = fixed.indexOf(1); k >= 0; k = fixed.indexOf(1, k + 1)) marked[Math.floor(k / builder.fields)] = 1;
+  const marked = builder.layout.nodesWith(fixed);
   const residual = new Float64Array(u.length);
-  for (const set of builder.sets) new SetAssembler(set, builder.fields).add(u, elementsTouching(set, marked), residual);
+  for (const set of builder.sets) new SetAssembler(set, builder.layout).add(u, elementsTouching(set, marked), residual);
   return residual;
 }
 
@@ -50,11 +49,11 @@ function facetFlows(
 /** The inflow through each group of lower dimension than the mesh. Over the whole boundary it balances the sources. */
 export function boundaryFlows(space: ElementSpace, boundary: Boundary, u: Float64Array): Flows {
   const { mesh, definition } = space;
-  const fields = definition.fields.length;
+  const { layout } = space.builder;
   const residual = reactions(space, boundary.fixed, u);
   const totals = definition.fields.map((_, field) => {
     const reaction = (node: number): number =>
-      boundary.fixed[node * fields + field] ? residual[node * fields + field] : 0;
+      boundary.fixed[layout.unknown(node, field)] ? residual[layout.unknown(node, field)] : 0;
     const { flows, shared } = facetFlows(space, boundary, field, u, reaction);
     return (group: MeshGroup): number => {
       let total = 0;

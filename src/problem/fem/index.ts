@@ -35,7 +35,8 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
   return {
     system: {
       fields: definition.fields,
-      nodeCount: builder.nodeCount,
+      nodeCount: builder.layout.nodeCount,
+      layout: builder.layout,
       sets: builder.sets,
       get graph(): Pattern {
         return graph();

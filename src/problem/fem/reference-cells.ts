@@ -1,11 +1,11 @@
 import type { Shape } from "../../mesh/mesh.js";
 
 /** The corners' shape functions at one quadrature point of a reference cell. */
-export interface ReferencePoint {
-  readonly weight: number;
-  readonly values: readonly number[];
+export interface ReferencePoint<Value = number> {
+  readonly weight: Value;
+  readonly values: readonly Value[];
   /** Per reference axis, each corner's slope. */
-  readonly slopes: readonly (readonly number[])[];
+  readonly slopes: readonly (readonly Value[])[];
 }
 
 /** The degree-2 rule: each point is `near` one corner, in barycentric coordinates. */

@@ -4,6 +4,7 @@ import { blockSize, type CellBlock, CORNERS, type Mesh, nodeCount } from "../../
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
 import type { Definition } from "../definition.js";
+import { Layout } from "../layout.js";
 import type { CellRule } from "../quadrature.js";
 import type { Sites } from "../sites.js";
 import type { Term } from "../term.js";
@@ -33,12 +34,12 @@ export class ElementSpace {
     readonly definition: Definition,
     readonly mesh: Mesh,
   ) {
-    this.builder = new SystemBuilder(nodeCount(mesh), definition.fields.length, definition.inputs.values);
+    this.builder = new SystemBuilder(new Layout(nodeCount(mesh), definition.fields.length), definition.inputs.values);
     this.coefficients = new Coefficients(definition, mesh, this.builder, () => this.cellRules());
   }
 
-  rule({ shape, nodes }: CellBlock, firstCell = 0): CellRule<ElementPoint> {
-    const term = this.builder.term(nodes, CORNERS[shape]);
+  rule({ shape, nodes }: CellBlock, firstCell = 0, pointwise = false): CellRule<ElementPoint> {
+    const term = this.builder.term(nodes, CORNERS[shape], { pointwise });
     return { term, firstCell, points: elementPoints(term, shape, this.mesh) };
   }
 
@@ -77,7 +78,7 @@ export class ElementSpace {
     };
   }
 
-  private meanAround(column: Float64Array, { nodes, arity }: Term, element: number): number {
+  private meanAround(column: Float64Array, { cells: { nodes, arity } }: Term, element: number): number {
     this.around ??= cellsAtNodes(this.mesh);
     const { starts, columns } = this.around;
     const [first, ...others] = Array.from(nodes.subarray(element * arity, (element + 1) * arity), (node) =>

@@ -1,4 +1,4 @@
-import type { Box } from "../../mesh/mesh.js";
+import { type Box, nodeCount } from "../../mesh/mesh.js";
 import { moments } from "./cells.js";
 import type { ElementSpace } from "./space.js";
 
@@ -31,12 +31,12 @@ function boxWeights({ size, cells }: Box, weights: Float64Array): void {
 
 /** The integral of each node's shape function. */
 export function nodeWeights(space: ElementSpace): Float64Array {
-  const weights = new Float64Array(space.builder.nodeCount);
+  const weights = new Float64Array(nodeCount(space.mesh));
   if (space.mesh.box) boxWeights(space.mesh.box, weights);
   else
     for (const rule of space.cellRules()) {
       const ones = rule.points.map(() => rule.term.graph.one);
-      rule.term.scatter(moments(rule, ones), weights);
+      rule.term.addToCorners(moments(rule, ones), weights);
     }
   return weights;
 }

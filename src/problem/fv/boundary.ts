@@ -1,6 +1,6 @@
+import { range } from "../../common/numbers.js";
 import type { Expr } from "../../formula/graph.js";
 import { SIDES } from "../../mesh/box.js";
-import { range } from "../connectivity.js";
 import type { Point, Rule } from "../definition.js";
 import type { Flows } from "../model.js";
 import { filterByWhere, namedParts, picksNothing, type Sites, sampler } from "../sites.js";
@@ -112,7 +112,7 @@ export class Boundary {
       const [inflow] = term.note(rule.formula, [definition.scope(graph, face).number(rule.formula)]);
       return graph.scale(-grid.volume / grid.spacing[side.axis], inflow);
     });
-    grid.builder.addKernel(side.name, term, flows);
+    grid.builder.addKernel(side.name, { term, residuals: flows });
     this.outflows.push({ side, term, flows });
   }
 

@@ -1,11 +1,14 @@
+import { once } from "../../common/once.js";
 import type { Expr } from "../../formula/graph.js";
 import { cellSources } from "../cell-source.js";
+import type { Residuals } from "../kernel.js";
 import { integrate } from "../quadrature.js";
+import type { Elements } from "../system.js";
 import type { Term } from "../term.js";
 import type { Grid } from "./grid.js";
 
 /** Each cell with its two neighbours along every axis. At a side, the cell stands in for the missing one. */
-function stencils(grid: Grid): Term {
+function stencils(grid: Grid): Elements {
   const arity = 1 + 2 * grid.dimension;
   const nodes = new Int32Array(grid.count * arity);
   for (let cell = 0; cell < grid.count; cell++) {
@@ -16,22 +19,24 @@ function stencils(grid: Grid): Term {
       nodes[cell * arity + 2 + 2 * axis] = index < grid.box.cells[axis] - 1 ? cell + stride : cell;
     }
   }
-  return grid.builder.term(nodes, arity);
+  return { nodes, arity };
 }
 
 function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
   const { graph } = term;
-  const reciprocals = grid.spacing.map((_, axis) => {
-    const [below, above] = [1, 2].map((side) => term.atCorner(grid.centres, side + 2 * axis, grid.dimension, axis));
-    return graph.apply("ratio", graph.one, graph.sub(above, below));
-  });
+  const reciprocals = once(() =>
+    grid.spacing.map((_, axis) => {
+      const [below, above] = [1, 2].map((side) => term.atCorner(grid.centres, side + 2 * axis, grid.dimension, axis));
+      return graph.apply("ratio", graph.one, graph.sub(above, below));
+    }),
+  );
   return (field) =>
-    reciprocals.map((reciprocal, axis) =>
+    reciprocals().map((reciprocal, axis) =>
       graph.mul(reciprocal, graph.sub(term.unknown(2 + 2 * axis, field), term.unknown(1 + 2 * axis, field))),
     );
 }
 
-function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): Record<"kernel" | "load", Expr[]> {
+function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): Record<"kernel" | "load", Residuals> {
   const { graph } = term;
   const { points } = grid.cellRule(term);
   const known = {
@@ -40,32 +45,32 @@ function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): R
     gradient,
   };
   const values = points.map(({ position }) => cellSources(grid.definition, term, { ...known, position }));
-  const total = (part: "kernel" | "load"): Expr[] =>
-    Array.from({ length: term.arity * term.fields }, (_, row) =>
-      row < term.fields
-        ? integrate(
-            graph,
-            points,
-            values.map((value) => value[row][part]),
-          )
-        : graph.zero,
+  const total = (part: "kernel" | "load"): Residuals => {
+    const ofField = (field: number): Expr[] => values.map((value) => value[field][part]);
+    const residuals = term.slots.map(({ corner, field }) =>
+      corner === 0 ? integrate(graph, points, ofField(field)) : graph.zero,
     );
+    return { term, residuals };
+  };
   return { kernel: total("kernel"), load: total("load") };
 }
 
 /** Adds d(storage)/dt - source over each cell. Returns whether they take a gradient, which widens the stencil. */
 export function addCellTerms(grid: Grid): boolean {
-  let term = grid.builder.term();
+  const { builder } = grid;
+  const single = builder.term();
   let wide = false;
-  let parts = sources(grid, term, (field) => {
+  sources(grid, single, (field) => {
     wide = true;
-    return grid.spacing.map(() => term.unknown(0, field));
+    return grid.spacing.map(() => single.unknown(0, field));
   });
-  if (wide) {
-    term = stencils(grid);
-    parts = sources(grid, term, centralGradient(grid, term));
-  }
-  grid.builder.addKernel("cells", term, parts.kernel);
-  grid.builder.addLoad(term, parts.load);
+  const { nodes, arity } = wide ? stencils(grid) : single;
+  const write = (pointwise: boolean): Record<"kernel" | "load", Residuals> => {
+    const term = builder.term(nodes, arity, { pointwise });
+    return sources(grid, term, centralGradient(grid, term));
+  };
+  const { kernel, load } = write(false);
+  builder.addKernel("cells", kernel, () => write(true).kernel);
+  builder.addLoad(load);
   return wide;
 }

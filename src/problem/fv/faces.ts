@@ -37,5 +37,5 @@ export function addInnerFaces(grid: Grid, axis: number): void {
       alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),
   };
   const flows = grid.definition.fields.map((_, field) => faceFlow(grid, term, axis, point, field));
-  grid.builder.addKernel("faces", term, [...flows, ...flows.map((flow) => graph.neg(flow))]);
+  grid.builder.addKernel("faces", { term, residuals: [...flows, ...flows.map((flow) => graph.neg(flow))] });
 }

@@ -4,6 +4,7 @@ import type { Box, Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
 import type { Definition, Point } from "../definition.js";
+import { Layout } from "../layout.js";
 import type { CellRule, QuadraturePoint } from "../quadrature.js";
 import type { Term } from "../term.js";
 
@@ -36,7 +37,7 @@ export class Grid {
       for (let cell = 0; cell < this.count; cell++)
         this.centres[cell * this.dimension + axis] =
           origin[axis] + (size[axis] * (this.index(cell, axis) + 0.5)) / cells[axis];
-    this.builder = new SystemBuilder(this.count, definition.fields.length, definition.inputs.values);
+    this.builder = new SystemBuilder(new Layout(this.count, definition.fields.length), definition.inputs.values);
     this.coefficients = new Coefficients(definition, mesh, this.builder, () => [this.cellRule(this.builder.term())]);
   }
 
@@ -69,11 +70,12 @@ export class Grid {
     const { graph } = term;
     const centre = this.centre(term);
     const count = 2 ** this.dimension;
-    const points = Array.from({ length: count }, (_, k): QuadraturePoint => {
-      const position = centre.map((x, axis) =>
-        graph.add(x, graph.constant(((k >> axis) & 1 ? GAUSS : -GAUSS) * this.spacing[axis])),
-      );
-      return { weight: 1 / count, density: graph.constant(this.volume), position };
+    const offsets = this.spacing.map((spacing, axis) =>
+      term.tabulate(Array.from({ length: count }, (_, k) => ((k >> axis) & 1 ? GAUSS : -GAUSS) * spacing)),
+    );
+    const points = term.tabulate(Array(count).fill(1 / count)).map((weight, k): QuadraturePoint => {
+      const position = centre.map((x, axis) => graph.add(x, offsets[axis][k]));
+      return { weight, density: graph.constant(this.volume), position };
     });
     return { term, firstCell: 0, points };
   }

@@ -23,11 +23,12 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
     system: {
       fields: definition.fields,
       nodeCount: count,
+      layout: builder.layout,
       sets: builder.sets,
       get graph(): Pattern {
         return graph();
       },
-      fixed: new Uint8Array(count * builder.fields),
+      fixed: new Uint8Array(builder.layout.size),
       coordinates: grid.centres,
       dimension,
       lattice: { kind: "centres", counts: box.cells, steps: wide ? undefined : unitSteps },

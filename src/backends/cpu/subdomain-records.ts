@@ -1,4 +1,5 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
+import { accumulate } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
 import { Anchors } from "./anchors.js";
 import type { Arena } from "./arena.js";
@@ -7,50 +8,47 @@ import { type Shape, Shapes } from "./shapes.js";
 /** 2 where every local index of a kernel fits in 16 bits, else 4. */
 export function indexBytes(system: System, parts: Decomposition): number {
   const steps = system.lattice?.steps;
+  const { fieldCount } = system.layout;
   const starts = steps ? undefined : system.graph.starts;
   for (let s = 0; s < parts.count; s++) {
     let entries = steps ? parts.sizes[s] * (2 * steps.length + 1) : 0;
     if (starts)
       for (let k = parts.starts[s], end = k + parts.sizes[s]; k < end; k++)
         entries += starts[parts.nodes[k] + 1] - starts[parts.nodes[k]];
-    if (entries * system.fields.length ** 2 >= 2 ** 16) return 4;
+    if (entries * fieldCount ** 2 >= 2 ** 16) return 4;
   }
   return 2;
 }
 
-function unknownsOf(nodes: Int32Array, fields: number, out: Int32Array): Int32Array {
-  for (let k = 0, i = 0; k < nodes.length; k++)
-    for (let field = 0; field < fields; field++) out[i++] = nodes[k] * fields + field;
-  return out;
-}
-
 /** The subdomains in the engine's memory: their shapes, their unknowns and their elements' data. */
-export class Layout {
+export class SubdomainRecords {
   readonly shapeOf: Shape[] = [];
   readonly shapes: readonly Shape[];
   /** Of the Subdomain records. */
   readonly address: number;
   private readonly unknowns: Int32Array;
+  /** Where each subdomain's begin. */
+  private readonly starts: Int32Array;
   private readonly data: Float64Array;
   /** Of the sets that have data. */
   private readonly anchors: readonly (Anchors | undefined)[];
 
   constructor(
-    private readonly system: System,
+    system: System,
     private readonly parts: Decomposition,
     arena: Arena,
     sizes: { readonly index: number; readonly real: number },
   ) {
-    const { sets, fields } = system;
+    const { sets, layout } = system;
     const anchors = sets.map((set) => new Anchors(set, system.nodeCount));
     const shapes = new Shapes(system, parts, arena, anchors, sizes.index);
     for (let s = 0; s < parts.count; s++) this.shapeOf.push(shapes.of(s));
     this.anchors = anchors.map((found) => (found.set.data.length > 0 ? found : undefined));
     this.shapes = shapes.all;
-    this.unknowns = unknownsOf(
+    this.starts = accumulate(Int32Array.from([0, ...this.shapeOf.map(({ total }) => total)]));
+    this.unknowns = layout.unknownsAt(
       parts.nodes.subarray(0, parts.starts[parts.count]),
-      fields.length,
-      arena.array(Int32Array, parts.starts[parts.count] * fields.length),
+      arena.array(Int32Array, this.starts[parts.count]),
     );
 
     const block = (bytes: (shape: Shape) => number): number[] => {
@@ -72,7 +70,7 @@ export class Layout {
     this.address = arena.records(
       this.shapeOf.map((shape, s) => ({
         shape: shape.address,
-        unknowns: this.unknowns.byteOffset + 4 * fields.length * parts.starts[s],
+        unknowns: this.unknowns.byteOffset + 4 * this.starts[s],
         data: data[s],
         rowScales: rowScales[s],
         haloValues: haloValues[s],
@@ -83,8 +81,7 @@ export class Layout {
 
   /** The global number of each of a subdomain's unknowns. */
   unknownsOf(subdomain: number): Int32Array {
-    const fields = this.system.fields.length;
-    return this.unknowns.subarray(fields * this.parts.starts[subdomain], fields * this.parts.starts[subdomain + 1]);
+    return this.unknowns.subarray(this.starts[subdomain], this.starts[subdomain + 1]);
   }
 
   /** Copies the sets' data in: for each pair of elements, each column's two numbers. */

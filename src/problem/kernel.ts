@@ -1,0 +1,103 @@
+import { jacobian } from "../formula/derivative.js";
+import { type Expr, reachable, toProgram, VARIES } from "../formula/graph.js";
+import { isElementary } from "../formula/operations.js";
+import type { Leaf } from "../formula/program.js";
+import { pointwiseForm, varyingWithPoint } from "./pointwise.js";
+import type { Runs } from "./runs.js";
+import type { ElementSet } from "./system.js";
+import type { Term } from "./term.js";
+
+/** An element's residuals, one for each of the term's slots. */
+export interface Residuals {
+  readonly term: Term;
+  readonly residuals: readonly Expr[];
+}
+
+/** An element set, and the function that computes its data: for all elements, or for some. */
+export interface Kernel {
+  readonly set: ElementSet;
+  refresh(runs?: Runs): void;
+}
+
+/**
+ * The most operations of a residual, times its unknowns, that are written out in full. It admits a neo-Hookean
+ * tetrahedron, whose Jacobian then has about 2,000 steps, and leaves out a hexahedron of one field.
+ */
+const MOST_UNROLLED = 4000;
+/** A shader compiler inlines about this many operations for a call of a function. */
+const CALL_SIZE = 30;
+
+/** Whether the residuals and their whole Jacobian stay small. Written out, they need no loop and no table. */
+export function staysSmall({ residuals }: Residuals): boolean {
+  const size = reachable(residuals)
+    .filter(({ varies }) => varies === VARIES.unknown)
+    .reduce((sum, { op }) => sum + (isElementary(op) || op === "pow" ? CALL_SIZE : 1), 0);
+  return size * residuals.length <= MOST_UNROLLED;
+}
+
+/**
+ * Finds what depends on no unknown. It is taken out of the kernel and computed ahead, in float64. A product with a basis
+ * function stays in, or each corner would need a column of its own.
+ */
+function knownParts(residuals: readonly Expr[], all: readonly Expr[]): Record<"data" | "uniform" | "basis", Expr[]> {
+  const isWorthColumn = ({ varies, op, args }: Expr): boolean =>
+    varies === VARIES.data && !(op === "mul" && args[0].varies === VARIES.basis);
+  // The Jacobian's known factors are recomputed from the residual's: a column each would cost more than it saves.
+  const known = new Set(reachable(residuals, isWorthColumn));
+  const isColumn = (expr: Expr): boolean => isWorthColumn(expr) && (known.has(expr) || expr.op === "data");
+  const frontier = reachable(all, (expr) => expr.varies < VARIES.basis || isColumn(expr));
+  return {
+    data: frontier.filter(isColumn),
+    uniform: frontier.filter(({ varies }) => varies === VARIES.uniform),
+    basis: frontier.filter(({ op }) => op === "basis"),
+  };
+}
+
+/** Makes a kernel: `unrolled`, with its whole Jacobian, or else pointwise, with one derivative and tables. */
+export function makeKernel(label: string, source: Residuals, unrolled: boolean): Kernel {
+  const { term } = source;
+  const pointwise = unrolled ? undefined : pointwiseForm(source);
+  const { residuals } = pointwise ?? source;
+  const all = [...residuals, ...(pointwise?.derivatives ?? jacobian(term.graph, residuals, residuals.length))];
+  const { data, uniform, basis } = knownParts(residuals, all);
+  const varying = varyingWithPoint(data);
+  const [perElement, perPoint] = [false, true].map((varies) => data.filter((expr) => varying.has(expr) === varies));
+  const inputs = new Map<Expr, { op: Leaf; value: number }>();
+  for (const [value, expr] of [...perElement, ...perPoint].entries()) inputs.set(expr, { op: "data", value });
+  for (const [value, expr] of uniform.entries()) inputs.set(expr, { op: "uniform", value });
+  for (const [value, expr] of basis.entries()) inputs.set(expr, { op: "basis", value });
+
+  const columnsFor = (exprs: readonly Expr[]): Float64Array[] => exprs.map(() => new Float64Array(term.count));
+  const points = pointwise?.tables.points ?? 1;
+  const [elementColumns, pointColumns] = [
+    columnsFor(perElement),
+    Array.from({ length: points }, () => columnsFor(perPoint)),
+  ];
+  const set: ElementSet = {
+    label,
+    arity: term.arity,
+    nodes: term.nodes,
+    slots: term.slots,
+    residual: toProgram(residuals, inputs),
+    linearization: toProgram(all, inputs),
+    tables: pointwise && {
+      ...pointwise.tables,
+      basis: Float64Array.from(pointColumns.flatMap((_, point) => basis.map(({ value }) => term.basis[value][point]))),
+      basisWidth: basis.length,
+      firstPointColumn: perElement.length,
+      pointColumns: perPoint.length,
+    },
+    data: [...elementColumns, ...pointColumns.flat()],
+    uniforms: new Float64Array(uniform.length),
+  };
+  return {
+    set,
+    refresh(runs): void {
+      term.fill(perElement, elementColumns, { runs });
+      for (const [point, columns] of pointColumns.entries()) term.fill(perPoint, columns, { runs, point });
+      term.evaluate(uniform, (_first, _count, results) => set.uniforms.set(results.map((result) => result[0])), {
+        runs: [0, 1],
+      });
+    },
+  };
+}
