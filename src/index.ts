@@ -3,7 +3,7 @@ import { type Device, listPlatformDevices } from "./backends/devices.js";
 import type { SystemSpec } from "./problem/custom/spec.js";
 import type { Problem } from "./problem/problem.js";
 import type { SolveOptions } from "./run/options.js";
-import type { Solution } from "./run/report.js";
+import type { Solution } from "./run/reporting/report.js";
 import { solveProblem } from "./run/solve.js";
 import { solveUserSystem } from "./run/solve-system.js";
 

@@ -16,6 +16,6 @@ export type {
 } from "./problem/problem.js";
 export { parseProblem } from "./problem/problem-file.js";
 export type { Progress, SolveOptions } from "./run/options.js";
-export { ConvergenceError, type Report, type Snapshot, type Solution } from "./run/report.js";
-export { probe, toCsv, toPng, toVtu } from "./run/results.js";
-export { loadSolution, type SavedSolution, saveSolution } from "./run/saved-solution.js";
+export { ConvergenceError, type Report, type Snapshot, type Solution } from "./run/reporting/report.js";
+export { probe, toCsv, toPng, toVtu } from "./run/reporting/results.js";
+export { loadSolution, type SavedSolution, saveSolution } from "./run/reporting/saved-solution.js";

@@ -1,7 +1,7 @@
 import { NODE_ENVIRONMENT } from "../../src/node/environment.js";
 import type { Problem, SolverSettings } from "../../src/problem/problem.js";
 import type { Observer, Progress } from "../../src/run/options.js";
-import { ConvergenceError } from "../../src/run/report.js";
+import { ConvergenceError } from "../../src/run/reporting/report.js";
 import { solveProblem } from "../../src/run/solve.js";
 import type { Counts } from "./published.js";
 

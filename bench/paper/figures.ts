@@ -2,7 +2,8 @@ import { plainEquations } from "../../src/backends/reference/equations.js";
 import { NODE_ENVIRONMENT } from "../../src/node/environment.js";
 import type { Plot, PlotPanel, PlotSeries } from "../../src/output/svg-plot.js";
 import type { Problem } from "../../src/problem/problem.js";
-import { loadModel, makeRequest } from "../../src/run/solve.js";
+import { makeRequest } from "../../src/run/setup/request.js";
+import { loadModel } from "../../src/run/solve.js";
 import { rough, smooth, unitInterval } from "./cases.js";
 import { METHODS, type MethodName, type Run, run } from "./experiment.js";
 

@@ -2,7 +2,7 @@ import type { BackendInfo } from "../../src/backends/backend.js";
 import { counted } from "../../src/common/wording.js";
 import { numberLabel } from "../../src/output/ticks.js";
 import type { Method } from "../../src/problem/problem.js";
-import type { Report } from "../../src/run/report.js";
+import type { Report } from "../../src/run/reporting/report.js";
 
 export const BACKEND_NAMES = { cpu: "CPU", webgpu: "WebGPU", gpujs: "gpu.js", reference: "Reference" } as const;
 

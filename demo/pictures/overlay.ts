@@ -1,4 +1,4 @@
-import { total } from "../../src/run/snapshot.js";
+import { total } from "../../src/run/reporting/snapshot.js";
 import type { Outline } from "../worker/draw.js";
 
 /** Areas in CSS pixels: numbers clutter a picture whose subdomains are smaller on average, and do not fit in a sliver. */

@@ -1,5 +1,5 @@
 import type { Method } from "../../src/problem/problem.js";
-import type { Solution } from "../../src/run/report.js";
+import type { Solution } from "../../src/run/reporting/report.js";
 import { type Run, shareDone } from "../page/activity.js";
 import { byId, coalesced, row, swatch } from "../page/dom.js";
 import { deviceName, duration, methodName, whole } from "../page/format.js";

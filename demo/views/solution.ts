@@ -1,5 +1,5 @@
 import { messageOf } from "../../src/common/errors.js";
-import type { Snapshot, Solution } from "../../src/run/report.js";
+import type { Snapshot, Solution } from "../../src/run/reporting/report.js";
 import { type Run, reportProgress } from "../page/activity.js";
 import { byId, element, offerFields } from "../page/dom.js";
 import { deviceName, methodName, rounded, verdict, whole } from "../page/format.js";

@@ -1,7 +1,7 @@
 import { messageOf } from "../../src/common/errors.js";
 import { parseProblem } from "../../src/problem/problem-file.js";
-import { differenceBetween } from "../../src/run/difference.js";
-import { type Report, reportOf, type Solution } from "../../src/run/report.js";
+import { type Report, reportOf, type Solution } from "../../src/run/reporting/report.js";
+import { differenceBetween } from "../../src/run/studies/difference.js";
 import type { Run } from "../page/activity.js";
 import { byId, element, row, swatch } from "../page/dom.js";
 import { EXAMPLES } from "../page/examples.js";

@@ -1,5 +1,5 @@
 import type { Progress } from "../../src/run/options.js";
-import type { Snapshot, Solution } from "../../src/run/report.js";
+import type { Snapshot, Solution } from "../../src/run/reporting/report.js";
 import { type Domain, prepare, type Task } from "./task.js";
 
 const FRAME_MILLISECONDS = 120;

@@ -3,10 +3,11 @@ import type { MeshFields } from "../../src/mesh/fields.js";
 import type { Geometry, Model } from "../../src/problem/model.js";
 import type { Problem } from "../../src/problem/problem.js";
 import type { Environment, SolveOptions } from "../../src/run/options.js";
-import { makePlan } from "../../src/run/plan.js";
-import { lastIterate, type Solution } from "../../src/run/report.js";
+import { lastIterate, type Solution } from "../../src/run/reporting/report.js";
 import { runModel } from "../../src/run/run.js";
-import { loadModel, makeRequest } from "../../src/run/solve.js";
+import { makePlan } from "../../src/run/setup/plan.js";
+import { makeRequest } from "../../src/run/setup/request.js";
+import { loadModel } from "../../src/run/solve.js";
 
 /** A checked problem, with options that can cross to a worker. */
 export interface Task {
@@ -57,7 +58,7 @@ export async function prepare(
     model,
     place,
     domain(): Domain {
-      const { count, starts, sizes, nodes, owner } = makePlan(model.system, request.settings).parts;
+      const { count, starts, sizes, nodes, owner } = makePlan(model.system, request.settings).share.parts;
       const cover = new Int32Array(owner.length);
       for (let s = 0; s < count; s++) for (let k = starts[s]; k < starts[s] + sizes[s]; k++) cover[nodes[k]]++;
       return { ...place, subdomains: count, owner: inGivenOrder(model, owner), cover: inGivenOrder(model, cover) };

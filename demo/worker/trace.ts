@@ -1,7 +1,7 @@
 import { plainEquations } from "../../src/backends/reference/equations.js";
+import { addScaled } from "../../src/linalg/arrays.js";
 import type { Progress } from "../../src/run/options.js";
-import { type Report, reportOf } from "../../src/run/report.js";
-import { addScaled } from "../../src/solver/arrays.js";
+import { type Report, reportOf } from "../../src/run/reporting/report.js";
 import { type Domain, inGivenOrder, prepare, type Task } from "./task.js";
 
 const MOST_STEPS = 100;

@@ -2,7 +2,9 @@ import { BackendError } from "../common/errors.js";
 import { peakOf } from "../common/numbers.js";
 import type { Vector } from "../linalg/vector-space.js";
 import type { System } from "../problem/system.js";
-import { ALONE, type Backend, type BackendOptions, type LocalRequest, type Team } from "./backend.js";
+import type { ArrayBackend } from "./array-backend.js";
+import type { BackendOptions, LocalRequest } from "./backend.js";
+import type { Communicator } from "./communicator.js";
 
 const LINEAR: LocalRequest = { gluing: "restricted", tolerance: 0, maxSteps: 0, jacobians: "start", reuse: false };
 /** The state is roughened by this share of its scale, so that its residual is no mere rounding and no slope is 0. */
@@ -36,29 +38,30 @@ class Audit {
 
   constructor(
     private readonly system: System,
-    private readonly device: Backend,
-    private readonly base: Backend,
+    private readonly device: ArrayBackend,
+    private readonly base: ArrayBackend,
     private readonly fillGhosts: BackendOptions["fillGhosts"],
   ) {}
 
-  async run(u: Float64Array, team: Team): Promise<void> {
+  async run(u: Float64Array, ranks: Communicator): Promise<void> {
     const { system, scales, coarseFields, device } = this;
     this.arrays ??= [0, 1, 2].map(() => device.host.allocate());
     const [state, rough, out] = this.arrays;
-    const scaled = (values: Float64Array): Float64Array => values.map((value, i) => value / scales[i % scales.length]);
-    const upload = ({ vectors }: Backend): Vector[] => {
+    const { fieldOf } = system.layout;
+    const scaled = (values: Float64Array): Float64Array => values.map((value, i) => value / scales[fieldOf[i]]);
+    const upload = ({ vectors }: ArrayBackend): Vector[] => {
       vectors.upload(rough, 1, vectors.vector(0));
       return [vectors.vector(0), vectors.vector(1)];
     };
-    const download = async ({ vectors }: Backend): Promise<Float64Array> => {
+    const download = async ({ vectors }: ArrayBackend): Promise<Float64Array> => {
       await vectors.download(vectors.vector(1), 1, out);
       return scaled(out);
     };
     for (let i = 0; i < system.layout.size; i++)
-      state[i] = u[i] + (system.fixed[i] ? 0 : ROUGHNESS * scales[i % scales.length] * scatter(i));
+      state[i] = u[i] + (system.fixed[i] ? 0 : ROUGHNESS * scales[fieldOf[i]] * scatter(i));
     this.fillGhosts?.(state);
     device.host.linearize(state, out, rough, coarseFields !== undefined);
-    const [backward] = team.max(Float64Array.of(peakOf(out.map((residual, i) => residual && residual / rough[i]))));
+    const [backward] = ranks.max(Float64Array.of(peakOf(out.map((residual, i) => residual && residual / rough[i]))));
     for (let i = 0; i < rough.length; i++) rough[i] = (state[i] - u[i]) / ROUGHNESS;
 
     await this.compare("vector sums", (side) => {
@@ -77,12 +80,12 @@ class Audit {
         return download(side);
       });
     }
-    const solve = async ({ subdomains }: Backend): Promise<Float64Array> => {
+    const solve = async ({ subdomains }: ArrayBackend): Promise<Float64Array> => {
       await subdomains.solve(state, LINEAR, out);
       return scaled(out);
     };
     const expected = await solve(this.base);
-    const [largest] = team.max(Float64Array.of(peakOf(expected)));
+    const [largest] = ranks.max(Float64Array.of(peakOf(expected)));
     if (!(Number.isFinite(backward) && largest <= AMPLIFICATION * backward)) return;
     this.judge("local solves", await solve(device), expected);
     await this.compare("local products", async (side) => {
@@ -92,7 +95,7 @@ class Audit {
     });
   }
 
-  private async compare(what: string, work: (side: Backend) => Promise<Float64Array>): Promise<void> {
+  private async compare(what: string, work: (side: ArrayBackend) => Promise<Float64Array>): Promise<void> {
     const actual = (await work(this.device)).slice();
     this.judge(what, actual, await work(this.base));
   }
@@ -104,11 +107,16 @@ class Audit {
 }
 
 /** Gives a GPU back end its `audit`. `base` is the CPU back end that it wraps. */
-export function audited(system: System, device: Backend, base: Backend, { fillGhosts }: BackendOptions): Backend {
+export function audited(
+  system: System,
+  device: ArrayBackend,
+  base: ArrayBackend,
+  { fillGhosts }: BackendOptions,
+): ArrayBackend {
   const audit = new Audit(system, device, base, fillGhosts);
   return {
     ...device,
-    audit: (u, team = ALONE) => audit.run(u, team),
+    audit: (u, ranks) => audit.run(u, ranks),
     setScaling(scaling): void {
       device.setScaling(scaling);
       audit.scales = scaling.fields;

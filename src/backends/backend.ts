@@ -1,6 +1,105 @@
+import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Vector, VectorSpace } from "../linalg/vector-space.js";
 import type { Platform } from "./platform.js";
+
+/**
+ * A number per unknown, to the accuracy of the answer: an iterate, a residual or a correction. The back end holds the
+ * numbers, wherever it likes.
+ */
+export interface State {
+  /** Its place in the back end's pool. */
+  readonly index: number;
+}
+
+/** Per field: the largest magnitude, and the sum of squares. Both are NaN or infinite if any entry is. */
+export interface Norms {
+  readonly peaks: Float64Array;
+  readonly squares: Float64Array;
+}
+
+/**
+ * What the names in a formula of `States` stand for: a state, a number per field, or one number. Two are built in: `free`
+ * is 0 at an unknown with a boundary value and else 1, and `noise` is a fixed spread over 0 to 1.
+ */
+export type Operands = Readonly<Record<string, State | Float64Array | number>>;
+
+/** Of one field's values. Without any, `min` and `max` are infinite. */
+export interface Totals {
+  readonly count: number;
+  readonly sum: number;
+  readonly min: number;
+  readonly max: number;
+}
+
+/** Operations run in the order of their calls, and `out` may be an operand. Arrays are those of the whole problem. */
+export interface States {
+  write(values: Float64Array, out: State): void;
+  /** The result must not be changed, and lasts until the state does. */
+  read(state: State): Promise<Float64Array>;
+  pick(state: State, unknowns: Int32Array): Promise<Float64Array>;
+  copy(state: State, out: State): void;
+  /** out = a + factor * b */
+  addScaled(a: State, factor: number, b: State, out: State): void;
+  norms(state: State): Promise<Norms>;
+  /** Evaluates a formula, in the syntax of problem files, at each unknown. */
+  map(formula: string, operands: Operands, out: State): void;
+  /** Per field, the totals of a formula over the unknowns at which `where` holds. */
+  totals(formula: string, operands: Operands, where?: string): Promise<Totals[]>;
+  /** out = factor * state */
+  toVector(state: State, factor: number, out: Vector): void;
+  /** out = factor * v */
+  fromVector(v: Vector, factor: number, out: State): Promise<void>;
+}
+
+/** F at one state, and each row's magnitude there: the sum over j of |J_ij| times the scale of j's field. */
+export interface Linearization {
+  readonly state: State;
+  readonly residual: State;
+  readonly magnitude: State;
+}
+
+/** The whole problem. Residuals and magnitudes are zero in the rows of fixed unknowns. */
+export interface Equations {
+  /** out = F(u) */
+  residual(u: State, out: State): void;
+  /** Writes the residual and the magnitudes. */
+  linearize(at: Linearization): void;
+  /**
+   * The largest |F_i| over its row's magnitude, and where it is. No state within e of the solution, relative to the
+   * scales, has more than e. It is infinite where F is undefined.
+   */
+  backwardError(at: Linearization): Promise<{ error: number; unknown: number }>;
+  /** J(u), for a set-up, in the order of `unknownPattern`. It lasts until the next call, and voids local factors. */
+  jacobian(u: State): Promise<SparseMatrix>;
+  /** Gives u its boundary values, and spreads the jump to them by a coarse space's rule. Returns whether there was one. */
+  imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean>;
+  /** As in Formulation. */
+  crossesPole(from: State, u: State): Promise<boolean>;
+  update(states: readonly State[]): Promise<void>;
+}
+
+/** P0^T J at one state. A back end keeps only the latest, and using an earlier one throws. */
+export interface Projection {
+  /** P0^T J P0. Its pattern is the same object's every time. */
+  galerkin(): Promise<SparseMatrix>;
+  /** P0^T J v. The result lasts until the next call. */
+  product(v: Vector): Promise<Float64Array>;
+}
+
+/** The ways between the fine level and coarse vectors, which are whole and on the host. */
+export interface CoarseTransfers {
+  /** As `Equations.linearize`, in the same pass. */
+  linearize(at: Linearization): Projection;
+  /** P0^T r */
+  restrict(r: State): Promise<Float64Array>;
+  /** out = P0 z, plus `base` if there is one */
+  prolong(z: Float64Array, base: State | undefined, out: State): void;
+  prolongToVector(z: Float64Array, out: Vector): void;
+  /** For the paper's spaces: R0 u, and the boundary values as extended by the rule of P0. */
+  sample(u: State): Promise<Float64Array>;
+  liftBoundaryValues(out: State): void;
+}
 
 /** How local results become one vector: each node from its owner (P~_i), or summed over the overlap (P_i). */
 export type Gluing = "restricted" | "additive";
@@ -13,32 +112,6 @@ export interface Scaling {
   readonly slopes: Float64Array;
 }
 
-/**
- * The whole problem in float64, on the CPU. Every fine array passed in must come from `allocate`. Results have zeros
- * in the rows of fixed unknowns, and of nodes that no subdomain here owns.
- */
-export interface Host {
-  /** A zeroed array with a number per unknown. It lasts as long as the back end, so take few. */
-  allocate(): Float64Array;
-  /** out = F(u) */
-  residual(u: Float64Array, out: Float64Array): void;
-  /**
-   * Writes F(u), and each row's magnitude: the sum over j of |J_ij(u)| times the scale of j's field. With `coarse`, it
-   * also keeps P0^T J(u), for `coarseJacobian`, `coarseCoupling` and `Subdomains.coarseProduct`.
-   */
-  linearize(u: Float64Array, residual: Float64Array, magnitude: Float64Array, coarse: boolean): void;
-  /** J(u), in the order of `unknownPattern`. It lasts until the next call of the back end, and voids local factors. */
-  jacobian(u: Float64Array): SparseMatrix;
-  /** P0^T r */
-  restrict(r: Float64Array): Float64Array;
-  /** out = base + P0 z. `out` may be `base`. */
-  prolong(z: Float64Array, base: Float64Array, out: Float64Array): void;
-  /** P0^T J P0, as last linearised. The pattern is the same object's for as long as the coarse space is. */
-  coarseJacobian(): SparseMatrix;
-  /** P0^T J, as last linearised, for a device to copy. Its pattern too is constant. */
-  coarseCoupling(): SparseMatrix;
-}
-
 export interface LocalRequest {
   readonly gluing: Gluing;
   /** A subdomain stops when its residual has fallen by this factor, or to its rounding floor. */
@@ -46,7 +119,7 @@ export interface LocalRequest {
   /** The most Newton steps of a subdomain. With 0, one undamped step is taken: C_i = -A_i^-1 R_i F(u). */
   readonly maxSteps: number;
   /**
-   * Where the local Jacobians that `Subdomains.product` uses are taken: at each subdomain's `solution` (exact), at the
+   * Where the local Jacobians that `LocalSolves.product` uses are taken: at each subdomain's `solution` (exact), at the
    * `start` u (ASPIN), or wherever its `last` step factored them, which costs nothing.
    */
   readonly jacobians: "solution" | "start" | "last";
@@ -54,26 +127,24 @@ export interface LocalRequest {
   readonly reuse: boolean;
 }
 
-export interface LocalOutcome {
-  /** The Newton steps of each subdomain. The array lasts until the next solve. */
+export interface LocalWork {
+  /** The Newton steps of each of this process's subdomains, and the most and the fewest of any. */
   readonly steps: Int32Array;
-  /** How many subdomains ended short of the tolerance and well above their rounding floor. */
-  readonly unsolved: number;
+  readonly most: number;
+  readonly fewest: number;
+  /** Whether every subdomain reached the tolerance, or its rounding floor. */
+  readonly finished: boolean;
 }
 
-/** The work of all subdomains, as one batch, on a device or the CPU. */
-export interface Subdomains {
+/** The work of all subdomains, as one batch. */
+export interface LocalSolves {
   /**
    * Solves R_i F(u + P_i C_i) = 0 on every subdomain, by Newton's method with the line search of `local-search.ts`,
    * and writes the glued C_i. A subdomain always takes its first step; one that fails keeps its best iterate.
    */
-  solve(u: Float64Array, request: LocalRequest, out: Float64Array): Promise<LocalOutcome>;
+  solve(u: State, request: LocalRequest, out: State): Promise<LocalWork>;
   /** out = glued (R_i v + A_i^-1 B_i v), with the last solve's Jacobians and gluing. `out` is never `v`. */
   product(v: Vector, out: Vector): void | Promise<void>;
-  /** P0^T J v, with J as the host last linearised it with `coarse`. The result lasts until the next call. */
-  coarseProduct(v: Vector): Promise<Float64Array>;
-  /** out = P0 z */
-  prolong(z: Float64Array, out: Vector): void;
 }
 
 export type BackendName = "webgpu" | "gpujs" | "cpu" | "reference";
@@ -94,28 +165,22 @@ export interface BackendInfo {
   device?: Record<string, number>;
 }
 
-/** The other processes that share a problem. Both calls work in place, and every process must make them. */
-export interface Team {
-  sum(values: Float64Array): Float64Array;
-  max(values: Float64Array): Float64Array;
-}
-
-export const ALONE: Team = { sum: (values) => values, max: (values) => values };
-
-/** One System and Decomposition, ready to compute. A broken device throws BackendError. */
+/**
+ * A problem's fine level, ready to compute: all that the solver sees of it. Where several processes share the problem,
+ * all make every call, and get the same numbers. A broken device throws BackendError.
+ */
 export interface Backend {
-  readonly host: Host;
-  readonly subdomains: Subdomains;
+  readonly unknowns: number;
+  readonly states: States;
+  readonly equations: Equations;
+  readonly subdomains: LocalSolves;
   readonly vectors: VectorSpace;
-  readonly team: Team;
-  /** Sets P0, and the field of each of its columns. */
-  setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void;
-  /** Must come before any other work. New `fields` void all vectors, local factors and the host's linearisation. */
+  /** Sets P0, in place of any before. */
+  useCoarseSpace(space: CoarseSpace): CoarseTransfers;
+  /** Must come before any other work. New `fields` void all vectors, local factors and projections. */
   setScaling(scaling: Scaling): void;
-  /** Reads the element sets' data and uniforms again. */
-  refresh(): void;
   /** On a GPU: repeats some work near u on the CPU, and throws if the two disagree. It voids what `setScaling` does. */
-  audit?(u: Float64Array, team?: Team): Promise<void>;
+  audit?(u: State): Promise<void>;
   info(): BackendInfo;
   dispose(): Promise<void>;
 }

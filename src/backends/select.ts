@@ -2,8 +2,9 @@ import { BackendError, messageOf } from "../common/errors.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import type { BackendChoice } from "../problem/problem.js";
 import type { System } from "../problem/system.js";
+import type { ArrayBackend } from "./array-backend.js";
 import { audited } from "./audit.js";
-import type { Backend, BackendName, BackendOptions } from "./backend.js";
+import type { BackendName, BackendOptions } from "./backend.js";
 import { createCpuBackend } from "./cpu/index.js";
 import type { Platform } from "./platform.js";
 import { createReferenceBackend } from "./reference/index.js";
@@ -73,7 +74,7 @@ export async function createBackend(
   system: System,
   parts: Decomposition,
   options: BackendOptions,
-): Promise<Backend> {
+): Promise<ArrayBackend> {
   if (name === "reference") return createReferenceBackend(system, parts);
   if (name === "cpu") return createCpuBackend(system, parts, options);
   const create =

@@ -1,7 +1,7 @@
 import { range } from "../common/numbers.js";
 import { rowCount, type SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
-import { type Aggregates, aggregate, frontOrder, typicalGrip } from "./algebraic/aggregation.js";
+import { type Aggregates, aggregate, frontOrder, typicalStrength } from "./algebraic/aggregation.js";
 import { fineNetwork } from "./algebraic/conductances.js";
 import { type Basis, coarseNetwork, type Network } from "./algebraic/network.js";
 import { RowBuilder } from "./algebraic/row-builder.js";
@@ -29,17 +29,17 @@ export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSiz
     const order = system.lattice ? range(view.nodeCount) : frontOrder(network);
     let basis = coarsen(network, order, Math.max(1, targetSize), entries, entries + 2);
     // Aggregation leaves terraces, which cost GMRES little but spoil a nonlinear coarse problem.
-    const grip = STRENGTH * typicalGrip(network);
-    for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, grip, entries);
+    const strengthThreshold = STRENGTH * typicalStrength(network);
+    for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, strengthThreshold, entries);
     return basis;
   });
 }
 
 /** Functions with at most `entries` values a row, and `innerEntries` on the levels between. */
 function coarsen(network: Network, order: Int32Array, target: number, entries: number, innerEntries: number): Basis {
-  const grip = STRENGTH * typicalGrip(network);
-  const groups = chooseAggregates(network, order, grip, target);
-  const basis = smooth(network, indicators(groups), grip, entries);
+  const strengthThreshold = STRENGTH * typicalStrength(network);
+  const groups = chooseAggregates(network, order, strengthThreshold, target);
+  const basis = smooth(network, indicators(groups), strengthThreshold, entries);
   if (groups.count <= SLACK * target) return basis;
   return compose(
     basis,
@@ -48,10 +48,11 @@ function coarsen(network: Network, order: Int32Array, target: number, entries: n
   );
 }
 
-function chooseAggregates(network: Network, order: Int32Array, grip: number, target: number): Aggregates {
+function chooseAggregates(network: Network, order: Int32Array, strengthThreshold: number, target: number): Aggregates {
   const size = network.masses.length;
-  const full = aggregate(network, order, grip, size);
-  if (full.count < target / 1.25) return aggregate(network, order, grip, Math.max(1, size / target / 1.1 - 1));
+  const full = aggregate(network, order, strengthThreshold, size);
+  if (full.count < target / 1.25)
+    return aggregate(network, order, strengthThreshold, Math.max(1, size / target / 1.1 - 1));
   if (full.count <= Math.max(SLACK * target, 0.9 * size)) return full;
   // Hardly anything is connected any more, so any grouping is as good as another.
   const count = Math.floor(target);
@@ -70,14 +71,14 @@ function indicators({ of, count }: Aggregates): Basis {
 }
 
 /** A damped Jacobi step on every function. A node that its ties can barely move takes a shorter one. */
-function smooth({ ties, anchors, masses }: Network, basis: Basis, grip: number, entries: number): Basis {
+function smooth({ ties, grounding, masses }: Network, basis: Basis, strengthThreshold: number, entries: number): Basis {
   const { starts, columns, values } = ties;
   const rows = new RowBuilder(masses.length, basis.width, entries);
   for (let node = 0; node < masses.length; node++) {
     const end = starts[node + 1];
-    let pull = Math.max(anchors[node], 0);
+    let pull = Math.max(grounding[node], 0);
     for (let k = starts[node]; k < end; k++) if (values[k] > 0) pull += values[k];
-    const step = pull > 0 ? DAMPING / Math.max(pull, 2 * grip * masses[node]) : 0;
+    const step = pull > 0 ? DAMPING / Math.max(pull, 2 * strengthThreshold * masses[node]) : 0;
     rows.addRow(basis, node, 1 - step * pull);
     for (let k = starts[node]; k < end; k++) if (values[k] > 0) rows.addRow(basis, columns[k], step * values[k]);
     rows.endRow();

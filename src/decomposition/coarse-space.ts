@@ -7,8 +7,6 @@ export interface CoarseSpace {
   readonly prolongation: SparseMatrix<Float32Array>;
   /** P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used. */
   prolongationOn?(window: Window, fixed: Uint8Array): SparseMatrix<Float32Array>;
-  /** R0, from states to coarse unknowns, which only the paper's spaces have. */
-  readonly sampling?: SparseMatrix;
   /** The field of each coarse unknown. */
   readonly fields: Int32Array;
   /**
@@ -16,4 +14,8 @@ export interface CoarseSpace {
    * to the free unknowns of `u`. The lift of a constant plus P0 times that constant is the constant.
    */
   addLift(jump: Float64Array, u: Float64Array): void;
+  /** Only the paper's spaces have these two. The first is R0, from states to coarse unknowns. */
+  readonly sampling?: SparseMatrix;
+  /** Adds to the free unknowns of `u`, whose fixed ones hold their values, the coarse function of the boundary values. */
+  addBoundaryLift?(u: Float64Array): void;
 }

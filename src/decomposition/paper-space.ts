@@ -9,11 +9,7 @@ import type { CoarseSpace } from "./coarse-space.js";
 type EndValue = (field: number, end: 0 | 1) => number | undefined;
 
 /** The paper's coarse space. Its unknowns are the free ones of a box with one cell per subdomain, in their order. */
-interface PaperSpace extends CoarseSpace {
-  readonly sampling: SparseMatrix;
-  /** Adds to the free unknowns of `u`, whose fixed ones hold their values, the coarse function of the boundary values. */
-  addBoundaryLift(u: Float64Array): void;
-}
+type PaperSpace = CoarseSpace & Required<Pick<CoarseSpace, "sampling" | "addBoundaryLift">>;
 
 type Visit = (column: number, weight: number) => void;
 

@@ -88,6 +88,10 @@ export class SystemBuilder {
     for (const refresh of this.kernels) refresh();
   }
 
+  get hasPoles(): boolean {
+    return this.divisions.some(({ divisors }) => divisors.length > 0);
+  }
+
   straddlesPole(from: Float64Array, u: Float64Array): boolean {
     return this.divisions.some(({ term, divisors }) => straddlesPole(term, divisors, from, u));
   }

@@ -1,7 +1,7 @@
 import type { Mesh } from "../mesh/mesh.js";
 import type { SystemBuilder } from "./builder.js";
 import type { Inputs } from "./inputs.js";
-import type { System } from "./system.js";
+import type { Formulation, System } from "./system.js";
 
 /** Per named boundary and field, the total inflow. */
 export type Flows = Record<string, Record<string, number>>;
@@ -33,6 +33,18 @@ export interface Model {
   describe(field: number): string;
   /** For a steady problem on a box, the same problem on that many cells. */
   readonly rediscretise?: (cells: readonly number[]) => Promise<Model>;
+}
+
+/** The model's own equations. In a time step, their data depend on one state: the one before. */
+export function formulationOf(model: Model): Formulation {
+  const { system, builder, imposeBoundary } = model;
+  return {
+    system,
+    imposeBoundary,
+    update: ([previous]) => builder.refresh(true, previous),
+    hasPoles: builder.hasPoles,
+    crossesPole: (from, u) => builder.straddlesPole(from, u),
+  };
 }
 
 export function describePlace(

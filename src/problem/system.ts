@@ -43,7 +43,7 @@ export interface ElementSet {
   readonly linearization: Program;
   /** Absent from a kernel that is small enough to be written out in full. */
   readonly tables?: KernelTables;
-  /** Columns with a number per element. They change, in place, only ahead of `Backend.refresh`. */
+  /** Columns with a number per element. They change, in place, only in `Formulation.update`. */
   readonly data: readonly Float64Array[];
   /** Numbers that all elements share. They change as `data` does. */
   readonly uniforms: Float64Array;
@@ -80,6 +80,19 @@ export interface System {
   readonly dimension: number;
   /** Nodes per axis, where they are equal blocks on a lattice, numbered with x fastest. */
   readonly lattice?: Lattice;
+}
+
+/** A System, with what only its discretisation can do to a state. A back end calls these, on arrays of the whole. */
+export interface Formulation {
+  readonly system: System;
+  /** Writes the boundary values, at the present parameters and time, into the fixed unknowns. */
+  imposeBoundary(u: Float64Array): void;
+  /** Brings the sets' data up to date with the parameters, the time, and the states that they depend on. */
+  update(states: readonly Float64Array[]): void;
+  /** Whether the formulas have a divisor that could change sign. */
+  readonly hasPoles: boolean;
+  /** Whether one that keeps its sign in `from` takes both signs in `u`. */
+  crossesPole(from: Float64Array, u: Float64Array): boolean;
 }
 
 export interface Lattice {

@@ -1,11 +1,13 @@
 import type { Platform } from "../backends/platform.js";
+import type { Sharing } from "../backends/share.js";
 import { InputError } from "../common/errors.js";
+import type { Place } from "../mesh/place.js";
 import type { SolverSettings } from "../problem/problem.js";
 import { SETTINGS } from "../problem/schema.js";
 import { callback, isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
-import type { Controls, Listener, StepRecord } from "../solver/outcome.js";
-import type { Snapshot } from "./report.js";
-import type { Sharing } from "./share.js";
+import type { Controls, StepRecord } from "../solver/outcome.js";
+import { DEFAULT_TOLERANCE } from "../solver/verdict.js";
+import type { Snapshot } from "./reporting/report.js";
 
 /** One outer step, as it ends. */
 export interface Progress extends StepRecord {
@@ -17,8 +19,8 @@ export interface Progress extends StepRecord {
 
 /** The settings of a solve, which beat the problem's own `solver` table, and its ties to the caller. */
 export interface SolveOptions extends SolverSettings {
-  /** A first guess that replaces `initial`, per field: the `fields` of an earlier solution, on any mesh, will do. */
-  initial?: Readonly<Record<string, { readonly values: ArrayLike<number> }>>;
+  /** A first guess that replaces `initial`, per field. Those of earlier solutions, on any meshes, will do. */
+  initial?: Readonly<Record<string, { readonly values: ArrayLike<number>; readonly place?: Place }>>;
   /** The content of files that the problem names. A page must give them all here. */
   files?: Readonly<Record<string, Uint8Array | string>>;
   /** In Node, the folder that other files are read from. The default is the working directory. */
@@ -42,7 +44,8 @@ export interface Environment {
   /** Present where this process is one of several ranks. */
   readonly sharing?: Sharing;
   readonly observe?: Observer;
-  readonly onCorrection?: Listener["onCorrection"];
+  /** Sees C(u) before each step from u. */
+  readonly onCorrection?: (u: Float64Array, correction: Float64Array) => void;
 }
 
 export type Settings = SolveOptions &
@@ -69,7 +72,6 @@ const OPTIONS = table(
   },
 );
 
-export const DEFAULT_TOLERANCE = 1e-8;
 const MAX_ITERATIONS = { newton: 300, ras: 2000, as: 2000, raspen: 50, aspin: 50, aspen: 50 };
 
 /** Checks the options, lays them over the problem's own settings, and fills in the defaults. */

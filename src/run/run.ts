@@ -3,60 +3,52 @@ import { Aborted, InputError } from "../common/errors.js";
 import { cellCount, nodeCount } from "../mesh/mesh.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
-import type { Clock } from "../solver/clock.js";
-import { Continuation } from "./continuation.js";
-import { firstGuess } from "./given-guess.js";
-import type { Journal } from "./journal.js";
-import { type Ending, NonlinearSolver } from "./nonlinear-solve.js";
-import type { Environment, Settings } from "./options.js";
-import { makePlan } from "./plan.js";
-import { addPrintedLevel } from "./printed-level.js";
-import { ConvergenceError, type Solution } from "./report.js";
-import { Session } from "./session.js";
-import { takeSnapshot, total } from "./snapshot.js";
-import { stepTolerance, TimeStepper } from "./time-steps.js";
+import { solveNonlinear } from "./escalation/nonlinear-solve.js";
+import type { Ending } from "./reporting/failure.js";
+import { ConvergenceError, type Solution } from "./reporting/report.js";
+import { takeSnapshot, total } from "./reporting/snapshot.js";
+import { firstGuess } from "./setup/given-guess.js";
+import { addPaperLevel } from "./setup/paper-level.js";
+import { makePlan } from "./setup/plan.js";
+import { backendOptionsOf, type Request } from "./setup/request.js";
+import { Session } from "./setup/session.js";
+import { Continuation } from "./studies/continuation.js";
+import { stepTolerance, TimeStepper } from "./studies/time-steps.js";
 
-/** A run before it has a model: what was asked, and where it is recorded. */
-export interface Request {
-  readonly settings: Settings;
-  readonly environment: Environment;
-  readonly journal: Journal;
-  readonly clock: Clock;
+async function startSession(model: Model, request: Request, transient: boolean): Promise<Session> {
+  const { settings, environment, journal } = request;
+  const plan = makePlan(model.system, settings, environment.sharing);
+  if (environment.sharing) {
+    plan.share.confine(model.builder);
+    if (!transient) model.builder.refresh(false);
+  }
+  await addPaperLevel(plan, model, settings, journal);
+  const backends = plan.share.agree(await candidates(settings.backend, model.system, backendOptionsOf(request)));
+  return new Session(model, plan, request, { backends, widened: false });
 }
 
 /** Solves a model to its end: steady, in time, or along a parameter. Rejects with ConvergenceError if it fails. */
 export async function runModel(model: Model, request: Request, time?: Problem["time"]): Promise<Solution> {
-  const { environment, journal, clock } = request;
+  const { journal, clock } = request;
   const settings = { ...request.settings, tolerance: stepTolerance(request.settings.tolerance, time?.steps) };
   const { system, geometry } = model;
   if (time && settings.continuation)
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");
-  const u = firstGuess(model, settings.initial, (text) => journal.note(text));
-  const backendOptions = { platform: environment.platform, threads: settings.threads, adapter: settings.adapter };
-  const plan = makePlan(system, settings, environment.sharing);
-  if (environment.sharing) {
-    plan.share.confine(model.builder);
-    if (!time) model.builder.refresh(false);
-  }
-  await addPrintedLevel(plan, model, settings, journal);
-  const context = {
-    settings,
-    journal,
-    clock,
-    plan,
-    backendOptions,
-    candidates: plan.share.agree(await candidates(settings.backend, system, backendOptions)),
-  };
-  const session = new Session(system, context);
-  const solver = new NonlinearSolver(model, session);
-  const stepper = new TimeStepper(model, session, solver, u);
-  const continuation = new Continuation(model, session, solver, u);
+  const session = await startSession(model, { ...request, settings }, time !== undefined);
+  const { plan, space } = session;
+  const [guess, next] = [
+    session.adopt(firstGuess(model, settings.initial, (text) => journal.note(text))),
+    space.state(),
+  ];
+  const [stepper, continuation] = [new TimeStepper(session, guess, next), new Continuation(session, next, guess)];
+  const answer = time ? guess : next;
   const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
 
   async function solveAll(): Promise<Ending> {
-    if (!time) return settings.continuation ? continuation.run(settings.continuation) : solver.solve(u);
+    if (settings.continuation) return continuation.run(settings.continuation);
+    if (!time) return solveNonlinear(session, guess, answer, settings.recovers);
     const announce = async (): Promise<void> =>
-      settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, u, weights));
+      settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, await session.read(answer), weights));
     await announce();
     return stepper.run(time, announce);
   }
@@ -67,14 +59,15 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       throw error;
     });
     clock.enter("setup");
+    const u = await session.read(answer);
     const solution: Solution = {
       converged: ending.reason === "converged",
       ...ending,
       method: settings.method,
       levels: settings.levels,
       strategy: settings.strategy,
-      ...(await session.info()),
-      backendReason: context.candidates[0].why,
+      ...space.backend.info(),
+      backendReason: session.placement.backends[0].why,
       mesh: {
         nodes: geometry ? nodeCount(geometry.mesh) : system.nodeCount,
         cells: geometry ? cellCount(geometry.mesh) : 0,
@@ -98,7 +91,6 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
     if (!solution.converged) throw new ConvergenceError(solution);
     return solution;
   } finally {
-    await solver.close();
     await session.close();
   }
 }

@@ -2,17 +2,17 @@ import { checkJacobian } from "../problem/custom/check-jacobian.js";
 import { lowerSystem } from "../problem/custom/lower.js";
 import { checkSystem } from "../problem/custom/schema.js";
 import type { SystemSpec } from "../problem/custom/spec.js";
+import { Layout } from "../problem/layout.js";
 import type { Environment, SolveOptions } from "./options.js";
-import type { Solution } from "./report.js";
+import type { Solution } from "./reporting/report.js";
 import { runModel } from "./run.js";
-import { makeRequest } from "./solve.js";
+import { makeRequest } from "./setup/request.js";
 
 function stateOf({ fields, nodeCount }: SystemSpec, solution: Solution): Float64Array {
-  const columns = fields.map((name) => solution.fields[name].values);
-  return Float64Array.from(
-    { length: nodeCount * fields.length },
-    (_, i) => columns[i % fields.length][Math.floor(i / fields.length)],
-  );
+  const layout = new Layout(nodeCount, fields.length);
+  const u = new Float64Array(layout.size);
+  for (const [field, name] of fields.entries()) layout.insert(solution.fields[name].values, field, u);
+  return u;
 }
 
 export async function solveUserSystem(

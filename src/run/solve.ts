@@ -2,23 +2,12 @@ import { InputError } from "../common/errors.js";
 import { quote } from "../common/suggest.js";
 import { discretise } from "../problem/discretise.js";
 import type { Model } from "../problem/model.js";
-import type { Problem, SolverSettings } from "../problem/problem.js";
+import type { Problem } from "../problem/problem.js";
 import { checkProblem } from "../problem/schema.js";
-import { Clock } from "../solver/clock.js";
-import { Journal } from "./journal.js";
-import { type Environment, resolveSettings, type SolveOptions } from "./options.js";
-import type { Solution } from "./report.js";
-import { type Request, runModel } from "./run.js";
-
-export function makeRequest(own: SolverSettings | undefined, options: SolveOptions, environment: Environment): Request {
-  const settings = resolveSettings(own, options);
-  return {
-    settings,
-    environment,
-    journal: new Journal(settings, environment.observe, environment.onCorrection),
-    clock: new Clock(settings.signal),
-  };
-}
+import type { Environment, SolveOptions } from "./options.js";
+import type { Solution } from "./reporting/report.js";
+import { runModel } from "./run.js";
+import { makeRequest, type Request } from "./setup/request.js";
 
 /** Reads a checked problem's files, and discretises it. */
 export function loadModel(problem: Problem, { settings, environment, journal }: Request): Promise<Model> {

@@ -1,5 +1,5 @@
+import type { Linearization, Projection, State } from "../backends/backend.js";
 import type { Vector } from "../linalg/vector-space.js";
-import { addScaled } from "./arrays.js";
 import type { Workspace } from "./workspace.js";
 
 /** How carefully a correction is evaluated. */
@@ -9,31 +9,41 @@ export interface Effort {
   readonly maxSteps: number;
   /** Jacobians are taken at the solutions of those solves, rather than at their last steps. */
   readonly exact: boolean;
-  /** The state has barely moved, and the workspace holds F(u) but the Jacobians of the state before. */
+  /** The state has barely moved, so its residual is new but all Jacobians are those of the state before. */
   readonly reuse: boolean;
 }
 
+/** An outer iterate, linearised; on two levels, with P0^T J there. */
+export interface Iterate extends Linearization {
+  readonly projection?: Projection;
+}
+
 /** A function C(u) that vanishes where F does, such as the change that one Schwarz iteration makes. */
-export interface Correction {
-  /** out = C(u). The workspace has just been linearised at the outer iterate. */
-  evaluate(u: Float64Array, effort: Effort, out: Float64Array): Promise<void>;
+export interface Correction<At = Iterate> {
+  /** out = C(u) */
+  evaluate(at: At, effort: Effort, out: State): Promise<void>;
   /** out = -C'(u) v, at the u last evaluated. */
   product(v: Vector, out: Vector): Promise<void>;
 }
 
+/** One that needs no more of the iterate than its state. */
+export type LocalCorrection = Correction<Pick<Iterate, "state">>;
+
 /** C(u) = C0(u) + C1(u + C0(u)), so that -C' v = q - C1' (v - q) with q = -C0' v. */
-export function multiplicative(space: Workspace, coarse: Correction, local: Correction): Correction {
-  const { vectors } = space.backend;
+export function multiplicative(space: Workspace, coarse: Correction, local: LocalCorrection): Correction {
+  const { states, vectors } = space.backend;
+  const [q, shifted] = [space.vector(), space.vector()];
   return {
-    async evaluate(u, effort, out): Promise<void> {
-      await coarse.evaluate(u, effort, out);
-      const corrected = addScaled(u, 1, out, space.array("corrected"));
-      const second = space.array("second correction");
-      await local.evaluate(corrected, effort, second);
-      addScaled(out, 1, second, out);
+    async evaluate(at, effort, out): Promise<void> {
+      await coarse.evaluate(at, effort, out);
+      await space.scope(async () => {
+        const [corrected, second] = [space.state(), space.state()];
+        states.addScaled(at.state, 1, out, corrected);
+        await local.evaluate({ state: corrected }, effort, second);
+        states.addScaled(out, 1, second, out);
+      });
     },
     async product(v, out): Promise<void> {
-      const [q, shifted] = [space.vector("coarse"), space.vector("shifted")];
       await coarse.product(v, q);
       vectors.combine([1, -1], [v, q], shifted);
       await local.product(shifted, out);
@@ -43,19 +53,22 @@ export function multiplicative(space: Workspace, coarse: Correction, local: Corr
 }
 
 /** C(u) = C0(u) + C1(u) */
-export function additive(space: Workspace, coarse: Correction, local: Correction): Correction {
+export function additive(space: Workspace, coarse: Correction, local: LocalCorrection): Correction {
+  const { states, vectors } = space.backend;
+  const q = space.vector();
   return {
-    async evaluate(u, effort, out): Promise<void> {
-      const second = space.array("second correction");
-      await coarse.evaluate(u, effort, out);
-      await local.evaluate(u, effort, second);
-      addScaled(out, 1, second, out);
+    async evaluate(at, effort, out): Promise<void> {
+      await coarse.evaluate(at, effort, out);
+      await space.scope(async () => {
+        const second = space.state();
+        await local.evaluate(at, effort, second);
+        states.addScaled(out, 1, second, out);
+      });
     },
     async product(v, out): Promise<void> {
-      const q = space.vector("coarse");
       await coarse.product(v, q);
       await local.product(v, out);
-      space.backend.vectors.combine([1, 1], [out, q], out);
+      vectors.combine([1, 1], [out, q], out);
     },
   };
 }

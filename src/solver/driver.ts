@@ -1,4 +1,5 @@
-import { addScaled } from "./arrays.js";
+import type { State } from "../backends/backend.js";
+import { isBalanced } from "./balance.js";
 import type { CoarseLevel } from "./coarse/level.js";
 import { solveCoarseFirst, spreadBoundaryValues } from "./coarse/start.js";
 import type { Effort } from "./correction.js";
@@ -6,22 +7,24 @@ import { type Evaluation, Evaluator, relativeSize } from "./evaluator.js";
 import type { MethodDefinition } from "./method.js";
 import { negligibleSizes } from "./negligible.js";
 import { NewtonSteps } from "./newton-step.js";
-import type { Controls, Listener, StopReason } from "./outcome.js";
+import type { Controls, Listener } from "./outcome.js";
 import { type Move, OuterSearch } from "./outer-search.js";
 import { ProgressWatch } from "./progress-watch.js";
 import { chooseStrategy, type Situation, type Strategy } from "./strategy.js";
+import * as verdicts from "./verdict.js";
 import type { Workspace } from "./workspace.js";
 
-/** A backward error below this is rounding. */
-const ROUNDING = 1e-13;
-const SAFETY = 2;
-/** Steps without a new best correction after which a solve has stalled. */
-const PATIENCE = { newton: 6, "fixed-point": 200 };
-const RUNAWAY = 1e10;
-/** A line search that keeps less than CREEP of this many steps in a row is stuck. */
-const [CREEP, MOST_CREEPING] = [0.05, 5];
+/** Where an iteration starts. */
+export interface Start {
+  /** The first guess, with its boundary values. It ends as the last iterate that was accepted. */
+  readonly u: State;
+  /** The first guess as it was before it took new boundary values, if it did. */
+  readonly origin?: State;
+  /** A state on the right side of every pole, if an answer must be too. */
+  readonly nearSide?: State;
+}
 
-/** The outer iteration of every method, and the decision to stop it. */
+/** The outer iteration of every method. It gathers the evidence, and verdict.ts decides. */
 export class Driver {
   private readonly evaluator: Evaluator;
   private readonly strategy: Strategy;
@@ -29,92 +32,78 @@ export class Driver {
   private readonly search: OuterSearch;
   /** Absent from a fixed-point iteration. */
   private readonly newton?: NewtonSteps;
+  private readonly step: State;
   private here!: Evaluation;
   private previousSize: number = Number.POSITIVE_INFINITY;
-  private steps = 0;
-  private creeping = 0;
+  private readonly stepLengths: number[] = [];
+  private lastStep: Pick<verdicts.Evidence, "fullStep" | "satisfied"> = {};
 
-  /** `u` is the first guess, an array of the workspace, and ends as the last iterate. */
+  /** It takes states and vectors of the workspace, so make it within a scope. */
   constructor(
     private readonly space: Workspace,
     private readonly level: CoarseLevel | undefined,
     method: MethodDefinition,
     private readonly controls: Controls,
     private readonly listener: Listener,
-    private readonly u: Float64Array,
   ) {
     this.evaluator = new Evaluator(space, level, method);
-    this.strategy = chooseStrategy(controls, space.wholeSize(), level ? 2 : 1);
+    this.strategy = chooseStrategy(controls, space.backend.unknowns, level ? 2 : 1);
     this.watch = new ProgressWatch(space);
     this.search = new OuterSearch(space, this.evaluator, this.watch, controls);
+    this.step = space.state();
     const { step, correction } = this.evaluator.scheme;
     if (step === "newton") this.newton = new NewtonSteps(space, correction, this.strategy, listener);
   }
 
   private get situation(): Situation {
-    return {
-      size: this.here?.size ?? 1,
-      previousSize: this.previousSize,
-      amplification: this.newton?.amplification ?? 1,
-    };
+    const { previousSize, newton } = this;
+    return { size: this.here?.size ?? 1, previousSize, amplification: newton?.amplification ?? 1 };
   }
 
-  /** `origin` is the first guess as it was before it took new boundary values. */
-  async run(origin?: Float64Array): Promise<StopReason> {
-    const { evaluator, controls, watch } = this;
+  private get evidence(): verdicts.Evidence {
+    const { stepLengths, here, evaluator } = this;
+    const { fall, rate, stepsSinceBest } = this.watch;
+    const progress = { steps: stepLengths.length, stepLengths, fall, rate, stepsSinceBest, ...this.lastStep };
+    return { scheme: evaluator.scheme, backward: here.backward, ...this.situation, ...progress };
+  }
+
+  async run({ u, origin, nearSide }: Start): Promise<verdicts.Verdict> {
+    const { space, evaluator, controls } = this;
     const effort = this.strategy.effort(1, this.situation);
     // A field that ends at zero is measured against the rounding of what it started from.
-    evaluator.floors.set(this.space.norms(this.u).peaks.map((peak) => Number.EPSILON * peak));
-    if (controls.strategy === "adaptive") await this.startFromCoarseSolution(effort, origin);
-    this.here = await evaluator.evaluate(this.u, effort);
-    if (!Number.isFinite(this.here.backward)) return "undefined-residual";
-    watch.add(this.here);
-    if (this.here.backward === 0) return "converged";
-    for (;;) {
-      const reason = this.trouble() ?? (await this.advance());
-      if (reason === "rounding" && (await this.excuseNegligibleFields())) continue;
-      if (reason) return reason;
-    }
+    evaluator.floors.set((await space.peaks(u)).map((peak) => Number.EPSILON * peak));
+    if (controls.strategy === "adaptive") await this.startFromCoarseSolution(u, effort, origin);
+    this.here = await evaluator.evaluate(u, effort);
+    this.watch.add(this.here);
+    let verdict: verdicts.Verdict | undefined;
+    while (!verdict || (verdict === "rounding" && (await this.excuseNegligibleFields())))
+      verdict = verdicts.judgeIterate(this.evidence, controls) ?? (await this.advance());
+    if (verdict !== "converged") return verdict;
+    space.clock.enter("residuals");
+    return verdicts.confirm(controls, {
+      isBalanced: (tolerance, thorough) => isBalanced(space, u, tolerance, thorough),
+      crossesPole: async () => nearSide !== undefined && space.backend.equations.crossesPole(nearSide, u),
+    });
   }
 
-  private async startFromCoarseSolution(effort: Effort, origin?: Float64Array): Promise<void> {
-    const { level, u } = this;
+  private async startFromCoarseSolution(u: State, effort: Effort, origin?: State): Promise<void> {
+    const { level, space } = this;
     if (!level || this.controls.maxIterations === 0) return;
-    if (origin) spreadBoundaryValues(level, origin, u);
-    if (!Number.isFinite(this.evaluator.survey(u).backward)) return;
-    if (!(await solveCoarseFirst(level, u, effort))) this.listener.recovery("unfinished coarse solves");
+    if (origin) await space.scope(() => spreadBoundaryValues(level, origin, u));
+    const { at, backward } = await this.evaluator.survey(u);
+    if (Number.isFinite(backward) && !(await solveCoarseFirst(level, at, effort)))
+      this.listener.recovery("unfinished coarse solves");
   }
 
-  /** An estimate counts only if the float64 residual is as small as that error implies. */
-  private confirms(error: number, allowed: number = this.controls.tolerance): boolean {
-    const { backward } = this.here;
-    return error <= allowed && backward <= Math.min(10 * this.controls.tolerance, 100 * error + ROUNDING);
-  }
-
-  private estimate(): number {
-    const { rate } = this.watch;
-    if (this.newton) return SAFETY * this.newton.amplification * this.here.size;
-    return (SAFETY * this.here.size) / (this.steps < 3 || rate >= 1 ? 1e-6 : 1 - rate);
-  }
-
-  private trouble(): StopReason | undefined {
-    const { here, watch, controls } = this;
-    if (!Number.isFinite(here.size) || watch.fall > RUNAWAY) return "diverged";
-    if (here.backward <= ROUNDING && watch.stepsSinceBest >= (this.newton ? 3 : PATIENCE["fixed-point"]))
-      return "rounding";
-    const guarded = controls.strategy === "adaptive" && controls.lineSearch;
-    if (guarded && this.creeping >= MOST_CREEPING) return "stalled";
-    // Newton's method itself may go for long without a smaller step, and still arrive.
-    const patience = PATIENCE[this.evaluator.scheme.step] * (this.evaluator.scheme.merit === "residual" ? 3 : 1);
-    return guarded && watch.stepsSinceBest >= (controls.impatient ? 2 : patience) ? "stalled" : undefined;
-  }
-
+  /** Measures a field that is nothing but the rounding of others against them. Returns whether there was one. */
   private async excuseNegligibleFields(): Promise<boolean> {
-    const { evaluator, space, u } = this;
+    const { evaluator, space, controls } = this;
+    const u = this.here.at.state;
     if (space.fields === 1) return false;
-    const floors = negligibleSizes(space, u).map((size) => (ROUNDING / this.controls.tolerance) * size);
+    const sizes = await space.scope(() => negligibleSizes(space, u));
+    const floors = sizes.map((size) => (verdicts.ROUNDING / controls.tolerance) * size);
     const isRoundingAlone = (floor: number, field: number): boolean =>
-      this.here.references[field] < floor * Math.min(0.5, 1e3 * this.controls.tolerance);
+      this.here.references[field] < floor * Math.min(0.5, 1e3 * controls.tolerance);
     if (!floors.some(isRoundingAlone)) return false;
     evaluator.floors.set(floors.map((floor, field) => Math.max(floor, evaluator.floors[field])));
     this.here = await evaluator.evaluate(u, this.strategy.effort(1, this.situation));
@@ -122,43 +111,41 @@ export class Driver {
     return true;
   }
 
-  /** Takes one outer step, unless there is a reason to stop. */
-  private async advance(): Promise<StopReason | undefined> {
-    const { space, controls, evaluator, listener, here: from } = this;
-    if (this.steps >= controls.maxIterations && this.steps > 0) return "max-iterations";
-    listener.onCorrection?.(this.u, evaluator.value);
-    const step = space.array("step");
-    const linear = await this.newton?.find(evaluator.value, space.length(from.norms), this.situation, step);
-    if (!linear) addScaled(step.fill(0), controls.relaxation, evaluator.value, step);
-    const stepSize = relativeSize(space.norms(step), from.references);
-    // The first Newton step measures the first guess's error, and a guess that is good enough takes none.
-    if (this.steps === 0 && this.confirms(linear?.solved ? SAFETY * stepSize : linear ? 1 : this.estimate()))
-      return "converged";
-    if (controls.maxIterations === 0) return "max-iterations";
-    if (!Number.isFinite(stepSize)) return "diverged";
-    const noisy = from.backward <= ROUNDING;
-    const move = await this.search.move(this.u, step, this.strategy.effort(stepSize, this.situation), noisy);
-    if (!move) return noisy ? "rounding" : controls.lineSearch ? "stalled" : "diverged";
+  /** Takes one outer step, unless the step itself gives a reason to stop. */
+  private async advance(): Promise<verdicts.Verdict | undefined> {
+    const { space, controls, listener, step, here: from, evidence } = this;
+    await listener.correction(from.at.state, from.correction);
+    const linear = await this.newton?.find(from, this.situation, step);
+    if (!linear) space.states.map("relaxation * c", { relaxation: controls.relaxation, c: from.correction }, step);
+    const size = relativeSize(linear?.norms ?? (await space.states.norms(step)), from.references);
+    const verdict = verdicts.judgeStep(evidence, { size, solved: linear?.solved }, controls);
+    if (verdict) return verdict;
+    const move = await this.search.move(
+      from,
+      step,
+      this.strategy.effort(size, this.situation),
+      verdicts.isAtRounding(from),
+    );
+    if (!move) return verdicts.judgeDeadEnd(evidence, controls);
     this.arrive(move);
-    // After a full Newton step the error is below that step, however the correction's own rounding stands.
-    const bound = linear?.solved && move.length === 1 ? Math.max(stepSize, this.here.size) : Number.POSITIVE_INFINITY;
-    const error = Math.min(this.estimate(), SAFETY * bound);
-    const counts = { gmres: linear?.iterations ?? 0, localMax: from.localMax + move.wasted, localMin: from.localMin };
+    this.lastStep = { fullStep: linear?.solved && move.length === 1 ? size : undefined };
+    const counts = {
+      gmres: linear?.iterations ?? 0,
+      localMax: from.local.most + move.wasted,
+      localMin: from.local.fewest,
+    };
+    const error = verdicts.estimateError(this.evidence);
     const record = { ...counts, residual: this.here.backward, error, stepLength: move.length };
-    const satisfied = listener.step(record, this.u, from.localSteps);
-    // The paper stops when the correction has fallen by the tolerance.
-    const fallen = linear && this.strategy.asPrinted && this.watch.fall <= controls.tolerance;
-    const allowed = satisfied ? Number.POSITIVE_INFINITY : controls.tolerance * (fallen ? 100 : 1);
-    return satisfied !== false && this.confirms(error, allowed) ? "converged" : undefined;
+    this.lastStep = { ...this.lastStep, satisfied: await listener.step(record, from.at.state, from.local.steps) };
+    return undefined;
   }
 
   private arrive({ length, arrival }: Move): void {
     const { listener, here: from } = this;
     if (length < 1) listener.recovery(length === 0 ? "fixed-point steps" : "shortened steps");
-    if (from.unfinished.local) listener.recovery("unfinished local solves");
-    if (from.unfinished.coarse) listener.recovery("unfinished coarse solves");
-    this.steps++;
-    this.creeping = length < CREEP ? this.creeping + 1 : 0;
+    if (!from.local.finished) listener.recovery("unfinished local solves");
+    if (!from.coarseFinished) listener.recovery("unfinished coarse solves");
+    this.stepLengths.push(length);
     this.previousSize = from.size;
     this.here = arrival;
     this.watch.add(arrival);

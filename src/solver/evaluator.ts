@@ -1,26 +1,35 @@
-import type { LocalOutcome } from "../backends/backend.js";
+import type { LocalWork, Norms, State } from "../backends/backend.js";
 import { largest } from "../common/numbers.js";
 import type { CoarseLevel } from "./coarse/level.js";
-import type { Effort } from "./correction.js";
+import type { Effort, Iterate } from "./correction.js";
 import { localCorrection } from "./local.js";
 import type { MethodDefinition, Scheme } from "./method.js";
-import type { Norms, Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
-/** What is known of one iterate. */
-export interface Evaluation {
+/** An iterate's residual and size. Its states are the evaluator's, and last until it is next used. */
+interface Survey {
+  readonly at: Iterate;
   /** The float64 residual's backward error. It is infinite where F is undefined, and C is then not evaluated. */
   readonly backward: number;
+  readonly peaks: Float64Array;
+  /** Whether the Jacobians are those of the iterate before. */
+  readonly reuse: boolean;
+}
+
+/** What is known of one iterate. */
+export interface Evaluation extends Pick<Survey, "at" | "backward"> {
+  /** C(u) */
+  readonly correction: State;
+  readonly norms: Norms;
   /** Per field, the size that errors are relative to. */
   readonly references: Float64Array;
-  /** Of the correction C(u). */
-  readonly norms: Norms;
   /** The correction's largest relative entry. */
   readonly size: number;
-  readonly localSteps: Int32Array;
-  readonly localMax: number;
-  readonly localMin: number;
-  readonly unfinished: { readonly local: boolean; readonly coarse: boolean };
+  readonly local: LocalWork;
+  readonly coarseFinished: boolean;
 }
+
+const NO_WORK: LocalWork = { steps: new Int32Array(0), most: 0, fewest: 0, finished: true };
 
 export function relativeSize({ peaks }: Norms, references: Float64Array): number {
   return largest(peaks.map((peak, field) => (peak === 0 ? 0 : peak / references[field])));
@@ -29,70 +38,62 @@ export function relativeSize({ peaks }: Norms, references: Float64Array): number
 /** Evaluates a method's correction at outer iterates, and takes their measure. */
 export class Evaluator {
   readonly scheme: Scheme;
-  /** C(u), as last evaluated. */
-  readonly value: Float64Array;
   /** Per field, the size below which it counts as zero. */
   readonly floors: Float64Array;
-  private outcome: LocalOutcome = { steps: new Int32Array(0), unsolved: 0 };
-  private coarseFailed = false;
+  private readonly room: Record<"residual" | "magnitude" | "correction", State>;
+  /** The iterate whose Jacobians the local and coarse factors were last made from. */
+  private factored?: Iterate;
+  private work: Pick<Evaluation, "local" | "coarseFinished"> = { local: NO_WORK, coarseFinished: true };
 
   constructor(
     private readonly space: Workspace,
     private readonly level: CoarseLevel | undefined,
     method: MethodDefinition,
   ) {
-    const report = (outcome: LocalOutcome): void => {
-      this.outcome = outcome;
-    };
     this.scheme = method({
       space,
       level,
-      local: (gluing, kind) => localCorrection(space, gluing, kind, report),
-      onCoarseFailure: () => {
-        this.coarseFailed = true;
-      },
+      local: (gluing, kind) => localCorrection(space, gluing, kind, (local) => this.note({ local })),
+      onCoarseFailure: () => this.note({ coarseFinished: false }),
     });
-    this.value = space.array("correction");
+    this.room = { residual: space.state(), magnitude: space.state(), correction: space.state() };
     this.floors = new Float64Array(space.fields);
   }
 
-  /** Brings the workspace's scales, residual and, unless `reuse` holds, Jacobians to u. */
-  survey(u: Float64Array, reuse = false): { backward: number; peaks: Float64Array; reuse: boolean } {
-    const { space } = this;
-    space.clock.enter("residuals");
-    const peaks = space.norms(u).peaks.map((peak, field) => Math.max(peak, this.floors[field]));
-    if (!peaks.every(Number.isFinite)) return { backward: Number.POSITIVE_INFINITY, peaks, reuse: false };
-    const fresh = space.rescale(peaks) || !reuse;
-    if (fresh) {
-      space.linearize(u, this.level !== undefined);
-      space.balanceSlopes();
-    } else space.backend.host.residual(u, space.residual);
-    return { backward: space.backwardError().error, peaks, reuse: !fresh };
+  private note(work: Partial<Evaluator["work"]>): void {
+    this.work = { ...this.work, ...work };
   }
 
-  async evaluate(u: Float64Array, effort: Effort): Promise<Evaluation> {
-    const { space } = this;
-    const { backward, peaks, reuse } = this.survey(u, effort.reuse);
-    this.coarseFailed = false;
-    this.outcome = { steps: new Int32Array(0), unsolved: 0 };
-    if (Number.isFinite(backward)) await this.scheme.correction.evaluate(u, { ...effort, reuse }, this.value);
-    else this.value.fill(Number.NaN);
-    const norms = space.norms(this.value);
+  /** Brings the scales and the residual to u, and the Jacobians too unless they may be reused. */
+  async survey(u: State, mayReuse = false): Promise<Survey> {
+    const { space, level, factored } = this;
+    const { equations } = space.backend;
+    space.clock.enter("residuals");
+    const peaks = (await space.peaks(u)).map((peak, field) => Math.max(peak, this.floors[field]));
+    let at: Iterate = { ...factored, state: u, residual: this.room.residual, magnitude: this.room.magnitude };
+    this.factored = undefined;
+    if (!peaks.every(Number.isFinite)) return { at, backward: Number.POSITIVE_INFINITY, peaks, reuse: false };
+    const reuse = !space.rescale(peaks) && mayReuse && factored !== undefined;
+    if (reuse) equations.residual(u, at.residual);
+    else {
+      if (level) at = { ...at, projection: level.transfers.linearize(at) };
+      else equations.linearize(at);
+      await space.balanceSlopes(at);
+    }
+    return { at, backward: (await equations.backwardError(at)).error, peaks, reuse };
+  }
+
+  async evaluate(u: State, effort: Effort): Promise<Evaluation> {
+    const { states } = this.space;
+    const { correction } = this.room;
+    const { at, backward, peaks, reuse } = await this.survey(u, effort.reuse);
+    this.note({ local: NO_WORK, coarseFinished: true });
+    if (Number.isFinite(backward)) {
+      await this.scheme.correction.evaluate(at, { ...effort, reuse }, correction);
+      this.factored = at;
+    } else states.map("nothing", { nothing: Number.NaN }, correction);
+    const norms = await states.norms(correction);
     const references = peaks.map((peak, field) => peak || norms.peaks[field]);
-    const { steps, unsolved } = this.outcome;
-    const fewest = steps.reduce((a, b) => Math.min(a, b), steps[0] ?? 0);
-    const [localMax, negatedMin, anyUnsolved] = space.backend.team.max(
-      Float64Array.of(largest(steps), -fewest, unsolved),
-    );
-    return {
-      backward,
-      references,
-      norms,
-      size: relativeSize(norms, references),
-      localSteps: steps.slice(),
-      localMax,
-      localMin: 0 - negatedMin,
-      unfinished: { local: anyUnsolved > 0, coarse: this.coarseFailed },
-    };
+    return { at, backward, correction, norms, references, size: relativeSize(norms, references), ...this.work };
   }
 }

@@ -7,13 +7,13 @@ export interface Trial {
 }
 
 /** Searches by the subdomains' rule. A full step that ends below `noise` is taken, as no ratio means anything there. */
-export function searchLine(
+export async function searchLine(
   start: Trial,
-  at: (t: number) => Trial,
+  at: (t: number) => Promise<Trial>,
   noise: number,
-): { t: number; norm: number } | undefined {
+): Promise<{ t: number; norm: number } | undefined> {
   for (let t = 1, trials = 0; trials < MAX_TRIALS; trials++) {
-    const { norm, slope } = at(t);
+    const { norm, slope } = await at(t);
     const next = norm <= noise && t === 1 ? t : nextStepLength(t, norm / start.norm, slope / start.slope);
     if (next === t) return { t, norm };
     t = next;

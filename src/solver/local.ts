@@ -1,5 +1,5 @@
-import type { Gluing, LocalOutcome } from "../backends/backend.js";
-import type { Correction } from "./correction.js";
+import type { Gluing, LocalWork } from "../backends/backend.js";
+import type { LocalCorrection } from "./correction.js";
 import type { Workspace } from "./workspace.js";
 
 /**
@@ -13,21 +13,16 @@ export function localCorrection(
   space: Workspace,
   gluing: Gluing,
   kind: LocalKind,
-  report: (outcome: LocalOutcome) => void,
-): Correction {
+  report: (work: LocalWork) => void,
+): LocalCorrection {
   const { subdomains } = space.backend;
   return {
-    async evaluate(u, { tolerance, maxSteps, exact, reuse }, out): Promise<void> {
+    async evaluate({ state }, { tolerance, maxSteps, exact, reuse }, out): Promise<void> {
       await space.clock.checkpoint();
       space.clock.enter("local");
       const jacobians = kind !== "exact" ? "start" : exact ? "solution" : "last";
-      report(
-        await subdomains.solve(
-          u,
-          { gluing, tolerance, maxSteps: kind === "linearised" ? 0 : maxSteps, jacobians, reuse },
-          out,
-        ),
-      );
+      const request = { gluing, tolerance, maxSteps: kind === "linearised" ? 0 : maxSteps, jacobians, reuse } as const;
+      report(await subdomains.solve(state, request, out));
     },
     product: async (v, out) => subdomains.product(v, out),
   };

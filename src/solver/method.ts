@@ -1,6 +1,6 @@
 import type { Gluing } from "../backends/backend.js";
 import type { CoarseLevel } from "./coarse/level.js";
-import type { Correction } from "./correction.js";
+import type { Correction, LocalCorrection } from "./correction.js";
 import type { LocalKind } from "./local.js";
 import type { Workspace } from "./workspace.js";
 
@@ -8,7 +8,7 @@ import type { Workspace } from "./workspace.js";
 export interface Ingredients {
   readonly space: Workspace;
   readonly level?: CoarseLevel;
-  local(gluing: Gluing, kind: LocalKind): Correction;
+  local(gluing: Gluing, kind: LocalKind): LocalCorrection;
   /** To be called when a coarse solve falls short. */
   onCoarseFailure(): void;
 }

@@ -1,6 +1,8 @@
+import type { Norms, State } from "../backends/backend.js";
 import { gmres } from "../linalg/gmres.js";
 import type { Vector } from "../linalg/vector-space.js";
 import type { Correction } from "./correction.js";
+import type { Evaluation } from "./evaluator.js";
 import type { Listener } from "./outcome.js";
 import type { Situation, Strategy } from "./strategy.js";
 import type { Workspace } from "./workspace.js";
@@ -13,55 +15,63 @@ const FAR = 1e-3;
 interface LinearOutcome {
   readonly iterations: number;
   readonly solved: boolean;
+  /** Of the step. */
+  readonly norms: Norms;
 }
 
 /** Solves -C'(u) d = C(u) at one iterate after another. */
 export class NewtonSteps {
   /** The largest norm of the Jacobian's inverse seen so far: the error is at most about this times the correction. */
   amplification = 1;
-  private first = true;
+  /** Of the step before. */
+  private last?: Norms;
+  private readonly b: Vector;
+  private readonly x: Vector;
 
   constructor(
     private readonly space: Workspace,
     private readonly correction: Correction,
     private readonly strategy: Strategy,
     private readonly listener: Listener,
-  ) {}
+  ) {
+    [this.b, this.x] = [space.vector(), space.vector()];
+  }
 
-  /** `value` is C(u), of norm `length`. `step` holds the step before, and receives the new one. */
-  async find(value: Float64Array, length: number, situation: Situation, step: Float64Array): Promise<LinearOutcome> {
-    const { space, strategy, correction } = this;
-    const { vectors } = space.backend;
+  /** `step` holds the step before, and receives the new one. */
+  async find(from: Evaluation, situation: Situation, step: State): Promise<LinearOutcome> {
+    const { space, strategy, correction, b, x, last } = this;
+    const { states, vectors } = space.backend;
+    const length = space.length(from.norms);
     if (length === 0) {
-      step.fill(0);
-      return { iterations: 0, solved: true };
+      states.copy(from.correction, step);
+      return { iterations: 0, solved: true, norms: from.norms };
     }
     space.clock.enter("gmres");
     const [asked, floor] = [strategy.linearTolerance(situation), LINEAR_FLOOR * vectors.epsilon];
     const tolerance = Math.max(asked, floor);
-    if (asked < floor && strategy.asPrinted)
+    if (asked < floor && strategy.isPaper)
       this.listener.note(
         `In float32, GMRES stopped at ${floor.toPrecision(1)} and local solves at their rounding floor, not at ${asked}.`,
       );
     // The step before is no start if its rounding alone would exceed the tolerance.
     const warm =
-      strategy.asPrinted && !this.first && asked >= floor && space.length(space.norms(step)) * floor < asked * length;
-    const [b, x] = [space.vector("rhs"), space.vector("step")];
-    vectors.upload(value, 1 / length, b);
-    if (warm) vectors.upload(step, 1 / length, x);
+      strategy.isPaper && last !== undefined && asked >= floor && space.length(last) * floor < asked * length;
+    states.toVector(from.correction, 1 / length, b);
+    if (warm) states.toVector(step, 1 / length, x);
     const apply = async (v: Vector, out: Vector): Promise<void> => {
       await space.clock.checkpoint();
       await correction.product(v, out);
     };
     const outcome = await gmres(
       vectors,
-      { apply, b, x, warm, firstSlot: space.firstBasisSlot },
+      { apply, b, x, warm, firstSlot: space.vectorsInUse },
       { ...strategy.krylov, tolerance },
     );
-    await vectors.download(x, length, step);
+    await states.fromVector(x, length, step);
+    const norms = await states.norms(step);
     const kept = situation.previousSize > FAR ? 1 : this.amplification;
-    this.amplification = Math.max(kept, outcome.inverseNorm, space.length(space.norms(step)) / length || 0);
-    this.first = false;
-    return { iterations: outcome.iterations, solved: outcome.residual <= tolerance };
+    this.amplification = Math.max(kept, outcome.inverseNorm, space.length(norms) / length || 0);
+    this.last = norms;
+    return { iterations: outcome.iterations, solved: outcome.residual <= tolerance, norms };
   }
 }

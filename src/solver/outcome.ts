@@ -1,3 +1,5 @@
+import type { State } from "../backends/backend.js";
+
 /**
  * Why a solve ended. `undefined-residual`: a formula is not a finite number at the first guess. `rounding`: float64
  * cannot resolve the tolerance on this problem.
@@ -34,12 +36,12 @@ export interface StepRecord {
   stepLength: number;
 }
 
-/** Hears from the driver. The arrays are the driver's own, and change after the call. */
+/** Hears from the driver. The states are the driver's own, and change after the call. */
 export interface Listener {
   /** Returning true or false takes the place of the error estimate. The float64 residual must still agree. */
-  step(record: StepRecord, u: Float64Array, localSteps: Int32Array): boolean | undefined;
+  step(record: StepRecord, u: State, localSteps: Int32Array): Promise<boolean | undefined>;
   /** Hears C(u) before each step from u. */
-  readonly onCorrection?: (u: Float64Array, correction: Float64Array) => void;
+  correction(u: State, correction: State): Promise<void>;
   recovery(means: Recovery): void;
   note(text: string): void;
 }
@@ -52,4 +54,6 @@ export interface Controls {
   readonly relaxation: number;
   /** Give up at the first sign of trouble, as the caller can pose an easier problem. */
   readonly impatient?: boolean;
+  /** The answer is only a step on the way to another problem's. */
+  readonly provisional?: boolean;
 }

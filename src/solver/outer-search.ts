@@ -1,4 +1,4 @@
-import { addScaled, copy } from "./arrays.js";
+import type { State } from "../backends/backend.js";
 import type { Effort } from "./correction.js";
 import type { Evaluation, Evaluator } from "./evaluator.js";
 import type { Controls } from "./outcome.js";
@@ -19,36 +19,50 @@ export interface Move {
 
 /** Chooses how far to go along each outer step. */
 export class OuterSearch {
+  private readonly trial: State;
+
   constructor(
     private readonly space: Workspace,
     private readonly evaluator: Evaluator,
     private readonly watch: ProgressWatch,
     private readonly controls: Controls,
-  ) {}
+  ) {
+    this.trial = space.state();
+  }
 
-  /** Moves u, or returns nothing and leaves it. Where the correction is `noisy` it cannot judge a step. */
-  async move(u: Float64Array, step: Float64Array, effort: Effort, noisy: boolean): Promise<Move | undefined> {
-    const { space, evaluator, controls, watch } = this;
+  /** Moves the iterate's state, or returns nothing and leaves it. A `noisy` correction cannot judge a step. */
+  async move(from: Evaluation, step: State, effort: Effort, noisy: boolean): Promise<Move | undefined> {
+    const { space, evaluator, controls, watch, trial } = this;
+    const u = from.at.state;
     const merit = controls.lineSearch && evaluator.scheme.step === "newton" ? evaluator.scheme.merit : undefined;
     const judged = merit === "correction" && !noisy;
     const persists = judged && !controls.impatient;
-    const base = copy(u, space.array("base"));
-    const lengths =
-      merit === "residual" ? [searchResidual(space, base, step) ?? []].flat() : persists ? STEP_LENGTHS : [1];
     let wasted = 0;
+    const tryAlong = (direction: State, length: number, care: Effort): Promise<Evaluation> => {
+      space.states.addScaled(u, length, direction, trial);
+      return evaluator.evaluate(trial, care);
+    };
+    const accept = (arrival: Evaluation, length: number): Move => {
+      space.states.copy(trial, u);
+      return { length, arrival: { ...arrival, at: { ...arrival.at, state: u } }, wasted };
+    };
+    const lengths =
+      merit === "residual"
+        ? [(await searchResidual(space, from.at, step)) ?? []].flat()
+        : persists
+          ? STEP_LENGTHS
+          : [1];
     for (const length of lengths) {
-      const arrival = await evaluator.evaluate(addScaled(base, length, step, u), effort);
-      if (judged ? watch.accepts(arrival) : Number.isFinite(arrival.size)) return { length, arrival, wasted };
-      wasted += arrival.localMax;
+      const arrival = await tryAlong(step, length, effort);
+      if (judged ? watch.accepts(arrival) : Number.isFinite(arrival.size)) return accept(arrival, length);
+      wasted += arrival.local.most;
     }
-    if (persists) {
-      // Where Newton's direction is of no use, the Schwarz iteration itself often is.
-      const fresh = { ...effort, reuse: false };
-      wasted += (await evaluator.evaluate(copy(base, u), fresh)).localMax;
-      const arrival = await evaluator.evaluate(addScaled(base, 1, evaluator.value, u), fresh);
-      if (watch.accepts(arrival)) return { length: 0, arrival, wasted };
-    }
-    copy(base, u);
-    return undefined;
+    if (!persists) return undefined;
+    // Where Newton's direction is of no use, the Schwarz iteration itself often is.
+    const fresh = { ...effort, reuse: false };
+    const again = await evaluator.evaluate(u, fresh);
+    wasted += again.local.most;
+    const arrival = await tryAlong(again.correction, 1, fresh);
+    return watch.accepts(arrival) ? accept(arrival, 0) : undefined;
   }
 }

@@ -1,27 +1,28 @@
+import type { Linearization, State } from "../backends/backend.js";
 import { NOISE_LEVEL } from "../backends/local-search.js";
-import { addScaled } from "./arrays.js";
 import { searchLine, type Trial } from "./line-search.js";
 import type { Workspace } from "./workspace.js";
 
-/** The length of a Newton step from `base`, by a search on F itself. The workspace is linearised at `base`. */
-export function searchResidual(space: Workspace, base: Float64Array, step: Float64Array): number | undefined {
-  const { residual, magnitude, backend, fields } = space;
-  const { slopes } = space.scaling;
-  const measure = (): Trial => {
-    const sums = Float64Array.of(0, 0, 0);
-    for (let i = 0; i < residual.length; i++) {
-      // A row with no slope of its own is weighed as zero, yet still shows an undefined residual.
-      sums[0] += (magnitude[i] > 0 ? residual[i] / magnitude[i] : 0 * residual[i]) ** 2;
-      sums[1] += slopes[i % fields] * step[i] * residual[i];
-      if (magnitude[i] > 0) sums[2]++;
-    }
-    const [squares, slope, count] = backend.team.sum(sums);
-    return { norm: Math.sqrt(squares / count), slope };
+/** The length of a Newton step, by a search on F itself. */
+export function searchResidual(space: Workspace, from: Linearization, step: State): Promise<number | undefined> {
+  const { states, equations } = space.backend;
+  const { magnitude } = from;
+  const measure = async (residual: State): Promise<Trial> => {
+    const rows = await states.totals("(residual / magnitude)^2", { residual, magnitude }, "magnitude > 0");
+    const slopes = await states.totals("step * residual", { step, residual });
+    const [squares, count] = (["sum", "count"] as const).map((key) => rows.reduce((all, own) => all + own[key], 0));
+    const slope = slopes.reduce((all, { sum }, field) => all + space.scaling.slopes[field] * sum, 0);
+    // A row with no slope of its own is left out of the norm, but shows in the slope if it is undefined.
+    return { norm: Number.isNaN(slope) ? slope : Math.sqrt(squares / count), slope };
   };
   space.clock.enter("residuals");
-  const at = (t: number): Trial => {
-    backend.host.residual(addScaled(base, t, step, space.array("corrected")), residual);
-    return measure();
-  };
-  return searchLine(measure(), at, NOISE_LEVEL)?.t;
+  return space.scope(async () => {
+    const [trial, residual] = [space.state(), space.state()];
+    const at = (t: number): Promise<Trial> => {
+      states.addScaled(from.state, t, step, trial);
+      equations.residual(trial, residual);
+      return measure(residual);
+    };
+    return (await searchLine(await measure(from.residual), at, NOISE_LEVEL))?.t;
+  });
 }

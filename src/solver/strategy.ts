@@ -18,7 +18,7 @@ export interface Strategy {
   effort(stepSize: number, situation: Situation): Effort;
   linearTolerance(situation: Situation): number;
   /** Whether this is the paper's, in which GMRES starts from the step before. */
-  readonly asPrinted: boolean;
+  readonly isPaper: boolean;
   readonly krylov: Omit<GmresLimits, "tolerance">;
 }
 
@@ -30,7 +30,7 @@ function paper(unknowns: number): Strategy {
   return {
     effort: () => ({ tolerance: PAPER_TOLERANCE, maxSteps: 100, exact: true, reuse: false }),
     linearTolerance: () => PAPER_TOLERANCE,
-    asPrinted: true,
+    isPaper: true,
     krylov: { maxIterations: 1000, restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 50, 1000) },
   };
 }
@@ -56,7 +56,7 @@ function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: 
       const needed = (0.1 * tolerance) / (amplification * size);
       return clamp(Math.max(Math.min(forcing, LOOSEST_FORCING) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
     },
-    asPrinted: false,
+    isPaper: false,
     krylov: {
       maxIterations: levels === 1 ? 1000 : impatient ? 100 : 250,
       restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300),

@@ -3,7 +3,7 @@ import { relativeTime } from "../../src/backends/gpujs/trial.js";
 import { candidates } from "../../src/backends/select.js";
 import { BackendError } from "../../src/common/errors.js";
 import { NODE } from "../../src/node/platform.js";
-import { ConvergenceError } from "../../src/run/report.js";
+import { ConvergenceError } from "../../src/run/reporting/report.js";
 import { solveProblem } from "../../src/run/solve.js";
 import { difference, diffusion, forchheimer, modelOf, noise } from "../support/problems.js";
 import { faultyGpu } from "./faulty-gpu.js";

@@ -1,11 +1,11 @@
 import { afterEach, describe, expect, test } from "vitest";
 import { createReferenceBackend } from "../../src/backends/reference/index.js";
 import { algebraicSpace } from "../../src/decomposition/algebraic-space.js";
-import { gmshBox } from "../problem/meshes.js";
-import { channelFlow, periodicStrip } from "../support/layouts.js";
 import { latticeSpace } from "../../src/decomposition/lattice-space.js";
 import { decompose } from "../../src/decomposition/overlap.js";
 import { partition } from "../../src/decomposition/partition.js";
+import { gmshBox } from "../problem/meshes.js";
+import { channelFlow, periodicStrip } from "../support/layouts.js";
 import { coupled, cyclic, difference, diffusion, everyFunction, modelOf, noise, peak } from "../support/problems.js";
 
 const onHexahedra = {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { crossovers } from "../../src/run/crossovers.js";
+import { crossovers } from "../../src/run/studies/crossovers.js";
 import { scratch } from "./raspen.js";
 
 test("bench times each back end at each size, checks the answers and labels software", () => {

@@ -3,7 +3,7 @@ import { plainEquations } from "../../src/backends/reference/equations.js";
 import { paperSpace } from "../../src/decomposition/paper-space.js";
 import { addProduct, product, transposedProduct } from "../../src/linalg/sparse.js";
 import { InputError, solve } from "../../src/node/index.js";
-import { rediscretised } from "../../src/run/rediscretised.js";
+import { rediscretised } from "../../src/run/setup/rediscretised.js";
 import { coupled, difference, diffusion, modelOf, noise } from "../support/problems.js";
 
 const PAPER = { backend: "reference", strategy: "paper" };
@@ -65,7 +65,7 @@ test.each([
     model.builder.refresh(true);
     const residual = new Float64Array(model.system.nodeCount);
     plainEquations(model.system)()(extend(z), residual);
-    expect(difference(f0.residual(z), transposedProduct(space.prolongation, residual))).toBeLessThan(1e-12);
+    expect(difference(await f0.residual(z), transposedProduct(space.prolongation, residual))).toBeLessThan(1e-12);
   }
 });
 

@@ -3,7 +3,7 @@ import { BROWSER } from "../../src/backends/browser-platform.js";
 import { InputError } from "../../src/common/errors.js";
 import { formatComparison, plotComparison } from "../../src/node/cli/comparison-views.js";
 import { solve } from "../../src/node/index.js";
-import { compare, USUAL_METHODS } from "../../src/run/compare.js";
+import { compare, USUAL_METHODS } from "../../src/run/studies/compare.js";
 import { difference, forchheimer } from "../support/problems.js";
 
 const problem = { ...forchheimer(16), solver: { backend: "reference", subdomains: [2, 2] } };

@@ -1,15 +1,13 @@
 import { describe, expect, test } from "vitest";
-import { createReferenceBackend } from "../../src/backends/reference/index.js";
 import { latticeSpace } from "../../src/decomposition/lattice-space.js";
 import { NODE_ENVIRONMENT } from "../../src/node/environment.js";
 import { solve } from "../../src/node/index.js";
-import { makePlan } from "../../src/run/plan.js";
-import { addPrintedLevel } from "../../src/run/printed-level.js";
-import { makeRequest } from "../../src/run/solve.js";
-import { CoarseLevel } from "../../src/solver/coarse/level.js";
+import { addPaperLevel } from "../../src/run/setup/paper-level.js";
+import { makePlan } from "../../src/run/setup/plan.js";
+import { makeRequest } from "../../src/run/setup/request.js";
+import { Session } from "../../src/run/setup/session.js";
 import { Evaluator } from "../../src/solver/evaluator.js";
 import { METHOD_DEFINITIONS } from "../../src/solver/methods/index.js";
-import { Workspace } from "../../src/solver/workspace.js";
 import { coupled, difference, diffusion, modelOf, noise } from "../support/problems.js";
 
 const EXACT = { tolerance: 1e-13, maxSteps: 50, exact: true, reuse: false };
@@ -36,18 +34,18 @@ const LEVELS = {
 
 /** The worst field's gap between a method's Jacobian product and central differences, at `distance` from the solution. */
 async function mismatch(problem, options, distance) {
-  const { settings, journal, clock } = makeRequest(problem.solver, options, NODE_ENVIRONMENT);
+  const request = makeRequest(problem.solver, options, NODE_ENVIRONMENT);
+  const { settings, journal } = request;
   const model = await modelOf(problem);
   const { system } = model;
   const plan = makePlan(system, settings);
-  await addPrintedLevel(plan, model, settings, journal);
-  const backend = createReferenceBackend(system, plan.parts);
-  const count = system.fields.length;
-  const space = new Workspace(backend, count, clock);
-  const coarse = settings.levels === 1 ? undefined : (plan.coarse ?? latticeSpace(system, plan.blocks));
-  if (coarse) backend.setCoarseSpace(coarse.prolongation, coarse.fields);
-  const level = coarse && new CoarseLevel(space, coarse.fields, plan.printed);
-  const evaluator = new Evaluator(space, level, METHOD_DEFINITIONS[settings.method]);
+  await addPaperLevel(plan, model, settings, journal);
+  if (settings.levels === 2) plan.coarse ??= latticeSpace(system, plan.blocks);
+  const session = new Session(model, plan, request, { backends: [{ name: "reference" }], widened: false });
+  await session.moveTo(session.placement);
+  const { space } = session;
+  const [count, state] = [system.fields.length, space.state()];
+  const evaluator = new Evaluator(space, session.coarseLevel(), METHOD_DEFINITIONS[settings.method]);
 
   const fields = Object.values((await solve(problem, { backend: "reference", tolerance: 1e-11 })).fields);
   const random = noise();
@@ -55,20 +53,23 @@ async function mismatch(problem, options, distance) {
   const u = wobble().map((offset, i) => fields[i % count].values[Math.floor(i / count)] + distance * offset);
   const direction = wobble();
   const correctionAt = async (t) => {
-    const { unfinished } = await evaluator.evaluate(
+    space.states.write(
       u.map((value, i) => value + t * direction[i]),
-      EXACT,
+      state,
     );
-    expect(unfinished).toEqual({ local: false, coarse: false });
-    return evaluator.value.slice();
+    const { local, coarseFinished, correction } = await evaluator.evaluate(state, EXACT);
+    expect([local.finished, coarseFinished]).toEqual([true, true]);
+    return (await session.read(correction)).slice();
   };
   const [behind, ahead] = [await correctionAt(-STEP), await correctionAt(STEP)];
   const quotient = behind.map((value, i) => (value - ahead[i]) / (2 * STEP));
   await correctionAt(0);
-  const [v, out, product] = [space.vector("rhs"), space.vector("step"), backend.host.allocate()];
-  backend.vectors.upload(direction, 1, v);
+  const [v, out] = [space.vector(), space.vector()];
+  space.states.write(direction, state);
+  space.states.toVector(state, 1, v);
   await evaluator.scheme.correction.product(v, out);
-  await backend.vectors.download(out, 1, product);
+  await space.states.fromVector(out, 1, state);
+  const product = await session.read(state);
   const part = (values, field) => values.filter((_, i) => i % count === field);
   return Math.max(...fields.map((_, field) => difference(part(product, field), part(quotient, field))));
 }

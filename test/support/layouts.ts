@@ -50,7 +50,7 @@ export function channelFlow(cells) {
   const mesh = boxMesh({ origin: [0, 0], size: [1, 1], cells }, "simplices");
   const [nx, ny] = cells.map((count) => 2 * count + 1);
   const nodeAt = (point) => 2 * (point % (cells[0] + 1)) + 2 * nx * Math.floor(point / (cells[0] + 1));
-  const kindOf = Uint8Array.from({ length: nx * ny }, (_, node) => (node % nx | Math.floor(node / nx)) & 1);
+  const kindOf = Uint8Array.from({ length: nx * ny }, (_, node) => ((node % nx) | Math.floor(node / nx)) & 1);
   const kinds = [
     [0, 1, 2],
     [1, 2],

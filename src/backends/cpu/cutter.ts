@@ -1,5 +1,5 @@
 import { type Decomposition, nodesOf } from "../../decomposition/decomposition.js";
-import type { Anchors } from "./anchors.js";
+import type { FirstCorners } from "./first-corners.js";
 
 /** A subdomain's elements of one set, those at an owned node first. The arrays are reused for the next subdomain. */
 export interface Cut {
@@ -7,7 +7,7 @@ export interface Cut {
   ownedCount: number;
   /** Their nodes, in the subdomain's own numbers. */
   corners: Int32Array;
-  /** Which each is, of the elements that its first corner anchors. */
+  /** Which each is, of the elements with the same first corner. */
   ranks: Int32Array;
 }
 
@@ -19,16 +19,16 @@ export class Cutter {
   /** For the nodes of the present subdomain, their local numbers. */
   readonly placeOf: Int32Array;
   private readonly roles: Uint8Array;
-  /** Places in the anchors' order: of the elements at owned nodes from the front, and of the rest from the back. */
+  /** Places in the order of first corners: of the elements at owned nodes from the front, and of the rest from the back. */
   private found: Int32Array = new Int32Array(0);
 
   constructor(
     private readonly parts: Decomposition,
-    private readonly anchors: readonly Anchors[],
+    private readonly indexes: readonly FirstCorners[],
   ) {
     this.placeOf = new Int32Array(parts.owner.length);
     this.roles = new Uint8Array(parts.owner.length);
-    this.cuts = anchors.map(() => ({ count: 0, ownedCount: 0, corners: this.found, ranks: this.found }));
+    this.cuts = indexes.map(() => ({ count: 0, ownedCount: 0, corners: this.found, ranks: this.found }));
   }
 
   cut(subdomain: number): void {
@@ -37,14 +37,14 @@ export class Cutter {
     const size = parts.sizes[subdomain];
     for (let k = 0; k < nodes.length; k++) placeOf[nodes[k]] = k;
     for (let k = 0; k < size; k++) roles[nodes[k]] = parts.owner[nodes[k]] === subdomain ? OWNED : OVERLAP;
-    for (const [k, anchors] of this.anchors.entries()) {
-      this.find(anchors, nodes, this.cuts[k]);
-      this.write(anchors, this.cuts[k]);
+    for (const [k, indexes] of this.indexes.entries()) {
+      this.find(indexes, nodes, this.cuts[k]);
+      this.write(indexes, this.cuts[k]);
     }
     for (let k = 0; k < size; k++) roles[nodes[k]] = HALO;
   }
 
-  private find({ set: { nodes, arity }, starts, order }: Anchors, local: Int32Array, cut: Cut): void {
+  private find({ set: { nodes, arity }, starts, order }: FirstCorners, local: Int32Array, cut: Cut): void {
     let candidates = 0;
     for (let k = 0; k < local.length; k++) candidates += starts[local[k] + 1] - starts[local[k]];
     if (candidates > this.found.length) this.found = new Int32Array(2 * candidates);
@@ -64,7 +64,7 @@ export class Cutter {
     cut.count = front + found.length - back;
   }
 
-  private write({ set: { nodes, arity }, starts, order }: Anchors, cut: Cut): void {
+  private write({ set: { nodes, arity }, starts, order }: FirstCorners, cut: Cut): void {
     if (cut.count > cut.ranks.length) {
       cut.ranks = new Int32Array(2 * cut.count);
       cut.corners = new Int32Array(2 * cut.count * arity);

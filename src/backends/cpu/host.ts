@@ -1,6 +1,7 @@
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { unknownPattern } from "../../problem/system.js";
-import type { BackendOptions, Host } from "../backend.js";
+import type { Host } from "../array-backend.js";
+import type { BackendOptions } from "../backend.js";
 import { CoarseBlocks } from "./coarse-blocks.js";
 import { couplingExporter } from "./coupling-export.js";
 import type { Machine } from "./machine.js";

@@ -1,14 +1,14 @@
 import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { System } from "../../problem/system.js";
-import { ALONE, type Backend, type BackendOptions } from "../backend.js";
+import type { ArrayBackend } from "../array-backend.js";
+import type { BackendOptions } from "../backend.js";
 import { CpuHost } from "./host.js";
 import { Machine } from "./machine.js";
+import { usualPrecision } from "./precision.js";
 import { CpuSubdomains } from "./subdomains.js";
 import { CpuVectors } from "./vectors.js";
 
-/** Below this many unknowns, float64 factors cost too little to be worth float32's risks. */
-const SINGLE_FROM = 60_000;
 /** Unless told otherwise, a thread is started for no fewer unknowns than this. */
 const UNKNOWNS_PER_THREAD = 15_000;
 
@@ -17,12 +17,12 @@ export async function createCpuBackend(
   system: System,
   parts: Decomposition,
   options: BackendOptions,
-): Promise<Backend> {
+): Promise<ArrayBackend> {
   if (system.callback)
     throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
   const { platform } = options;
   const unknowns = system.layout.size;
-  const precision = options.precision ?? ((options.wholeSize ?? unknowns) < SINGLE_FROM ? "float64" : "float32");
+  const precision = options.precision ?? usualPrecision(options.wholeSize ?? unknowns);
   const wanted = options.threads ?? Math.min(platform.cores, Math.ceil(unknowns / UNKNOWNS_PER_THREAD));
   const threads = platform.startThread ? wanted : 1;
   const machine = new Machine(system, parts, precision === "float32" ? 4 : 8, threads);
@@ -38,7 +38,6 @@ export async function createCpuBackend(
     host,
     subdomains: new CpuSubdomains(machine, host, vectors),
     vectors,
-    team: ALONE,
     setCoarseSpace: (prolongation, fields) => host.setCoarseSpace(prolongation, fields),
     setScaling: (scaling) => machine.setScaling(scaling),
     refresh: () => machine.refresh(),

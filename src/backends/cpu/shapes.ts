@@ -3,9 +3,9 @@ import type { Pattern } from "../../linalg/sparse.js";
 import type { Layout } from "../../problem/layout.js";
 import { type Neighbours, neighboursIn } from "../../problem/neighbours.js";
 import type { ElementSet, System } from "../../problem/system.js";
-import type { Anchors } from "./anchors.js";
 import type { Arena } from "./arena.js";
 import { type Cut, Cutter } from "./cutter.js";
+import type { FirstCorners } from "./first-corners.js";
 import { IndexLayout } from "./index-layout.js";
 
 /** The host's view of a Shape of wasm/records.ts. */
@@ -42,12 +42,12 @@ export class Shapes {
     private readonly system: System,
     private readonly parts: Decomposition,
     private readonly arena: Arena,
-    private readonly anchors: readonly Anchors[],
+    private readonly indexes: readonly FirstCorners[],
     indexBytes: number,
   ) {
     this.neighbours = neighboursIn(system);
     this.indexType = indexBytes === 2 ? Uint16Array : Int32Array;
-    this.cutter = new Cutter(parts, anchors);
+    this.cutter = new Cutter(parts, indexes);
   }
 
   of(subdomain: number): Shape {
@@ -79,7 +79,7 @@ export class Shapes {
         return false;
       if (kindOf && kindOf[node] !== kindOf[node + shift]) return false;
     }
-    return this.anchors.every((anchors) => anchors.repeatsAt(nodesOf(this.parts, model), shift));
+    return this.indexes.every((indexes) => indexes.repeatsAt(nodesOf(this.parts, model), shift));
   }
 
   private sources({ count, corners, ranks }: Cut, arity: number): Int32Array {

@@ -1,8 +1,8 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { accumulate } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
-import { Anchors } from "./anchors.js";
 import type { Arena } from "./arena.js";
+import { FirstCorners } from "./first-corners.js";
 import { type Shape, Shapes } from "./shapes.js";
 
 /** 2 where every local index of a kernel fits in 16 bits, else 4. */
@@ -31,7 +31,7 @@ export class SubdomainRecords {
   private readonly starts: Int32Array;
   private readonly data: Float64Array;
   /** Of the sets that have data. */
-  private readonly anchors: readonly (Anchors | undefined)[];
+  private readonly indexes: readonly (FirstCorners | undefined)[];
 
   constructor(
     system: System,
@@ -40,10 +40,10 @@ export class SubdomainRecords {
     sizes: { readonly index: number; readonly real: number },
   ) {
     const { sets, layout } = system;
-    const anchors = sets.map((set) => new Anchors(set, system.nodeCount));
-    const shapes = new Shapes(system, parts, arena, anchors, sizes.index);
+    const indexes = sets.map((set) => new FirstCorners(set, system.nodeCount));
+    const shapes = new Shapes(system, parts, arena, indexes, sizes.index);
     for (let s = 0; s < parts.count; s++) this.shapeOf.push(shapes.of(s));
-    this.anchors = anchors.map((found) => (found.set.data.length > 0 ? found : undefined));
+    this.indexes = indexes.map((found) => (found.set.data.length > 0 ? found : undefined));
     this.shapes = shapes.all;
     this.starts = accumulate(Int32Array.from([0, ...this.shapeOf.map(({ total }) => total)]));
     this.unknowns = layout.unknownsAt(
@@ -88,13 +88,13 @@ export class SubdomainRecords {
   copyData(): void {
     for (let s = 0, base = 0; s < this.shapeOf.length; s++) {
       const { sources, dataOffsets } = this.shapeOf[s];
-      for (const [k, anchors] of this.anchors.entries())
-        if (anchors) this.copySet(anchors, sources[k], this.parts.starts[s], base + dataOffsets[k]);
+      for (const [k, indexes] of this.indexes.entries())
+        if (indexes) this.copySet(indexes, sources[k], this.parts.starts[s], base + dataOffsets[k]);
       base += dataOffsets[sources.length];
     }
   }
 
-  private copySet({ set, starts, order }: Anchors, sources: Int32Array, firstNode: number, base: number): void {
+  private copySet({ set, starts, order }: FirstCorners, sources: Int32Array, firstNode: number, base: number): void {
     const { data } = this;
     const { nodes } = this.parts;
     const stride = 2 * set.data.length;

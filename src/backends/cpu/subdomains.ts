@@ -1,5 +1,6 @@
 import type { Vector } from "../../linalg/vector-space.js";
-import type { LocalOutcome, LocalRequest, Subdomains } from "../backend.js";
+import type { LocalOutcome, Subdomains } from "../array-backend.js";
+import type { LocalRequest } from "../backend.js";
 import type { CpuHost } from "./host.js";
 import type { Machine } from "./machine.js";
 import { Option, Task } from "./protocol.js";

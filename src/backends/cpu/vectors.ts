@@ -1,9 +1,10 @@
-import type { Vector, VectorSpace } from "../../linalg/vector-space.js";
+import type { Vector } from "../../linalg/vector-space.js";
+import type { ArrayVectors } from "../array-backend.js";
 import type { Machine } from "./machine.js";
 import { Task } from "./protocol.js";
 
 /** Krylov vectors in the engine's memory, with each field divided by its scale. */
-export class CpuVectors implements VectorSpace {
+export class CpuVectors implements ArrayVectors {
   readonly epsilon: number;
   private readonly pool: (Float32Array | Float64Array)[] = [];
   private lists?: { addresses: Int32Array; coefficients: Float64Array; partials: Float64Array };

@@ -23,10 +23,12 @@ export class Excerpt {
   readonly places: Int32Array;
   /** The whole's number for each unknown here. */
   readonly unknowns: Int32Array;
+  readonly window: Territory["window"];
   private readonly selections = new WeakMap<Int32Array, Selection>();
 
   constructor(whole: System, { nodes, window }: Territory) {
     const { fields, dimension } = whole;
+    this.window = window;
     this.places = placesOf(nodes, whole.nodeCount);
     this.unknowns = whole.layout.unknownsAt(nodes);
     const lattice = window && whole.lattice && { ...whole.lattice, counts: window.counts };

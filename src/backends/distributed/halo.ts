@@ -1,4 +1,4 @@
-import type { Communicator, Transfer } from "./communicator.js";
+import type { Communicator, Transfer } from "../communicator.js";
 import type { Excerpt } from "./excerpt.js";
 
 type Values = Float32Array | Float64Array;

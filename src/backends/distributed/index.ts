@@ -1,5 +1,6 @@
-import type { Backend, Gluing, Host, LocalOutcome, Subdomains } from "../backend.js";
-import type { Communicator } from "./communicator.js";
+import type { ArrayBackend, Host, LocalOutcome, Subdomains } from "../array-backend.js";
+import type { Gluing } from "../backend.js";
+import type { Communicator } from "../communicator.js";
 import type { Halo } from "./halo.js";
 import { matrixSummer } from "./matrix-sum.js";
 import { SlicedVectors } from "./vectors.js";
@@ -8,7 +9,7 @@ import { SlicedVectors } from "./vectors.js";
  * Joins one rank's back end to the others'. Fine arrays are the rank's slices, in which states and corrections have
  * their owners' values at the ghosts, and residuals zero. Coarse vectors and matrices are whole, and alike on all ranks.
  */
-export function distribute(own: Backend, ranks: Communicator, halo: Halo): Backend {
+export function distribute(own: ArrayBackend, ranks: Communicator, halo: Halo): ArrayBackend {
   const vectors = new SlicedVectors(own, ranks, halo);
   let sumCoarse = matrixSummer(ranks);
   let gluing: Gluing = "restricted";
@@ -46,7 +47,6 @@ export function distribute(own: Backend, ranks: Communicator, halo: Halo): Backe
     host,
     subdomains,
     vectors,
-    team: ranks,
     setCoarseSpace(prolongation, fields): void {
       own.setCoarseSpace(prolongation, fields);
       sumCoarse = matrixSummer(ranks);

@@ -1,5 +1,5 @@
 import { Aborted, BackendError, InputError, messageOf } from "../../common/errors.js";
-import { type Communicator, concatenate, type Transfer } from "./communicator.js";
+import { type Communicator, concatenate, type Transfer } from "../communicator.js";
 
 /** The errors that keep their class on the way to another rank. */
 const KINDS = [InputError, BackendError, Aborted, RangeError, Error];

@@ -1,5 +1,5 @@
 import { accumulate, type Pattern, rowCount, type SparseMatrix } from "../../linalg/sparse.js";
-import { type Communicator, concatenate } from "./communicator.js";
+import { type Communicator, concatenate } from "../communicator.js";
 
 /** The union of all ranks' patterns, and the place in it of each entry of this rank's. */
 function unite(ranks: Communicator, own: SparseMatrix): { union: Pattern; places: Int32Array } {

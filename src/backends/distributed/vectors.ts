@@ -1,6 +1,7 @@
-import { conceal, type Vector, type VectorSpace } from "../../linalg/vector-space.js";
-import type { Backend } from "../backend.js";
-import type { Communicator } from "./communicator.js";
+import { conceal } from "../../linalg/arrays.js";
+import type { Vector } from "../../linalg/vector-space.js";
+import type { ArrayBackend, ArrayVectors } from "../array-backend.js";
+import type { Communicator } from "../communicator.js";
 import type { Halo } from "./halo.js";
 
 /** The first slots of the inner pool hold the operands of `dots`. */
@@ -10,13 +11,13 @@ const SPARES = 2;
  * A rank's slice of the Krylov vectors. Ghosts always hold their owners' values, which sums and prolongations preserve,
  * so only a local product is followed by an exchange. Inner products must then count each ghost as zero.
  */
-export class SlicedVectors implements VectorSpace {
+export class SlicedVectors implements ArrayVectors {
   readonly epsilon: number;
-  private readonly inner: VectorSpace;
+  private readonly inner: ArrayVectors;
   private staging?: Float64Array;
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backend: ArrayBackend,
     private readonly ranks: Communicator,
     private readonly halo: Halo,
   ) {

@@ -1,7 +1,7 @@
 import type { Pattern } from "../../linalg/sparse.js";
 import { elementCount, elementsTouching } from "../../problem/assemble.js";
 import { type System, unknownPattern } from "../../problem/system.js";
-import type { Host } from "../backend.js";
+import type { Host } from "../array-backend.js";
 import { SystemUnits } from "../float32/system-units.js";
 import type { Evaluate } from "../reference/equations.js";
 import type { Device } from "./device.js";

@@ -1,7 +1,8 @@
 import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { System } from "../../problem/system.js";
-import type { Backend, BackendOptions } from "../backend.js";
+import type { ArrayBackend } from "../array-backend.js";
+import type { BackendOptions } from "../backend.js";
 import { PlainVectors } from "../reference/vectors.js";
 import { Device } from "./device.js";
 import { DeviceEquations, EPSILON } from "./equations.js";
@@ -15,8 +16,8 @@ export async function createGpuJsBackend(
   system: System,
   parts: Decomposition,
   options: BackendOptions,
-  base: Backend,
-): Promise<Backend> {
+  base: ArrayBackend,
+): Promise<ArrayBackend> {
   if (system.callback) throw new BackendError("a residual callback runs only on the CPU, not on gpu.js");
   const device = new Device(await loadLibrary(options.platform));
   const { name: mode, adapter } = device.mode;
@@ -27,7 +28,6 @@ export async function createGpuJsBackend(
     host: base.host,
     subdomains,
     vectors,
-    team: base.team,
     setCoarseSpace: (prolongation, fields) => base.setCoarseSpace(prolongation, fields),
     setScaling(scaling): void {
       base.setScaling(scaling);

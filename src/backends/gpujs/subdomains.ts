@@ -1,7 +1,8 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { Vector } from "../../linalg/vector-space.js";
 import type { System } from "../../problem/system.js";
-import type { Backend, Gluing, LocalOutcome, LocalRequest } from "../backend.js";
+import type { ArrayBackend, LocalOutcome } from "../array-backend.js";
+import type { Gluing, LocalRequest } from "../backend.js";
 import { ReferenceSubdomains } from "../reference/subdomains.js";
 import type { PlainVectors } from "../reference/vectors.js";
 import { BlockProducts } from "./block-products.js";
@@ -20,7 +21,7 @@ export class GpuJsSubdomains extends ReferenceSubdomains {
     private readonly system: System,
     parts: Decomposition,
     private readonly equations: DeviceEquations,
-    private readonly base: Backend,
+    private readonly base: ArrayBackend,
     vectors: PlainVectors,
   ) {
     super(system, parts, (wanted) => equations.evaluator(wanted), base.host, vectors, equations.noise);

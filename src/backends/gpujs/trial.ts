@@ -3,7 +3,8 @@ import { partition } from "../../decomposition/partition.js";
 import { defaultOverlap, defaultSubdomains } from "../../decomposition/sizes.js";
 import { discretise } from "../../problem/discretise.js";
 import type { Problem } from "../../problem/problem.js";
-import type { Backend, LocalRequest } from "../backend.js";
+import type { ArrayBackend } from "../array-backend.js";
+import type { LocalRequest } from "../backend.js";
 import { createCpuBackend } from "../cpu/index.js";
 import type { Platform } from "../platform.js";
 import { createGpuJsBackend } from "./index.js";
@@ -17,7 +18,7 @@ const REQUEST: LocalRequest = { gluing: "restricted", tolerance: 1e-3, maxSteps:
 const PRODUCTS = 10;
 
 /** The time of an outer step's local work. The first round, which compiles the kernels, is not counted. */
-async function timeStep(backend: Backend, state: Float64Array): Promise<number> {
+async function timeStep(backend: ArrayBackend, state: Float64Array): Promise<number> {
   const { host, subdomains, vectors } = backend;
   const [u, out] = [host.allocate(), host.allocate()];
   u.set(state);

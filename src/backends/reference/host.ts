@@ -1,6 +1,6 @@
 import { addProduct, multiply, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
 import { type System, unknownPattern } from "../../problem/system.js";
-import type { Host } from "../backend.js";
+import type { Host } from "../array-backend.js";
 import type { Evaluate } from "./equations.js";
 
 export class ReferenceHost implements Host {

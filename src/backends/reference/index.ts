@@ -1,13 +1,13 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { System } from "../../problem/system.js";
-import { ALONE, type Backend } from "../backend.js";
+import type { ArrayBackend } from "../array-backend.js";
 import { plainEquations } from "./equations.js";
 import { ReferenceHost } from "./host.js";
 import { ReferenceSubdomains } from "./subdomains.js";
 import { PlainVectors } from "./vectors.js";
 
 /** Plain float64 on one thread. It defines what the other back ends must compute. */
-export function createReferenceBackend(system: System, parts: Decomposition): Backend {
+export function createReferenceBackend(system: System, parts: Decomposition): ArrayBackend {
   const equations = plainEquations(system);
   const host = new ReferenceHost(system, parts.owner, equations());
   const vectors = new PlainVectors(system.layout.fieldOf);
@@ -16,7 +16,6 @@ export function createReferenceBackend(system: System, parts: Decomposition): Ba
     host,
     subdomains,
     vectors,
-    team: ALONE,
     setCoarseSpace: (prolongation) => host.setProlongation(prolongation),
     setScaling(scaling): void {
       host.scales = scaling.fields;

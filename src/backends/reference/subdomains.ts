@@ -2,7 +2,8 @@ import { type Decomposition, nodesOf } from "../../decomposition/decomposition.j
 import { addProduct, product } from "../../linalg/sparse.js";
 import type { Vector } from "../../linalg/vector-space.js";
 import { type System, unknownPattern } from "../../problem/system.js";
-import type { Gluing, Host, LocalOutcome, LocalRequest, Scaling, Subdomains } from "../backend.js";
+import type { Host, LocalOutcome, Subdomains } from "../array-backend.js";
+import type { Gluing, LocalRequest, Scaling } from "../backend.js";
 import type { Equations, Evaluate } from "./equations.js";
 import { LocalMatrix } from "./local-matrix.js";
 import { type Evaluation, LocalNewton } from "./local-newton.js";

@@ -1,7 +1,8 @@
-import type { Vector, VectorSpace } from "../../linalg/vector-space.js";
+import type { Vector } from "../../linalg/vector-space.js";
+import type { ArrayVectors } from "../array-backend.js";
 
 /** Krylov vectors as plain arrays. */
-export class PlainVectors implements VectorSpace {
+export class PlainVectors implements ArrayVectors {
   private readonly pool: Float64Array[] = [];
   private readonly scratch: Float64Array;
   private readonly weights: Float64Array;

@@ -1,5 +1,5 @@
 import { rowCount, type SparseMatrix } from "../../linalg/sparse.js";
-import type { Host } from "../backend.js";
+import type { Host } from "../array-backend.js";
 import { DeviceMatrix, type ProductKernels } from "./device-matrix.js";
 import type { Queue, Span } from "./queue.js";
 

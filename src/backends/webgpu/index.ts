@@ -1,7 +1,8 @@
 import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { System } from "../../problem/system.js";
-import type { Backend, BackendOptions, Host } from "../backend.js";
+import type { ArrayBackend, Host } from "../array-backend.js";
+import type { BackendOptions } from "../backend.js";
 import { openGpu } from "./adapters.js";
 import { CoarseTransfers } from "./coarse-transfers.js";
 import { compileProducts } from "./device-matrix.js";
@@ -28,8 +29,8 @@ export async function createWebGpuBackend(
   system: System,
   parts: Decomposition,
   options: WebGpuOptions,
-  base: Backend,
-): Promise<Backend> {
+  base: ArrayBackend,
+): Promise<ArrayBackend> {
   let queue: Queue | undefined;
   try {
     if (system.callback) throw new BackendError("a residual callback runs only on the CPU, not on WebGPU");
@@ -48,9 +49,9 @@ async function assemble(
   queue: Queue,
   system: System,
   parts: Decomposition,
-  base: Backend,
+  base: ArrayBackend,
   manyLanes: boolean,
-): Promise<Backend> {
+): Promise<ArrayBackend> {
   const setUp = (pivoting: boolean): Promise<Batches> => setUpBatches(queue, system, parts, { manyLanes, pivoting });
   const [batches, vectorKernels, products] = await Promise.all([
     setUp(false),
@@ -81,7 +82,6 @@ async function assemble(
   return {
     host,
     vectors,
-    team: base.team,
     subdomains: {
       solve: (u, request, out) => solver.solve(u, request, out),
       product: (v, out) => solver.product(vectors.span(v), vectors.span(out)),

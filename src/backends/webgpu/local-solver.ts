@@ -1,5 +1,6 @@
 import { BackendError } from "../../common/errors.js";
-import type { Gluing, Host, LocalOutcome, LocalRequest, Scaling } from "../backend.js";
+import type { Host, LocalOutcome } from "../array-backend.js";
+import type { Gluing, LocalRequest, Scaling } from "../backend.js";
 import { MAX_TRIALS } from "../local-search.js";
 import type { Batch, Setting, Start } from "./batch.js";
 import { PHASE, SECTION, STAGE, STATUS } from "./local-protocol.js";

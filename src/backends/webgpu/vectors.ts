@@ -1,6 +1,7 @@
 import { combine, dots, grid } from "../../generated/shaders.js";
-import type { Vector, VectorSpace } from "../../linalg/vector-space.js";
+import type { Vector } from "../../linalg/vector-space.js";
 import type { Layout } from "../../problem/layout.js";
+import type { ArrayVectors } from "../array-backend.js";
 import type { Gpu, Kernel } from "./gpu.js";
 import { floatWord, type Queue, type Span } from "./queue.js";
 import { constants, roundUp } from "./wgsl.js";
@@ -32,7 +33,7 @@ export async function compileVectorKernels(gpu: Gpu, manyLanes: boolean): Promis
 }
 
 /** Krylov vectors on the device, in blocks. Each field is held in units of its scale. */
-export class DeviceVectors implements VectorSpace {
+export class DeviceVectors implements ArrayVectors {
   readonly epsilon: number = 2 ** -23;
   /** Per field, as in Scaling. */
   scales: Float64Array = Float64Array.of(1);

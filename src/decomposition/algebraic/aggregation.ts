@@ -8,7 +8,7 @@ export interface Aggregates {
 }
 
 /** The typical ratio of a node's best conductance to its mass. */
-export function typicalGrip({ ties, masses }: Network): number {
+export function typicalStrength({ ties, masses }: Network): number {
   return sampledMedian(masses.length, (node) => {
     let best = 0;
     for (let k = ties.starts[node]; k < ties.starts[node + 1]; k++) best = Math.max(best, ties.values[k]);
@@ -36,11 +36,16 @@ export function frontOrder({ ties: { starts, columns }, masses }: Network): Int3
 }
 
 /**
- * Groups nodes around roots, tried in `order`. A node follows a neighbour only through a conductance of at least
- * `grip` times its own mass, so that two good conductors never merge across a poor one. On average, a root takes at
- * most `followers` nodes.
+ * Groups nodes around roots, tried in `order` (Vanek, Mandel and Brezina, 1996). A node follows a neighbour only through
+ * a conductance of at least `strengthThreshold` times its own mass, so that two good conductors never merge across a
+ * poor one. On average, a root takes at most `followers` nodes.
  */
-export function aggregate(network: Network, order: Int32Array, grip: number, followers: number): Aggregates {
+export function aggregate(
+  network: Network,
+  order: Int32Array,
+  strengthThreshold: number,
+  followers: number,
+): Aggregates {
   const { masses } = network;
   const of = new Int32Array(masses.length).fill(-1);
   let count = 0;
@@ -48,34 +53,41 @@ export function aggregate(network: Network, order: Int32Array, grip: number, fol
     const node = order[k];
     if (of[node] >= 0 || masses[node] === 0) continue;
     const quota = Math.floor(followers + ((count * 0.618034) % 1));
-    if (canRoot(network, grip, of, node, quota)) gather(network, grip, of, node, count++, quota);
+    if (canRoot(network, strengthThreshold, of, node, quota))
+      gather(network, strengthThreshold, of, node, count++, quota);
   }
   const rooted = of.slice();
   for (let node = 0; node < masses.length; node++) {
     if (of[node] >= 0 || masses[node] === 0) continue;
-    of[node] = bestHost(network, grip, rooted, node);
-    if (of[node] < 0) gather(network, grip, of, node, count++, followers);
+    of[node] = bestHost(network, strengthThreshold, rooted, node);
+    if (of[node] < 0) gather(network, strengthThreshold, of, node, count++, followers);
   }
   return { of, count };
 }
 
 /** Whether a node has followers, and either all of them or a quota of them are free. */
-function canRoot({ ties, masses }: Network, grip: number, of: Int32Array, node: number, quota: number): boolean {
+function canRoot(
+  { ties, masses }: Network,
+  strengthThreshold: number,
+  of: Int32Array,
+  node: number,
+  quota: number,
+): boolean {
   const { starts, columns, values } = ties;
   let free = 0;
   let taken = 0;
   for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
     const other = columns[k];
-    if (values[k] <= grip * masses[other]) continue;
+    if (values[k] <= strengthThreshold * masses[other]) continue;
     if (of[other] < 0) free++;
-    else if (values[k] > grip * masses[node]) taken++;
+    else if (values[k] > strengthThreshold * masses[node]) taken++;
   }
   return free >= quota || (free > 0 && taken === 0);
 }
 
 function gather(
   { ties, masses }: Network,
-  grip: number,
+  strengthThreshold: number,
   of: Int32Array,
   root: number,
   name: number,
@@ -86,13 +98,17 @@ function gather(
   of[root] = name;
   if (quota >= end - starts[root]) {
     for (let k = starts[root]; k < end; k++)
-      if (of[columns[k]] < 0 && values[k] > grip * masses[columns[k]]) of[columns[k]] = name;
+      if (of[columns[k]] < 0 && values[k] > strengthThreshold * masses[columns[k]]) of[columns[k]] = name;
     return;
   }
   for (let taken = 1; taken <= quota; taken++) {
     let best = -1;
     for (let k = starts[root]; k < end; k++)
-      if (of[columns[k]] < 0 && values[k] > grip * masses[columns[k]] && (best < 0 || values[k] > values[best]))
+      if (
+        of[columns[k]] < 0 &&
+        values[k] > strengthThreshold * masses[columns[k]] &&
+        (best < 0 || values[k] > values[best])
+      )
         best = k;
     if (best < 0) return;
     of[columns[best]] = name;
@@ -100,10 +116,10 @@ function gather(
 }
 
 /** The aggregate that holds a left-over node best. A much lighter neighbour is a poor hold, since it only follows. */
-function bestHost({ ties, masses }: Network, grip: number, rooted: Int32Array, node: number): number {
+function bestHost({ ties, masses }: Network, strengthThreshold: number, rooted: Int32Array, node: number): number {
   const { starts, columns, values } = ties;
   let host = -1;
-  let best = grip * masses[node];
+  let best = strengthThreshold * masses[node];
   for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
     const hold = values[k] * Math.min(1, (4 * masses[columns[k]]) / masses[node]);
     if (hold <= best || rooted[columns[k]] < 0) continue;

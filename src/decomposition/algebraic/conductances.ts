@@ -123,10 +123,10 @@ function extrapolateToBoundary({ graph }: FieldView, weights: Float32Array, dept
   }
 }
 
-/** Moves the ties to fixed nodes out of the weights, into the anchors. */
+/** Moves the ties to fixed nodes out of the weights, into the grounding. */
 function toNetwork({ graph, nodeCount }: FieldView, weights: Float32Array, depth: Uint8Array): Network {
   const { starts, columns } = graph;
-  const anchors = new Float64Array(nodeCount);
+  const grounding = new Float64Array(nodeCount);
   const masses = new Float64Array(nodeCount);
   for (let node = 0; node < nodeCount; node++) {
     const own = depth[node];
@@ -134,10 +134,10 @@ function toNetwork({ graph, nodeCount }: FieldView, weights: Float32Array, depth
     for (let k = starts[node], end = starts[node + 1]; k < end; k++) {
       sum += weights[k];
       if (own === INNER || (own === BORDER && depth[columns[k]] !== FIXED)) continue;
-      if (own === BORDER) anchors[node] += weights[k];
+      if (own === BORDER) grounding[node] += weights[k];
       weights[k] = 0;
     }
     if (own !== FIXED) masses[node] = sum || 1 / RANGE;
   }
-  return { ties: { width: nodeCount, starts, columns, values: weights }, anchors, masses };
+  return { ties: { width: nodeCount, starts, columns, values: weights }, grounding, masses };
 }

@@ -8,7 +8,7 @@ export interface Network {
   /** The conductances: symmetric, and zero on the diagonal and at fixed nodes. A coarse level has a few negative ones. */
   readonly ties: SparseMatrix<Float32Array>;
   /** Each node's conductance to the fixed values. */
-  readonly anchors: Float64Array;
+  readonly grounding: Float64Array;
   /** The fine diagonal summed over what a node stands for: what a local solve must pay to move it. 0 if it is fixed. */
   readonly masses: Float64Array;
 }
@@ -17,19 +17,19 @@ export interface Network {
 export function coarseNetwork(network: Network, basis: Basis): Network {
   return {
     ties: coarseTies(network, basis),
-    anchors: transposedProduct(basis, leaks(network, basis)),
+    grounding: transposedProduct(basis, leaks(network, basis)),
     masses: transposedProduct(basis, network.masses),
   };
 }
 
 /** L P 1, which is zero but near fixed nodes. */
-function leaks({ ties, anchors }: Network, basis: Basis): Float64Array {
+function leaks({ ties, grounding }: Network, basis: Basis): Float64Array {
   const { starts, columns, values } = ties;
-  const out = anchors.slice();
-  for (let node = 0; node < anchors.length; node++) {
+  const out = grounding.slice();
+  for (let node = 0; node < grounding.length; node++) {
     const missing = shortfall(basis, node);
     if (missing === 0) continue;
-    out[node] -= missing * anchors[node];
+    out[node] -= missing * grounding[node];
     for (let k = starts[node]; k < starts[node + 1]; k++) {
       out[node] -= missing * values[k];
       out[columns[k]] += missing * values[k];
@@ -76,10 +76,10 @@ class Tally {
   }
 }
 
-function coarseTies({ ties, anchors }: Network, basis: Basis): SparseMatrix<Float32Array> {
+function coarseTies({ ties, grounding }: Network, basis: Basis): SparseMatrix<Float32Array> {
   const { width } = basis;
   const functions = transpose(basis);
-  const flows = new Tally(anchors.length);
+  const flows = new Tally(grounding.length);
   const row = new Tally(width);
   const starts = new Int32Array(width + 1);
   let columns = new Int32Array(24 * width);
@@ -88,7 +88,7 @@ function coarseTies({ ties, anchors }: Network, basis: Basis): SparseMatrix<Floa
     for (let k = functions.starts[coarse]; k < functions.starts[coarse + 1]; k++) {
       const node = functions.columns[k];
       // The row holds its own node, which is thereby listed.
-      const diagonal = flows.addRow(ties, node, functions.values[k]) + anchors[node];
+      const diagonal = flows.addRow(ties, node, functions.values[k]) + grounding[node];
       flows.sums[node] -= diagonal * functions.values[k];
     }
     for (let i = 0; i < flows.count; i++) row.addRow(basis, flows.touched[i], flows.take(flows.touched[i]));

@@ -1,7 +1,7 @@
 import { aligned } from "../../output/columns.js";
 import { plotSvg } from "../../output/svg-plot.js";
-import type { Timing } from "../../run/benchmark.js";
-import { type Crossover, crossovers } from "../../run/crossovers.js";
+import type { Timing } from "../../run/studies/benchmark.js";
+import { type Crossover, crossovers } from "../../run/studies/crossovers.js";
 
 const PHASES = ["total", "setup", "residuals", "local", "coarse", "gmres"] as const;
 

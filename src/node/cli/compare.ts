@@ -5,7 +5,7 @@ import { quote } from "../../common/suggest.js";
 import type { Method } from "../../problem/problem.js";
 import { SETTINGS } from "../../problem/schema.js";
 import { validate } from "../../problem/validation.js";
-import { type ComparisonRow, type Contender, compare, USUAL_METHODS } from "../../run/compare.js";
+import { type ComparisonRow, type Contender, compare, USUAL_METHODS } from "../../run/studies/compare.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
 import { availableDevices, readBackend } from "./backends-flag.js";
 import { formatComparison, plotComparison, rowName } from "./comparison-views.js";

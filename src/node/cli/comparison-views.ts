@@ -1,6 +1,6 @@
 import { aligned } from "../../output/columns.js";
 import { type PlotPanel, plotSvg } from "../../output/svg-plot.js";
-import type { ComparisonRow } from "../../run/compare.js";
+import type { ComparisonRow } from "../../run/studies/compare.js";
 
 function methodName({ method, levels, lineSearch }: ComparisonRow, rows: readonly ComparisonRow[]): string {
   const damping = lineSearch ? ", line search" : ", undamped";

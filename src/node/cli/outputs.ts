@@ -2,8 +2,8 @@ import { basename, extname, resolve } from "node:path";
 import { InputError } from "../../common/errors.js";
 import { quote, suggest } from "../../common/suggest.js";
 import { toPvd } from "../../output/pvd.js";
-import type { Snapshot, Solution } from "../../run/report.js";
-import { meshFieldsOf } from "../../run/snapshot.js";
+import type { Snapshot, Solution } from "../../run/reporting/report.js";
+import { meshFieldsOf } from "../../run/reporting/snapshot.js";
 import { checkOutPath } from "./out-path.js";
 import type { Terminal } from "./terminal.js";
 
@@ -12,7 +12,7 @@ const ENCODERS: Readonly<Record<string, (snapshot: Snapshot) => Promise<Uint8Arr
   ".vtu": async (snapshot) => (await import("../../output/vtu.js")).toVtu(meshFieldsOf(snapshot)),
   ".csv": async (snapshot) => (await import("../../output/csv.js")).toCsv(meshFieldsOf(snapshot)),
   ".png": async (snapshot) => (await import("../../output/png.js")).toPng(meshFieldsOf(snapshot)),
-  [RESTART]: async (snapshot) => (await import("../../run/saved-solution.js")).saveSolution(snapshot),
+  [RESTART]: async (snapshot) => (await import("../../run/reporting/saved-solution.js")).saveSolution(snapshot),
 };
 const SERIES = ".pvd";
 const EXTENSIONS = [...Object.keys(ENCODERS), SERIES];

@@ -3,10 +3,11 @@ import { within } from "../../common/errors.js";
 import { checkProbe, probe } from "../../mesh/probe.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Environment } from "../../run/options.js";
-import { lastIterate, reportOf, type Solution } from "../../run/report.js";
+import { lastIterate, reportOf, type Solution } from "../../run/reporting/report.js";
+import { meshFieldsOf } from "../../run/reporting/snapshot.js";
 import { runModel } from "../../run/run.js";
-import { meshFieldsOf } from "../../run/snapshot.js";
-import { loadModel, makeRequest } from "../../run/solve.js";
+import { makeRequest } from "../../run/setup/request.js";
+import { loadModel } from "../../run/solve.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
 import { readInput } from "../files.js";
 import { convergenceTable } from "./convergence-table.js";
@@ -28,7 +29,7 @@ interface Flags extends SolverFlags, ProblemFlags {
 }
 
 async function readGuess(file: string, problem: Problem, terminal: Terminal): Promise<Solution["fields"]> {
-  const { loadSolution } = await import("../../run/saved-solution.js");
+  const { loadSolution } = await import("../../run/reporting/saved-solution.js");
   const bytes = await readInput(file);
   const { fields, time } = within(`--initial ${file}`, () => loadSolution(bytes));
   if (problem.time && time) terminal.warn(`${file} holds the state at t = ${time}, which this run takes as t = 0.`);

@@ -1,7 +1,7 @@
 import { counted } from "../../common/wording.js";
 import { formatPoint } from "../../mesh/geometry.js";
 import { aligned } from "../../output/columns.js";
-import type { Report } from "../../run/report.js";
+import type { Report } from "../../run/reporting/report.js";
 
 /** The fields at a point of `--probe`. */
 interface Probe {

@@ -1,5 +1,5 @@
 import type { LibraryHandle } from "koffi";
-import type { Communicator } from "../../backends/distributed/communicator.js";
+import type { Communicator } from "../../backends/communicator.js";
 import { InputError, loadFailure, messageOf } from "../../common/errors.js";
 
 type Koffi = Pick<typeof import("koffi"), "sizeof">;

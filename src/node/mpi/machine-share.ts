@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { type Communicator, concatenate } from "../../backends/distributed/communicator.js";
+import { type Communicator, concatenate } from "../../backends/communicator.js";
 
 const STATUS = "/proc/self/status";
 const GPU_FOLDER = "/dev/dri/by-path";

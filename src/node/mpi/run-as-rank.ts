@@ -1,9 +1,9 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Lockstep } from "../../backends/distributed/lockstep.js";
+import { RankShare } from "../../backends/distributed/rank-share.js";
 import { InputError, messageOf } from "../../common/errors.js";
 import type { Environment } from "../../run/options.js";
-import { RankShare } from "../../run/rank-share.js";
 import type { Terminal } from "../cli/terminal.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
 import type { Launch } from "./launch.js";
@@ -30,13 +30,16 @@ async function join(launch: Launch, terminal: Terminal): Promise<World> {
   return refuse(launch, "the MPI library that loaded does not belong to the launcher", terminal);
 }
 
-function environmentOf(team: Lockstep): Environment {
+function environmentOf(communicator: Lockstep): Environment {
   const { platform } = NODE_ENVIRONMENT;
-  takeOwnGpu(team);
+  takeOwnGpu(communicator);
   return {
     ...NODE_ENVIRONMENT,
-    platform: { ...platform, cores: ownCores(team, platform.cores) },
-    sharing: { ranks: team.size, take: (system, split, overlap) => new RankShare(system, split, overlap, team) },
+    platform: { ...platform, cores: ownCores(communicator, platform.cores) },
+    sharing: {
+      ranks: communicator.size,
+      shareOf: (system, split, overlap) => new RankShare(system, split, overlap, communicator),
+    },
   };
 }
 
@@ -48,8 +51,8 @@ export async function runAsRank(
   fail: (error: unknown) => void,
 ): Promise<void> {
   const world = await join(launch, terminal);
-  const team = new Lockstep(world);
-  await team.together(() => command(environmentOf(team))).catch(fail);
+  const communicator = new Lockstep(world);
+  await communicator.together(() => command(environmentOf(communicator))).catch(fail);
   // No rank may leave, and so have the launcher end the rest, while rank 0's output is on its way.
   for (const stream of [process.stdout, process.stderr]) await new Promise((flushed) => stream.write("", flushed));
   process.exitCode = world.sum(Float64Array.of(world.rank === 0 ? Number(process.exitCode ?? 0) : 0))[0];

@@ -1,19 +1,22 @@
+import type { Projection } from "../../backends/backend.js";
+import { addScaled } from "../../linalg/arrays.js";
 import { SparseLU } from "../../linalg/direct/sparse-lu.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import { addScaled } from "../arrays.js";
 import type { Effort } from "../correction.js";
 import { searchLine, type Trial } from "../line-search.js";
 import type { Workspace } from "../workspace.js";
 
-export interface Linearization {
+/** F0 at one point. Where it is a Galerkin function, `projection` is P0^T J at the fine state behind that point. */
+export interface CoarseLinearization {
   readonly residual: Float64Array;
-  readonly jacobian: SparseMatrix;
+  jacobian(): Promise<SparseMatrix>;
+  readonly projection?: Projection;
 }
 
 /** F0, the nonlinear function of the coarse level. */
 export interface CoarseFunction {
-  residual(z: Float64Array): Float64Array;
-  linearize(z: Float64Array): Linearization;
+  residual(z: Float64Array): Promise<Float64Array>;
+  linearize(z: Float64Array): Promise<CoarseLinearization>;
 }
 
 /** A coarse residual sums the rounding of many fine ones, so its noise lies well above epsilon. */
@@ -23,6 +26,8 @@ const SAFE_STEP = 1e-3;
 
 /** Newton's method on the coarse level, with a sparse direct solver. */
 export class CoarseSolver {
+  /** The linearisation that was last factored. */
+  factored?: CoarseLinearization;
   private lu?: { pattern: Int32Array; factors: SparseLU };
   private readonly rowScales: Float64Array;
 
@@ -38,7 +43,9 @@ export class CoarseSolver {
     return new Float64Array(this.fields.length);
   }
 
-  factor(jacobian: SparseMatrix): void {
+  async factor(at: CoarseLinearization): Promise<void> {
+    const jacobian = await at.jacobian();
+    this.factored = at;
     const { starts, columns } = jacobian;
     const values = jacobian.values.map((value) => (Number.isFinite(value) ? value : 0));
     if (this.lu?.pattern !== columns) this.lu = { pattern: columns, factors: new SparseLU(jacobian) };
@@ -77,7 +84,7 @@ export class CoarseSolver {
     f0: CoarseFunction,
     target: Float64Array,
     z: Float64Array,
-    first: Linearization,
+    first: CoarseLinearization,
     effort: Effort,
   ): Promise<boolean> {
     const scales = this.space.scaling.fields;
@@ -85,22 +92,22 @@ export class CoarseSolver {
     let [fall, solved] = [1, false];
     for (let steps = 0; !solved && steps < effort.maxSteps; steps++) {
       await this.space.clock.checkpoint();
-      const here = steps === 0 ? first : f0.linearize(z);
-      if (steps > 0 || !effort.reuse) this.factor(here.jacobian);
+      const here = steps === 0 ? first : await f0.linearize(z);
+      if (steps > 0 || !effort.reuse) await this.factor(here);
       const residual = excess(here.residual);
       const direction = this.divide(residual).map((entry) => -entry);
       const start = this.trial(residual, direction);
       const safe =
         !effort.exact && direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
-      const at = (t: number): Trial =>
-        this.trial(excess(f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
-      const found = safe || start.norm === 0 ? { t: 1, norm: 0 } : searchLine(start, at, NOISE);
+      const at = async (t: number): Promise<Trial> =>
+        this.trial(excess(await f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
+      const found = safe || start.norm === 0 ? { t: 1, norm: 0 } : await searchLine(start, at, NOISE);
       if (!found) break;
       addScaled(z, found.t, direction, z);
       fall *= Math.min(found.norm / start.norm || 0, 4);
       solved = fall <= effort.tolerance || (found.norm <= NOISE && found.norm > 0.1 * start.norm);
     }
-    if (effort.exact) this.factor(f0.linearize(z).jacobian);
+    if (effort.exact) await this.factor(await f0.linearize(z));
     return solved;
   }
 }

@@ -1,7 +1,8 @@
-import { addProduct, product, type SparseMatrix } from "../../linalg/sparse.js";
-import { addScaled } from "../arrays.js";
+import type { Projection } from "../../backends/backend.js";
+import { addScaled } from "../../linalg/arrays.js";
+import { addProduct, type SparseMatrix } from "../../linalg/sparse.js";
 import type { Correction } from "../correction.js";
-import type { CoarseLevel, PrintedLevel } from "./level.js";
+import type { CoarseLevel, PaperLevel } from "./level.js";
 
 /**
  * The FAS correction with the iterate's own fine detail, u - P0 R0 u, as the lift of the Galerkin F0. Its equation
@@ -10,46 +11,43 @@ import type { CoarseLevel, PrintedLevel } from "./level.js";
 function fasAboutIterate(level: CoarseLevel, onFailure: () => void): Correction {
   const { solver } = level;
   return {
-    async evaluate(u, effort, out): Promise<void> {
+    async evaluate(at, effort, out): Promise<void> {
       level.space.clock.enter("coarse");
-      const z = solver.zeros();
-      if (!(await solver.solve(level.galerkin(u), solver.zeros(), z, level.current(), effort))) onFailure();
-      level.prolong(z, out);
+      const [z, first] = [solver.zeros(), await level.restricted(at)];
+      if (!(await solver.solve(level.galerkin(at.state), solver.zeros(), z, first, effort))) onFailure();
+      level.transfers.prolong(z, undefined, out);
     },
     product: (v, out) => level.project(v, out),
   };
 }
 
-/** As printed: F0(R0 u + C0) = F0(R0 u) - P0^T F(u), and -dC0/du = R0 - J0(R0 u + C0)^-1 (J0(R0 u) R0 - P0^T J(u)). */
-function printedFas(level: CoarseLevel, printed: PrintedLevel, onFailure: () => void): Correction {
-  const { solver, space } = level;
-  const { host, subdomains, vectors, team } = space.backend;
-  const sample = (fine: Float64Array): Float64Array => team.sum(product(printed.sampling, fine));
+/** The paper's: F0(R0 u + C0) = F0(R0 u) - P0^T F(u), and -dC0/du = R0 - J0(R0 u + C0)^-1 (J0(R0 u) R0 - P0^T J(u)). */
+function paperFas(level: CoarseLevel, paper: PaperLevel, onFailure: () => void): Correction {
+  const { solver, space, transfers } = level;
+  const [f0, direction] = [level.paperFunction(paper), space.state()];
   let atSample: SparseMatrix;
+  let atIterate: Projection;
   return {
-    async evaluate(u, effort, out): Promise<void> {
+    async evaluate(at, effort, out): Promise<void> {
       space.clock.enter("coarse");
-      const defect = host.restrict(space.residual);
-      const f0 = level.printedFunction(printed);
-      const sampled = sample(u);
-      const first = f0.linearize(sampled);
-      atSample = { ...first.jacobian, values: first.jacobian.values.slice() };
+      const [defect, sampled] = [await transfers.restrict(at.residual), await transfers.sample(at.state)];
+      const first = await f0.linearize(sampled);
+      atSample = await first.jacobian();
       const z = sampled.slice();
       if (!(await solver.solve(f0, addScaled(first.residual, -1, defect, defect), z, first, effort))) onFailure();
-      level.prolong(addScaled(z, -1, sampled, z), out);
-      space.linearize(u, true);
+      transfers.prolong(addScaled(z, -1, sampled, z), undefined, out);
+      atIterate = transfers.linearize(at);
     },
     async product(v, out): Promise<void> {
-      const fine = space.array("corrected");
-      await vectors.download(v, 1, fine);
-      const sampled = sample(fine);
-      const rhs = addProduct(atSample, sampled, (await subdomains.coarseProduct(v)).slice(), -1);
-      subdomains.prolong(addScaled(sampled, 1, solver.divide(rhs), sampled), out);
+      await space.states.fromVector(v, 1, direction);
+      const sampled = await transfers.sample(direction);
+      const rhs = addProduct(atSample, sampled, (await atIterate.product(v)).slice(), -1);
+      transfers.prolongToVector(addScaled(sampled, 1, solver.divide(rhs), sampled), out);
     },
   };
 }
 
-/** P0 C0(u), by the full approximation scheme. */
+/** P0 C0(u), by the full approximation scheme (Brandt, 1977). */
 export function fasCorrection(level: CoarseLevel, onFailure: () => void): Correction {
-  return level.printed ? printedFas(level, level.printed, onFailure) : fasAboutIterate(level, onFailure);
+  return level.paper ? paperFas(level, level.paper, onFailure) : fasAboutIterate(level, onFailure);
 }

@@ -1,14 +1,11 @@
-import type { SparseMatrix } from "../../linalg/sparse.js";
+import type { CoarseTransfers, Projection, State } from "../../backends/backend.js";
 import type { Vector } from "../../linalg/vector-space.js";
+import type { Iterate } from "../correction.js";
 import type { Workspace } from "../workspace.js";
-import { type CoarseFunction, CoarseSolver, type Linearization } from "./coarse-solver.js";
+import { type CoarseFunction, type CoarseLinearization, CoarseSolver } from "./coarse-solver.js";
 
-/** What the paper's own coarse level has beyond P0. */
-export interface PrintedLevel {
-  /** R0, from states to coarse unknowns. */
-  readonly sampling: SparseMatrix;
-  /** Writes the boundary values, extended by the rule of P0. */
-  writeLift(out: Float64Array): void;
+/** Marks the paper's own coarse level, whose F0 does not move with the iterate. */
+export interface PaperLevel {
   /** The problem on the coarse grid, where that is F0. */
   readonly rediscretised?: CoarseFunction;
 }
@@ -19,53 +16,54 @@ export class CoarseLevel {
 
   constructor(
     readonly space: Workspace,
+    readonly transfers: CoarseTransfers,
     fields: Int32Array,
-    readonly printed?: PrintedLevel,
+    readonly paper?: PaperLevel,
   ) {
     this.solver = new CoarseSolver(space, fields);
   }
 
-  /** P0^T F and P0^T J P0, where the workspace was last linearised. */
-  current(): Linearization {
-    const { host } = this.space.backend;
-    return { residual: host.restrict(this.space.residual), jacobian: host.coarseJacobian() };
+  /** P0^T F and P0^T J P0 at an iterate. */
+  async restricted({ residual, projection }: Iterate): Promise<CoarseLinearization> {
+    const jacobian: CoarseLinearization["jacobian"] = () => (projection as Projection).galerkin();
+    return { residual: await this.transfers.restrict(residual), jacobian, projection };
   }
 
-  /** F0(z) = P0^T F(lift + P0 z). Evaluating it moves the workspace's residual and linearisation. */
-  galerkin(lift: Float64Array): CoarseFunction {
-    const { space } = this;
-    const { host } = space.backend;
-    const state = (z: Float64Array): Float64Array => {
-      host.prolong(z, lift, space.array("corrected"));
-      return space.array("corrected");
-    };
-    return {
-      residual(z): Float64Array {
-        host.residual(state(z), space.residual);
-        return host.restrict(space.residual);
-      },
-      linearize: (z) => {
-        space.linearize(state(z), true);
-        return this.current();
-      },
-    };
+  /** The same at any state. */
+  linearize(u: State): Promise<CoarseLinearization> {
+    return this.space.scope(() => {
+      const at = this.space.linearizationAt(u);
+      return this.restricted({ ...at, projection: this.transfers.linearize(at) });
+    });
   }
 
-  /** The paper's F0, which does not move with the iterate. */
-  printedFunction(printed: PrintedLevel): CoarseFunction {
-    const lift = this.space.array("lift");
-    printed.writeLift(lift);
-    return printed.rediscretised ?? this.galerkin(lift);
+  /** P0^T F(u) */
+  residual(u: State): Promise<Float64Array> {
+    return this.space.scope(() => this.transfers.restrict(this.space.residual(u)));
   }
 
-  /** out = P0 z */
-  prolong(z: Float64Array, out: Float64Array): void {
-    this.space.backend.host.prolong(z, out.fill(0), out);
+  /** F0(z) = P0^T F(lift + P0 z) */
+  galerkin(lift: State): CoarseFunction {
+    const { space, transfers } = this;
+    const at = <T>(z: Float64Array, evaluate: (u: State) => Promise<T>): Promise<T> =>
+      space.scope(() => {
+        const u = space.state();
+        transfers.prolong(z, lift, u);
+        return evaluate(u);
+      });
+    return { residual: (z) => at(z, (u) => this.residual(u)), linearize: (z) => at(z, (u) => this.linearize(u)) };
   }
 
-  /** out = P0 J0^-1 P0^T J v */
-  async project(v: Vector, out: Vector): Promise<void> {
-    const { subdomains } = this.space.backend;
-    subdomains.prolong(this.solver.divide(await subdomains.coarseProduct(v)), out);
+  /** The paper's F0. It takes a state of the workspace. */
+  paperFunction({ rediscretised }: PaperLevel): CoarseFunction {
+    if (rediscretised) return rediscretised;
+    const lift = this.space.state();
+    this.transfers.liftBoundaryValues(lift);
+    return this.galerkin(lift);
+  }
+
+  /** out = P0 J0^-1 P0^T J v, with J0 as last factored. J is at the same state, unless another projection is given. */
+  async project(v: Vector, out: Vector, projection = this.solver.factored?.projection as Projection): Promise<void> {
+    this.transfers.prolongToVector(this.solver.divide(await projection.product(v)), out);
   }
 }

@@ -1,5 +1,5 @@
-import { addScaled, copy } from "../arrays.js";
-import type { Effort } from "../correction.js";
+import type { State } from "../../backends/backend.js";
+import type { Effort, Iterate } from "../correction.js";
 import type { CoarseLevel } from "./level.js";
 
 /** Small enough for the response to be linear, and large enough to stand clear of rounding. */
@@ -10,33 +10,33 @@ const PROBE = 1e-6;
  * linearised at `origin`. Newton's method would otherwise start from the steep lift, where a strong nonlinearity is at
  * its worst.
  */
-export function spreadBoundaryValues(level: CoarseLevel, origin: Float64Array, u: Float64Array): void {
-  const { space, solver } = level;
-  const { host } = space.backend;
-  const trial = space.array("corrected");
+export async function spreadBoundaryValues(level: CoarseLevel, origin: State, u: State): Promise<void> {
+  const { space, solver, transfers } = level;
+  const { states } = space;
+  const trial = space.state();
   space.clock.enter("coarse");
-  space.rescale(space.norms(u).peaks);
-  space.linearize(origin, true);
-  const { residual, jacobian } = level.current();
-  solver.factor(jacobian);
-  host.residual(addScaled(origin, PROBE, addScaled(u, -1, origin, trial), trial), space.residual);
-  const response = host.restrict(space.residual).map((entry, row) => (residual[row] - entry) / PROBE);
-  const jumps = space.norms(addScaled(u, -1, origin, trial)).peaks;
-  const sizes = space.norms(u).peaks;
-  host.prolong(solver.divide(response), u, trial);
+  const sizes = await space.peaks(u);
+  space.rescale(sizes);
+  const before = await level.linearize(origin);
+  await solver.factor(before);
+  states.addScaled(u, -1, origin, trial);
+  const jumps = await space.peaks(trial);
+  states.addScaled(origin, PROBE, trial, trial);
+  const response = (await level.residual(trial)).map((entry, row) => (before.residual[row] - entry) / PROBE);
+  transfers.prolong(solver.divide(response), u, trial);
   // A singular or resonant linearisation answers out of all proportion.
-  if (!space.norms(trial).peaks.every((peak, field) => peak <= 2 * (sizes[field] + jumps[field]) || sizes[field] === 0))
-    return;
-  host.residual(trial, space.residual);
-  if (space.norms(space.residual).peaks.every(Number.isFinite)) copy(trial, u);
+  const isModest = (peak: number, field: number): boolean =>
+    peak <= 2 * (sizes[field] + jumps[field]) || sizes[field] === 0;
+  if (!(await space.peaks(trial)).every(isModest)) return;
+  if ((await space.peaks(space.residual(trial))).every(Number.isFinite)) states.copy(trial, u);
 }
 
-/** Moves `u` to the solution of the coarse problem about it, if there is one. The workspace is linearised at `u`. */
-export async function solveCoarseFirst(level: CoarseLevel, u: Float64Array, effort: Effort): Promise<boolean> {
+/** Moves an iterate's state to the solution of the coarse problem about it, if there is one. */
+export async function solveCoarseFirst(level: CoarseLevel, at: Iterate, effort: Effort): Promise<boolean> {
   const { space, solver } = level;
   space.clock.enter("coarse");
   const z = solver.zeros();
-  const solved = await solver.solve(level.galerkin(u), solver.zeros(), z, level.current(), effort);
-  if (solved) space.backend.host.prolong(z, u, u);
+  const solved = await solver.solve(level.galerkin(at.state), solver.zeros(), z, await level.restricted(at), effort);
+  if (solved) level.transfers.prolong(z, at.state, at.state);
   return solved;
 }

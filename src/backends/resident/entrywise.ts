@@ -1,0 +1,42 @@
+import { readFormula, Scope } from "../../formula/compile.js";
+import { Graph, toProgram } from "../../formula/graph.js";
+import { CHUNK, Interpreter } from "../../formula/interpreter.js";
+import type { Slice } from "./slice.js";
+
+/** Fills `out[0..count)` with a number for each of the unknowns from `first`. */
+export type Column = (first: number, count: number, out: Float64Array) => void;
+
+const NO_UNIFORMS = new Float64Array(0);
+const GOLDEN = 0.6180339887498949;
+
+function builtIns(slice: Slice): Record<"free" | "noise", Column> {
+  const { fixed } = slice;
+  return {
+    free(first, count, out): void {
+      for (let i = 0; i < count; i++) out[i] = 1 - fixed[first + i];
+    },
+    // A Weyl sequence in the squares falls in step with no lattice, and is the same on any number of ranks.
+    noise(first, count, out): void {
+      for (let i = 0; i < count; i++) out[i] = ((slice.inWhole(first + i) + 1) ** 2 * GOLDEN) % 1;
+    },
+  };
+}
+
+/** Evaluates formulas at each of a slice's unknowns, and hands `use` the results a chunk at a time. */
+export function evaluateEntrywise(
+  slice: Slice,
+  formulas: readonly string[],
+  operands: Readonly<Record<string, Column>>,
+  use: (first: number, count: number, results: readonly Float64Array[]) => void,
+): void {
+  const graph = new Graph();
+  const columns = Object.entries({ ...builtIns(slice), ...operands });
+  const values = new Map(columns.map(([name], k) => [name, () => graph.leaf("data", k)]));
+  const scope = new Scope(graph, { values, gradients: new Map(), formulas: new Map() });
+  const interpreter = new Interpreter(toProgram(formulas.map((text) => scope.number(readFormula(text, text)))));
+  for (let first = 0; first < slice.layout.size; first += CHUNK) {
+    const count = Math.min(CHUNK, slice.layout.size - first);
+    interpreter.run(count, NO_UNIFORMS, (_, k, out) => columns[k][1](first, count, out));
+    use(first, count, interpreter.outputs);
+  }
+}

@@ -1,0 +1,67 @@
+import type { CoarseSpace } from "../../decomposition/coarse-space.js";
+import type { Formulation } from "../../problem/system.js";
+import type { ArrayBackend } from "../array-backend.js";
+import type { Equations } from "../backend.js";
+import type { Slice } from "./slice.js";
+import type { ResidentStates } from "./states.js";
+
+function worstRow(residual: Float64Array, magnitude: Float64Array): { error: number; unknown: number } {
+  let [error, unknown] = [0, 0];
+  for (let i = 0; i < residual.length; i++) {
+    const size = Math.abs(residual[i]);
+    if (!Number.isFinite(size)) return { error: Number.POSITIVE_INFINITY, unknown: i };
+    const own = size === 0 ? 0 : size < magnitude[i] ? size / magnitude[i] : 1;
+    if (own <= error) continue;
+    error = own;
+    unknown = i;
+  }
+  return { error, unknown };
+}
+
+function imposeBoundary(formulation: Formulation, u: Float64Array, spread?: CoarseSpace): boolean {
+  const { fixed } = formulation.system;
+  const before = new Map<number, number>();
+  for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) before.set(i, u[i]);
+  formulation.imposeBoundary(u);
+  const moved = [...before].filter(([i, value]) => u[i] !== value);
+  if (spread && moved.length > 0) {
+    const jump = new Float64Array(u.length);
+    for (const [i, value] of moved) jump[i] = u[i] - value;
+    spread.addLift(jump, u);
+  }
+  return moved.length > 0;
+}
+
+export function residentEquations(
+  arrays: ArrayBackend,
+  states: ResidentStates,
+  formulation: Formulation,
+  slice: Slice,
+): Equations {
+  const { host } = arrays;
+  const { ranks } = slice;
+  return {
+    residual: (u, out) => host.residual(states.of(u), states.of(out)),
+    linearize: (at) => host.linearize(states.of(at.state), states.of(at.residual), states.of(at.magnitude), false),
+    async backwardError({ residual, magnitude }): Promise<{ error: number; unknown: number }> {
+      const own = worstRow(states.of(residual), states.of(magnitude));
+      const [error] = ranks.max(Float64Array.of(own.error));
+      const [negated] = ranks.max(Float64Array.of(own.error === error ? -slice.inWhole(own.unknown) : -Infinity));
+      return { error, unknown: 0 - negated };
+    },
+    jacobian: async (u) => slice.joinJacobian(host.jacobian(states.of(u))),
+    async imposeBoundary(u, spread): Promise<boolean> {
+      if (!formulation.system.fixed.includes(1)) return false;
+      const values = slice.join(states.of(u));
+      const jumped = imposeBoundary(formulation, values, spread);
+      states.write(values, u);
+      return jumped;
+    },
+    crossesPole: async (from, u) =>
+      formulation.hasPoles && formulation.crossesPole(await states.read(from), await states.read(u)),
+    async update(inputs): Promise<void> {
+      formulation.update(inputs.map((state) => slice.join(states.of(state))));
+      arrays.refresh();
+    },
+  };
+}

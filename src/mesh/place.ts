@@ -1,0 +1,36 @@
+import { boxMesh } from "./box.js";
+import type { MeshFields } from "./fields.js";
+import { cellCentres } from "./geometry.js";
+import type { Box, CellBlock, Mesh } from "./mesh.js";
+
+/** Where a field's values lie, as plain data: on a box, or at points, perhaps with cells between them. */
+export interface Place {
+  readonly dimension: number;
+  readonly location: "node" | "cell";
+  readonly box?: Box;
+  /** Without a box: `dimension` numbers per value. */
+  readonly coordinates?: Float64Array;
+  readonly blocks?: readonly CellBlock[];
+}
+
+/** A box's mesh follows from the box, and is kept only to spare building it again. */
+const boxMeshes = new WeakMap<Box, Mesh>();
+
+export function placeOn({ mesh, location }: Omit<MeshFields, "fields">): Place {
+  const { dimension, box, coordinates, blocks } = mesh;
+  if (box) boxMeshes.set(box, mesh);
+  return box ? { dimension, location, box } : { dimension, location, coordinates, blocks };
+}
+
+export function meshAt({ dimension, location, box, coordinates, blocks }: Place): Mesh | undefined {
+  if (!box) return coordinates && blocks && { dimension, coordinates, blocks, groups: [] };
+  if (!boxMeshes.has(box)) boxMeshes.set(box, boxMesh(box, location === "cell" ? "whole" : "simplices"));
+  return boxMeshes.get(box);
+}
+
+/** The coordinates of the values. */
+export function pointsAt(place: Place): Float64Array {
+  const mesh = meshAt(place);
+  if (!mesh) return place.coordinates ?? new Float64Array(0);
+  return place.location === "cell" ? cellCentres(mesh) : mesh.coordinates;
+}

@@ -1,0 +1,37 @@
+import type { State } from "../../backends/backend.js";
+import type { Verdict } from "../../solver/verdict.js";
+import type { Homotopy } from "./homotopy.js";
+import { ramp } from "./ramp.js";
+
+/**
+ * The Newton homotopy, with a secant predictor. It starts from the problem that `guess` solves, F(u) = F(guess) with the
+ * guess's own boundary values, and turns the sources and the boundary values of `u` on by degrees. Returns the share
+ * that it reached: at 1 there is a verdict, and `u` is the answer.
+ */
+export async function rampData(
+  homotopy: Homotopy,
+  guess: State,
+  u: State,
+): Promise<{ reached: number; verdict?: Verdict }> {
+  const { space } = homotopy;
+  const { states } = space;
+  const atGuess = await homotopy.measure(guess);
+  const { state: start, residual: excess } = Number.isFinite(atGuess.error) ? atGuess : await homotopy.measure(u);
+  const [last, slope, trial, load] = [space.state(), space.state(), space.state(), space.state()];
+  states.copy(start, last);
+  states.map("0", {}, slope);
+  let verdict: Verdict | undefined;
+  const step = async (from: number, share: number): Promise<boolean> => {
+    const operands = { u, start, last, slope, excess, trial, share, length: share - from };
+    states.map("if(free, last + length * slope, u + (1 - share) * (start - u))", operands, trial);
+    states.map("(share - 1) * excess", operands, load);
+    if (share === 1) verdict = await homotopy.finish(trial);
+    if ((share === 1 ? verdict : await homotopy.approach(trial, { load })) === undefined) return false;
+    states.map("(trial - last) / length", operands, slope);
+    states.copy(trial, last);
+    return true;
+  };
+  const reached = await ramp(step, { first: 0.125, smallest: 2 ** -9, failures: 24 });
+  if (verdict) states.copy(last, u);
+  return { reached, verdict };
+}

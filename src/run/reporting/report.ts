@@ -1,0 +1,104 @@
+import type { BackendInfo } from "../../backends/backend.js";
+import type { Place } from "../../mesh/place.js";
+import type { Flows } from "../../problem/model.js";
+import type { Method } from "../../problem/problem.js";
+import type { Recovery, StepRecord, StopReason } from "../../solver/outcome.js";
+
+/** One unknown over the whole domain. */
+interface FieldSummary {
+  min: number;
+  max: number;
+  /** The integral over the measure. Without a mesh, the mean over the nodes. */
+  mean: number;
+}
+
+/** One value of a continuation, and the work that it took. */
+export interface ContinuationStep {
+  value: number;
+  iterations: number;
+  linearSolves: number;
+}
+
+/** What a solve did, as plain data. `raspen solve --json` prints it. */
+export interface Report extends BackendInfo {
+  converged: boolean;
+  reason: StopReason;
+  /** Why the solve failed, and where. */
+  message?: string;
+  method: Method;
+  levels: 1 | 2;
+  strategy: "adaptive" | "paper";
+  /** Why this back end ran. */
+  backendReason: string;
+  mesh: { nodes: number; cells: number; measure: number };
+  unknowns: number;
+  subdomains: number;
+  overlap: number;
+  coarseSpace?: { kind: string; unknowns: number };
+  ranks: number;
+  /** The paper's n: outer steps, over all time steps and recoveries. */
+  iterations: number;
+  /** The paper's LS_n: the sum of `gmres` and `localMax` over the history. */
+  linearSolves: number;
+  history: StepRecord[];
+  /** The safeguards that were needed. */
+  recovery: Recovery[];
+  /** Warnings, and where the run departed from what was asked. */
+  notes: string[];
+  /** The time that the fields are at, and the steps taken to it. */
+  time?: { reached: number; steps: number };
+  continuation?: ContinuationStep[];
+  fields: Record<string, FieldSummary>;
+  /** The total inflow through each named boundary, per field. */
+  flows: Flows;
+  seconds: { total: number; setup: number; residuals: number; local: number; coarse: number; gmres: number };
+}
+
+/** Fields at one moment, with their values. It is plain data, which can be cloned or sent to a worker. */
+export interface Snapshot {
+  /** One value per node, or in `fv` per cell. */
+  fields: Record<string, FieldSummary & { values: Float64Array; place?: Place }>;
+  /** Where the values are: `dimension` numbers each. Empty for a system without coordinates. */
+  coordinates: Float64Array;
+  dimension: number;
+  /** The mesh, for the library's own use. Each field has it too, and so can be a first guess elsewhere. */
+  place?: Place;
+}
+
+/** A report, with the values of the fields. */
+export interface Solution extends Omit<Report, "fields">, Snapshot {}
+
+/** A solve that ended without converging. */
+export class ConvergenceError extends Error {
+  override readonly name: string = "ConvergenceError";
+  /** Why it ended. */
+  readonly reason: StopReason;
+  /** What the solve did. */
+  readonly report: Report;
+  /** The last iterate, which can be saved or used as a first guess. */
+  readonly solution: Solution;
+
+  constructor(solution: Solution) {
+    super(solution.message);
+    this.reason = solution.reason;
+    this.report = reportOf(solution);
+    this.solution = solution;
+  }
+}
+
+/** For `catch`: gives a failed solve's last iterate, and lets any other error through. */
+export function lastIterate(error: unknown): Solution {
+  if (error instanceof ConvergenceError) return error.solution;
+  throw error;
+}
+
+/** A solution without its arrays. */
+export function reportOf({
+  coordinates: _coordinates,
+  dimension: _dimension,
+  place: _place,
+  ...solution
+}: Solution): Report {
+  const fields = Object.entries(solution.fields).map(([name, { min, max, mean }]) => [name, { min, max, mean }]);
+  return { ...solution, fields: Object.fromEntries(fields) };
+}

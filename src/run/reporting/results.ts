@@ -1,0 +1,26 @@
+import { probe as probeMesh } from "../../mesh/probe.js";
+import { pointsToCsv } from "../../output/csv.js";
+import { toPng as pngOf } from "../../output/png.js";
+import { toVtu as vtuOf } from "../../output/vtu.js";
+import type { Snapshot } from "./report.js";
+import { meshFieldsOf } from "./snapshot.js";
+
+/** The bytes of a VTK unstructured grid, for ParaView. */
+export function toVtu(snapshot: Snapshot): Uint8Array {
+  return vtuOf(meshFieldsOf(snapshot));
+}
+
+/** The bytes of a table with a header such as `x,y,u`, and a row per node, or in `fv` per cell. */
+export function toCsv(snapshot: Snapshot): Uint8Array {
+  return pointsToCsv(snapshot.coordinates, snapshot.fields);
+}
+
+/** The bytes of a picture with a panel per field: a line plot in 1D, a colour map in 2D, a slice in 3D. */
+export function toPng(snapshot: Snapshot): Uint8Array {
+  return pngOf(meshFieldsOf(snapshot));
+}
+
+/** Each field's value at a point. Throws InputError if the point is outside the mesh. */
+export function probe(snapshot: Snapshot, point: readonly number[]): Record<string, number> {
+  return probeMesh(meshFieldsOf(snapshot), point);
+}

@@ -1,0 +1,58 @@
+import { InputError } from "../../common/errors.js";
+import type { MeshFields } from "../../mesh/fields.js";
+import { meshAt, type Place, placeOn } from "../../mesh/place.js";
+import type { Model } from "../../problem/model.js";
+import type { Snapshot } from "./report.js";
+
+export function total(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
+/** `weights` are the values' shares of the domain. */
+export function summarise(values: Float64Array, weights: Float64Array): Snapshot["fields"][string] {
+  let [min, max, integral] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0];
+  for (let node = 0; node < values.length; node++) {
+    const value = values[node];
+    if (value < min) min = value;
+    if (value > max) max = value;
+    integral += weights[node] * value;
+  }
+  return { min, max, mean: integral / total(weights), values };
+}
+
+/** The snapshot and each of its fields say where they lie, so that a field can go its own way. */
+export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFields, "fields">): Kind {
+  const { coordinates, dimension } = snapshot;
+  if (coordinates.length === 0) return snapshot;
+  const place: Place = on ? placeOn(on) : { dimension, location: "node", coordinates };
+  const fields = Object.entries(snapshot.fields).map(([name, field]) => [name, { ...field, place }]);
+  return { ...snapshot, fields: Object.fromEntries(fields), place };
+}
+
+/** Copies the fields out of a state. */
+export function takeSnapshot({ system, geometry, asGiven }: Model, u: Float64Array, weights: Float64Array): Snapshot {
+  const fields = system.fields.map((name, field) => {
+    const found = summarise(system.layout.extract(u, field), weights);
+    const values = asGiven ? found.values.map((_, node) => found.values[asGiven.placeOf[node]]) : found.values;
+    return [name, { ...found, values }];
+  });
+  const { coordinates = new Float64Array(0), dimension } = asGiven?.mesh ?? system;
+  return placed(
+    { fields: Object.fromEntries(fields), coordinates, dimension },
+    geometry && { ...geometry, ...asGiven },
+  );
+}
+
+export function findMeshFields({ fields, place: own }: Snapshot): MeshFields | undefined {
+  const place = Object.values(fields).find((field) => field.place)?.place ?? own;
+  const mesh = place && meshAt(place);
+  return mesh && { mesh, location: place.location, fields };
+}
+
+export function meshFieldsOf(snapshot: Snapshot): MeshFields {
+  const found = findMeshFields(snapshot);
+  if (found) return found;
+  throw new InputError('these fields have no mesh. Pass the whole result of a solve; give solveSystem "cells".');
+}

@@ -1,0 +1,131 @@
+import type { Backend, BackendOptions, State } from "../../backends/backend.js";
+import { once } from "../../common/once.js";
+import { chooseCoarseSpace } from "../../decomposition/choose-space.js";
+import { hasHighContrast, type Magnitudes } from "../../decomposition/contrast.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
+import { withHomotopyTerms } from "../../problem/homotopy.js";
+import { formulationOf, type Model } from "../../problem/model.js";
+import type { Method } from "../../problem/problem.js";
+import type { Formulation } from "../../problem/system.js";
+import { CoarseLevel } from "../../solver/coarse/level.js";
+import { Driver, type Start } from "../../solver/driver.js";
+import { METHOD_DEFINITIONS } from "../../solver/methods/index.js";
+import type { Controls } from "../../solver/outcome.js";
+import type { Verdict } from "../../solver/verdict.js";
+import { Workspace } from "../../solver/workspace.js";
+import type { Placement } from "../escalation/policy.js";
+import type { Settings } from "../options.js";
+import type { Journal } from "../reporting/journal.js";
+import type { Plan } from "./plan.js";
+import { backendOptionsOf, type Request } from "./request.js";
+
+/** A model on a back end, for any number of solves. A state's handle stays valid when the back end changes. */
+export class Session {
+  readonly settings: Settings;
+  readonly journal: Journal;
+  readonly space: Workspace;
+  private readonly backendOptions: BackendOptions;
+  private readonly plain: Formulation;
+  private readonly eased: () => Formulation = once(() => withHomotopyTerms(this.plain));
+  private readonly opened = new Map<Formulation, Backend>();
+  private readonly levels = new WeakMap<Backend, CoarseLevel>();
+  /** The states' numbers, by index, while no back end holds them. */
+  private parked?: Float64Array[] = [];
+
+  constructor(
+    readonly model: Model,
+    readonly plan: Plan,
+    request: Request,
+    public placement: Placement,
+  ) {
+    this.settings = request.settings;
+    this.journal = request.journal;
+    this.backendOptions = backendOptionsOf(request);
+    this.space = new Workspace(model.system.fields.length, request.clock);
+    this.plain = formulationOf(model);
+  }
+
+  /** Makes a state of the first guess, before any back end is open. */
+  adopt(values: Float64Array): State {
+    const state = this.space.state();
+    (this.parked as Float64Array[])[state.index] = values;
+    return state;
+  }
+
+  /** For output. As `States.read`. */
+  async read(state: State): Promise<Float64Array> {
+    return this.parked?.[state.index] ?? this.space.states.read(state);
+  }
+
+  /** To be called when the parameters or the time have changed, with the state that a time step starts from. */
+  async update(...states: State[]): Promise<void> {
+    const { parked } = this;
+    if (parked) this.plain.update(states.map(({ index }) => parked[index]));
+    else await this.space.backend.equations.update(states);
+  }
+
+  /** Opens the back end in use, if need be, for the model's own equations or with a homotopy's terms. */
+  async moveTo({ backends, widened }: Placement, withHomotopy = false): Promise<void> {
+    const { space, opened, plan } = this;
+    const formulation = withHomotopy ? this.eased() : this.plain;
+    const stays = backends[0] === this.placement.backends[0] && widened === this.placement.widened;
+    if (stays && !this.parked && opened.get(formulation) === space.backend) return;
+    space.clock.enter("setup");
+    this.parked ??= await this.readAll();
+    if (!stays) await this.close();
+    this.placement = { backends, widened };
+    const options = { ...this.backendOptions, precision: widened ? ("float64" as const) : undefined };
+    await plan.share.together(async () => {
+      if (!opened.has(formulation))
+        opened.set(formulation, await plan.share.open(backends[0].name, formulation, options));
+    });
+    space.backend = opened.get(formulation) as Backend;
+    space.backend.setScaling(space.scaling);
+    this.parked.forEach((values, index) => void space.states.write(values, { index }));
+    this.parked = undefined;
+  }
+
+  private async readAll(): Promise<Float64Array[]> {
+    const all: Float64Array[] = [];
+    while (all.length < this.space.statesInUse) all.push((await this.space.states.read({ index: all.length })).slice());
+    return all;
+  }
+
+  /** Makes the coarse space, if one is due, from the operator at u. Returns whether it found a high contrast, if asked. */
+  async prepareCoarseSpace(u: State, watchContrast: boolean): Promise<boolean> {
+    const { plan, space, settings } = this;
+    const { system } = this.model;
+    if (plan.coarse || settings.levels === 1) return false;
+    return space.scope(async () => {
+      const measured = once(() => space.measure(u));
+      const magnitudes: Magnitudes = async (unknowns) => space.states.pick((await measured()).magnitude, unknowns);
+      const jacobian = (): Promise<SparseMatrix> => space.backend.equations.jacobian(u);
+      plan.coarse = await chooseCoarseSpace(system, { ...plan, magnitudes, jacobian });
+      return watchContrast && hasHighContrast(system, magnitudes);
+    });
+  }
+
+  coarseLevel(): CoarseLevel | undefined {
+    const { space, levels } = this;
+    const { coarse, paper } = this.plan;
+    if (coarse && coarse.fields.length > 0 && !levels.has(space.backend))
+      levels.set(space.backend, new CoarseLevel(space, space.backend.useCoarseSpace(coarse), coarse.fields, paper));
+    return levels.get(space.backend);
+  }
+
+  /** Runs a method's outer iteration, under the run's settings but for `changes`. */
+  iterate(method: Method, changes: Partial<Controls>, start: Start): Promise<Verdict> {
+    const { space, settings, plan, journal } = this;
+    const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
+    const listener = journal.listener((state) => this.read(state));
+    return space.scope(() =>
+      new Driver(space, this.coarseLevel(), METHOD_DEFINITIONS[method], controls, listener).run(start),
+    );
+  }
+
+  async close(): Promise<void> {
+    const backends = [...this.opened.values()];
+    this.opened.clear();
+    for (const backend of backends) await backend.dispose();
+  }
+}
