@@ -53,6 +53,34 @@ test.each([
   });
 });
 
+test("a field takes its mesh along, also into a guess that mixes meshes", async () => {
+  const [tall, wide] = [await solveOn(box([8, 16])), await solveOn(gmsh(["triangles"], 5))];
+  const problem = { mesh: box([16, 8])[0], equations: { u: equations.u, v: { ...equations.u, flux: "-grad(v)" } } };
+  const initial = structuredClone({ u: tall.fields.u, v: wide.fields.u });
+  expect(await solve(problem, { initial })).toMatchObject({
+    iterations: 0,
+    notes: [expect.stringMatching(/interpolated/)],
+  });
+});
+
+test("values put in place of a field's own are the problem's, if they fit only that", async () => {
+  const [small, large] = [await solveOn(box([3, 3])), await solveOn(box([6, 6]))];
+  const initial = { u: { ...small.fields.u, values: large.fields.u.values } };
+  expect(await solveOn(box([6, 6]), { initial, tolerance: 1e-8 })).toMatchObject({ iterations: 0, notes: [] });
+});
+
+test.each([[box([4, 3])], [box([4, 3], { scheme: "fv" })], [gmsh(["triangles"], 3)]])(
+  "a solution is plain data",
+  async (place) => {
+    const solution = await solveOn(place);
+    const clone = structuredClone(solution);
+    for (const encode of [toVtu, toCsv, saveSolution]) expect(encode(clone)).toEqual(encode(solution));
+    const { place: _, ...bare } = solution.fields.u;
+    expect(toVtu({ ...clone, fields: { u: bare } })).toEqual(toVtu(solution));
+    expect(probe(clone, [0.4, 0.5])).toEqual(probe(solution, [0.4, 0.5]));
+  },
+);
+
 test("a guess may fall a little short of the domain, but not far", async () => {
   const guess = await solveOn(box([4, 4]));
   const from = ({ fields }, place) => solveOn(place, { initial: fields });

@@ -43,8 +43,8 @@ function modelOf(fields, builder, coordinates, boundaryValue, guess) {
 }
 
 /**
- * Poiseuille flow, u = 4 y (1 - y) and p = 8 (1 - x), which Taylor-Hood elements hold exactly. Pressure is the first
- * field, and lives on the corners alone; its equation has a zero diagonal.
+ * Poiseuille flow at a slant to the mesh, which Taylor-Hood elements hold exactly. Pressure is the first field, and lives
+ * on the corners alone; its equation has a zero diagonal.
  */
 export function channelFlow(cells) {
   const mesh = boxMesh({ origin: [0, 0], size: [1, 1], cells }, "simplices");
@@ -83,8 +83,11 @@ export function channelFlow(cells) {
   const coordinates = Float64Array.from({ length: 2 * nx * ny }, (_, k) =>
     k % 2 === 0 ? ((k >> 1) % nx) / (nx - 1) : Math.floor((k >> 1) / nx) / (ny - 1),
   );
-  const exact = (field, x, y) => [8 * (1 - x), 4 * y * (1 - y), 0][field];
-  const held = (field, x, y) => (field > 0 && x * y * (1 - y) === 0 ? exact(field, x, y) : undefined);
+  const speed = (across) => 4 * across * (1 - across);
+  const exact = (field, x, y) =>
+    field === 0 ? 12 - 8 * (0.8 * x + 0.6 * y) : [0.8, 0.6][field - 1] * speed(0.8 * y - 0.6 * x + 0.3);
+  const isHeld = (field, x, y) => (field === 0 ? x + y : x * (1 - x) * y * (1 - y)) === 0;
+  const held = (field, x, y) => (isHeld(field, x, y) ? exact(field, x, y) : undefined);
   return { ...modelOf(["p", "u", "v"], builder, coordinates, held, (field, x, y) => 0.5 * exact(field, x, y)), exact };
 }
 

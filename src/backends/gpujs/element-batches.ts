@@ -94,17 +94,19 @@ export class ElementBatches {
     const { units, terms } = this;
     const { slots } = this.set;
     const { stride } = this.device;
-    const m = slots.length;
+    const [m, points] = [slots.length, this.set.tables?.points ?? 1];
     for (const { kernel, outputs, directions } of passes)
       for (const [k, values] of kernel(this.inputs, units.numbers, this.tables).entries())
         for (let thread = 0; thread < directions; thread++) {
           const [row, direction] = [outputs[k] % m, Math.floor(outputs[k] / m) - 2 + thread];
           const by = direction < 0 ? 1 : units.fields[slots[direction]?.field ?? direction - m];
           const unit = units.rows[slots[row].field] / by;
-          for (let i = 0; i < count; i++) {
-            const value = values[(i * directions + thread) * stride];
-            terms[i] = value < 0.5 * INVALID ? unit * value : Number.NaN;
-          }
+          terms.fill(0);
+          for (let i = 0; i < count; i++)
+            for (let point = 0; point < points; point++) {
+              const value = values[((i * directions + thread) * points + point) * stride];
+              terms[i] += value < 0.5 * INVALID ? unit * value : Number.NaN;
+            }
           use(row, direction);
         }
   }

@@ -16,7 +16,7 @@ import { FUNCTIONS, HUGE } from "./functions.js";
 export interface Pass {
   readonly kernel: Kernel;
   readonly outputs: readonly number[];
-  /** The threads of one element: a pointwise kernel's derivatives take one for each direction. */
+  /** An element has a thread for each quadrature point of each direction. Only tabulated derivatives have several. */
   readonly directions: number;
 }
 
@@ -65,7 +65,7 @@ export class ElementKernels implements MeasuredKernel {
     this.source = deviceProgram(set, layout.fieldCount);
     const { program, differences } = this.source;
     this.record = m + differences.length + set.data.length;
-    this.threads = threadsFor(Math.max(this.record, tables?.directions ?? 1));
+    this.threads = threadsFor(Math.max(this.record, tables ? tables.directions * tables.points : 1));
     this.units = new Units(dialect(m + differences.length, this.record));
     this.dataGroups = groupData(set);
     this.leaves = new LeafPrinter(this.units, this.source, set, this.dataGroups);
@@ -98,23 +98,21 @@ export class ElementKernels implements MeasuredKernel {
     const printer = new StepPrinter(program, this.units, this.leaves);
     const steps = printer.statements(outputs.map((output) => program.outputs[output]));
     const terms = outputs.map((output) => printer.term(program.outputs[output], this.leaves.outputUnit(output)));
+    // A loop over the points takes SwiftShader's WebGL minutes to compile, so each point has a thread, and the host sums.
     const statements = [
       "const thread = this.thread.x;",
-      `const element = Math.floor((thread + 0.5) / ${directions});`,
-      `const direction = thread - element * ${directions};`,
-      ...terms.map((_, k) => `let sum${k} = 0;`),
-      `for (let point = 0; point < ${points}; point++) {`,
+      `const sum = Math.floor((thread + 0.5) / ${points});`,
+      `const element = Math.floor((sum + 0.5) / ${directions});`,
+      `const point = thread - sum * ${points};`,
+      `const direction = sum - element * ${directions};`,
       ...steps,
-      ...terms.map((term, k) => `sum${k} += ${term};`),
-      "}",
     ];
     const kernel = this.device.kernel({
       parameters: ["inputs", "numbers", "tables"],
       statements,
-      results: terms.map((_, k) => `sum${k}`),
-      threads: this.threads * directions,
+      results: terms,
+      threads: this.threads * directions * points,
       helpers: FUNCTIONS,
-      turns: points,
     });
     return { kernel, outputs, directions };
   }
