@@ -47,7 +47,7 @@ fn placeOf(e: u32, rowCorner: u32, columnCorner: u32) -> u32 {
 }
 
 fn term(x: f32, undefined: bool) -> f32 {
-  return select(x, INVALID, undefined || !below(x, LARGEST_TERM));
+  return select(x, INVALID, undefined | !below(x, LARGEST_TERM));
 }
 
 fn run(s: u32, d: Subdomain) {

@@ -1,5 +1,6 @@
 // The formulas' functions, to float32 accuracy and defined for every argument. WGSL promises sin only to 5e-4, and
 // nothing outside a function's domain. An infinite result becomes HUGE; the caller tracks undefined ones.
+// Nothing here may branch, as `&&` and `||` do: SwiftShader takes minutes over a kernel with hundreds of branches.
 
 const HUGE = 3e38;
 
@@ -30,7 +31,7 @@ fn logarithm(a: f32, shift: f32) -> f32 {
 fn power(a: f32, shift: f32, b: f32) -> f32 {
   let ofZero = select(select(0, HUGE, b < 0), 1, b == 0);
   let size = exponential(b * logarithm(select(abs(a), 1, a == 0), shift));
-  return select(select(size, -size, a < 0 && fract(0.5 * b) != 0), ofZero, a == 0);
+  return select(select(size, -size, (a < 0) & (fract(0.5 * b) != 0)), ofZero, a == 0);
 }
 
 // sin(a + quarters * pi / 2)
@@ -41,7 +42,7 @@ fn shiftedSine(a: f32, quarters: f32) -> f32 {
   let odd = x * (1 - y / 6 * (1 - y / 20 * (1 - y / 42 * (1 - y / 72))));
   let even = 1 - y / 2 * (1 - y / 12 * (1 - y / 30 * (1 - y / 56)));
   let quadrant = 4 * fract(0.25 * (turns + quarters));
-  return select(odd, even, quadrant == 1 || quadrant == 3) * select(1.0, -1.0, quadrant >= 2);
+  return select(odd, even, (quadrant == 1) | (quadrant == 3)) * select(1.0, -1.0, quadrant >= 2);
 }
 
 fn sinOf(a: f32) -> f32 {

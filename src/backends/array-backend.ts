@@ -18,8 +18,8 @@ export interface Host {
   jacobian(u: Float64Array): SparseMatrix;
   /** P0^T r */
   restrict(r: Float64Array): Float64Array;
-  /** out = base + P0 z. `out` may be `base`. */
-  prolong(z: Float64Array, base: Float64Array, out: Float64Array): void;
+  /** out = P0 z, plus `base` if there is one. `out` may be `base`. */
+  prolong(z: Float64Array, base: Float64Array | undefined, out: Float64Array): void;
   /** P0^T J P0, as last linearised. The pattern is the same object's for as long as the coarse space is. */
   coarseJacobian(): SparseMatrix;
   /** P0^T J, as last linearised, for a device to copy. Its pattern too is constant. */

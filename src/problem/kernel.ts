@@ -20,7 +20,7 @@ export interface Kernel {
 }
 
 /**
- * The most operations of a residual, times its unknowns, that are written out in full. It admits a neo-Hookean
+ * The largest kernel that is written out in full, as its residuals' steps times its unknowns. It admits a neo-Hookean
  * tetrahedron, whose Jacobian then has about 2,000 steps, and leaves out a hexahedron of one field.
  */
 const MOST_UNROLLED = 4000;
@@ -29,10 +29,9 @@ const CALL_SIZE = 30;
 
 /** Whether the residuals and their whole Jacobian stay small. Written out, they need no loop and no table. */
 export function staysSmall({ residuals }: Residuals): boolean {
-  const size = reachable(residuals)
-    .filter(({ varies }) => varies === VARIES.unknown)
-    .reduce((sum, { op }) => sum + (isElementary(op) || op === "pow" ? CALL_SIZE : 1), 0);
-  return size * residuals.length <= MOST_UNROLLED;
+  const steps = reachable(residuals).filter(({ varies }) => varies === VARIES.unknown);
+  const calls = steps.filter(({ op }) => isElementary(op) || op === "pow");
+  return steps.length * residuals.length + calls.length * CALL_SIZE <= MOST_UNROLLED;
 }
 
 /**

@@ -113,9 +113,11 @@ export class Layout {
 
   /** The unknowns of some nodes, node after node. */
   unknownsAt(nodes: ArrayLike<number>, out: Int32Array = new Int32Array(this.countAt(nodes))): Int32Array {
-    for (let k = 0, used = 0; k < nodes.length; k++)
-      for (let unknown = this.first(nodes[k]), end = this.first(nodes[k] + 1); unknown < end; unknown++)
-        out[used++] = unknown;
+    if (this.size === this.nodeCount) for (let k = 0; k < nodes.length; k++) out[k] = nodes[k];
+    else
+      for (let k = 0, used = 0; k < nodes.length; k++)
+        for (let unknown = this.first(nodes[k]), end = this.first(nodes[k] + 1); unknown < end; unknown++)
+          out[used++] = unknown;
     return out;
   }
 

@@ -24,11 +24,11 @@ export class Cutter {
 
   constructor(
     private readonly parts: Decomposition,
-    private readonly indexes: readonly FirstCorners[],
+    private readonly firstCorners: readonly FirstCorners[],
   ) {
     this.placeOf = new Int32Array(parts.owner.length);
     this.roles = new Uint8Array(parts.owner.length);
-    this.cuts = indexes.map(() => ({ count: 0, ownedCount: 0, corners: this.found, ranks: this.found }));
+    this.cuts = firstCorners.map(() => ({ count: 0, ownedCount: 0, corners: this.found, ranks: this.found }));
   }
 
   cut(subdomain: number): void {
@@ -37,9 +37,9 @@ export class Cutter {
     const size = parts.sizes[subdomain];
     for (let k = 0; k < nodes.length; k++) placeOf[nodes[k]] = k;
     for (let k = 0; k < size; k++) roles[nodes[k]] = parts.owner[nodes[k]] === subdomain ? OWNED : OVERLAP;
-    for (const [k, indexes] of this.indexes.entries()) {
-      this.find(indexes, nodes, this.cuts[k]);
-      this.write(indexes, this.cuts[k]);
+    for (const [k, index] of this.firstCorners.entries()) {
+      this.find(index, nodes, this.cuts[k]);
+      this.write(index, this.cuts[k]);
     }
     for (let k = 0; k < size; k++) roles[nodes[k]] = HALO;
   }

@@ -62,7 +62,7 @@ export class CpuHost implements Host {
     return this.coarse.gather(Task.Restrict, r.byteOffset);
   }
 
-  prolong(z: Float64Array, base: Float64Array, out: Float64Array): void {
+  prolong(z: Float64Array, base: Float64Array | undefined, out: Float64Array): void {
     this.coarse.prolong(Task.ProlongState, z, base, out);
   }
 

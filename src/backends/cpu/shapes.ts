@@ -42,12 +42,12 @@ export class Shapes {
     private readonly system: System,
     private readonly parts: Decomposition,
     private readonly arena: Arena,
-    private readonly indexes: readonly FirstCorners[],
+    private readonly firstCorners: readonly FirstCorners[],
     indexBytes: number,
   ) {
     this.neighbours = neighboursIn(system);
     this.indexType = indexBytes === 2 ? Uint16Array : Int32Array;
-    this.cutter = new Cutter(parts, indexes);
+    this.cutter = new Cutter(parts, firstCorners);
   }
 
   of(subdomain: number): Shape {
@@ -71,15 +71,15 @@ export class Shapes {
     const { nodes, starts, sizes, owner } = this.parts;
     const [from, to] = [starts[model], starts[subdomain]];
     const shift = nodes[to] - nodes[from];
-    const kindOf = this.system.layout.unequal?.kindOf;
     if (sizes[model] !== sizes[subdomain]) return false;
     for (let k = 0, count = starts[model + 1] - from; k < count; k++) {
       const node = nodes[from + k];
       if (nodes[to + k] !== node + shift || (owner[node] === model) !== (owner[node + shift] === subdomain))
         return false;
-      if (kindOf && kindOf[node] !== kindOf[node + shift]) return false;
     }
-    return this.indexes.every((indexes) => indexes.repeatsAt(nodesOf(this.parts, model), shift));
+    const [own, kindOf] = [nodesOf(this.parts, model), this.system.layout.unequal?.kindOf];
+    if (kindOf && own.some((node) => kindOf[node] !== kindOf[node + shift])) return false;
+    return this.firstCorners.every((index) => index.repeatsAt(own, shift));
   }
 
   private sources({ count, corners, ranks }: Cut, arity: number): Int32Array {

@@ -31,7 +31,7 @@ export class SubdomainRecords {
   private readonly starts: Int32Array;
   private readonly data: Float64Array;
   /** Of the sets that have data. */
-  private readonly indexes: readonly (FirstCorners | undefined)[];
+  private readonly firstCorners: readonly (FirstCorners | undefined)[];
 
   constructor(
     system: System,
@@ -40,10 +40,10 @@ export class SubdomainRecords {
     sizes: { readonly index: number; readonly real: number },
   ) {
     const { sets, layout } = system;
-    const indexes = sets.map((set) => new FirstCorners(set, system.nodeCount));
-    const shapes = new Shapes(system, parts, arena, indexes, sizes.index);
+    const firstCorners = sets.map((set) => new FirstCorners(set, system.nodeCount));
+    const shapes = new Shapes(system, parts, arena, firstCorners, sizes.index);
     for (let s = 0; s < parts.count; s++) this.shapeOf.push(shapes.of(s));
-    this.indexes = indexes.map((found) => (found.set.data.length > 0 ? found : undefined));
+    this.firstCorners = firstCorners.map((found) => (found.set.data.length > 0 ? found : undefined));
     this.shapes = shapes.all;
     this.starts = accumulate(Int32Array.from([0, ...this.shapeOf.map(({ total }) => total)]));
     this.unknowns = layout.unknownsAt(
@@ -88,8 +88,8 @@ export class SubdomainRecords {
   copyData(): void {
     for (let s = 0, base = 0; s < this.shapeOf.length; s++) {
       const { sources, dataOffsets } = this.shapeOf[s];
-      for (const [k, indexes] of this.indexes.entries())
-        if (indexes) this.copySet(indexes, sources[k], this.parts.starts[s], base + dataOffsets[k]);
+      for (const [k, index] of this.firstCorners.entries())
+        if (index) this.copySet(index, sources[k], this.parts.starts[s], base + dataOffsets[k]);
       base += dataOffsets[sources.length];
     }
   }

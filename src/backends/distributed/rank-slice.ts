@@ -12,7 +12,7 @@ export class RankSlice implements Slice {
   readonly layout: Layout;
   readonly fixed: Uint8Array;
   readonly ghosts: Int32Array;
-  private readonly isGhost: Uint8Array;
+  readonly isGhost: Uint8Array;
 
   constructor(
     private readonly whole: System,

@@ -55,7 +55,7 @@ export class GpuJsSubdomains extends ReferenceSubdomains {
   }
 
   override prolong(z: Float64Array, out: Vector): void {
-    this.base.host.prolong(z, this.staging.fill(0), this.staging);
+    this.base.host.prolong(z, undefined, this.staging);
     this.vectors.values(out).set(this.staging);
   }
 }

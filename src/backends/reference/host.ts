@@ -71,8 +71,9 @@ export class ReferenceHost implements Host {
     return transposedProduct(this.prolongation, r);
   }
 
-  prolong(z: Float64Array, base: Float64Array, out: Float64Array): void {
-    out.set(base);
+  prolong(z: Float64Array, base: Float64Array | undefined, out: Float64Array): void {
+    if (base) out.set(base);
+    else out.fill(0);
     addProduct(this.prolongation, z, out);
   }
 

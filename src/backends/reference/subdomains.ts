@@ -108,7 +108,6 @@ export class ReferenceSubdomains implements Subdomains {
   }
 
   prolong(z: Float64Array, out: Vector): void {
-    const target = this.vectors.values(out).fill(0);
-    this.host.prolong(z, target, target);
+    this.host.prolong(z, undefined, this.vectors.values(out));
   }
 }

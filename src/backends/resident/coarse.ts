@@ -43,7 +43,7 @@ export function residentTransfers(
       return projection;
     },
     restrict: async (r) => host.restrict(states.of(r)),
-    prolong: (z, base, out) => host.prolong(z, base ? states.of(base) : states.of(out).fill(0), states.of(out)),
+    prolong: (z, base, out) => host.prolong(z, base && states.of(base), states.of(out)),
     prolongToVector: (z, out) => subdomains.prolong(z, out),
     sample: async (u) => slice.ranks.sum(product(sampling as SparseMatrix, states.of(u))),
     liftBoundaryValues(out): void {

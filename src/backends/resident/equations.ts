@@ -9,27 +9,24 @@ function worstRow(residual: Float64Array, magnitude: Float64Array): { error: num
   let [error, unknown] = [0, 0];
   for (let i = 0; i < residual.length; i++) {
     const size = Math.abs(residual[i]);
+    if (size <= error * magnitude[i] && size < Number.POSITIVE_INFINITY) continue;
     if (!Number.isFinite(size)) return { error: Number.POSITIVE_INFINITY, unknown: i };
     const own = size === 0 ? 0 : size < magnitude[i] ? size / magnitude[i] : 1;
-    if (own <= error) continue;
-    error = own;
-    unknown = i;
+    if (own > error) [error, unknown] = [own, i];
   }
   return { error, unknown };
 }
 
 function imposeBoundary(formulation: Formulation, u: Float64Array, spread?: CoarseSpace): boolean {
   const { fixed } = formulation.system;
-  const before = new Map<number, number>();
-  for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) before.set(i, u[i]);
+  const [held, before]: number[][] = [[], []];
+  for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) before[held.push(i) - 1] = u[i];
   formulation.imposeBoundary(u);
-  const moved = [...before].filter(([i, value]) => u[i] !== value);
-  if (spread && moved.length > 0) {
-    const jump = new Float64Array(u.length);
-    for (const [i, value] of moved) jump[i] = u[i] - value;
-    spread.addLift(jump, u);
-  }
-  return moved.length > 0;
+  if (held.every((i, k) => u[i] === before[k])) return false;
+  const jump = new Float64Array(u.length);
+  for (const [k, i] of held.entries()) jump[i] = u[i] - before[k];
+  spread?.addLift(jump, u);
+  return true;
 }
 
 export function residentEquations(

@@ -7,8 +7,9 @@ import { ALONE, type Communicator } from "../communicator.js";
 /** The unknowns that this process holds, and the ways between its arrays and the whole problem's. */
 export interface Slice extends Pick<System, "layout" | "fixed"> {
   readonly ranks: Communicator;
-  /** The unknowns that it holds and another rank owns. */
+  /** The unknowns that it holds and another rank owns: as a list, and as flags if there are any. */
   readonly ghosts: Int32Array;
+  readonly isGhost?: Uint8Array;
   /** Gives each of them its owner's value. */
   fillGhosts(own: Float64Array): void;
   /** The whole's number for one of its unknowns. */

@@ -100,15 +100,13 @@ export class ResidentStates implements States {
   }
 
   async totals(formula: string, operands: Operands, where = "1"): Promise<Totals[]> {
-    const { layout, ghosts, ranks } = this.slice;
+    const { layout, isGhost, ranks } = this.slice;
     const { fieldOf, fieldCount } = layout;
-    const isGhost = new Uint8Array(layout.size);
-    for (const ghost of ghosts) isGhost[ghost] = 1;
     // Per field: the count and the sum; and the largest value and the negated smallest.
     const [sums, peaks] = [new Float64Array(2 * fieldCount), new Float64Array(2 * fieldCount).fill(-Infinity)];
     evaluateEntrywise(this.slice, [formula, where], this.columns(operands), (first, count, [values, holds]) => {
       for (let i = 0; i < count; i++) {
-        if (holds[i] === 0 || isGhost[first + i]) continue;
+        if (holds[i] === 0 || isGhost?.[first + i]) continue;
         const at = 2 * fieldOf[first + i];
         sums[at]++;
         sums[at + 1] += values[i];
