@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { ConvergenceError, solve } from "../../src/node/index.js";
-import { difference, diffusion, forchheimer } from "../support/problems.js";
+import { cyclic, difference, diffusion, forchheimer } from "../support/problems.js";
 
 const line = (cells, equation, rest = {}) => ({
   mesh: { size: [1], cells: [cells] },
@@ -59,6 +59,17 @@ describe.each(["reference", "cpu", "webgpu"])("on %s", (backend) => {
       expect(difference(fields.u.values, coordinates.map(exact))).toBeLessThan(accuracy);
     },
   );
+
+  test("equations listed under the wrong unknowns, with a zero diagonal, are solved as if they were not", async () => {
+    const { fields, coordinates, recovery } = await solve(cyclic([60], 5), { backend, levels: 1, subdomains: 3 });
+    // Equation k gives w = u + u^3 / 3 of the next field: -w'' = k, with w(0) = 4 / 3 and no flow at x = 1.
+    for (const k of [0, 1, 2, 3, 4]) {
+      const w = fields[`u${(k + 1) % 5}`].values.map((u) => u + u ** 3 / 3);
+      const exact = coordinates.map((x) => 4 / 3 + k * (x - x ** 2 / 2));
+      expect(difference(w, exact)).toBeLessThan(1e-7);
+    }
+    expect(recovery).toEqual([]);
+  });
 
   test("a start at the solution takes no step", async () => {
     const { fields } = await solve(forchheimer(24), { backend, tolerance: 1e-11 });

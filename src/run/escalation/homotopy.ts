@@ -9,6 +9,12 @@ import type { Session } from "../setup/session.js";
 /** The terms of problem/homotopy.ts. Those left out are zero. */
 type Terms = Partial<Record<(typeof HOMOTOPY_TERMS)[number], State>>;
 
+/** The verdict on the answer that a path led to, if it did; and what share of the way it got, if that means anything. */
+export interface PathEnd {
+  readonly verdict?: Verdict;
+  readonly reached?: number;
+}
+
 /** A point on the path need only be near enough to start the next from. */
 const ON_THE_WAY: Partial<Controls> = { provisional: true, tolerance: 1e-3, maxIterations: 8 };
 

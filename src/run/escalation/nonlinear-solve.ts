@@ -2,17 +2,25 @@ import type { State } from "../../backends/backend.js";
 import { canWiden } from "../../backends/cpu/precision.js";
 import { BackendError } from "../../common/errors.js";
 import type { Controls } from "../../solver/outcome.js";
-import type { Verdict } from "../../solver/verdict.js";
 import { type Ending, explainFailure } from "../reporting/failure.js";
 import type { Session } from "../setup/session.js";
 import { findDefinedGuess } from "./defined-guess.js";
-import { Homotopy } from "./homotopy.js";
+import { Homotopy, type PathEnd } from "./homotopy.js";
 import * as policy from "./policy.js";
 import { pseudoTime } from "./pseudo-time.js";
 import { rampData } from "./ramped-data.js";
 
 const BEYOND_POLE =
   "A divisor in the formulas changes sign within this solution, and no solution without that was found.";
+
+/** Each leads `u`, the first guess with its boundary values, to an answer, or gives no verdict. */
+const HOMOTOPIES: Readonly<
+  Record<NonNullable<policy.Attempt["homotopy"]>, (homotopy: Homotopy, u: State, guess: State) => Promise<PathEnd>>
+> = {
+  "added diffusion": async (homotopy, u) => ({ verdict: await pseudoTime(homotopy, u, "diffusion") }),
+  "pseudo-time": async (homotopy, u) => ({ verdict: await pseudoTime(homotopy, u, "inertia") }),
+  "ramped data": (homotopy, u, guess) => rampData(homotopy, guess, u),
+};
 
 /** One solve of a model at its present inputs. It carries out the attempts that policy.ts asks for. */
 class NonlinearSolve {
@@ -86,14 +94,9 @@ class NonlinearSolve {
     const changes: Partial<Controls> = { tolerance, maxIterations: policy.stepLimit(attempt, rules) };
     const nearSide = rules.recovers ? this.guess : undefined;
     if (!homotopy) return session.iterate(method, changes, { u, origin: jumped ? this.guess : undefined, nearSide });
-    return (await this.follow(homotopy, new Homotopy(session, method, changes, this.guess), u)) ?? "stalled";
-  }
-
-  private async follow(kind: policy.Rung, homotopy: Homotopy, u: State): Promise<Verdict | undefined> {
-    if (kind !== "ramped data") return pseudoTime(homotopy, u, kind === "pseudo-time" ? "inertia" : "diffusion");
-    const { reached, verdict } = await rampData(homotopy, this.guess, u);
-    this.reached = reached;
-    return verdict;
+    const end = await HOMOTOPIES[homotopy](new Homotopy(session, method, changes, this.guess), u, this.guess);
+    this.reached = end.reached ?? this.reached;
+    return end.verdict ?? "stalled";
   }
 
   /** The jump to the boundary values is spread over a coarse cell, since no coarse function can undo a sharp one. */

@@ -1,6 +1,6 @@
 import type { State } from "../../backends/backend.js";
 import type { Verdict } from "../../solver/verdict.js";
-import type { Homotopy } from "./homotopy.js";
+import type { Homotopy, PathEnd } from "./homotopy.js";
 import { ramp } from "./ramp.js";
 
 /**
@@ -8,11 +8,7 @@ import { ramp } from "./ramp.js";
  * guess's own boundary values, and turns the sources and the boundary values of `u` on by degrees. Returns the share
  * that it reached: at 1 there is a verdict, and `u` is the answer.
  */
-export async function rampData(
-  homotopy: Homotopy,
-  guess: State,
-  u: State,
-): Promise<{ reached: number; verdict?: Verdict }> {
+export async function rampData(homotopy: Homotopy, guess: State, u: State): Promise<PathEnd> {
   const { space } = homotopy;
   const { states } = space;
   const atGuess = await homotopy.measure(guess);
