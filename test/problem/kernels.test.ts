@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { plainEquations } from "../../src/backends/reference/equations.js";
 import { addProduct } from "../../src/linalg/sparse.js";
+import { solve } from "../../src/node/index.js";
 import { unknownPattern } from "../../src/problem/system.js";
 import { difference, modelOf, noise } from "../support/problems.js";
 import { gmshBox } from "./meshes.js";
@@ -44,9 +45,20 @@ test("a small kernel is written out, and one that is constant on its element tak
   expect(residual.reduce((sum, entry) => sum + entry) / 12).toBeCloseTo(-1 + 3, 12);
 });
 
+test("elements of many unknowns give the same answer on every back end", async () => {
+  const problem = coupledFields(17, { size: [1], cells: [4], scheme: "fem" }, (name) => `0.1 * x - ${name}`);
+  for (const equation of Object.values(problem.equations)) equation.boundary = [{ on: "left", value: 0 }];
+  const expected = await solve(problem, { backend: "reference" });
+  for (const backend of ["cpu", "webgpu"]) {
+    const { fields, iterations } = await solve(problem, { backend });
+    expect(difference(fields.u16.values, expected.fields.u16.values)).toBeLessThan(1e-7);
+    expect(iterations).toBeLessThanOrEqual(expected.iterations + 1);
+  }
+});
+
 describe.each([
   ...["tetrahedra", "hexahedra", "prisms", "pyramids"].map((filling) => [filling, (count) => onGmsh(filling, count)]),
-  ["finite volumes", (count) => modelOf(coupledFields(count, cube("fv")))],
+  ["finite volumes", (count) => modelOf(coupledFields(count + 4, cube("fv")))],
 ])("a pointwise kernel on %s", (_, build) => {
   test("has the Jacobian of finite differences", async () => {
     const model = await build(6);

@@ -14,7 +14,7 @@ import { constants } from "./wgsl.js";
 /** The numbers that the smallest uniform buffer holds. More go in a storage buffer. */
 const UNIFORM_NUMBERS = 4096;
 
-/** Over the element `e` and its unknowns `u0`, `u1` and so on, with the functions of functions.wgsl and element.wgsl. */
+/** Over the element `e` and its `unknown0`, `unknown1` and so on, with the code of functions.wgsl and element.wgsl. */
 const WGSL: Dialect = {
   or: "|",
   and: "&",
@@ -26,8 +26,8 @@ const WGSL: Dialect = {
   number: (index) => `numbers[${index >> 2}].${"xyzw"[index & 3]}`,
   data: (column) => `elementData(e, ${column})`,
   table: (index) => `data[${index}]`,
-  unknown: (index) => `valueOf(u${index})`,
-  difference: (_, a, p, b, q) => `difference(u${a}, ${p}, u${b}, ${q})`,
+  unknown: (index) => `valueOf(unknown${index})`,
+  difference: (_, a, p, b, q) => `difference(unknown${a}, ${p}, unknown${b}, ${q})`,
 };
 
 /** An element set's kernel in WGSL. It serves whatever the set's data and uniforms become. */
@@ -63,7 +63,7 @@ export class ElementKernel implements MeasuredKernel {
     this.turns = 1 + (tables ? (tables.directions + 2) * (tables.points + 2) : 0);
     const body = [
       ...Array.from({ length: arity }, (_, corner) => `let n${corner} = elementWord(e, ${corner});`),
-      ...this.rows.map((row) => `let u${row} = loadUnknown(d, ${this.local(row)});`),
+      ...this.rows.map((row) => `let unknown${row} = loadUnknown(d, ${this.local(row)});`),
       ...(tables ? this.pointwise(tables) : this.unrolled()),
     ];
     const { numberCount } = this.units;
