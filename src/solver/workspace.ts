@@ -17,7 +17,7 @@ export interface Measurement extends Linearization {
  */
 export class Workspace {
   /** A Session sets this, and brings the states along when it changes. */
-  backend!: Backend;
+  attached?: Backend;
   scaling: Scaling;
   statesInUse = 0;
   vectorsInUse = 0;
@@ -27,6 +27,11 @@ export class Workspace {
     readonly clock: Clock,
   ) {
     this.scaling = { fields: new Float64Array(fields).fill(1), slopes: new Float64Array(fields).fill(1) };
+  }
+
+  get backend(): Backend {
+    if (!this.attached) throw new Error("No back end is open.");
+    return this.attached;
   }
 
   get states(): States {

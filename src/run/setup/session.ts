@@ -69,7 +69,7 @@ export class Session {
     const { space, opened, plan } = this;
     const formulation = withHomotopy ? this.eased() : this.plain;
     const stays = backends[0] === this.placement.backends[0] && widened === this.placement.widened;
-    if (stays && !this.parked && opened.get(formulation) === space.backend) return;
+    if (stays && !this.parked && opened.get(formulation) === space.attached) return;
     space.clock.enter("setup");
     this.parked ??= await this.readAll();
     if (!stays) await this.close();
@@ -79,7 +79,7 @@ export class Session {
       if (!opened.has(formulation))
         opened.set(formulation, await plan.share.open(backends[0].name, formulation, options));
     });
-    space.backend = opened.get(formulation) as Backend;
+    space.attached = opened.get(formulation);
     space.backend.setScaling(space.scaling);
     this.parked.forEach((values, index) => void space.states.write(values, { index }));
     this.parked = undefined;
@@ -91,7 +91,9 @@ export class Session {
     return all;
   }
 
-  /** Makes the coarse space, if one is due, from the operator at u. Returns whether it found a high contrast, if asked. */
+  /**
+   * Makes the coarse space, if one is due, from the operator at u. Returns whether it found a high contrast, if asked.
+   */
   async prepareCoarseSpace(u: State, watchContrast: boolean): Promise<boolean> {
     const { plan, space, settings } = this;
     const { system } = this.model;
@@ -125,7 +127,9 @@ export class Session {
 
   async close(): Promise<void> {
     const backends = [...this.opened.values()];
+    // The next back end may need their memory.
     this.opened.clear();
+    this.space.attached = undefined;
     for (const backend of backends) await backend.dispose();
   }
 }
