@@ -1,4 +1,5 @@
-// The local matrices of a batch, with a subdomain in each lane. Rows are scaled to magnitude 1, so a pivot can be judged.
+// The local matrices of a batch, with a subdomain in each lane. Rows are scaled to magnitude 1, so a pivot can be
+// judged.
 import { at, Batch, board, clear, Lane, put, record, Scratch, Subdomain, scaleAt } from "./records";
 
 export function memberOf(batch: Batch, lane: i32): Subdomain {

@@ -153,7 +153,9 @@ export class Lane {
   direction: usize;
   residual: usize;
   values: usize;
-  /** For a pair of elements with a pointwise kernel: their unknowns, their residuals, and their Jacobians by columns. */
+  /**
+   * For a pair of elements with a pointwise kernel: their unknowns, their residuals, and their Jacobians by columns.
+   */
   element: usize;
   padding: i32;
   active: i32;

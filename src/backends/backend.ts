@@ -19,8 +19,8 @@ export interface Norms {
 }
 
 /**
- * What the names in a formula of `States` stand for: a state, a number per field, or one number. Two are built in: `free`
- * is 0 at an unknown with a boundary value and else 1, and `noise` is a fixed spread over 0 to 1.
+ * What the names in a formula of `States` stand for: a state, a number per field, or one number. Two are built in:
+ * `free` is 0 at an unknown with a boundary value and else 1, and `noise` is a fixed spread over 0 to 1.
  */
 export type Operands = Readonly<Record<string, State | Float64Array | number>>;
 
@@ -72,7 +72,7 @@ export interface Equations {
   backwardError(at: Linearization): Promise<{ error: number; unknown: number }>;
   /** J(u), for a set-up, in the order of `unknownPattern`. It lasts until the next call, and voids local factors. */
   jacobian(u: State): Promise<SparseMatrix>;
-  /** Gives u its boundary values, and spreads the jump to them by a coarse space's rule. Returns whether there was one. */
+  /** Gives u its boundary values, and returns whether it jumped. A coarse space's rule can spread the jump. */
   imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean>;
   /** As in Formulation. */
   crossesPole(from: State, u: State): Promise<boolean>;

@@ -16,6 +16,8 @@ export interface CoarseSpace {
   addLift(jump: Float64Array, u: Float64Array): void;
   /** Only the paper's spaces have these two. The first is R0, from states to coarse unknowns. */
   readonly sampling?: SparseMatrix;
-  /** Adds to the free unknowns of `u`, whose fixed ones hold their values, the coarse function of the boundary values. */
+  /**
+   * Adds to the free unknowns of `u`, whose fixed ones hold their values, the coarse function of the boundary values.
+   */
   addBoundaryLift?(u: Float64Array): void;
 }

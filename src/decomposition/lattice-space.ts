@@ -15,8 +15,8 @@ interface Axis {
 }
 
 /**
- * Multilinear hats on a grid of `coarseCells` whose lines are the cuts between that many blocks. Every node of a lattice
- * holds every field, so the rows are written in one sweep.
+ * Multilinear hats on a grid of `coarseCells` whose lines are the cuts between that many blocks. Every node of a
+ * lattice holds every field, so the rows are written in one sweep.
  */
 export function latticeSpace(system: System, coarseCells: readonly number[]): CoarseSpace {
   const { lattice, fixed, layout } = system;

@@ -47,7 +47,9 @@ export class SystemBuilder {
     this.preparations.push(work);
   }
 
-  /** Residuals that are a sum over quadrature points come with a way to write them at one point, should they be large. */
+  /**
+   * Residuals that are a sum over quadrature points come with a way to write them at one point, should they be large.
+   */
   addKernel(label: string, whole: Residuals, pointwise: () => Residuals = () => whole): void {
     const { term, residuals } = whole;
     if (term.count === 0 || residuals.every((residual) => residual === term.graph.zero)) return;

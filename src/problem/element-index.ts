@@ -2,7 +2,9 @@ import type { Pattern } from "../linalg/sparse.js";
 import type { Layout } from "./layout.js";
 import type { ElementSet } from "./system.js";
 
-/** Where the unknowns and the Jacobian entries of a batch of elements lie. Arrays of terms have a number per element. */
+/**
+ * Where the unknowns and the Jacobian entries of a batch of elements lie. Arrays of terms have a number per element.
+ */
 export class ElementIndex {
   private count = 0;
   /** Per corner: its first unknown, and the length of its rows. */

@@ -35,8 +35,8 @@ export function staysSmall({ residuals }: Residuals): boolean {
 }
 
 /**
- * Finds what depends on no unknown. It is taken out of the kernel and computed ahead, in float64. A product with a basis
- * function stays in, or each corner would need a column of its own.
+ * Finds what depends on no unknown. It is taken out of the kernel and computed ahead, in float64. A product with a
+ * basis function stays in, or each corner would need a column of its own.
  */
 function knownParts(residuals: readonly Expr[], all: readonly Expr[]): Record<"data" | "uniform" | "basis", Expr[]> {
   const isWorthColumn = ({ varies, op, args }: Expr): boolean =>

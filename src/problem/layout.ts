@@ -1,6 +1,8 @@
 import { range } from "../common/numbers.js";
 
-/** Where fields live on different nodes: the kinds of node, each as its fields in rising order, and each node's kind. */
+/**
+ * Where fields live on different nodes: the kinds of node, each as its fields in rising order, and each node's kind.
+ */
 export interface NodeKinds {
   readonly kinds: readonly (readonly number[])[];
   readonly kindOf: Uint8Array;

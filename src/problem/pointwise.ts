@@ -76,8 +76,8 @@ function seedTable(
 }
 
 /**
- * Differentiates by the operands that the physics sees, such as a field's value and slopes, rather than by each unknown.
- * The result grows with the formulas and the unknowns, and not with their product.
+ * Differentiates by the operands that the physics sees, such as a field's value and slopes, rather than by each
+ * unknown. The result grows with the formulas and the unknowns, and not with their product.
  */
 export function pointwiseForm(source: Residuals): PointwiseForm {
   const { term } = source;

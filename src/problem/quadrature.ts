@@ -15,7 +15,9 @@ export interface CellRule<Kind extends QuadraturePoint = QuadraturePoint> {
   readonly points: readonly Kind[];
 }
 
-/** The sum of weights[k] * exprs[k]. With constant weights, equal expressions are merged and equal weights factored out. */
+/**
+ * The sum of weights[k] * exprs[k]. With constant weights, equal expressions are merged and equal weights factored out.
+ */
 export function weightedSum(graph: Graph, weights: readonly Expr[], exprs: readonly Expr[]): Expr {
   if (weights.some(({ op }) => op !== "constant")) return graph.dot(weights, exprs);
   const merged = new Map<Expr, number>();

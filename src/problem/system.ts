@@ -12,8 +12,8 @@ export interface KernelTables {
   readonly basis: Float64Array;
   readonly basisWidth: number;
   /**
-   * Per point and direction, the numbers that `seed` steps read. Direction j moves the element's unknown j, and so gives
-   * that column of the Jacobian. Direction m + f moves all unknowns of field f alike.
+   * Per point and direction, the numbers that `seed` steps read. Direction j moves the element's unknown j, and so
+   * gives that column of the Jacobian. Direction m + f moves all unknowns of field f alike.
    */
   readonly seeds: Float64Array;
   readonly directions: number;
@@ -39,7 +39,9 @@ export interface ElementSet {
   readonly slots: readonly Slot[];
   /** Gives the m residuals. */
   readonly residual: Program;
-  /** Gives the m residuals. Then, with `tables`, their m derivatives in one direction; without, the Jacobian by rows. */
+  /**
+   * Gives the m residuals. Then, with `tables`, their m derivatives in one direction; without, the Jacobian by rows.
+   */
   readonly linearization: Program;
   /** Absent from a kernel that is small enough to be written out in full. */
   readonly tables?: KernelTables;

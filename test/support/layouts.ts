@@ -43,8 +43,8 @@ function modelOf(fields, builder, coordinates, boundaryValue, guess) {
 }
 
 /**
- * Poiseuille flow at a slant to the mesh, which Taylor-Hood elements hold exactly. Pressure is the first field, and lives
- * on the corners alone; its equation has a zero diagonal.
+ * Poiseuille flow at a slant to the mesh, which Taylor-Hood elements hold exactly. Pressure is the first field, and
+ * lives on the corners alone; its equation has a zero diagonal.
  */
 export function channelFlow(cells) {
   const mesh = boxMesh({ origin: [0, 0], size: [1, 1], cells }, "simplices");

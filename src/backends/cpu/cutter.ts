@@ -19,7 +19,7 @@ export class Cutter {
   /** For the nodes of the present subdomain, their local numbers. */
   readonly placeOf: Int32Array;
   private readonly roles: Uint8Array;
-  /** Places in the order of first corners: of the elements at owned nodes from the front, and of the rest from the back. */
+  /** Places in the order of first corners: of elements at owned nodes from the front, and of the rest from the back. */
   private found: Int32Array = new Int32Array(0);
 
   constructor(

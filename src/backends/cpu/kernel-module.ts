@@ -120,8 +120,8 @@ class UnrolledPrinter extends KernelPrinter {
 }
 
 /**
- * A pointwise kernel for one pair: a loop over the quadrature points, and within it one over the Jacobian's columns. Its
- * state, residual and values are the pair's own, which wasm/assembly.ts gathers and scatters.
+ * A pointwise kernel for one pair: a loop over the quadrature points, and within it one over the Jacobian's columns.
+ * Its state, residual and values are the pair's own, which wasm/assembly.ts gathers and scatters.
  */
 class PointwisePrinter extends KernelPrinter {
   private readonly tables: KernelTables = this.set.tables as KernelTables;

@@ -98,7 +98,7 @@ export class ElementKernels implements MeasuredKernel {
     const printer = new StepPrinter(program, this.units, this.leaves);
     const steps = printer.statements(outputs.map((output) => program.outputs[output]));
     const terms = outputs.map((output) => printer.term(program.outputs[output], this.leaves.outputUnit(output)));
-    // A loop over the points takes SwiftShader's WebGL minutes to compile, so each point has a thread, and the host sums.
+    // A loop over the points takes SwiftShader's WebGL minutes to compile. So each point has a thread; the host sums.
     const statements = [
       "const thread = this.thread.x;",
       `const sum = Math.floor((thread + 0.5) / ${points});`,

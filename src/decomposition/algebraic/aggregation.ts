@@ -36,9 +36,9 @@ export function frontOrder({ ties: { starts, columns }, masses }: Network): Int3
 }
 
 /**
- * Groups nodes around roots, tried in `order` (Vanek, Mandel and Brezina, 1996). A node follows a neighbour only through
- * a conductance of at least `strengthThreshold` times its own mass, so that two good conductors never merge across a
- * poor one. On average, a root takes at most `followers` nodes.
+ * Groups nodes around roots, tried in `order` (Vanek, Mandel and Brezina, 1996). A node follows a neighbour only
+ * through a conductance of at least `strengthThreshold` times its own mass, so that two good conductors never merge
+ * across a poor one. On average, a root takes at most `followers` nodes.
  */
 export function aggregate(
   network: Network,

@@ -9,7 +9,9 @@ import type { Session } from "../setup/session.js";
 /** The terms of problem/homotopy.ts. Those left out are zero. */
 type Terms = Partial<Record<(typeof HOMOTOPY_TERMS)[number], State>>;
 
-/** The verdict on the answer that a path led to, if it did; and what share of the way it got, if that means anything. */
+/**
+ * The verdict on the answer that a path led to, if it did; and what share of the way it got, if that means anything.
+ */
 export interface PathEnd {
   readonly verdict?: Verdict;
   readonly reached?: number;

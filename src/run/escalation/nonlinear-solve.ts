@@ -131,7 +131,9 @@ class NonlinearSolve {
   }
 }
 
-/** Solves from `guess`, which needs no boundary values and is left as it is. `u` ends as the answer or the last iterate. */
+/**
+ * Solves from `guess`, which needs no boundary values and is left as it is. `u` ends as the answer or the last iterate.
+ */
 export function solveNonlinear(session: Session, guess: State, u: State, recovers: boolean): Promise<Ending> {
   return session.space.scope(() => new NonlinearSolve(session, guess, u, recovers).run());
 }

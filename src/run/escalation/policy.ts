@@ -19,7 +19,10 @@ export interface Placement {
 export interface Attempt extends Placement {
   readonly method: Method;
   readonly homotopy?: Exclude<Rung, "line-search Newton">;
-  /** A `defined guess` is a first guess moved until F is defined. The `better` of the other two has the smaller residual. */
+  /**
+   * A `defined guess` is a first guess moved until F is defined. The `better` of the other two has the smaller
+   * residual.
+   */
   readonly from: "first guess" | "defined guess" | "last iterate" | "better";
   readonly tolerance: number;
   readonly maxIterations: number;

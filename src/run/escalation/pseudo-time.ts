@@ -24,8 +24,8 @@ async function orientations(homotopy: Homotopy, u: State): Promise<Float64Array>
 }
 
 /**
- * Writes each row's stiffness times its field's `strength`, and returns the residual's peak. Degenerate rows borrow from
- * their field's mean and from the residual.
+ * Writes each row's stiffness times its field's `strength`, and returns the residual's peak. Degenerate rows borrow
+ * from their field's mean and from the residual.
  */
 async function writeStiffness(homotopy: Homotopy, u: State, strength: Float64Array, out: State): Promise<number> {
   const { space } = homotopy;
@@ -38,9 +38,9 @@ async function writeStiffness(homotopy: Homotopy, u: State, strength: Float64Arr
 }
 
 /**
- * Pseudo-transient continuation (Kelley and Keyes, 1998): implicit steps of M du/dt = -F(u), longer and longer, until the
- * problem itself can be solved. M is a mass (`inertia`), which follows the physics, or a Laplacian (`diffusion`), which
- * also couples regions where the equation is degenerate. Returns the verdict, if it found an answer.
+ * Pseudo-transient continuation (Kelley and Keyes, 1998): implicit steps of M du/dt = -F(u), longer and longer, until
+ * the problem itself can be solved. M is a mass (`inertia`), which follows the physics, or a Laplacian (`diffusion`),
+ * which also couples regions where the equation is degenerate. Returns the verdict, if it found an answer.
  */
 export async function pseudoTime(
   homotopy: Homotopy,

@@ -4,9 +4,9 @@ import type { Homotopy, PathEnd } from "./homotopy.js";
 import { ramp } from "./ramp.js";
 
 /**
- * The Newton homotopy, with a secant predictor. It starts from the problem that `guess` solves, F(u) = F(guess) with the
- * guess's own boundary values, and turns the sources and the boundary values of `u` on by degrees. Returns the share
- * that it reached: at 1 there is a verdict, and `u` is the answer.
+ * The Newton homotopy, with a secant predictor. It starts from the problem that `guess` solves, F(u) = F(guess) with
+ * the guess's own boundary values, and turns the sources and the boundary values of `u` on by degrees. Returns the
+ * share that it reached: at 1 there is a verdict, and `u` is the answer.
  */
 export async function rampData(homotopy: Homotopy, guess: State, u: State): Promise<PathEnd> {
   const { space } = homotopy;
