@@ -87,11 +87,13 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
       pointColumns: perPoint.length,
     },
     data: [...elementColumns, ...pointColumns.flat()],
+    revisions: new Int32Array(perElement.length + points * perPoint.length),
     uniforms: new Float64Array(uniform.length),
   };
   return {
     set,
     refresh(runs): void {
+      for (const column of set.revisions.keys()) set.revisions[column]++;
       term.fill(perElement, elementColumns, { runs });
       for (const [point, columns] of pointColumns.entries()) term.fill(perPoint, columns, { runs, point });
       term.evaluate(uniform, (_first, _count, results) => set.uniforms.set(results.map((result) => result[0])), {

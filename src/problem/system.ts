@@ -47,6 +47,8 @@ export interface ElementSet {
   readonly tables?: KernelTables;
   /** Columns with a number per element. They change, in place, only in `Formulation.update`. */
   readonly data: readonly Float64Array[];
+  /** Per column, a count that rises whenever its numbers change, so that a copy need follow only those. */
+  readonly revisions: Int32Array;
   /** Numbers that all elements share. They change as `data` does. */
   readonly uniforms: Float64Array;
 }
