@@ -1,4 +1,4 @@
-// Embeds the shaders and the WebAssembly engine in modules, so that the package reads no file at run time.
+// Embeds the shaders and the WebAssembly in modules, so that the package reads no file at run time.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -17,36 +17,33 @@ function embedShaders() {
   writeFileSync(new URL("shaders.ts", generated), lines.join(""));
 }
 
-const ENGINE_FLAGS =
-  "-O3 --debug --noAssert --runtime stub --enable simd,threads --importMemory --noExportMemory --sharedMemory --maximumMemory 65536 --use abort= --disableWarning 112 --disableWarning 201";
+const FLAGS =
+  "-O3 --noAssert --runtime stub --importMemory --noExportMemory --use abort= --disableWarning 112 --disableWarning 201";
 
-/** Compiles wasm/, unless nothing that goes into it has changed. */
-async function embedEngine() {
+/** Compiles an entry point in wasm/, unless nothing that goes into it has changed. */
+async function embedModule(name, entry, ownFlags) {
+  const options = `${FLAGS} ${ownFlags}`;
   const sources = [
-    ...readdirSync(new URL("wasm/", root)).map((name) => `wasm/${name}`),
+    ...readdirSync(new URL("wasm/", root)).map((file) => `wasm/${file}`),
     "src/backends/cpu/protocol.ts",
     "src/backends/local-search.ts",
   ];
-  const hash = createHash("sha256").update(ENGINE_FLAGS);
+  const hash = createHash("sha256").update(options);
   for (const source of sources) hash.update(readFileSync(new URL(source, root)));
   const stamp = `// ${hash.digest("hex")}\n`;
-  const target = new URL("engine.ts", generated);
+  const target = new URL(`${name}.ts`, generated);
   if (existsSync(target) && readFileSync(target, "utf8").startsWith(stamp)) return;
   const { default: compiler } = await import("assemblyscript/asc");
-  const flags = [
-    "wasm/index.ts",
-    "--baseDir",
-    fileURLToPath(root),
-    "--outFile",
-    "engine.wasm",
-    ...ENGINE_FLAGS.split(" "),
-  ];
-  const writeFile = (_name, bytes) =>
-    writeFileSync(target, `${stamp}export const ENGINE: string = "${Buffer.from(bytes).toString("base64")}";\n`);
+  const flags = [entry, "--baseDir", fileURLToPath(root), "--outFile", `${name}.wasm`, ...options.split(" ")];
+  const writeFile = (_name, bytes) => {
+    const text = Buffer.from(bytes).toString("base64");
+    writeFileSync(target, `${stamp}export const ${name.toUpperCase()}: string = "${text}";\n`);
+  };
   const { error } = await compiler.main(flags, { stderr: process.stderr, writeFile });
   if (error) throw error;
 }
 
 mkdirSync(generated, { recursive: true });
 embedShaders();
-await embedEngine();
+await embedModule("engine", "wasm/index.ts", "--debug --enable simd,threads --sharedMemory --maximumMemory 65536");
+await embedModule("scratch", "wasm/scratch.ts", "--enable simd");

@@ -1,4 +1,4 @@
-// The functions that element kernels call, on two float64 at once.
+// The functions that element kernels call, on two float64 at once. Neither result depends on the other half.
 
 function all(value: f64): v128 {
   return f64x2.splat(value);
@@ -26,8 +26,7 @@ const LN2_LOW = 1.4286068203094173e-6;
 /** Adding this leaves a small whole number in a float's lowest bits. */
 const SHIFTER = 4503599627370496.0;
 
-export function exp(x: v128): v128 {
-  if (!i64x2.all_true(f64x2.lt(f64x2.abs(x), all(700)))) return pair(Math.exp(first(x)), Math.exp(second(x)));
+function ordinaryExp(x: v128): v128 {
   const k = f64x2.nearest(f64x2.mul(x, all(Math.LOG2E)));
   const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, all(LN2_HIGH))), f64x2.mul(k, all(LN2_LOW)));
   // Taylor's series, with the even and odd terms apart so that they overlap in time.
@@ -40,12 +39,18 @@ export function exp(x: v128): v128 {
   return f64x2.mul(series, i64x2.shl(f64x2.add(k, all(SHIFTER + 1023)), 52));
 }
 
-function isOrdinary(x: v128): bool {
-  return i64x2.all_true(v128.and(f64x2.gt(x, all(1e-300)), f64x2.lt(x, all(1e300))));
+export function exp(x: v128): v128 {
+  const ordinary = f64x2.lt(f64x2.abs(x), all(700));
+  const result = inline.always(ordinaryExp(x));
+  if (i64x2.all_true(ordinary)) return result;
+  return v128.bitselect(result, pair(Math.exp(first(x)), Math.exp(second(x))), ordinary);
 }
 
-export function log(x: v128): v128 {
-  if (!isOrdinary(x)) return pair(Math.log(first(x)), Math.log(second(x)));
+function hasOrdinaryLog(x: v128): v128 {
+  return v128.and(f64x2.gt(x, all(1e-300)), f64x2.lt(x, all(1e300)));
+}
+
+function ordinaryLog(x: v128): v128 {
   // x = 2^k m with m near 1, and log(m) = 2 atanh(s) with s = (m - 1) / (m + 1).
   const exponent = i64x2.shr_u(f64x2.mul(x, all(Math.SQRT2)), 52);
   const m = i64x2.sub(i64x2.add(x, all(1)), i64x2.shl(exponent, 52));
@@ -58,9 +63,18 @@ export function log(x: v128): v128 {
   return f64x2.add(f64x2.mul(k, all(LN2_HIGH)), f64x2.add(f64x2.mul(series, s), f64x2.mul(k, all(LN2_LOW))));
 }
 
+export function log(x: v128): v128 {
+  const ordinary = hasOrdinaryLog(x);
+  const result = inline.always(ordinaryLog(x));
+  if (i64x2.all_true(ordinary)) return result;
+  return v128.bitselect(result, pair(Math.log(first(x)), Math.log(second(x))), ordinary);
+}
+
 export function pow(x: v128, y: v128): v128 {
-  if (isOrdinary(x)) return exp(f64x2.mul(y, log(x)));
-  return pair(first(x) ** first(y), second(x) ** second(y));
+  const ordinary = hasOrdinaryLog(x);
+  const result = exp(v128.and(f64x2.mul(y, ordinaryLog(x)), ordinary));
+  if (i64x2.all_true(ordinary)) return result;
+  return v128.bitselect(result, pair(first(x) ** first(y), second(x) ** second(y)), ordinary);
 }
 
 export function sin(x: v128): v128 {

@@ -12,6 +12,12 @@ export function peakOf(values: ArrayLike<number>): number {
   return peak;
 }
 
+/** The index of the first NaN or infinity, or -1. */
+export function firstNonFinite(values: Float64Array): number {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return i;
+  return -1;
+}
+
 export function productOf(factors: readonly number[]): number {
   return factors.reduce((product, factor) => product * factor, 1);
 }

@@ -8,6 +8,13 @@ export const CHUNK = 256;
 /** Fills `out[0..count)` with one number for each element of a chunk. */
 export type LeafReader = (leaf: Exclude<Leaf, "constant" | "uniform">, index: number, out: Float64Array) => void;
 
+/** Runs a program in float64 on a chunk of elements at a time. */
+export interface Evaluator {
+  /** The results, a column each. They last until any evaluator runs again. */
+  readonly outputs: readonly Float64Array[];
+  run(count: number, uniforms: Float64Array, read: LeafReader): void;
+}
+
 type Loop = (out: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array, count: number) => void;
 
 /** Cheap operations have a loop each, so that the compiler sees the arithmetic. */
@@ -44,8 +51,8 @@ function callingLoop(op: Operation): Loop {
   };
 }
 
-/** Runs a program in float64 on a chunk of elements at a time. */
-export class Interpreter {
+/** Runs a program in plain JavaScript, a step at a time. */
+export class Interpreter implements Evaluator {
   /** The results of the last run, a column each. */
   readonly outputs: readonly Float64Array[];
   private readonly registers: readonly Float64Array[];

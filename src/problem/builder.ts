@@ -5,15 +5,15 @@ import type { Layout } from "./layout.js";
 import { signedDivisors, straddlesPole } from "./poles.js";
 import { type Runs, runsTouching } from "./runs.js";
 import type { ElementSet } from "./system.js";
-import { Term, type TermOptions } from "./term.js";
+import { type Sink, Term, type TermOptions } from "./term.js";
 
 /** Collects the element sets of a System, and keeps their data in step with the parameters and the time. */
 export class SystemBuilder {
   readonly sets: ElementSet[] = [];
   private readonly terms: Term[] = [];
-  private readonly preparations: (() => void)[] = [];
-  private readonly loads: Residuals[] = [];
-  private readonly kernels: (() => void)[] = [];
+  private readonly preparations: { hasMoved: () => boolean; work: () => void }[] = [];
+  private readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
+  private readonly kernels: ((outdated: boolean) => void)[] = [];
   /** Where only some elements matter, those of each term. */
   private readonly confined = new Map<Term, Runs>();
   private readonly divisions: { term: Term; divisors: readonly Expr[] }[] = [];
@@ -41,10 +41,12 @@ export class SystemBuilder {
     return this.layout.groupByKinds(nodes, arity).map((group) => this.term(group, arity));
   }
 
-  /** Runs `work` now, and again before every later refresh of the kernels. */
-  prepare(work: () => void): void {
-    work();
-    this.preparations.push(work);
+  /** Evaluates a coefficient now, and again before a refresh of the kernels if it may have changed. */
+  prepare(term: Term, expr: Expr, store: Sink): void {
+    const hasMoved = term.watch([expr]);
+    const work = (): void => term.evaluate([expr], store);
+    if (hasMoved()) work();
+    this.preparations.push({ hasMoved, work });
   }
 
   /**
@@ -58,13 +60,13 @@ export class SystemBuilder {
     this.sets.push(set);
     this.divisions.push({ term, divisors: signedDivisors(residuals) });
     this.terms.push(term);
-    this.kernels.push(() => refresh(this.confined.get(term)));
+    this.kernels.push((outdated) => refresh(this.confined.get(term), outdated));
   }
 
   /** Adds residuals that are summed once into a number per unknown. Their unknowns are those of the previous time. */
   addLoad(source: Residuals): void {
     if (source.residuals.every((residual) => residual === source.term.graph.zero)) return;
-    this.loads.push(source);
+    this.loads.push({ ...source, hasMoved: source.term.watch(source.residuals) });
     this.terms.push(source.term);
     if (this.load) return;
     const load = new Float64Array(this.layout.size);
@@ -80,14 +82,23 @@ export class SystemBuilder {
 
   /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
   refresh(changed: boolean, previous?: Float64Array): void {
-    if (changed) for (const work of this.preparations) work();
+    // A coefficient may be read, or partly overwritten, by whatever comes after it.
+    let outdated = false;
+    for (const { hasMoved, work } of changed ? this.preparations : []) {
+      outdated = hasMoved() || outdated;
+      if (outdated) work();
+    }
+    const moved = this.loads.filter(({ hasMoved }) => hasMoved());
+    if (this.load && (outdated || moved.length > 0)) this.sumLoads(this.load, previous);
+    for (const refresh of this.kernels) refresh(outdated);
+  }
+
+  private sumLoads(load: Float64Array, previous?: Float64Array): void {
     // Clearing a new array would only touch its pages.
-    const load = this.loaded ? this.load?.fill(0) : this.load;
+    if (this.loaded) load.fill(0);
     this.loaded = true;
-    if (load)
-      for (const { term, residuals } of this.loads)
-        term.addToUnknowns(residuals, load, { state: previous, runs: this.confined.get(term) });
-    for (const refresh of this.kernels) refresh();
+    for (const { term, residuals } of this.loads)
+      term.addToUnknowns(residuals, load, { state: previous, runs: this.confined.get(term) });
   }
 
   get hasPoles(): boolean {

@@ -16,7 +16,8 @@ export interface Residuals {
 /** An element set, and the function that computes its data: for all elements, or for some. */
 export interface Kernel {
   readonly set: ElementSet;
-  refresh(runs?: Runs): void;
+  /** Skips the data that no changed input or state reaches, unless all are `outdated`. */
+  refresh(runs?: Runs, outdated?: boolean): void;
 }
 
 /**
@@ -90,12 +91,17 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
     revisions: new Int32Array(perElement.length + points * perPoint.length),
     uniforms: new Float64Array(uniform.length),
   };
+  const hasMoved = term.watch(data);
   return {
     set,
-    refresh(runs): void {
-      for (const column of set.revisions.keys()) set.revisions[column]++;
-      term.fill(perElement, elementColumns, { runs });
-      for (const [point, columns] of pointColumns.entries()) term.fill(perPoint, columns, { runs, point });
+    refresh(runs, outdated): void {
+      if (hasMoved() || outdated) {
+        const changed = [
+          ...term.fill(perElement, elementColumns, { runs }),
+          ...pointColumns.flatMap((columns, point) => term.fill(perPoint, columns, { runs, point })),
+        ];
+        for (const column of changed.keys()) if (changed[column]) set.revisions[column]++;
+      }
       term.evaluate(uniform, (_first, _count, results) => set.uniforms.set(results.map((result) => result[0])), {
         runs: [0, 1],
       });

@@ -1,4 +1,5 @@
 import { InputError, within } from "../common/errors.js";
+import { firstNonFinite } from "../common/numbers.js";
 import { quote } from "../common/suggest.js";
 import { describeFormula, type Formula } from "../formula/compile.js";
 import { findGroups } from "../mesh/groups.js";
@@ -19,7 +20,7 @@ export function sampler(definition: Definition, { term, point }: Sites, formula:
   return () => {
     if (expr.op === "constant" && Number.isFinite(expr.value)) return new Float64Array(term.count).fill(expr.value);
     const values = term.values(expr);
-    const bad = values.findIndex((value) => !Number.isFinite(value));
+    const bad = firstNonFinite(values);
     if (bad < 0) return values;
     const coordinates = Float64Array.from(point.position, (axis) => term.values(axis)[bad]);
     const place = describePlace({ coordinates, dimension: coordinates.length }, 0);

@@ -1,6 +1,7 @@
 import { describeFormula, type Formula } from "../formula/compile.js";
-import { type Expr, Graph, toProgram } from "../formula/graph.js";
-import { CHUNK, Interpreter } from "../formula/interpreter.js";
+import { evaluatorFor } from "../formula/evaluator.js";
+import { type Expr, Graph, reachable, toProgram } from "../formula/graph.js";
+import { CHUNK, type Evaluator } from "../formula/interpreter.js";
 import { elementCount } from "./assemble.js";
 import type { Layout, Slot } from "./layout.js";
 import type { Runs } from "./runs.js";
@@ -29,6 +30,11 @@ interface Occasion {
 
 const NO_STATE = new Float64Array(0);
 
+function differs(results: Float64Array, count: number, column: Float64Array, first: number): boolean {
+  for (let i = 0; i < count; i++) if (!Object.is(results[i], column[first + i])) return true;
+  return false;
+}
+
 /** Expressions over a list of elements, and where their inputs come from. A discretisation builds kernels in it. */
 export class Term {
   readonly graph: Graph = new Graph();
@@ -41,6 +47,10 @@ export class Term {
   points = 1;
   private readonly pointwise: boolean;
   private readonly readers: Reader[] = [];
+  /** The data that may hold other numbers at any time. The rest follow from the inputs. */
+  private readonly states = new Set<Expr>();
+  /** By the ids of their expressions. */
+  private readonly evaluators = new Map<string, Evaluator>();
   private readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
 
   /** `inputs` are the problem's parameters and times, which change in place. */
@@ -93,7 +103,9 @@ export class Term {
 
   /** What `values`, with a number per unknown, holds for one of the element's. */
   atSlot(values: Float64Array, slot: Slot): Expr {
-    return this.read((first, count, out) => this.gather(values, slot, first, count, out));
+    const expr = this.read((first, count, out) => this.gather(values, slot, first, count, out));
+    this.states.add(expr);
+    return expr;
   }
 
   private gather(values: Float64Array, { corner, rank }: Slot, first: number, count: number, out: Float64Array): void {
@@ -108,28 +120,47 @@ export class Term {
     return value;
   }
 
+  /** Returns a test of whether a state, or an input that has moved since the last test, reaches the expressions. */
+  watch(exprs: readonly Expr[]): () => boolean {
+    const parts = reachable(exprs);
+    if (parts.some((expr) => expr.op === "unknown" || this.states.has(expr))) return () => true;
+    const watched = parts.filter(({ op }) => op === "uniform");
+    let seen: readonly number[] | undefined;
+    return () => {
+      const before = seen;
+      seen = watched.map(({ value }) => this.inputs[value]);
+      return !before || seen.some((input, k) => !Object.is(input, before[k]));
+    };
+  }
+
   evaluate(exprs: readonly Expr[], sink: Sink, occasion: Occasion = {}): void {
     const { state = NO_STATE, runs = [0, this.count], point = 0 } = occasion;
-    const interpreter = new Interpreter(toProgram(exprs));
+    const key = exprs.map(({ id }) => id).join();
+    const evaluator = this.evaluators.get(key) ?? evaluatorFor(toProgram(exprs), this.count);
+    this.evaluators.set(key, evaluator);
     for (let run = 0; run < runs.length; run += 2)
       for (let first = runs[run]; first < runs[run + 1]; first += CHUNK) {
         const count = Math.min(CHUNK, runs[run + 1] - first);
-        interpreter.run(count, this.inputs, (leaf, index, out) => {
+        evaluator.run(count, this.inputs, (leaf, index, out) => {
           if (leaf === "data") this.readers[index](first, count, out);
           else if (leaf === "basis") out.fill(this.basis[index][point], 0, count);
           else this.gather(state, this.slots[index], first, count, out);
         });
-        sink(first, count, interpreter.outputs);
+        sink(first, count, evaluator.outputs);
       }
   }
 
-  /** Writes each expression into its column. */
-  fill(exprs: readonly Expr[], columns: readonly Float64Array[], occasion?: Occasion): void {
-    if (exprs.length === 0) return;
+  /** Writes each expression into its column. Returns, for each, whether that changed any of its numbers. */
+  fill(exprs: readonly Expr[], columns: readonly Float64Array[], occasion?: Occasion): boolean[] {
+    const changed = columns.map(() => false);
     const copy: Sink = (first, count, results) => {
-      for (let k = 0; k < columns.length; k++) columns[k].set(results[k].subarray(0, count), first);
+      for (let k = 0; k < columns.length; k++) {
+        changed[k] ||= differs(results[k], count, columns[k], first);
+        if (changed[k]) columns[k].set(results[k].subarray(0, count), first);
+      }
     };
-    this.evaluate(exprs, copy, occasion);
+    if (exprs.length > 0) this.evaluate(exprs, copy, occasion);
+    return changed;
   }
 
   values(expr: Expr, state?: Float64Array): Float64Array {
@@ -140,15 +171,15 @@ export class Term {
 
   /** Adds an expression per slot to `out`, which has a number per unknown. */
   addToUnknowns(exprs: readonly Expr[], out: Float64Array, occasion?: Occasion): void {
+    this.evaluate(exprs, (first, count, results) => this.scatter(results, first, count, out), occasion);
+  }
+
+  /** It goes element by element, so that the sums are the same however the elements are cut into runs. */
+  private scatter(results: readonly Float64Array[], first: number, count: number, out: Float64Array): void {
     const { nodes, arity, layout, slots } = this;
-    const add: Sink = (first, count, results) => {
-      for (let slot = 0; slot < slots.length; slot++) {
-        const [terms, { corner, rank }] = [results[slot], slots[slot]];
-        for (let i = 0, k = first * arity + corner; i < count; i++, k += arity)
-          out[layout.first(nodes[k]) + rank] += terms[i];
-      }
-    };
-    this.evaluate(exprs, add, occasion);
+    for (let i = 0, k = first * arity; i < count; i++, k += arity)
+      for (let slot = 0; slot < slots.length; slot++)
+        out[layout.first(nodes[k + slots[slot].corner]) + slots[slot].rank] += results[slot][i];
   }
 
   /** Adds an expression per corner to `out`, which has a number per mesh point. */

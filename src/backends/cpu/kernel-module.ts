@@ -1,10 +1,21 @@
 import { isOperation } from "../../formula/operations.js";
 import { firstSeeded, isZero, type Program, type Step } from "../../formula/program.js";
 import { allocateRegisters } from "../../formula/registers.js";
+import {
+  type Code,
+  type Definition,
+  encodeModule,
+  f64,
+  f64x2,
+  flow,
+  I32,
+  i32,
+  local,
+  V128,
+} from "../../formula/wasm/binary.js";
+import { IMPORTS, operationCode } from "../../formula/wasm/operation-code.js";
 import type { ElementSet, KernelTables } from "../../problem/system.js";
 import { IndexLayout } from "./index-layout.js";
-import { IMPORTS, operationCode } from "./operation-code.js";
-import { type Code, type Definition, encodeModule, f64, f64x2, flow, I32, i32, local, V128 } from "./wasm-binary.js";
 
 /** Where a set's shared numbers lie in the engine's memory. */
 export type Addresses = Readonly<Record<"uniforms" | "basis" | "seeds", number>>;

@@ -11,7 +11,7 @@ export type Equations = (wanted?: Uint8Array) => Evaluate;
 export function plainEquations(system: System): Equations {
   const { sets, layout, callback } = system;
   const pattern = once(() => unknownPattern(system));
-  const assemblers = sets.map((set) => new SetAssembler(set, layout));
+  const assemblers = sets.map((set) => new SetAssembler(set, layout, { plain: true }));
   return (wanted) => {
     const elements = sets.map((set) => wanted && elementsTouching(set, wanted));
     return (u, residual, values) => {

@@ -1,5 +1,5 @@
 import { InputError, within } from "../../common/errors.js";
-import { productOf } from "../../common/numbers.js";
+import { firstNonFinite, productOf } from "../../common/numbers.js";
 import { quote } from "../../common/suggest.js";
 import { type Formula, readFormula } from "../../formula/compile.js";
 import { type Expr, reachable } from "../../formula/graph.js";
@@ -107,17 +107,18 @@ export class Coefficients {
         this.definition.scope(term.graph, { position, coefficient, when }).number(formula),
       );
       const store: Sink = (first, count, [means]) => {
-        for (let i = 0, cell = firstCell + first; i < count; i++, cell++)
-          if (!inside || inside[cell]) column[cell] = means[i];
+        if (!inside) column.set(means.subarray(0, count), firstCell + first);
+        else
+          for (let i = 0, cell = firstCell + first; i < count; i++, cell++) if (inside[cell]) column[cell] = means[i];
       };
       const average = mean(term.graph, points, values);
       const time = term.graph.leaf("uniform", this.definition.inputs.timeIndex);
       if (reachable([average]).includes(time)) this.timed.add(own);
-      this.builder.prepare(() => term.evaluate([average], store));
+      this.builder.prepare(term, average, store);
     }
     // Before the first step there is no previous time.
     if (when) return;
-    const bad = column.findIndex((value) => !Number.isFinite(value));
+    const bad = firstNonFinite(column);
     if (bad >= 0) throw new InputError(`${formula.key}: ${quote(formula.text)} is ${column[bad]} in cell ${bad + 1}.`);
   }
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../../common/errors.js";
+import { firstNonFinite } from "../../common/numbers.js";
 import { quote, suggest } from "../../common/suggest.js";
 import { type Formula, readFormula, Scope } from "../../formula/compile.js";
 import type { Expr } from "../../formula/graph.js";
@@ -63,7 +64,7 @@ export class Kernels {
     const expr = this.scope(term, this.positions(term, [""])).number(readFormula(key, given));
     return () => {
       const values = term.values(expr);
-      const bad = values.findIndex((value) => !Number.isFinite(value));
+      const bad = firstNonFinite(values);
       if (bad < 0) return values;
       const place = describePlace({ coordinates: this.coordinates, dimension: this.axes }, term.nodes[bad]);
       throw new InputError(`${key}: ${quote(String(given))} is ${values[bad]} at ${place}.`);

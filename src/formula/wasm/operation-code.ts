@@ -1,7 +1,11 @@
-import { type Elementary, isElementary, OPERATION_NAMES, type Operation } from "../../formula/operations.js";
-import { type Code, f64x2, flow, type Signature, V128 } from "./wasm-binary.js";
+import { type Elementary, isElementary, OPERATION_NAMES, type Operation } from "../operations.js";
+import { type Code, f64x2, flow, type Signature, V128 } from "./binary.js";
 
 const CALLED: readonly Operation[] = [...OPERATION_NAMES.filter(isElementary), "pow"];
+
+export function isCalled(op: Operation): boolean {
+  return CALLED.includes(op);
+}
 
 /** The functions of wasm/math.ts, which are a kernel module's first. */
 export const IMPORTS: readonly (Signature & { name: string })[] = CALLED.map((name) => ({
@@ -10,12 +14,12 @@ export const IMPORTS: readonly (Signature & { name: string })[] = CALLED.map((na
   results: [V128],
 }));
 
-const [ZERO, ONE] = [f64x2.const(0), f64x2.const(1)];
+const [ZERO, ONE, MINUS_ONE] = [0, 1, -1].map(f64x2.const);
 
 const INLINE: Readonly<Record<Exclude<Operation, Elementary>, (a: Code, b: Code, c: Code) => Code>> = {
   neg: (a) => [a, f64x2.neg],
   abs: (a) => [a, f64x2.abs],
-  sign: (a) => [ZERO, a, f64x2.less, ONE, f64x2.and, a, ZERO, f64x2.less, ONE, f64x2.and, f64x2.sub],
+  sign: (a) => [ONE, MINUS_ONE, a, a, ZERO, f64x2.less, f64x2.bitselect, ZERO, a, f64x2.less, f64x2.bitselect],
   sqrt: (a) => [a, f64x2.sqrt],
   add: (a, b) => [a, b, f64x2.add],
   sub: (a, b) => [a, b, f64x2.sub],

@@ -1,4 +1,4 @@
-// As much of WebAssembly's binary format as the element kernels need.
+// As much of WebAssembly's binary format as compiled programs need.
 
 export type Code = number | readonly Code[];
 
@@ -49,6 +49,7 @@ export const i32 = {
   const: (value: number): Code => [0x41, signed(value | 0)],
   load: (offset: number, bytes: number): Code => [bytes === 2 ? 0x2f : 0x28, access(offset)],
   eq: 0x46,
+  less: 0x49,
   add: 0x6a,
   mul: 0x6c,
 };
@@ -57,6 +58,12 @@ export const f64 = {
   load: (offset: number): Code => [0x2b, access(offset)],
   store: (offset: number): Code => [0x39, access(offset)],
   add: 0xa0,
+};
+
+export const v128 = {
+  or: simd(0x50),
+  xor: simd(0x51),
+  anyTrue: simd(0x53),
 };
 
 export const f64x2 = {
@@ -94,14 +101,15 @@ export interface Definition extends Signature {
   readonly body: Code;
 }
 
-/** A module over the shared `env.memory`, with imports from `math`. Its last function is exported as `exported`. */
+/** A module over `env.memory`, with imports from `math`. Its last function is exported as `exported`. */
 export function encodeModule(
   imports: readonly (Signature & { name: string })[],
   functions: readonly Definition[],
   exported: string,
+  { shared } = { shared: true },
 ): Uint8Array<ArrayBuffer> {
   const section = (id: number, items: readonly Code[]): Code => [id, sized(list(items))];
-  const memory = [name("env"), name("memory"), 0x02, 0x03, 1, unsigned(2 ** 16)];
+  const memory = [name("env"), name("memory"), 0x02, shared ? 0x03 : 0x01, 1, unsigned(2 ** 16)];
   return Uint8Array.from(
     flatten([
       [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
