@@ -2,12 +2,15 @@ import type { Pattern } from "../sparse.js";
 import { eliminate, frontStride } from "./dense.js";
 import { Equilibration } from "./equilibration.js";
 import { type Analysis, analyse, type Front } from "./fronts.js";
+import { type FrontRoom, plainRoom, simdRoom } from "./products.js";
 import { substituteBackward, substituteForward } from "./substitution.js";
 
 /** The diagonal stays the pivot while it is at least this share of the best candidate. */
 const PIVOT_THRESHOLD = 0.01;
 /** A pivot is raised to this share of its column, if its front offers no better. */
 const STATIC_PIVOT = 1e-8;
+/** From this length on, a row is copied faster as a block. */
+const WIDE_ROW = 24;
 
 /**
  * Multifrontal LU for many matrices of one pattern. Rows are exchanged within a front. An unknown that a singular
@@ -21,7 +24,7 @@ export class SparseLU {
   /** For each pivot, the position whose row it took. */
   private readonly pivotRows: Int32Array;
   private readonly front: Float64Array;
-  private readonly upper: Float64Array;
+  private readonly room: FrontRoom;
   /** Schur complements that wait for their parents. */
   private readonly stack: Float64Array;
   private readonly stackOffsets = new Map<Front, number>();
@@ -51,8 +54,9 @@ export class SparseLU {
     }
     this.factors = new Float64Array(stored);
     this.pivotRows = new Int32Array(order.length);
-    this.front = new Float64Array(frontStride(widest) ** 2);
-    this.upper = new Float64Array(this.front.length);
+    const length = frontStride(widest) ** 2;
+    this.room = simdRoom(length) ?? plainRoom(length);
+    this.front = this.room.front;
     this.stack = new Float64Array(tallest);
     this.permuted = new Float64Array(order.length);
     this.local = new Float64Array(widest);
@@ -74,7 +78,7 @@ export class SparseLU {
         if (this.scaled.zeroRows[order[first + k]]) this.front[k * stride + k] = 1;
       }
       this.first = first;
-      eliminate(this.front, this.upper, size, pivots, this);
+      eliminate(this.room, size, pivots, this);
       offset = this.copyOut(0, stride, pivots, size, this.factors, offset);
       offset = this.copyOut(pivots * stride, stride, border.length, pivots, this.factors, offset);
       const top = this.stackOffsets.get(fronts[f]) as number;
@@ -168,7 +172,8 @@ export class SparseLU {
     const { front } = this;
     let at = offset | 0;
     for (let i = 0, row = corner; i < rows; i++, row += stride, at += width)
-      for (let j = 0; j < width; j++) out[(at + j) | 0] = front[(row + j) | 0];
+      if (width >= WIDE_ROW) out.set(front.subarray(row, row + width), at);
+      else for (let j = 0; j < width; j++) out[(at + j) | 0] = front[(row + j) | 0];
     return at;
   }
 }
