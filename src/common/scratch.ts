@@ -12,7 +12,7 @@ export interface Scratch {
 
 const PAGE = 2 ** 16;
 /** The memory never grows, so views of it stay valid. Pages that are not touched cost nothing. */
-const PAGES = 1024;
+const PAGES = 512;
 
 function load(): Scratch | undefined {
   try {

@@ -26,18 +26,21 @@ export function findGroups(mesh: Mesh, nameOrTag: string | number): MeshGroup[] 
 /** The corners of a group's elements, each once, in increasing order. */
 export function groupNodes(mesh: Mesh, group: MeshGroup): Int32Array {
   const member = new Uint8Array(nodeCount(mesh));
-  for (const { nodes } of group.blocks) for (let i = 0; i < nodes.length; i++) member[nodes[i]] = 1;
+  const found: number[] = [];
+  const add = (node: number): void => {
+    if (!member[node]) found.push(node);
+    member[node] = 1;
+  };
+  for (const { nodes } of group.blocks) for (let i = 0; i < nodes.length; i++) add(nodes[i]);
   let firstCell = 0;
   for (const block of mesh.blocks) {
     const corners = CORNERS[block.shape];
     const size = blockSize(block);
     for (let i = 0; i < group.cells.length; i++) {
       const cell = group.cells[i] - firstCell;
-      if (cell >= 0 && cell < size) for (let c = 0; c < corners; c++) member[block.nodes[cell * corners + c]] = 1;
+      if (cell >= 0 && cell < size) for (let c = 0; c < corners; c++) add(block.nodes[cell * corners + c]);
     }
     firstCell += size;
   }
-  const nodes: number[] = [];
-  for (let node = member.indexOf(1); node >= 0; node = member.indexOf(1, node + 1)) nodes.push(node);
-  return Int32Array.from(nodes);
+  return new Int32Array(found).sort();
 }

@@ -4,6 +4,7 @@ import { CHUNK, type Evaluator, Interpreter, type LeafReader } from "../formula/
 import { isZero } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
 import { ElementIndex } from "./element-index.js";
+import { gather } from "./gather.js";
 import type { Layout } from "./layout.js";
 import { columnAt, type ElementSet, type Elements } from "./system.js";
 
@@ -11,21 +12,31 @@ export function elementCount(set: Elements): number {
   return set.nodes.length / set.arity;
 }
 
+/** The first place in `nodes`, from `from` on, with a marked node, or the end. */
+function nextMarked(nodes: Int32Array, marked: Uint8Array, from: number): number {
+  let k = from;
+  while (
+    k + 3 < nodes.length &&
+    !(marked[nodes[k]] | marked[nodes[k + 1]] | marked[nodes[k + 2]] | marked[nodes[k + 3]])
+  )
+    k += 4;
+  while (k < nodes.length && marked[nodes[k]] === 0) k++;
+  return k;
+}
+
 /** The elements of a set with a node that `marked` flags. */
 export function elementsTouching({ nodes, arity }: Elements, marked: Uint8Array): Int32Array {
   const found: number[] = [];
-  for (let k = 0; k < nodes.length; k++) {
-    if (!marked[nodes[k]]) continue;
+  for (let k = nextMarked(nodes, marked, 0); k < nodes.length; ) {
     const element = Math.floor(k / arity);
     found.push(element);
-    k = (element + 1) * arity - 1;
+    k = nextMarked(nodes, marked, (element + 1) * arity);
   }
-  return Int32Array.from(found);
+  return new Int32Array(found);
 }
 
-function pick(column: Float64Array, elements: Int32Array, out: Float64Array): void {
-  for (let i = 0; i < elements.length; i++) out[i] = column[elements[i]];
-}
+/** Copies a column's numbers for a chunk of elements. */
+type ColumnReader = (column: Float64Array, out: Float64Array) => void;
 
 /** A Jacobian being summed, in the order of `unknownPattern`. */
 export interface JacobianSum {
@@ -42,7 +53,7 @@ export class SetAssembler {
 
   constructor(
     private readonly set: ElementSet,
-    layout: Layout,
+    private readonly layout: Layout,
     { plain } = { plain: false },
   ) {
     this.index = new ElementIndex(set, layout, CHUNK);
@@ -57,24 +68,29 @@ export class SetAssembler {
     const m = set.slots.length;
     const total = elements?.length ?? elementCount(set);
     for (let first = 0; first < total; first += CHUNK) {
-      const chunk = elements?.subarray(first, first + CHUNK) ?? this.consecutive(first, Math.min(CHUNK, total - first));
-      index.locate(chunk, jacobian?.pattern);
+      const count = Math.min(CHUNK, total - first);
+      const readColumn = this.locate(elements, first, count, jacobian?.pattern);
       for (let point = 0; point < (set.tables?.points ?? 1); point++) {
-        evaluator.run(chunk.length, set.uniforms, this.reader(u, chunk, point, 0));
+        evaluator.run(count, set.uniforms, this.reader(u, readColumn, point, 0));
         for (let row = 0; row < m; row++) index.addRow(row, evaluator.outputs[row], residual);
         for (let column = 0; jacobian && column < m; column++) {
           if (set.tables && column > 0)
-            this.linearization().run(chunk.length, set.uniforms, this.reader(u, chunk, point, column), true);
+            this.linearization().run(count, set.uniforms, this.reader(u, readColumn, point, column), true);
           this.addColumn(column, evaluator.outputs, jacobian.values);
         }
       }
     }
   }
 
-  private consecutive(first: number, count: number): Int32Array {
-    const { chunk } = this;
-    for (let i = 0; i < count; i++) chunk[i] = first + i;
-    return chunk.subarray(0, count);
+  private locate(elements: Int32Array | undefined, first: number, count: number, pattern?: Pattern): ColumnReader {
+    if (!elements && !pattern && !this.layout.unequal) {
+      this.index.locateRun(first, count);
+      return (column, out) => out.set(column.subarray(first, first + count));
+    }
+    const chunk = this.chunk.subarray(0, count);
+    for (let i = 0; i < count; i++) chunk[i] = elements ? elements[first + i] : first + i;
+    this.index.locate(chunk, pattern);
+    return (column, out) => gather(column, { nodes: chunk, from: 0, stride: 1, count, width: 1, offset: 0 }, out);
   }
 
   private addColumn(column: number, outputs: readonly Float64Array[], values: Float64Array): void {
@@ -86,15 +102,16 @@ export class SetAssembler {
     }
   }
 
-  private reader(u: Float64Array, chunk: Int32Array, point: number, direction: number): LeafReader {
+  private reader(u: Float64Array, readColumn: ColumnReader, point: number, direction: number): LeafReader {
     const { set, index } = this;
     const { tables } = set;
+    const { count } = index;
     return (leaf, k, out) => {
       if (leaf === "unknown") index.gather(u, k, out);
-      else if (leaf === "data") pick(set.data[columnAt(set, k, point)], chunk, out);
-      else if (tables && leaf === "basis") out.fill(tables.basis[point * tables.basisWidth + k], 0, chunk.length);
+      else if (leaf === "data") readColumn(set.data[columnAt(set, k, point)], out);
+      else if (tables && leaf === "basis") out.fill(tables.basis[point * tables.basisWidth + k], 0, count);
       else if (tables)
-        out.fill(tables.seeds[(point * tables.directions + direction) * tables.seedFields.length + k], 0, chunk.length);
+        out.fill(tables.seeds[(point * tables.directions + direction) * tables.seedFields.length + k], 0, count);
     };
   }
 }

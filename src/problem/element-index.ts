@@ -1,4 +1,5 @@
 import type { Pattern } from "../linalg/sparse.js";
+import { cornerPlaces, gather, type Places, scatter } from "./gather.js";
 import type { Layout } from "./layout.js";
 import type { ElementSet } from "./system.js";
 
@@ -6,7 +7,10 @@ import type { ElementSet } from "./system.js";
  * Where the unknowns and the Jacobian entries of a batch of elements lie. Arrays of terms have a number per element.
  */
 export class ElementIndex {
-  private count = 0;
+  /** The size of the batch. */
+  count = 0;
+  /** The first element of a batch that `locateRun` has set. */
+  private runStart?: number;
   /** Per corner: its first unknown, and the length of its rows. */
   private readonly firsts: Int32Array[];
   private readonly rowLengths: Int32Array[];
@@ -27,9 +31,17 @@ export class ElementIndex {
     const { layout, firsts } = this;
     const { nodes, arity } = this.set;
     this.count = elements.length;
-    for (const [corner, unknowns] of firsts.entries())
-      for (let i = 0; i < elements.length; i++) unknowns[i] = layout.first(nodes[elements[i] * arity + corner]);
+    this.runStart = undefined;
+    for (let corner = 0; corner < arity; corner++)
+      for (let i = 0, unknowns = firsts[corner]; i < elements.length; i++)
+        unknowns[i] = layout.first(nodes[elements[i] * arity + corner]);
     for (let pair = 0; pattern && pair < arity * arity; pair++) this.locateEntries(pair, pattern);
+  }
+
+  /** Moves to consecutive elements, which needs no tables. It is for equal blocks, and for no entries. */
+  locateRun(first: number, count: number): void {
+    this.runStart = first;
+    this.count = count;
   }
 
   private locateEntries(pair: number, { starts, columns }: Pattern): void {
@@ -46,14 +58,20 @@ export class ElementIndex {
     }
   }
 
-  gather(u: Float64Array, slot: number, out: Float64Array): void {
+  private unknowns(slot: number): Places {
+    const { runStart, count } = this;
     const { corner, rank } = this.set.slots[slot];
-    for (let i = 0, firsts = this.firsts[corner]; i < this.count; i++) out[i] = u[firsts[i] + rank];
+    return runStart === undefined
+      ? { nodes: this.firsts[corner], from: 0, stride: 1, count, width: 1, offset: rank }
+      : cornerPlaces(this.set, corner, runStart, count, this.layout.fieldCount, rank);
+  }
+
+  gather(u: Float64Array, slot: number, out: Float64Array): void {
+    gather(u, this.unknowns(slot), out);
   }
 
   addRow(slot: number, terms: Float64Array, out: Float64Array): void {
-    const { corner, rank } = this.set.slots[slot];
-    for (let i = 0, firsts = this.firsts[corner]; i < this.count; i++) out[firsts[i] + rank] += terms[i];
+    scatter(terms, this.unknowns(slot), out);
   }
 
   addEntry(row: number, column: number, terms: Float64Array, values: Float64Array): void {

@@ -89,6 +89,7 @@ export class Layout {
 
   /** A field's value per node, which is NaN where it does not live. */
   extract(u: Float64Array, field: number): Float64Array {
+    if (this.fieldCount === 1 && !this.unequal) return u.slice(0, this.size);
     const values = new Float64Array(this.nodeCount);
     for (let node = 0; node < this.nodeCount; node++) {
       const unknown = this.unknown(node, field);
@@ -115,7 +116,7 @@ export class Layout {
 
   /** The unknowns of some nodes, node after node. */
   unknownsAt(nodes: ArrayLike<number>, out: Int32Array = new Int32Array(this.countAt(nodes))): Int32Array {
-    if (this.size === this.nodeCount) for (let k = 0; k < nodes.length; k++) out[k] = nodes[k];
+    if (this.size === this.nodeCount) out.set(nodes);
     else
       for (let k = 0, used = 0; k < nodes.length; k++)
         for (let unknown = this.first(nodes[k]), end = this.first(nodes[k] + 1); unknown < end; unknown++)

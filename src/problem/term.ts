@@ -3,6 +3,7 @@ import { evaluatorFor } from "../formula/evaluator.js";
 import { type Expr, Graph, reachable, toProgram } from "../formula/graph.js";
 import { CHUNK, type Evaluator } from "../formula/interpreter.js";
 import { elementCount } from "./assemble.js";
+import { cornerPlaces, gather, scatter, scatterByElement } from "./gather.js";
 import type { Layout, Slot } from "./layout.js";
 import type { Runs } from "./runs.js";
 import type { Elements } from "./system.js";
@@ -94,11 +95,9 @@ export class Term {
 
   /** One of the `width` numbers that `values` holds for the mesh point at a corner. */
   atCorner(values: Float64Array, corner: number, width = 1, component = 0): Expr {
-    const { nodes, arity } = this.cells;
-    return this.read((first, count, out) => {
-      for (let i = 0, k = first * arity + corner; i < count; i++, k += arity)
-        out[i] = values[nodes[k] * width + component];
-    });
+    return this.read((first, count, out) =>
+      gather(values, cornerPlaces(this.cells, corner, first, count, width, component), out),
+    );
   }
 
   /** What `values`, with a number per unknown, holds for one of the element's. */
@@ -110,8 +109,8 @@ export class Term {
 
   private gather(values: Float64Array, { corner, rank }: Slot, first: number, count: number, out: Float64Array): void {
     const { nodes, arity, layout } = this;
-    for (let i = 0, k = first * arity + corner; i < count; i++, k += arity)
-      out[i] = values[layout.first(nodes[k]) + rank];
+    if (!layout.unequal) gather(values, cornerPlaces(this, corner, first, count, layout.fieldCount, rank), out);
+    else for (let i = 0; i < count; i++) out[i] = values[layout.first(nodes[(first + i) * arity + corner]) + rank];
   }
 
   /** Records which formula a value came from, so that `undefinedFormula` can name it. */
@@ -171,24 +170,22 @@ export class Term {
 
   /** Adds an expression per slot to `out`, which has a number per unknown. */
   addToUnknowns(exprs: readonly Expr[], out: Float64Array, occasion?: Occasion): void {
-    this.evaluate(exprs, (first, count, results) => this.scatter(results, first, count, out), occasion);
-  }
-
-  /** It goes element by element, so that the sums are the same however the elements are cut into runs. */
-  private scatter(results: readonly Float64Array[], first: number, count: number, out: Float64Array): void {
-    const { nodes, arity, layout, slots } = this;
-    for (let i = 0, k = first * arity; i < count; i++, k += arity)
-      for (let slot = 0; slot < slots.length; slot++)
-        out[layout.first(nodes[k + slots[slot].corner]) + slots[slot].rank] += results[slot][i];
+    const { nodes, arity, layout } = this;
+    const terms = new Float64Array(exprs.length * CHUNK);
+    const unknowns = new Int32Array(terms.length);
+    const add: Sink = (first, count, results) => {
+      for (let slot = 0; slot < results.length; slot++) terms.set(results[slot], slot * CHUNK);
+      layout.unknownsAt(nodes.subarray(first * arity, (first + count) * arity), unknowns);
+      scatterByElement(terms, results.length, count, unknowns, out);
+    };
+    this.evaluate(exprs, add, occasion);
   }
 
   /** Adds an expression per corner to `out`, which has a number per mesh point. */
   addToCorners(exprs: readonly Expr[], out: Float64Array): void {
-    const { nodes, arity } = this.cells;
     this.evaluate(exprs, (first, count, results) => {
-      for (let corner = 0; corner < arity; corner++)
-        for (let i = 0, terms = results[corner], k = first * arity + corner; i < count; i++, k += arity)
-          out[nodes[k]] += terms[i];
+      for (const [corner, terms] of results.entries())
+        scatter(terms, cornerPlaces(this.cells, corner, first, count), out);
     });
   }
 

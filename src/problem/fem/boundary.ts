@@ -46,15 +46,18 @@ export class Boundary {
     );
     definition.equations.forEach(({ rules }, field) => {
       for (const rule of rules) if (rule.kind === "value") this.addValue(rule, field);
+      if (!rules.some(({ kind }) => kind === "inflow")) return;
       const taken = this.tables.map((table) =>
-        Uint8Array.from(range(table.count), (facet) => Number(this.isFixed(table, facet, field))),
+        new Uint8Array(table.count).map((_, facet) => Number(this.isFixed(table, facet, field))),
       );
       for (const rule of rules.toReversed()) if (rule.kind === "inflow") this.addInflow(rule, field, taken);
     });
   }
 
-  isFixed(table: FacetTable, facet: number, field: number): boolean {
-    return table.corners(facet).every((node) => this.fixed[this.layout.unknown(node, field)]);
+  isFixed({ nodes, arity }: FacetTable, facet: number, field: number): boolean {
+    for (let k = facet * arity; k < (facet + 1) * arity; k++)
+      if (!this.fixed[this.layout.unknown(nodes[k], field)]) return false;
+    return true;
   }
 
   impose(u: Float64Array): void {

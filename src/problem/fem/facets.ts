@@ -12,18 +12,18 @@ export interface FacetTable {
   readonly groups: ReadonlyMap<MeshGroup, Int32Array>;
   /** A block of the chosen facets. */
   select(facets: Int32Array): CellBlock;
-  corners(facet: number): Int32Array;
+  /** The corners of each facet in turn. */
+  readonly nodes: Int32Array;
 }
 
 function tableOf(shape: Shape, nodes: Int32Array, boundaryCount: number, groups: FacetTable["groups"]): FacetTable {
   const arity = CORNERS[shape];
-  const corners = (facet: number): Int32Array => nodes.subarray(facet * arity, (facet + 1) * arity);
   const select = (facets: Int32Array): CellBlock => {
     const chosen = new Int32Array(facets.length * arity);
     for (let k = 0; k < chosen.length; k++) chosen[k] = nodes[facets[Math.floor(k / arity)] * arity + (k % arity)];
     return { shape, nodes: chosen };
   };
-  return { arity, count: nodes.length / arity, boundaryCount, groups, select, corners };
+  return { arity, count: nodes.length / arity, boundaryCount, groups, select, nodes };
 }
 
 function tabulate(shape: Shape, boundary: readonly CellBlock[], groups: readonly MeshGroup[]): FacetTable {

@@ -27,18 +27,21 @@ function facetFlows(
   const shared = new Map<number, number>();
   const fixedFacets = boundary.tables.map((table) => {
     const facets = range(table.count).filter((facet) => boundary.isFixed(table, facet, field));
-    const { term, points } = space.rule(table.select(facets));
+    const block = table.select(facets);
+    const { term, points } = space.rule(block);
     const sizes = term.values(measure(term.graph, points));
-    for (const [k, facet] of facets.entries())
-      for (const node of table.corners(facet)) shared.set(node, (shared.get(node) ?? 0) + sizes[k]);
-    return { table, facets, sizes };
+    block.nodes.forEach((node, k) => {
+      shared.set(node, (shared.get(node) ?? 0) + sizes[Math.floor(k / table.arity)]);
+    });
+    return { table, facets, sizes, nodes: block.nodes };
   });
   const flows = new Map<FacetTable, Float64Array>();
-  for (const { table, facets, sizes } of fixedFacets) {
+  for (const { table, facets, sizes, nodes } of fixedFacets) {
     const flow = new Float64Array(table.count);
-    for (const [k, facet] of facets.entries())
-      for (const node of table.corners(facet))
-        flow[facet] += (reaction(node) * sizes[k]) / (shared.get(node) as number);
+    nodes.forEach((node, place) => {
+      const k = Math.floor(place / table.arity);
+      flow[facets[k]] += (reaction(node) * sizes[k]) / (shared.get(node) as number);
+    });
     for (const inflow of boundary.inflows.filter((candidate) => candidate.table === table && candidate.field === field))
       for (const [k, total] of inflow.term.values(inflow.total, u).entries()) flow[inflow.facets[k]] = total;
     flows.set(table, flow);

@@ -1,0 +1,78 @@
+// The loops that move a chunk's numbers to and from long arrays. A read that follows a write waits for it, so they read
+// four places at a time, which doubles their speed. `| 0` spares the overflow checks.
+
+import { CHUNK } from "../formula/interpreter.js";
+import type { Elements } from "./system.js";
+
+/** Places in an array with `width` numbers per node: the i-th is `nodes[from + i * stride] * width + offset`. */
+export interface Places {
+  readonly nodes: Int32Array;
+  readonly from: number;
+  readonly stride: number;
+  readonly count: number;
+  readonly width: number;
+  readonly offset: number;
+}
+
+/** The places at one corner of the elements from `first`. */
+export function cornerPlaces(
+  { nodes, arity }: Elements,
+  corner: number,
+  first: number,
+  count: number,
+  width = 1,
+  offset = 0,
+): Places {
+  return { nodes, from: first * arity + corner, stride: arity, count, width, offset };
+}
+
+/** Copies the values at the places to the start of `out`. */
+export function gather(values: Float64Array, places: Places, out: Float64Array): void {
+  const { nodes, stride, count, width, offset } = places;
+  let i = 0;
+  let k = places.from;
+  for (; i + 3 < count; i += 4, k = (k + 4 * stride) | 0) {
+    const a = values[(Math.imul(nodes[k], width) + offset) | 0];
+    const b = values[(Math.imul(nodes[(k + stride) | 0], width) + offset) | 0];
+    const c = values[(Math.imul(nodes[(k + 2 * stride) | 0], width) + offset) | 0];
+    const d = values[(Math.imul(nodes[(k + 3 * stride) | 0], width) + offset) | 0];
+    out[i] = a;
+    out[i + 1] = b;
+    out[i + 2] = c;
+    out[i + 3] = d;
+  }
+  for (; i < count; i++, k += stride) out[i] = values[nodes[k] * width + offset];
+}
+
+/** Adds a term to each of the places of `out`, in turn. */
+export function scatter(terms: Float64Array, places: Places, out: Float64Array): void {
+  const { nodes, stride, count, width, offset } = places;
+  let i = 0;
+  let k = places.from;
+  for (; i + 3 < count; i += 4, k = (k + 4 * stride) | 0) {
+    const a = (Math.imul(nodes[k], width) + offset) | 0;
+    const b = (Math.imul(nodes[(k + stride) | 0], width) + offset) | 0;
+    const c = (Math.imul(nodes[(k + 2 * stride) | 0], width) + offset) | 0;
+    const d = (Math.imul(nodes[(k + 3 * stride) | 0], width) + offset) | 0;
+    out[a] += terms[i];
+    out[b] += terms[i + 1];
+    out[c] += terms[i + 2];
+    out[d] += terms[i + 3];
+  }
+  for (; i < count; i++, k += stride) out[nodes[k] * width + offset] += terms[i];
+}
+
+/**
+ * Adds `m` columns of terms, each a chunk long, to the `m` unknowns of each element. As it goes element by element, the
+ * sums are the same however the elements are cut into chunks.
+ */
+export function scatterByElement(
+  terms: Float64Array,
+  m: number,
+  count: number,
+  unknowns: Int32Array,
+  out: Float64Array,
+): void {
+  const end = m * CHUNK;
+  for (let i = 0, k = 0; i < count; i++) for (let at = i; at < end; at += CHUNK) out[unknowns[k++]] += terms[at];
+}
