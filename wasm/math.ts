@@ -8,6 +8,10 @@ function horner(sum: v128, x: v128, coefficient: f64): v128 {
   return f64x2.add(f64x2.mul(sum, x), all(coefficient));
 }
 
+function plusTimes(a: v128, b: v128, c: v128): v128 {
+  return f64x2.add(a, f64x2.mul(b, c));
+}
+
 function pair(a: f64, b: f64): v128 {
   return f64x2.replace_lane(all(a), 1, b);
 }
@@ -29,13 +33,14 @@ const SHIFTER = 4503599627370496.0;
 function ordinaryExp(x: v128): v128 {
   const k = f64x2.nearest(f64x2.mul(x, all(Math.LOG2E)));
   const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, all(LN2_HIGH))), f64x2.mul(k, all(LN2_LOW)));
-  // Taylor's series, with the even and odd terms apart so that they overlap in time.
-  const square = f64x2.mul(r, r);
-  let even = horner(horner(all(1.0 / 479001600), square, 1.0 / 3628800), square, 1.0 / 40320);
-  even = horner(horner(horner(even, square, 1.0 / 720), square, 1.0 / 24), square, 0.5);
-  let odd = horner(horner(all(1.0 / 6227020800.0), square, 1.0 / 39916800), square, 1.0 / 362880);
-  odd = horner(horner(horner(horner(odd, square, 1.0 / 5040), square, 1.0 / 120), square, 1.0 / 6), square, 1);
-  const series = f64x2.add(all(1), f64x2.add(f64x2.mul(odd, r), f64x2.mul(even, square)));
+  // Taylor's series, in pairs of terms so that they overlap in time (Estrin's scheme).
+  const r2 = f64x2.mul(r, r);
+  const r4 = f64x2.mul(r2, r2);
+  const from2 = plusTimes(horner(all(1.0 / 6), r, 0.5), r2, horner(all(1.0 / 120), r, 1.0 / 24));
+  const from6 = plusTimes(horner(all(1.0 / 5040), r, 1.0 / 720), r2, horner(all(1.0 / 362880), r, 1.0 / 40320));
+  const from12 = horner(all(1.0 / 6227020800.0), r, 1.0 / 479001600);
+  const from10 = plusTimes(horner(all(1.0 / 39916800), r, 1.0 / 3628800), r2, from12);
+  const series = f64x2.add(all(1), plusTimes(plusTimes(r, r2, from2), f64x2.mul(r2, r4), plusTimes(from6, r4, from10)));
   return f64x2.mul(series, i64x2.shl(f64x2.add(k, all(SHIFTER + 1023)), 52));
 }
 
