@@ -1,20 +1,14 @@
 // Each subdomain's band, in blocks of 4 x 4. A block is kept as its four rows, so with blocks A and B and a vector x,
 // the product A B is written B * A, and A x is written x * A. With PIVOTING, the upper band is twice as wide.
 
-// For each local unknown its global number and flags; then for each entry of `jacobian` its local column.
-@group(0) @binding(5) var<storage> table: array<u32>;
-@group(0) @binding(6) var<storage, read_write> band: array<vec4f>;
-
-fn columnAt(d: Subdomain, row: u32, k: u32) -> u32 {
-  return table[parameters.stride + entryAt(d, row, k)];
-}
+@group(0) @binding(10) var<storage, read_write> band: array<vec4f>;
 
 fn blockCount(d: Subdomain) -> u32 {
   return (d.rows + 3) / 4;
 }
 
 fn blockAt(d: Subdomain, i: u32, j: u32) -> u32 {
-  return 4 * (d.blocks + (2 + PIVOTING) * d.reach * j + (1 + PIVOTING) * d.reach + i);
+  return 4 * (d.blocks + PIVOTING * d.pivotBlocks + (2 + PIVOTING) * d.reach * j + (1 + PIVOTING) * d.reach + i);
 }
 
 fn loadRow(d: Subdomain, row: u32, j: u32) -> vec4f {

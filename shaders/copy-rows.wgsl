@@ -28,7 +28,7 @@ fn copyRow(d: Subdomain, row: u32) {
   for (var j = bandStart(d, row / 4); j < upperEnd(d, row / 4); j++) { storeRow(d, row, j, vec4f()); }
   var weight = 0.0;
   var found = vec2f();
-  if (row < d.rows && (table[d.first + row] & FIXED) == 0) {
+  if (work[at(d, WEIGHT, row)] != 0) {
     found = measureRow(d, row);
     weight = select(-1, 1 / found.y, isValid(found.y) && found.y > 1e-35);
   }

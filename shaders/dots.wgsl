@@ -5,11 +5,10 @@ struct Parameters {
   length: u32,
   tiles: u32,
   pairs: u32,
-  // How many pairs earlier dispatches took.
-  done: u32,
   a: u32,
   b: u32,
-  // The places of each pair, in x and y.
+  // For each pair, the places of its vectors and then those of their results.
+  @align(16)
   places: array<vec4u, TERMS / 2>,
 }
 
@@ -18,7 +17,7 @@ struct Parameters {
 @group(0) @binding(2) var<storage> blockOfA: array<vec4f>;
 @group(0) @binding(3) var<storage> blockOfB: array<vec4f>;
 @group(0) @binding(4) var<storage, read_write> tileSums: array<vec4f>;
-@group(0) @binding(5) var<storage, read_write> totals: array<vec4f>;
+@group(0) @binding(5) var<storage, read_write> totals: array<vec2f>;
 
 var<workgroup> partials: array<vec4f, GROUP>;
 
@@ -61,5 +60,7 @@ fn total(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: v
   var sum = vec4f();
   for (var tile = member; tile < parameters.tiles; tile += GROUP) { sum += tileSums[pair * parameters.tiles + tile]; }
   sum = groupSum(member, sum);
-  if (member == 0) { totals[parameters.done + pair] = sum; }
+  if (member > 0) { return; }
+  totals[parameters.places[pair].z] = sum.xy;
+  totals[parameters.places[pair].w] = sum.zw;
 }

@@ -1,17 +1,17 @@
 // Solves with the factors, for a Newton step or for the product R_i v + A_i^-1 B_i v. Each lane keeps to the same
 // rows in every loop here, so only `substitute` needs barriers.
 
-@group(0) @binding(7) var<storage> vectors: array<f32>;
+@group(0) @binding(11) var<storage> vectors: array<f32>;
 
 fn vectorAt(d: Subdomain, i: u32) -> f32 {
-  return vectors[parameters.offset + (table[d.first + i] & ~(FIXED | BORDER))];
+  return vectors[parameters.offset + globalOf(d, i)];
 }
 
 // DIRECTION = B_i v
 fn beginProduct(d: Subdomain) {
   for (var i = lane; i < 4 * blockCount(d); i += LANES) {
     var sum = 0.0;
-    if (i < d.rows && (table[d.first + i] & BORDER) != 0) {
+    if (i < d.rows && (roleOf(d, i) & BORDER) != 0) {
       for (var k = 0u; k < d.width; k++) {
         let column = columnAt(d, i, k);
         if (column >= d.rows) { sum += jacobian[entryAt(d, i, k)] * vectorAt(d, column); }
@@ -51,7 +51,7 @@ fn noiseAt(d: Subdomain, i: u32) -> f32 {
 fn beginStep(d: Subdomain, before: Status) -> Status {
   var status = before;
   weighVanishingRows(d);
-  // The counts of undefined rows in F64 and in F32, then the largest residual and noise.
+  // The counts of undefined rows in F and in F32, then the largest residual and noise.
   var found = vec4f();
   for (var i = lane; i < 4 * blockCount(d); i += LANES) {
     let weight = abs(work[at(d, WEIGHT, i)]);

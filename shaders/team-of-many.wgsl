@@ -1,36 +1,14 @@
-// One workgroup per subdomain: the shape for hardware.
-
-var<workgroup> sharedStatus: Status;
-var<workgroup> partials: array<vec4f, LANES>;
+// One workgroup of LANES per subdomain: the shape for hardware. The kernel supplies `run`.
 
 fn synchronize() {
   storageBarrier();
   workgroupBarrier();
 }
 
-fn loadStatus(s: u32) -> Status {
-  if (lane == 0) { sharedStatus = statuses[s]; }
-  return workgroupUniformLoad(&sharedStatus);
-}
-
-// The team's sums of x and y, and its maxima of z and w.
-fn reduce(mine: vec4f) -> vec4f {
-  partials[lane] = mine;
-  for (var half = LANES / 2; half > 0; half /= 2) {
-    workgroupBarrier();
-    if (lane < half) {
-      let a = partials[lane];
-      let b = partials[lane + half];
-      partials[lane] = vec4f(a.xy + b.xy, max(a.zw, b.zw));
-    }
-  }
-  return workgroupUniformLoad(&partials[0]);
-}
-
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u,
     @builtin(local_invocation_index) member: u32) {
   lane = member;
-  let s = groupIndex(group, groups);
-  if (s < parameters.count) { run(s, subdomains[s]); }
+  let s = parameters.firstSubdomain + groupIndex(group, groups);
+  if (s < parameters.endSubdomain) { run(s, subdomains[s]); }
 }

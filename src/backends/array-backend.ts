@@ -1,7 +1,6 @@
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Vector, VectorSpace } from "../linalg/vector-space.js";
 import type { BackendInfo, LocalRequest, Scaling } from "./backend.js";
-import type { Communicator } from "./communicator.js";
 
 /**
  * The whole problem in float64, on the CPU. Every fine array passed in must come from `allocate`. Results have zeros
@@ -22,8 +21,6 @@ export interface Host {
   prolong(z: Float64Array, base: Float64Array | undefined, out: Float64Array): void;
   /** P0^T J P0, as last linearised. The pattern is the same object's for as long as the coarse space is. */
   coarseJacobian(): SparseMatrix;
-  /** P0^T J, as last linearised, for a device to copy. Its pattern too is constant. */
-  coarseCoupling(): SparseMatrix;
 }
 
 export interface LocalOutcome {
@@ -62,7 +59,6 @@ export interface ArrayBackend {
   setScaling(scaling: Scaling): void;
   /** Reads the element sets' data and uniforms again. */
   refresh(): void;
-  audit?(u: Float64Array, ranks: Communicator): Promise<void>;
   info(): BackendInfo;
   dispose(): Promise<void>;
 }

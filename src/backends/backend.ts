@@ -42,7 +42,10 @@ export interface States {
   /** out = a + factor * b */
   addScaled(a: State, factor: number, b: State, out: State): void;
   norms(state: State): Promise<Norms>;
-  /** Evaluates a formula, in the syntax of problem files, at each unknown. */
+  /**
+   * Evaluates a short formula at each unknown. It has the syntax of problem files, but no function beyond `sqrt` and
+   * whole powers, and reads four states at most.
+   */
   map(formula: string, operands: Operands, out: State): void;
   /** Per field, the totals of a formula over the unknowns at which `where` holds. */
   totals(formula: string, operands: Operands, where?: string): Promise<Totals[]>;
@@ -70,6 +73,8 @@ export interface Equations {
    * scales, has more than e. It is infinite where F is undefined.
    */
   backwardError(at: Linearization): Promise<{ error: number; unknown: number }>;
+  /** Present where F is found in two floats: the same error, from the state's residual in float64 on the host. */
+  float64BackwardError?(at: Linearization): Promise<number>;
   /** J(u), for a set-up, in the order of `unknownPattern`. It lasts until the next call, and voids local factors. */
   jacobian(u: State): Promise<SparseMatrix>;
   /** Gives u its boundary values, and returns whether it jumped. A coarse space's rule can spread the jump. */
@@ -79,7 +84,7 @@ export interface Equations {
   update(states: readonly State[]): Promise<void>;
 }
 
-/** P0^T J at one state. A back end keeps only the latest, and using an earlier one throws. */
+/** P0^T J at one state. Any later linearisation voids it, and using it then may throw. */
 export interface Projection {
   /** P0^T J P0. Its pattern is the same object's every time. */
   galerkin(): Promise<SparseMatrix>;
@@ -154,7 +159,7 @@ export interface BackendInfo {
   backend: BackendName;
   /** The GPU, or the software that stands in for one. */
   adapter?: { name: string; software: boolean };
-  /** The precision of local factors and Krylov vectors. Residuals and answers are always float64. */
+  /** The precision of local factors and Krylov vectors. Answers are float64, and confirmed in float64. */
   precision: "float32" | "float64";
   threads?: number;
   /** The gpu.js mode that really ran. */
@@ -176,11 +181,9 @@ export interface Backend {
   readonly subdomains: LocalSolves;
   readonly vectors: VectorSpace;
   /** Sets P0, in place of any before. */
-  useCoarseSpace(space: CoarseSpace): CoarseTransfers;
+  useCoarseSpace(space: CoarseSpace): Promise<CoarseTransfers>;
   /** Must come before any other work. New `fields` void all vectors, local factors and projections. */
   setScaling(scaling: Scaling): void;
-  /** On a GPU: repeats some work near u on the CPU, and throws if the two disagree. It voids what `setScaling` does. */
-  audit?(u: State): Promise<void>;
   info(): BackendInfo;
   dispose(): Promise<void>;
 }
@@ -190,7 +193,14 @@ export interface BackendOptions {
   readonly threads?: number;
   /** Part of a WebGPU adapter's name. */
   readonly adapter?: string;
-  /** What `cpu` factors in. It chooses by size if this is unset. */
+  /** No software adapter will do. */
+  readonly hardwareOnly?: boolean;
+  /** The most device memory to take, in GB. */
+  readonly gpuMemory?: number;
+  readonly signal?: AbortSignal;
+  /** Hears where a back end departs from what was asked. */
+  readonly note?: (text: string) => void;
+  /** What `cpu` factors in; it chooses by size if this is unset. With float64, `webgpu` takes the host's residuals. */
   readonly precision?: "float32" | "float64";
   /** The unknowns of the whole problem, where the System is one rank's part of it. */
   readonly wholeSize?: number;

@@ -1,6 +1,6 @@
 import { messageOf } from "../common/errors.js";
 import type { Platform, Thread } from "./platform.js";
-import { BROWSER_ADAPTERS } from "./webgpu/browser-adapters.js";
+import { BROWSER_ADAPTERS } from "./webgpu/device/browser-adapters.js";
 
 function startWorker(source: string, message: unknown): Thread {
   const script = new Blob([`onmessage = (event) => (${source})(event.data);`], { type: "text/javascript" });

@@ -24,7 +24,7 @@ function cpuDevice({ cores }: Platform): Device {
 }
 
 async function webGpuDevices(platform: Platform): Promise<Device[]> {
-  const { listWebGpuAdapters } = await import("./webgpu/adapters.js");
+  const { listWebGpuAdapters } = await import("./webgpu/device/adapters.js");
   const { available, unavailable } = await listWebGpuAdapters(platform);
   return [
     ...available.map(({ name, software }): Device => ({ backend: "webgpu", name, available: true, software })),

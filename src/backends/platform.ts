@@ -23,6 +23,8 @@ export interface Platform {
   startThread?(source: string, message: unknown): Thread;
   /** Where WebGPU adapters may be found, best first. */
   readonly adapterSources?: readonly AdapterSource[];
+  /** One for each GPU, where those above may not reach them all. It gives the same objects each time. */
+  furtherAdapterSources?(): Promise<readonly AdapterSource[]>;
   /** Gives the exports of the optional package gpu.js. */
   loadGpuJs?(): Promise<unknown>;
   /** False where it is plain, without loading any driver, that there is no hardware GPU. */

@@ -3,7 +3,6 @@ import type { Decomposition } from "../decomposition/decomposition.js";
 import type { BackendChoice } from "../problem/problem.js";
 import type { System } from "../problem/system.js";
 import type { ArrayBackend } from "./array-backend.js";
-import { audited } from "./audit.js";
 import type { BackendName, BackendOptions } from "./backend.js";
 import { createCpuBackend } from "./cpu/index.js";
 import type { Platform } from "./platform.js";
@@ -13,7 +12,8 @@ import { createReferenceBackend } from "./reference/index.js";
 export interface Candidate {
   readonly name: BackendName;
   readonly why: string;
-  readonly precision?: BackendOptions["precision"];
+  /** For `webgpu`, the GPU that it must run on. */
+  readonly hardware?: string;
 }
 
 /**
@@ -47,7 +47,7 @@ async function choose(unknowns: number, options: BackendOptions): Promise<Candid
   const { platform } = options;
   if (platform.mayHaveGpu?.() === false) return onCpu("there is no hardware GPU");
   if (unknowns < (platform.gpuFrom ?? GPU_FROM)) return onCpu("the problem is too small to gain from a GPU");
-  const { listWebGpuAdapters } = await import("./webgpu/adapters.js");
+  const { listWebGpuAdapters } = await import("./webgpu/device/adapters.js");
   const [gpu] = (await listWebGpuAdapters(platform, true)).available;
   if (gpu) return { name: "webgpu", why: `${gpu.name} is a hardware GPU, and the problem is large enough to gain` };
   return weighGpuJs(options).catch((error: unknown) => onCpu(`WebGPU offers no hardware GPU, and ${messageOf(error)}`));
@@ -69,6 +69,7 @@ export async function candidates(choice: BackendChoice, system: System, options:
   return [best, ...fallbacks.map((name) => ({ name, why: "the ones before it could not be used" }))];
 }
 
+/** A back end whose states are on the host. */
 export async function createBackend(
   name: BackendName,
   system: System,
@@ -79,11 +80,11 @@ export async function createBackend(
   if (name === "cpu") return createCpuBackend(system, parts, options);
   const create =
     name === "webgpu"
-      ? (await import("./webgpu/index.js")).createWebGpuBackend
+      ? (await import("./webgpu/hosted.js")).createHostedBackend
       : (await import("./gpujs/index.js")).createGpuJsBackend;
-  const base = await createCpuBackend(system, parts, { ...options, standby: true });
+  const base = await createCpuBackend(system, parts, { ...options, precision: undefined, standby: true });
   try {
-    return audited(system, await create(system, parts, options, base), base, options);
+    return await create(system, parts, options, base);
   } catch (error) {
     await base.dispose();
     throw error;

@@ -48,6 +48,10 @@ export function everything(parts: Decomposition): Share {
     confine: () => undefined,
     async open(name, formulation, options): Promise<Backend> {
       const { system } = formulation;
+      if (name === "webgpu" && options.precision !== "float64") {
+        const onDevice = await (await import("./webgpu/index.js")).createWebGpuBackend(formulation, parts, options);
+        if (onDevice) return onDevice;
+      }
       return residentBackend(await createBackend(name, system, parts, options), formulation, wholeOf(system));
     },
     mostOverlapping: () => largest(countListings(parts)),

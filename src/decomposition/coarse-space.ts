@@ -1,12 +1,30 @@
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Window } from "./window.js";
 
+/** One axis of a grid of hats. */
+export interface HatAxis {
+  /** The fine nodes that the coarse lines pass through. */
+  readonly lines: readonly number[];
+  /** For each fine node, the last line not past it, and the weight of the next line. */
+  readonly below: Int32Array;
+  readonly weights: Float64Array;
+}
+
+/** Multilinear hats on a lattice, always along three axes. */
+export interface Hats {
+  readonly axes: readonly HatAxis[];
+  /** For each crossing of the lines and each field, with x fastest, its coarse unknown, or -1 at a fixed unknown. */
+  readonly columnOf: Int32Array;
+}
+
 /** The coarse level: a few functions per subdomain, each within one field. */
 export interface CoarseSpace {
   /** P0, with a row per unknown. The rows of fixed unknowns are empty, and no column is. */
   readonly prolongation: SparseMatrix<Float32Array>;
   /** P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used. */
   prolongationOn?(window: Window, fixed: Uint8Array): SparseMatrix<Float32Array>;
+  /** Where P0 is made of these, it can be computed and need not be built. */
+  readonly hats?: Hats;
   /** The field of each coarse unknown. */
   readonly fields: Int32Array;
   /**

@@ -13,6 +13,8 @@ export interface Decomposition {
   readonly sizes: Int32Array;
   /** Per subdomain, the largest distance in its order between two neighbours that it solves for. */
   readonly bandwidths: Int32Array;
+  /** Per subdomain, the first of which it is a translate on the lattice, with its halo and what it owns; or itself. */
+  readonly models: Int32Array;
   /** Per node, the subdomain whose value it takes; -1 for a node that another process owns. */
   readonly owner: Int32Array;
 }

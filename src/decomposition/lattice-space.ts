@@ -3,16 +3,8 @@ import { once } from "../common/once.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
-import type { CoarseSpace } from "./coarse-space.js";
+import type { CoarseSpace, HatAxis } from "./coarse-space.js";
 import type { Window } from "./window.js";
-
-interface Axis {
-  /** The fine nodes that the coarse lines pass through. */
-  readonly lines: readonly number[];
-  /** For each fine node, the last line not past it, and the weight of the next line. */
-  readonly below: Int32Array;
-  readonly weights: Float64Array;
-}
 
 /**
  * Multilinear hats on a grid of `coarseCells` whose lines are the cuts between that many blocks. Every node of a
@@ -47,6 +39,7 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
       return prolongation();
     },
     prolongationOn,
+    hats: { axes, columnOf },
     fields: Int32Array.from(fields),
     addLift(jump: Float64Array, u: Float64Array): void {
       forEachStretch(axes, whole, fieldCount, fixedUnknownOf, (stretch) => liftStretch(stretch, fixed, jump, u));
@@ -54,7 +47,7 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
   };
 }
 
-function coarseAxis(lattice: Lattice, axis: number, coarseCells: number): Axis {
+function coarseAxis(lattice: Lattice, axis: number, coarseCells: number): HatAxis {
   const count = lattice.counts[axis] ?? 1;
   const cells = cellCounts(lattice)[axis] ?? 1;
   const lines = [...new Set([...blockStarts(cells, Math.min(cells, coarseCells)), count - 1])];
@@ -87,7 +80,7 @@ interface Stretch {
 function hatRows(
   fixed: Uint8Array,
   fields: number,
-  axes: Axis[],
+  axes: HatAxis[],
   window: Window,
   columnOf: Int32Array,
 ): Omit<SparseMatrix<Float32Array>, "width"> {
@@ -101,7 +94,7 @@ function hatRows(
 }
 
 function forEachStretch(
-  [x, y, z]: Axis[],
+  [x, y, z]: HatAxis[],
   window: Window,
   fields: number,
   columnOf: Int32Array,

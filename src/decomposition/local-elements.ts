@@ -1,7 +1,16 @@
+import { once } from "../common/once.js";
 import { accumulate, type Pattern } from "../linalg/sparse.js";
 import type { Layout } from "../problem/layout.js";
 import type { ElementSet, System } from "../problem/system.js";
-import type { Decomposition } from "./decomposition.js";
+import { type Decomposition, nodesOf } from "./decomposition.js";
+import { LatticeElements } from "./lattice-elements.js";
+
+/** One set's elements with a node that a subdomain solves for. Their other nodes are all in its halo. */
+export interface LocalElements {
+  of(subdomain: number): Int32Array;
+  /** Present where each subdomain's elements are its model's, with this much added to their numbers. */
+  shiftOf?(subdomain: number): number;
+}
 
 /** For each node, the subdomains that solve for it. */
 function memberships(parts: Decomposition, nodeCount: number): Pattern {
@@ -35,18 +44,46 @@ function distribute(
       }
 }
 
-/**
- * For each element set, a row per subdomain: the elements, in rising order, with a node that it solves for.
- * Their other nodes are all in its halo.
- */
-export function localElements(system: System, parts: Decomposition): Pattern[] {
-  const members = memberships(parts, system.nodeCount);
-  return system.sets.map((set) => {
-    const starts = new Int32Array(parts.count + 1);
-    distribute(set, members, starts.subarray(1));
-    const columns = new Int32Array(accumulate(starts)[parts.count]);
-    distribute(set, members, starts.slice(), columns);
-    return { starts, columns };
+function bySearch(set: ElementSet, parts: Decomposition, members: Pattern): LocalElements {
+  const starts = new Int32Array(parts.count + 1);
+  distribute(set, members, starts.subarray(1));
+  const columns = new Int32Array(accumulate(starts)[parts.count]);
+  distribute(set, members, starts.slice(), columns);
+  return { of: (s) => columns.subarray(starts[s], starts[s + 1]) };
+}
+
+/** `solver` is room for the last subdomain that solved for each node. */
+function byTranslation(
+  { nodes, arity }: ElementSet,
+  parts: Decomposition,
+  lattice: LatticeElements,
+  solver: Int32Array,
+): LocalElements {
+  const rankOf = (s: number): number => lattice.rank(parts.nodes[parts.starts[s]]);
+  return {
+    of(s): Int32Array {
+      const own = nodesOf(parts, s);
+      for (let k = 0; k < parts.sizes[s]; k++) solver[own[k]] = s + 1;
+      const touches = (element: number): boolean => {
+        for (let k = element * arity; k < (element + 1) * arity; k++) if (solver[nodes[k]] === s + 1) return true;
+        return false;
+      };
+      return own
+        .map((node) => lattice.at(node))
+        .filter((element) => element >= 0 && touches(element))
+        .sort();
+    },
+    shiftOf: (s) => rankOf(s) - rankOf(parts.models[s]),
+  };
+}
+
+/** For each element set. On a box this takes no pass over the subdomains, but for sets that cover only part of it. */
+export function localElements({ sets, lattice, nodeCount }: System, parts: Decomposition): LocalElements[] {
+  const members = once(() => memberships(parts, nodeCount));
+  const solver = once(() => new Int32Array(nodeCount));
+  return sets.map((set) => {
+    const regular = lattice && LatticeElements.find(set, lattice);
+    return regular ? byTranslation(set, parts, regular, solver()) : bySearch(set, parts, members());
   });
 }
 

@@ -28,17 +28,19 @@ export function decompose(
   const starts = new Int32Array(count + 1);
   const sizes = new Int32Array(count);
   const bandwidths = new Int32Array(count);
+  const models = new Int32Array(count);
   const list = new Int32Array(nodeCount);
   const slots = new Int32Array(nodeCount);
   const extent = { total: 0, bandwidth: 0 };
-  const models = new Map<string | undefined, number>();
+  const modelOfShape = new Map<string | undefined, number>();
   let nodes = new Int32Array(4 * nodeCount);
   for (let s = 0; s < count; s++) {
     const { size, shape } = listNodes(s, list);
-    const model = models.get(shape);
+    const model = modelOfShape.get(shape);
+    models[s] = model ?? s;
     if (model === undefined) {
       addHalo(neighbours, list, size, slots, starts[s] + 1, extent);
-      if (shape) models.set(shape, s);
+      if (shape) modelOfShape.set(shape, s);
     } else {
       extent.total = starts[model + 1] - starts[model];
       extent.bandwidth = bandwidths[model];
@@ -50,7 +52,7 @@ export function decompose(
     if (starts[s + 1] > nodes.length) nodes = enlarged(nodes, 2 * starts[s + 1]);
     nodes.set(list.subarray(0, extent.total), starts[s]);
   }
-  return { count, starts, nodes: nodes.subarray(0, starts[count]), sizes, bandwidths, owner };
+  return { count, starts, nodes: nodes.subarray(0, starts[count]), sizes, bandwidths, models, owner };
 }
 
 /** Appends the halo, and measures the band. A listed node's slot is `base` plus its place; older slots are lower. */
@@ -92,10 +94,11 @@ function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap:
     let corner = 0;
     let shape = "";
     const axes = strides.map((stride, axis) => {
-      const from = Math.max(0, (Math.floor(lowest[subdomain] / stride) % counts[axis]) - overlap);
-      const to = Math.min(counts[axis], (Math.floor(highest[subdomain] / stride) % counts[axis]) + overlap + 1);
+      const low = Math.floor(lowest[subdomain] / stride) % counts[axis];
+      const high = (Math.floor(highest[subdomain] / stride) % counts[axis]) + 1;
+      const [from, to] = [Math.max(0, low - overlap), Math.min(counts[axis], high + overlap)];
       corner += from * stride;
-      shape += `${Math.min(from, REACH)} ${to - from} ${Math.min(counts[axis] - to, REACH)},`;
+      shape += `${Math.min(from, REACH)} ${low - from} ${high - low} ${to - high} ${Math.min(counts[axis] - to, REACH)},`;
       return { stride, length: to - from };
     });
     return {

@@ -52,6 +52,8 @@ export interface SolverSettings {
   backend?: BackendChoice;
   /** Part of a WebGPU adapter's name. */
   adapter?: string;
+  /** The most memory to take on a GPU, in GB. WebGPU does not tell how much there is, and the default is 4. */
+  gpuMemory?: number;
   method?: Method;
   levels?: 1 | 2;
   /** "adaptive" uses every economy and safeguard; "paper" runs the method as printed. */

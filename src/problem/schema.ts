@@ -30,6 +30,7 @@ const isCounts = (input: unknown): boolean =>
 export const SETTINGS: Readonly<Record<string, v.GenericSchema>> = {
   backend: choice(BACKENDS),
   adapter: text,
+  gpuMemory: positive,
   method: choice(METHODS),
   levels: choice([1, 2]),
   strategy: choice(["adaptive", "paper"]),

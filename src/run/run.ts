@@ -66,7 +66,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       method: settings.method,
       levels: settings.levels,
       strategy: settings.strategy,
-      ...space.backend.info(),
+      ...session.info(),
       backendReason: session.placement.backends[0].why,
       mesh: {
         nodes: geometry ? nodeCount(geometry.mesh) : system.nodeCount,

@@ -64,7 +64,8 @@ export class Driver {
     const { stepLengths, here, evaluator } = this;
     const { fall, rate, stepsSinceBest } = this.watch;
     const progress = { steps: stepLengths.length, stepLengths, fall, rate, stepsSinceBest, ...this.lastStep };
-    return { scheme: evaluator.scheme, backward: here.backward, ...this.situation, ...progress };
+    const inTwoFloats = this.space.backend.equations.float64BackwardError !== undefined;
+    return { scheme: evaluator.scheme, backward: here.backward, inTwoFloats, ...this.situation, ...progress };
   }
 
   async run({ u, origin, nearSide }: Start): Promise<verdicts.Verdict> {
@@ -78,11 +79,12 @@ export class Driver {
     let verdict: verdicts.Verdict | undefined;
     while (!verdict || (verdict === "rounding" && (await this.excuseNegligibleFields())))
       verdict = verdicts.judgeIterate(this.evidence, controls) ?? (await this.advance());
-    if (verdict !== "converged") return verdict;
     space.clock.enter("residuals");
-    return verdicts.confirm(controls, {
+    const { equations } = space.backend;
+    return verdicts.conclude(verdict, this.evidence, controls, {
       isBalanced: (tolerance, thorough) => isBalanced(space, u, tolerance, thorough),
-      crossesPole: async () => nearSide !== undefined && space.backend.equations.crossesPole(nearSide, u),
+      crossesPole: async () => nearSide !== undefined && equations.crossesPole(nearSide, u),
+      float64Backward: async () => (await equations.float64BackwardError?.(this.here.at)) ?? this.here.backward,
     });
   }
 

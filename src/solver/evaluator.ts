@@ -9,7 +9,7 @@ import type { Workspace } from "./workspace.js";
 /** An iterate's residual and size. Its states are the evaluator's, and last until it is next used. */
 interface Survey {
   readonly at: Iterate;
-  /** The float64 residual's backward error. It is infinite where F is undefined, and C is then not evaluated. */
+  /** The residual's backward error. It is infinite where F is undefined, and C is then not evaluated. */
   readonly backward: number;
   readonly peaks: Float64Array;
   /** Whether the Jacobians are those of the iterate before. */

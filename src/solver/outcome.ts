@@ -28,7 +28,7 @@ export interface StepRecord {
   /** ls^in and ls^min: the most and the fewest Newton steps of a subdomain. */
   localMax: number;
   localMin: number;
-  /** After the step, the largest float64 residual, relative to the size of the terms in its equation. */
+  /** After the step, the largest residual, relative to the size of the terms in its equation. */
   residual: number;
   /** After the step, the estimated relative error of the worst field. */
   error: number;

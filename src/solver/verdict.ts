@@ -3,18 +3,22 @@ import type { Scheme } from "./method.js";
 import type { Controls, StopReason } from "./outcome.js";
 
 /**
- * How an iteration ended. Two kinds of answer call for another: `unconfirmed`, where a loose solve's residuals do not
- * balance, and `beyond-pole`, where a divisor has changed sign on the way.
+ * An answer to go on from: a loose solve whose residuals do not balance is `unconfirmed`, and one that has got as far
+ * as two floats can take it is `imprecise`.
  */
-export type Verdict = Exclude<StopReason, "aborted"> | "unconfirmed" | "beyond-pole";
+export type Unfinished = "unconfirmed" | "imprecise";
+
+/** How an iteration ended. `beyond-pole`, where a divisor has changed sign on the way, calls for another answer. */
+export type Verdict = Exclude<StopReason, "aborted"> | Unfinished | "beyond-pole";
 
 /** What is known of an iterate. Sizes are the largest over the fields, each relative to its field. */
 export interface Evidence {
   readonly scheme: Pick<Scheme, "step" | "merit">;
   /** The outer steps that led here. */
   readonly steps: number;
-  /** The float64 residual's backward error. */
+  /** The residual's backward error, and whether that residual is in two floats rather than float64. */
   readonly backward: number;
+  readonly inTwoFloats?: boolean;
   /** The correction's size, and its norm over the first iterate's. */
   readonly size: number;
   readonly fall: number;
@@ -36,6 +40,8 @@ export interface Checks {
   /** As in balance.ts. */
   isBalanced(tolerance: number, thorough: boolean): Promise<boolean>;
   crossesPole(): Promise<boolean>;
+  /** Asked only where the residual is in two floats. */
+  float64Backward(): Promise<number>;
 }
 
 export const DEFAULT_TOLERANCE = 1e-8;
@@ -52,13 +58,22 @@ const [CREEP, MOST_CREEPING] = [0.05, 5];
 /** A relative shift of a field that stands well clear of rounding. */
 const CLEAR_SHIFT = 1e-6;
 
+/** Two floats hold 14 digits, so their word on a tolerance below the first is not taken. They hand over at the second. */
+const [TIGHTEST_IN_TWO_FLOATS, HAND_OVER] = [1e-12, 1e-10];
+/** A failure at a backward error below this may be the fault of two floats. */
+const NEAR_ROUNDING = 1e-9;
+
+export function isUnfinished(verdict: Verdict): verdict is Unfinished {
+  return verdict === "unconfirmed" || verdict === "imprecise";
+}
+
 /** The error, from the correction. After a full Newton step it is below that step, however noisy the correction is. */
 export function estimateError({ scheme, steps, size, amplification, rate, fullStep }: Evidence): number {
   if (scheme.step === "fixed-point") return (SAFETY * size) / (steps < 3 || rate >= 1 ? 1e-6 : 1 - rate);
   return SAFETY * Math.min(amplification * size, Math.max(fullStep ?? Number.POSITIVE_INFINITY, size));
 }
 
-/** An estimate counts only if the float64 residual is as small as that error implies. */
+/** An estimate counts only if the residual is as small as that error implies. */
 function residualAgrees(error: number, { backward }: Evidence, { tolerance }: Controls): boolean {
   return backward <= Math.min(10 * tolerance, 100 * error + ROUNDING);
 }
@@ -72,6 +87,10 @@ function isAccurate(evidence: Evidence, controls: Controls): boolean {
   return (
     (satisfied ?? error <= controls.tolerance * (asInPaper ? 100 : 1)) && residualAgrees(error, evidence, controls)
   );
+}
+
+function isTooTight({ inTwoFloats }: Evidence, { tolerance }: Controls): boolean {
+  return inTwoFloats === true && tolerance < TIGHTEST_IN_TWO_FLOATS;
 }
 
 function hasStalled({ scheme, stepsSinceBest, stepLengths }: Evidence, controls: Controls): boolean {
@@ -91,6 +110,7 @@ export function judgeIterate(evidence: Evidence, controls: Controls): Verdict | 
   const { backward, size, fall, scheme, steps, stepsSinceBest } = evidence;
   if (!Number.isFinite(backward)) return "undefined-residual";
   if (isAccurate(evidence, controls)) return "converged";
+  if (isTooTight(evidence, controls) && isAccurate(evidence, { ...controls, tolerance: HAND_OVER })) return "imprecise";
   if (!Number.isFinite(size) || fall > RUNAWAY) return "diverged";
   if (isAtRounding(evidence) && stepsSinceBest >= (scheme.step === "newton" ? 3 : PATIENCE[scheme.step]))
     return "rounding";
@@ -117,11 +137,32 @@ export function judgeDeadEnd(evidence: Evidence, controls: Controls): Verdict {
   return isAtRounding(evidence) ? "rounding" : controls.lineSearch ? "stalled" : "diverged";
 }
 
-/** The last word on an iterate that was judged to have converged. */
-export async function confirm({ tolerance, strategy, provisional }: Controls, checks: Checks): Promise<Verdict> {
+async function confirm({ tolerance, strategy, provisional }: Controls, checks: Checks): Promise<Verdict> {
   // A loose solve can end before GMRES has seen the slowest part of the error.
   const loose = tolerance > DEFAULT_TOLERANCE && strategy === "adaptive" && !provisional;
   if (loose && !(await checks.isBalanced(tolerance, true))) return "unconfirmed";
   if (!(await checks.isBalanced(Math.max(tolerance, CLEAR_SHIFT), false))) return "rounding";
   return (await checks.crossesPole()) ? "beyond-pole" : "converged";
+}
+
+/** Whether a verdict that was reached in two floats would stand in float64. */
+async function stands(verdict: Verdict, evidence: Evidence, controls: Controls, checks: Checks): Promise<boolean> {
+  const { backward } = evidence;
+  if (verdict === "undefined-residual") return !Number.isFinite(await checks.float64Backward());
+  if (verdict === "rounding" || verdict === "stalled" || verdict === "diverged") return backward > NEAR_ROUNDING;
+  if (verdict !== "converged" && verdict !== "beyond-pole") return true;
+  const allowed = Math.min(10 * controls.tolerance, 1.1 * backward + ROUNDING);
+  return !isTooTight(evidence, controls) && (await checks.float64Backward()) <= allowed;
+}
+
+/** The last word on an iteration that has ended. */
+export async function conclude(
+  ending: Verdict,
+  evidence: Evidence,
+  controls: Controls,
+  checks: Checks,
+): Promise<Verdict> {
+  const verdict = ending === "converged" ? await confirm(controls, checks) : ending;
+  if (!evidence.inTwoFloats || controls.provisional) return verdict;
+  return (await stands(verdict, evidence, controls, checks)) ? verdict : "imprecise";
 }

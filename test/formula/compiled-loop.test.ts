@@ -37,7 +37,8 @@ test.each(OPERATION_NAMES)("compiled, %s gives what the interpreter does", (op) 
   const [compiled, plain] = [compileLoop(single(op)), new Interpreter(single(op))];
   const check = (rows) => {
     const [[actual], [expected]] = [results(compiled, rows), results(plain, rows)];
-    if (!isElementary(op) && op !== "pow") return expect(actual).toEqual(expected);
+    // Formulas give the sign of a zero no meaning.
+    if (!isElementary(op) && op !== "pow") return expect(actual.map((x) => x + 0)).toEqual(expected.map((x) => x + 0));
     for (const [k, value] of expected.entries()) {
       // A power is exp(y log x), whose error grows with the exponent.
       const roundings = op === "pow" ? 4 * (1 + Math.abs(Math.log(Math.abs(value)))) : 4;

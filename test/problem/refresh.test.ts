@@ -1,5 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { COMPILED_FROM } from "../../src/formula/evaluator.js";
+import { VARIES } from "../../src/formula/graph.js";
 import { elementCount, elementsTouching, SetAssembler } from "../../src/problem/assemble.js";
 import { Term } from "../../src/problem/term.js";
 import { difference, modelOf, noise, peak } from "../support/problems.js";
@@ -54,7 +55,7 @@ test("a parameter that reaches no data has only the uniforms and the loads' copy
   const evaluate = vi.spyOn(Term.prototype, "evaluate");
   refreshWith(model, "c", 0.5);
   const computed = evaluate.mock.calls.flatMap(([exprs]) =>
-    exprs.filter(({ op }) => op !== "uniform" && op !== "data"),
+    exprs.filter(({ op, varies }) => varies > VARIES.uniform && op !== "data"),
   );
   evaluate.mockRestore();
   expect(computed).toEqual([]);

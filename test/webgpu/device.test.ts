@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { openGpu } from "../../src/backends/webgpu/adapters.js";
+import { openGpu } from "../../src/backends/webgpu/device/adapters.js";
+import { Queue } from "../../src/backends/webgpu/device/queue.js";
 import { createWebGpuBackend, listWebGpuAdapters } from "../../src/backends/webgpu/index.js";
-import { Queue } from "../../src/backends/webgpu/queue.js";
 import { BackendError } from "../../src/common/errors.js";
 import { decompose } from "../../src/decomposition/overlap.js";
 import { partition } from "../../src/decomposition/partition.js";

@@ -3,13 +3,11 @@ import { unknownPattern } from "../../problem/system.js";
 import type { Host } from "../array-backend.js";
 import type { BackendOptions } from "../backend.js";
 import { CoarseBlocks } from "./coarse-blocks.js";
-import { couplingExporter } from "./coupling-export.js";
 import type { Machine } from "./machine.js";
 import { Task } from "./protocol.js";
 
 export class CpuHost implements Host {
   coarse!: CoarseBlocks;
-  private exportCoupling?: () => SparseMatrix;
   private spare?: number;
 
   constructor(
@@ -19,7 +17,6 @@ export class CpuHost implements Host {
 
   setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void {
     this.coarse = new CoarseBlocks(this.machine, prolongation, fields);
-    this.exportCoupling = undefined;
   }
 
   allocate(): Float64Array {
@@ -68,10 +65,5 @@ export class CpuHost implements Host {
 
   coarseJacobian(): SparseMatrix {
     return this.coarse.jacobian();
-  }
-
-  coarseCoupling(): SparseMatrix {
-    this.exportCoupling ??= couplingExporter(this.machine, this.coarse);
-    return this.exportCoupling();
   }
 }

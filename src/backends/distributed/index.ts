@@ -26,7 +26,6 @@ export function distribute(own: ArrayBackend, ranks: Communicator, halo: Halo): 
     restrict: (r) => ranks.sum(own.host.restrict(r)),
     prolong: (z, base, out) => own.host.prolong(z, base, out),
     coarseJacobian: () => sumCoarse(own.host.coarseJacobian()),
-    coarseCoupling: () => own.host.coarseCoupling(),
   };
   const subdomains: Subdomains = {
     async solve(u, request, out): Promise<LocalOutcome> {

@@ -4,6 +4,19 @@ import { exponentOf, larger } from "./units.js";
 /** Columns within this many powers of two of each other share a unit. */
 const SPREAD = 12;
 
+const measured = new WeakMap<Float64Array, { revision: number; exponent: number }>();
+
+/** A column is measured once for each revision. */
+function columnExponents({ data, revisions }: ElementSet): number[] {
+  return data.map((values, column) => {
+    const known = measured.get(values);
+    if (known?.revision === revisions[column]) return known.exponent;
+    const exponent = columnExponent(values);
+    measured.set(values, { revision: revisions[column], exponent });
+    return exponent;
+  });
+}
+
 function columnExponent(values: Float64Array): number {
   let most = 0;
   for (let k = 0; k < values.length; k++) {
@@ -19,7 +32,7 @@ function columnExponent(values: Float64Array): number {
  */
 export function groupData(set: ElementSet): number[] {
   const { data, tables } = set;
-  const exponents = data.map(columnExponent);
+  const exponents = columnExponents(set);
   const groups: number[] = [];
   for (let column = 0; column < (tables ? tables.firstPointColumn + tables.pointColumns : data.length); column++) {
     const near = (other: number): boolean => Math.abs(exponents[other] - exponents[column]) <= SPREAD;
@@ -31,8 +44,8 @@ export function groupData(set: ElementSet): number[] {
 }
 
 /** Per column, the exponent of its group's unit. */
-export function dataExponents({ data }: ElementSet, groups: readonly number[]): number[] {
-  const exponents = data.map(columnExponent);
+export function dataExponents(set: ElementSet, groups: readonly number[]): number[] {
+  const exponents = columnExponents(set);
   for (const [column, group] of groups.entries()) exponents[group] = larger(exponents[group], exponents[column]);
   return groups.map((group) => exponents[group]);
 }

@@ -108,10 +108,10 @@ export function deviceProgram(set: ElementSet, fields: number): DeviceProgram {
 }
 
 /** A kernel's tables in one array: the basis functions, then the seeds, then each unknown's corner and rank. */
-export function packTables({ tables, slots }: ElementSet): Float32Array<ArrayBuffer> {
-  if (!tables) return new Float32Array(0);
+export function packTables({ tables, slots }: ElementSet): Float64Array {
+  if (!tables) return new Float64Array(0);
   const { basis, seeds } = tables;
-  const packed = new Float32Array(basis.length + seeds.length + 2 * slots.length);
+  const packed = new Float64Array(basis.length + seeds.length + 2 * slots.length);
   packed.set(basis);
   packed.set(seeds, basis.length);
   packed.set(

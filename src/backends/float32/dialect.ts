@@ -12,8 +12,9 @@ export interface Dialect {
   flag(test: string): string;
   /** One of the numbers that the host works out. */
   number(index: number): string;
-  /** The element's number in the column, and the entry of `packTables`, that this code gives. */
-  data(column: string): string;
+  /** The element's number in the column that this code gives, in a unit whose exponent can be asked for. */
+  data(column: string, exponent: () => string): string;
+  /** The entry of `packTables` that this code gives. */
   table(index: string): string;
   unknown(index: number): string;
   /** The program's unknown `index`, which is a * p - b * q for the element's unknowns a and b. */

@@ -1,4 +1,6 @@
+import { range } from "../../common/numbers.js";
 import { CHUNK, Interpreter } from "../../formula/interpreter.js";
+import { elementCount } from "../../problem/assemble.js";
 import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
 import type { DeviceProgram } from "./device-program.js";
@@ -14,42 +16,48 @@ const MOST_GRAINS = 16;
  * steps' it does not follow from the operand's size, and a rate such as 1e40 * exp(-E / T) is ordinary only as a whole.
  */
 export class Exponentials {
+  /** The unknowns of the sampled elements, slot after slot. */
+  readonly sampled: Int32Array;
+  private readonly elements: Int32Array;
   private readonly operands: number[];
   private readonly interpreter: Interpreter | undefined;
 
   constructor(
     private readonly set: ElementSet,
     private readonly source: DeviceProgram,
-    private readonly layout: Layout,
+    layout: Layout,
   ) {
     const { steps } = source.program;
     this.operands = steps.filter(({ op }) => op === "exp").map(({ args }) => args[0]);
-    if (this.operands.length > 0)
+    const all = elementCount(set);
+    const count = this.operands.length > 0 ? Math.min(all, CHUNK) : 0;
+    this.elements = range(count).map((k) => Math.floor(((k + 0.5) * all) / count));
+    this.sampled = Int32Array.from(
+      set.slots.flatMap(({ corner, rank }) =>
+        Array.from(this.elements, (element) => layout.first(set.nodes[element * set.arity + corner]) + rank),
+      ),
+    );
+    if (count > 0)
       this.interpreter = new Interpreter({
         steps: steps.slice(0, Math.max(...this.operands) + 1),
         outputs: this.operands,
       });
   }
 
-  /** By the step of its operand, the exponent of each exponential's unit at the state u. */
-  measure(u: Float64Array): Map<number, number> {
-    const { set, layout, interpreter } = this;
+  /** By the step of its operand, the exponent of each exponential's unit, where the sampled unknowns have these values. */
+  measure(values: Float64Array): Map<number, number> {
+    const { set, elements, interpreter } = this;
     if (!interpreter) return new Map();
-    const elements = set.nodes.length / set.arity;
-    const count = Math.min(elements, CHUNK);
+    const count = elements.length;
     const m = this.source.unknowns;
-    const element = (k: number): number => Math.floor(((k + 0.5) * elements) / count);
     const unknown = (k: number, index: number): number => {
-      if (index < m) {
-        const { corner, rank } = set.slots[index];
-        return u[layout.first(set.nodes[element(k) * set.arity + corner]) + rank];
-      }
+      if (index < m) return values[index * count + k];
       const [a, b] = this.source.differences[index - m];
       return unknown(k, a) - unknown(k, b);
     };
     interpreter.run(count, set.uniforms, (leaf, index, out) => {
       if (leaf === "basis") out.fill(set.tables?.basis[index] ?? 0);
-      else for (let k = 0; k < count; k++) out[k] = leaf === "data" ? set.data[index][element(k)] : unknown(k, index);
+      else for (let k = 0; k < count; k++) out[k] = leaf === "data" ? set.data[index][elements[k]] : unknown(k, index);
     });
     return new Map(
       this.operands.map((operand, index) => {

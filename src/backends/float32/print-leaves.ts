@@ -55,8 +55,11 @@ export class LeafPrinter {
     const { tables } = this.set;
     const index =
       tables && column >= tables.firstPointColumn ? `${column} + point * ${tables.pointColumns}` : `${column}`;
-    const unit = this.units.unit(`data ${this.dataGroups[column]}`, (sizes) => sizes.data[column]);
-    return { code: this.units.dialect.data(index), unit };
+    const name = `data ${this.dataGroups[column]}`;
+    const unit = this.units.unit(name, (sizes) => sizes.data[column]);
+    const exponent = (): string =>
+      this.units.number(name, ({ data }) => (Number.isFinite(data[column]) ? data[column] : 0));
+    return { code: this.units.dialect.data(index, exponent), unit };
   }
 
   private tabulated(isSeed: boolean, index: number, tables: KernelTables): Quantity {

@@ -47,7 +47,8 @@ export class DeviceEquations {
     const { units, rounded } = this;
     if (this.dataIsStale) units.measureData();
     this.dataIsStale = false;
-    const numbers = units.choose(u, scales);
+    units.measureState(Float64Array.from(units.sampled, (unknown) => u[unknown]));
+    const numbers = units.choose(scales);
     const unit = (exponent: number): number => (Number.isFinite(exponent) ? 2 ** exponent : 1);
     rounded.fill(0);
     this.sets.forEach((set, k) => {

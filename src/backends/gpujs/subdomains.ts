@@ -1,16 +1,16 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import type { Vector } from "../../linalg/vector-space.js";
 import type { System } from "../../problem/system.js";
-import type { ArrayBackend, LocalOutcome } from "../array-backend.js";
+import type { ArrayBackend, LocalOutcome, Subdomains } from "../array-backend.js";
 import type { Gluing, LocalRequest } from "../backend.js";
-import { ReferenceSubdomains } from "../reference/subdomains.js";
+import { PlainSubdomains } from "../reference/subdomains.js";
 import type { PlainVectors } from "../reference/vectors.js";
 import { BlockProducts } from "./block-products.js";
 import type { Device } from "./device.js";
 import type { DeviceEquations } from "./equations.js";
 
 /** The reference back end's local Newton solves, with their elements and their products on the device. */
-export class GpuJsSubdomains extends ReferenceSubdomains {
+export class GpuJsSubdomains extends PlainSubdomains implements Subdomains {
   private readonly products: Partial<Record<Gluing, BlockProducts>> = {};
   private readonly staging: Float64Array;
   /** Blocks are formed at the first product, as a line search or a fixed-point method asks for none. */
@@ -47,14 +47,14 @@ export class GpuJsSubdomains extends ReferenceSubdomains {
     products[gluing].apply(vectors.values(v), this.scaling.fields, vectors.values(out));
   }
 
-  override coarseProduct(v: Vector): Promise<Float64Array> {
+  coarseProduct(v: Vector): Promise<Float64Array> {
     const { base, staging } = this;
     staging.set(this.vectors.values(v));
     base.vectors.upload(staging, 1, base.vectors.vector(0));
     return base.subdomains.coarseProduct(base.vectors.vector(0));
   }
 
-  override prolong(z: Float64Array, out: Vector): void {
+  prolong(z: Float64Array, out: Vector): void {
     this.base.host.prolong(z, undefined, this.staging);
     this.vectors.values(out).set(this.staging);
   }

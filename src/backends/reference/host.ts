@@ -1,4 +1,4 @@
-import { addProduct, multiply, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
+import { addProduct, multiply, product, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host } from "../array-backend.js";
 import type { Evaluate } from "./equations.js";
@@ -78,12 +78,13 @@ export class ReferenceHost implements Host {
   }
 
   coarseJacobian(): SparseMatrix {
-    const product = multiply(this.coupling, this.prolongation);
-    this.galerkin = { ...(this.galerkin ?? product), values: product.values };
+    const matrix = multiply(this.coupling, this.prolongation);
+    this.galerkin = { ...(this.galerkin ?? matrix), values: matrix.values };
     return this.galerkin;
   }
 
-  coarseCoupling(): SparseMatrix {
-    return this.coupling;
+  /** P0^T J v */
+  coarseProduct(v: Float64Array): Float64Array {
+    return product(this.coupling, v);
   }
 }

@@ -3,7 +3,7 @@ import type { System } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import { plainEquations } from "./equations.js";
 import { ReferenceHost } from "./host.js";
-import { ReferenceSubdomains } from "./subdomains.js";
+import { PlainSubdomains } from "./subdomains.js";
 import { PlainVectors } from "./vectors.js";
 
 /** Plain float64 on one thread. It defines what the other back ends must compute. */
@@ -11,10 +11,15 @@ export function createReferenceBackend(system: System, parts: Decomposition): Ar
   const equations = plainEquations(system);
   const host = new ReferenceHost(system, parts.owner, equations());
   const vectors = new PlainVectors(system.layout.fieldOf);
-  const subdomains = new ReferenceSubdomains(system, parts, equations, host, vectors);
+  const subdomains = new PlainSubdomains(system, parts, equations, host, vectors);
   return {
     host,
-    subdomains,
+    subdomains: {
+      solve: (u, request, out) => subdomains.solve(u, request, out),
+      product: (v, out) => subdomains.product(v, out),
+      coarseProduct: async (v) => host.coarseProduct(vectors.values(v)),
+      prolong: (z, out) => host.prolong(z, undefined, vectors.values(out)),
+    },
     vectors,
     setCoarseSpace: (prolongation) => host.setProlongation(prolongation),
     setScaling(scaling): void {

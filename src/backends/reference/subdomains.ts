@@ -1,5 +1,5 @@
 import { type Decomposition, nodesOf } from "../../decomposition/decomposition.js";
-import { addProduct, product } from "../../linalg/sparse.js";
+import { addProduct } from "../../linalg/sparse.js";
 import type { Vector } from "../../linalg/vector-space.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host, LocalOutcome, Subdomains } from "../array-backend.js";
@@ -31,7 +31,8 @@ function colour(locals: LocalNewton[], parts: Decomposition, nodeCount: number, 
   return groups.map(({ members, solved }) => ({ members, evaluate: equations(solved) }));
 }
 
-export class ReferenceSubdomains implements Subdomains {
+/** The local solves and their products. The coarse transfers are the host's. */
+export class PlainSubdomains implements Pick<Subdomains, "solve" | "product"> {
   scaling!: Scaling;
   gluing: Gluing = "restricted";
   readonly locals: readonly LocalNewton[];
@@ -44,7 +45,7 @@ export class ReferenceSubdomains implements Subdomains {
     system: System,
     parts: Decomposition,
     equations: Equations,
-    private readonly host: Host,
+    host: Host,
     protected readonly vectors: PlainVectors,
     noise?: Float64Array,
   ) {
@@ -101,13 +102,5 @@ export class ReferenceSubdomains implements Subdomains {
       for (let i = 0; i < x.length; i++) x[i] += source[matrix.unknowns[i]];
       matrix.glue(x, this.gluing, target);
     }
-  }
-
-  async coarseProduct(v: Vector): Promise<Float64Array> {
-    return product(this.host.coarseCoupling(), this.vectors.values(v));
-  }
-
-  prolong(z: Float64Array, out: Vector): void {
-    this.host.prolong(z, undefined, this.vectors.values(out));
   }
 }

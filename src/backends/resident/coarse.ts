@@ -3,6 +3,7 @@ import { product, type SparseMatrix } from "../../linalg/sparse.js";
 import type { Formulation } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { CoarseTransfers, Projection } from "../backend.js";
+import { boundaryLift } from "../boundary-values.js";
 import type { Slice } from "./slice.js";
 import type { ResidentStates } from "./states.js";
 
@@ -46,11 +47,6 @@ export function residentTransfers(
     prolong: (z, base, out) => host.prolong(z, base && states.of(base), states.of(out)),
     prolongToVector: (z, out) => subdomains.prolong(z, out),
     sample: async (u) => slice.ranks.sum(product(sampling as SparseMatrix, states.of(u))),
-    liftBoundaryValues(out): void {
-      const lift = new Float64Array(formulation.system.layout.size);
-      formulation.imposeBoundary(lift);
-      space.addBoundaryLift?.(lift);
-      states.write(lift, out);
-    },
+    liftBoundaryValues: (out) => states.write(boundaryLift(formulation, space), out),
   };
 }

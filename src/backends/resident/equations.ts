@@ -1,33 +1,10 @@
-import type { CoarseSpace } from "../../decomposition/coarse-space.js";
 import type { Formulation } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { Equations } from "../backend.js";
+import { imposeBoundary } from "../boundary-values.js";
+import { worstRow } from "../worst-row.js";
 import type { Slice } from "./slice.js";
 import type { ResidentStates } from "./states.js";
-
-function worstRow(residual: Float64Array, magnitude: Float64Array): { error: number; unknown: number } {
-  let [error, unknown] = [0, 0];
-  for (let i = 0; i < residual.length; i++) {
-    const size = Math.abs(residual[i]);
-    if (size <= error * magnitude[i] && size < Number.POSITIVE_INFINITY) continue;
-    if (!Number.isFinite(size)) return { error: Number.POSITIVE_INFINITY, unknown: i };
-    const own = size === 0 ? 0 : size < magnitude[i] ? size / magnitude[i] : 1;
-    if (own > error) [error, unknown] = [own, i];
-  }
-  return { error, unknown };
-}
-
-function imposeBoundary(formulation: Formulation, u: Float64Array, spread?: CoarseSpace): boolean {
-  const { fixed } = formulation.system;
-  const [held, before]: number[][] = [[], []];
-  for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) before[held.push(i) - 1] = u[i];
-  formulation.imposeBoundary(u);
-  if (held.every((i, k) => u[i] === before[k])) return false;
-  const jump = new Float64Array(u.length);
-  for (const [k, i] of held.entries()) jump[i] = u[i] - before[k];
-  spread?.addLift(jump, u);
-  return true;
-}
 
 export function residentEquations(
   arrays: ArrayBackend,

@@ -10,7 +10,6 @@ import { ResidentStates } from "./states.js";
 /** A Backend whose states reside in the host's memory, as the arrays of `arrays`. */
 export function residentBackend(arrays: ArrayBackend, formulation: Formulation, slice: Slice): Backend {
   const states = new ResidentStates(arrays, slice);
-  const { audit } = arrays;
   return {
     unknowns: formulation.system.layout.size,
     states,
@@ -25,9 +24,8 @@ export function residentBackend(arrays: ArrayBackend, formulation: Formulation, 
       product: (v, out) => arrays.subdomains.product(v, out),
     },
     vectors: arrays.vectors,
-    useCoarseSpace: (space) => residentTransfers(arrays, states, formulation, slice, space),
+    useCoarseSpace: async (space) => residentTransfers(arrays, states, formulation, slice, space),
     setScaling: (scaling) => arrays.setScaling(scaling),
-    audit: audit && ((u) => audit(states.of(u), slice.ranks)),
     info: () => arrays.info(),
     dispose: () => arrays.dispose(),
   };

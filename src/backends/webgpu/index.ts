@@ -1,118 +1,102 @@
-import { BackendError } from "../../common/errors.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
-import type { System } from "../../problem/system.js";
-import type { ArrayBackend, Host } from "../array-backend.js";
-import type { BackendOptions } from "../backend.js";
-import { openGpu } from "./adapters.js";
-import { CoarseTransfers } from "./coarse-transfers.js";
-import { compileProducts } from "./device-matrix.js";
-import type { Limits } from "./gpu.js";
-import { LocalSolver } from "./local-solver.js";
-import { Queue } from "./queue.js";
-import { type Batches, setUpBatches } from "./set-up.js";
+import type { Formulation, System } from "../../problem/system.js";
+import type { Backend, LocalSolves, LocalWork } from "../backend.js";
+import { DeviceTransfers, type FineLevel } from "./coarse/transfers.js";
+import { arrangeFor, type Core, infoOf, makeCore, type WebGpuOptions, withQueue } from "./core.js";
+import type { Queue } from "./device/queue.js";
+import { DeviceEquations } from "./equations.js";
+import { formulaKernel } from "./states/formulas.js";
+import { compilePasses } from "./states/passes.js";
+import { DeviceStates } from "./states/states.js";
+import { Assembler, compileAssembly, programsOf } from "./two-float/assembler.js";
+import { selfTest } from "./two-float/self-test.js";
+import { SetListing } from "./two-float/set-listing.js";
 import { compileVectorKernels, DeviceVectors } from "./vectors.js";
 
-export { type AdapterListing, listWebGpuAdapters } from "./adapters.js";
+const ON_CPU = ["coefficients and loads", "coarse problem", "the confirming float64 residual"];
 
-interface WebGpuOptions extends BackendOptions {
-  /** Who works on a subdomain. By default a `workgroup` on hardware, and one `lane` on a software adapter. */
-  readonly shape?: "lane" | "workgroup";
-  /** Limits to keep to in place of the device's own, which they must not exceed. */
-  readonly limits?: Partial<Limits>;
+/** Why two floats cannot serve, if so. */
+async function obstacle(queue: Queue, system: System, listings: readonly SetListing[]): Promise<string | undefined> {
+  const large = listings.find(({ fits }) => !fits);
+  if (large) return `The kernel of ${large.set.label} is too large to run in two floats`;
+  const wrong = await selfTest(queue, programsOf(system));
+  return wrong && `${queue.gpu.adapter.name} failed the self-test of two-float arithmetic, at ${wrong}`;
 }
 
-/**
- * Subdomains and Krylov vectors on a WebGPU device. `base` does the float64 work. It is disposed of with the result,
- * or at once if there is none.
- */
-export async function createWebGpuBackend(
-  system: System,
+function localSolves({ solver }: Core, { states, vectors, assembler }: FineLevel): LocalSolves {
+  const { pool } = states;
+  return {
+    async solve(u, request, out): Promise<LocalWork> {
+      const [state, sample] = [pool.bufferOf(u), states.sendFor(u, solver.sampled)];
+      // No other command comes before the solve ends, so the loan lasts.
+      const { steps, unsolved } = await pool.borrow((residual) => {
+        assembler.residual(state, residual);
+        return solver.solve({ state, residual, sample }, request, vectors.scratch);
+      });
+      pool.produce(out, (buffer) => states.pass("fromVector", { second: vectors.scratch.buffer, out: buffer }));
+      const [most, fewest] = [Math.max, Math.min].map((pick) => steps.reduce((a, b) => pick(a, b)));
+      return { steps, most, fewest, finished: unsolved === 0 };
+    },
+    product: (v, out) => solver.product(vectors.span(v), vectors.target(out)),
+  };
+}
+
+async function setUp(
+  queue: Queue,
+  formulation: Formulation,
+  parts: Decomposition,
+  listings: readonly SetListing[],
+  options: WebGpuOptions,
+): Promise<Backend> {
+  const arrangement = arrangeFor(queue, formulation.system, parts, options);
+  const compiling = Promise.all([
+    compileAssembly(queue, formulation.system, listings, arrangement.plan.lanes),
+    compileVectorKernels(queue, arrangement.manyLanes),
+    compilePasses(queue),
+    formulaKernel(queue, "map"),
+    formulaKernel(queue, "totals"),
+  ]);
+  compiling.catch(() => undefined);
+  const heads = listings.map(({ head }) => head);
+  const core = await makeCore(queue, arrangement, heads);
+  const [assembly, vectorKernels, passesOn, map, totals] = await queue.compiled(compiling);
+  const { unknowns } = core;
+  const vectors = new DeviceVectors(queue, vectorKernels, unknowns.count);
+  const states = new DeviceStates(queue, unknowns, { map, totals }, passesOn(unknowns), vectors);
+  const assembler = new Assembler(core, listings, assembly);
+  const equations = new DeviceEquations(formulation, core, assembler, states, vectors);
+  const fine = { formulation, queue, unknowns, states, vectors, assembler, equations };
+  await queue.settle();
+  let transfers: DeviceTransfers | undefined;
+  return {
+    unknowns: unknowns.count,
+    states,
+    equations,
+    subdomains: localSolves(core, fine),
+    vectors,
+    async useCoarseSpace(space): Promise<DeviceTransfers> {
+      vectors.follow(undefined);
+      transfers?.release();
+      transfers = await DeviceTransfers.create(fine, space);
+      return transfers;
+    },
+    setScaling: (scaling) => unknowns.setUnits(scaling),
+    info: () => infoOf(core, [...ON_CPU]),
+    dispose: () => queue.dispose(),
+  };
+}
+
+/** The whole fine level on a WebGPU device. Where two floats cannot serve, there is a note and no back end. */
+export function createWebGpuBackend(
+  formulation: Formulation,
   parts: Decomposition,
   options: WebGpuOptions,
-  base: ArrayBackend,
-): Promise<ArrayBackend> {
-  let queue: Queue | undefined;
-  try {
-    if (system.callback) throw new BackendError("a residual callback runs only on the CPU, not on WebGPU");
-    const gpu = await openGpu(options.platform, options.adapter);
-    queue = new Queue(gpu, { ...gpu.limits, ...options.limits });
-    const manyLanes = options.shape ? options.shape === "workgroup" : !gpu.adapter.software;
-    return await assemble(queue, system, parts, base, manyLanes);
-  } catch (error) {
-    await queue?.dispose();
-    await base.dispose();
-    throw error;
-  }
-}
-
-async function assemble(
-  queue: Queue,
-  system: System,
-  parts: Decomposition,
-  base: ArrayBackend,
-  manyLanes: boolean,
-): Promise<ArrayBackend> {
-  const setUp = (pivoting: boolean): Promise<Batches> => setUpBatches(queue, system, parts, { manyLanes, pivoting });
-  const [batches, vectorKernels, products] = await Promise.all([
-    setUp(false),
-    compileVectorKernels(queue.gpu, manyLanes),
-    compileProducts(queue.gpu, manyLanes),
-  ]);
-  const vectors = new DeviceVectors(queue, vectorKernels, system.layout);
-  const solver = new LocalSolver(batches, () => setUp(true), base.host, vectors);
-  await queue.settle();
-  let transfers: CoarseTransfers | undefined;
-  const coarse = (): CoarseTransfers => {
-    if (!transfers) throw new Error("No coarse space is set.");
-    return transfers;
-  };
-  const host: Host = {
-    allocate: () => base.host.allocate(),
-    residual: (u, out) => base.host.residual(u, out),
-    linearize(u, residual, magnitude, withCoarse): void {
-      base.host.linearize(u, residual, magnitude, withCoarse);
-      if (withCoarse) coarse().invalidate();
-    },
-    jacobian: (u) => base.host.jacobian(u),
-    restrict: (r) => base.host.restrict(r),
-    prolong: (z, from, out) => base.host.prolong(z, from, out),
-    coarseJacobian: () => base.host.coarseJacobian(),
-    coarseCoupling: () => base.host.coarseCoupling(),
-  };
-  return {
-    host,
-    vectors,
-    subdomains: {
-      solve: (u, request, out) => solver.solve(u, request, out),
-      product: (v, out) => solver.product(vectors.span(v), vectors.span(out)),
-      coarseProduct: (v) => coarse().restrictProduct(vectors.span(v), vectors.scales),
-      prolong: (z, out) => coarse().prolong(z, vectors.scales, vectors.span(out)),
-    },
-    setCoarseSpace(prolongation, fields): void {
-      base.setCoarseSpace(prolongation, fields);
-      transfers?.release();
-      transfers = new CoarseTransfers(queue, products, base.host, prolongation, fields, system.layout.fieldOf);
-    },
-    setScaling(scaling): void {
-      base.setScaling(scaling);
-      solver.setScaling(scaling);
-      vectors.scales = scaling.fields.slice();
-    },
-    refresh(): void {
-      base.refresh();
-      solver.refresh();
-    },
-    info: () => ({
-      backend: "webgpu",
-      adapter: queue.gpu.adapter,
-      precision: "float32",
-      threads: base.info().threads,
-      onCpu: ["float64 residuals", "coarse problem"],
-      device: { ...queue.report(), lanesPerSubdomain: solver.setting.plan.lanes },
-    }),
-    async dispose(): Promise<void> {
-      await queue.dispose();
-      await base.dispose();
-    },
-  };
+): Promise<Backend | undefined> {
+  return withQueue(options, async (queue) => {
+    const listings = formulation.system.sets.map((set) => new SetListing(set));
+    const why = await obstacle(queue, formulation.system, listings);
+    if (!why) return setUp(queue, formulation, parts, listings, options);
+    options.note?.(`${why}, so the solve runs from float64 residuals on the host.`);
+    return undefined;
+  });
 }

@@ -13,6 +13,7 @@ export type SolverFlags = { readonly [Name in Setting]?: string | boolean };
 const HELP: Readonly<Record<Setting, readonly [string, string]>> = {
   backend: ["<name>", `${BACKENDS.join(", ")} (default: auto)`],
   adapter: ["<name>", "part of a WebGPU adapter's name; see `raspen devices`"],
+  gpuMemory: ["<GB>", "the most memory to take on a GPU (default: 4)"],
   method: ["<name>", `${METHODS.join(", ")} (default: raspen)`],
   levels: ["<n>", "2 with a coarse correction (default), or 1"],
   strategy: ["<name>", "adaptive (default), or paper: the method as printed"],

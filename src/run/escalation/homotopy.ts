@@ -2,7 +2,7 @@ import type { State } from "../../backends/backend.js";
 import { HOMOTOPY_TERMS } from "../../problem/homotopy.js";
 import type { Method } from "../../problem/problem.js";
 import type { Controls } from "../../solver/outcome.js";
-import type { Verdict } from "../../solver/verdict.js";
+import { isUnfinished, type Verdict } from "../../solver/verdict.js";
 import type { Measurement, Workspace } from "../../solver/workspace.js";
 import type { Session } from "../setup/session.js";
 
@@ -57,7 +57,7 @@ export class Homotopy {
       const trial = space.state();
       space.states.copy(u, trial);
       const verdict = await session.iterate(method, { ...changes, impatient: true }, { u: trial, nearSide });
-      if (verdict !== "converged" && verdict !== "unconfirmed") return undefined;
+      if (verdict !== "converged" && !isUnfinished(verdict)) return undefined;
       space.states.copy(trial, u);
       return verdict;
     });

@@ -4,6 +4,7 @@ import { BackendError } from "../../common/errors.js";
 import type { Controls } from "../../solver/outcome.js";
 import { type Ending, explainFailure } from "../reporting/failure.js";
 import type { Session } from "../setup/session.js";
+import { auditDevice } from "./audit.js";
 import { findDefinedGuess } from "./defined-guess.js";
 import { Homotopy, type PathEnd } from "./homotopy.js";
 import * as policy from "./policy.js";
@@ -12,6 +13,8 @@ import { rampData } from "./ramped-data.js";
 
 const BEYOND_POLE =
   "A divisor in the formulas changes sign within this solution, and no solution without that was found.";
+
+const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished from float64 residuals on the host.";
 
 /** Each leads `u`, the first guess with its boundary values, to an answer, or gives no verdict. */
 const HOMOTOPIES: Readonly<
@@ -60,6 +63,7 @@ class NonlinearSolve {
       }
       if (next.backends !== attempt.backends)
         session.journal.note(`Going on with ${next.backends[0].name}, as ${next.backends[0].why}`);
+      else if (outcome === "imprecise") session.journal.note(FINISHED_ON_HOST);
       attempt = next;
     }
   }
@@ -71,7 +75,8 @@ class NonlinearSolve {
     if (attempt.recovery) journal.recovery(attempt.recovery.rung);
     const work = async (): Promise<policy.Outcome> => {
       const outcome = await this.carryOut(attempt, u);
-      if (space.backend.audit && policy.isFailure(outcome)) await space.backend.audit(await this.betterOf(u));
+      const isSuspect = policy.isOnGpu(attempt) && (policy.isFailure(outcome) || outcome === "imprecise");
+      if (isSuspect) await auditDevice(session, await this.betterOf(u));
       return outcome;
     };
     try {
@@ -125,6 +130,8 @@ class NonlinearSolve {
     await this.takeGuess(guess);
     const atGuess = await space.measure(guess);
     if (!this.started.has(u)) return guess;
+    // A faulty device may have spoilt even these.
+    await equations.imposeBoundary(u);
     const atIterate = { ...atGuess, state: u };
     equations.linearize(atIterate);
     return (await equations.backwardError(atIterate)).error < atGuess.error ? u : guess;

@@ -1,7 +1,7 @@
 // What a solve tries next, and when it gives up. Everything here is a function of plain values.
 import type { Candidate } from "../../backends/select.js";
 import type { Method } from "../../problem/problem.js";
-import { DEFAULT_TOLERANCE, type Verdict } from "../../solver/verdict.js";
+import { DEFAULT_TOLERANCE, type Unfinished, type Verdict } from "../../solver/verdict.js";
 import type { Settings } from "../options.js";
 
 /** What is tried once the method itself has failed, mildest first. All but the first are homotopies. */
@@ -12,7 +12,7 @@ export type Rung = (typeof LADDER)[number];
 export interface Placement {
   /** The first is in use, and the rest are left to fall back on. */
   readonly backends: readonly Candidate[];
-  /** Whether `cpu` must factor in float64. */
+  /** Whether `cpu` must factor in float64, and `webgpu` take its residuals from the host. */
   readonly widened: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface Attempt extends Placement {
   readonly tolerance: number;
   readonly maxIterations: number;
   /** On the ladder: where, and how the method itself had ended. */
-  readonly recovery?: { readonly rung: Rung; readonly after: Exclude<Verdict, "unconfirmed"> };
+  readonly recovery?: { readonly rung: Rung; readonly after: Exclude<Verdict, Unfinished> };
 }
 
 /** Besides a verdict: the back end broke, or the set-up found the coefficients too far apart for float32. */
@@ -35,7 +35,7 @@ export type Outcome = Verdict | "high-contrast" | { readonly fault: string };
 
 /** How a solve ends. `beyond-pole` is an answer for want of a better; a `fault` is the last back end's. */
 export type Stop =
-  { readonly stop: Exclude<Verdict, "unconfirmed"> } | { readonly stop: "fault"; readonly message: string };
+  { readonly stop: Exclude<Verdict, Unfinished> } | { readonly stop: "fault"; readonly message: string };
 
 export interface Rules
   extends Pick<Settings, "method" | "strategy" | "tolerance" | "maxIterations" | "limitsIterations" | "recovers"> {
@@ -50,6 +50,10 @@ const RECOVERY_STEPS = 30;
 
 export function firstAttempt({ backends, widened }: Placement, { method, tolerance, maxIterations }: Rules): Attempt {
   return { backends, widened, method, from: "first guess", tolerance, maxIterations };
+}
+
+export function isOnGpu({ backends: [{ name }] }: Placement): boolean {
+  return name === "webgpu" || name === "gpujs";
 }
 
 export function canGainPrecision({ backends, widened }: Placement, rules: Rules): boolean {
@@ -78,7 +82,7 @@ function onNextBackend(attempt: Attempt, fault: string): Attempt {
   return { ...attempt, backends, from: attempt.homotopy ? "first guess" : "better" };
 }
 
-function onNextRung(attempt: Attempt, verdict: Exclude<Verdict, "unconfirmed">, rules: Rules): Attempt | Stop {
+function onNextRung(attempt: Attempt, verdict: Exclude<Verdict, Unfinished>, rules: Rules): Attempt | Stop {
   const after = attempt.recovery?.after ?? verdict;
   const rung = LADDER[attempt.recovery ? LADDER.indexOf(attempt.recovery.rung) + 1 : Number(rules.method === "newton")];
   if (!rung) return { stop: after };
@@ -101,8 +105,13 @@ export function nextAttempt(attempt: Attempt, outcome: Outcome, rules: Rules): A
   // First the machinery is doubted: the device, and then float32.
   if (typeof outcome === "object")
     return canFallBack ? onNextBackend(attempt, outcome.fault) : { stop: "fault", message: outcome.fault };
-  if (["webgpu", "gpujs"].includes(attempt.backends[0].name) && canFallBack && isFailure(outcome) && !isLimited)
+  if (isOnGpu(attempt) && canFallBack && isFailure(outcome) && !isLimited)
     return onNextBackend(attempt, `the solve did not converge in float32 (${outcome})`);
+  // With its residuals on the host a GPU gains nothing, so only one that was asked for goes on.
+  if (outcome === "imprecise") {
+    const wider = canFallBack ? onNextBackend(attempt, "two floats did not suffice") : { ...attempt, widened: true };
+    return { ...wider, homotopy: undefined, from: "last iterate" };
+  }
   if (outcome === "high-contrast") return { ...attempt, widened: true };
   if (isOnProbation(attempt, rules) && isFailure(outcome))
     return { ...attempt, widened: true, from: "last iterate", maxIterations: attempt.maxIterations - STEPS_IN_FLOAT32 };

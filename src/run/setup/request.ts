@@ -17,6 +17,7 @@ export function makeRequest(own: SolverSettings | undefined, options: SolveOptio
   return { settings, environment, journal: new Journal(settings, environment), clock: new Clock(settings.signal) };
 }
 
-export function backendOptionsOf({ environment, settings }: Request): BackendOptions {
-  return { platform: environment.platform, threads: settings.threads, adapter: settings.adapter };
+export function backendOptionsOf({ environment: { platform }, settings, journal }: Request): BackendOptions {
+  const { threads, adapter, gpuMemory, signal } = settings;
+  return { platform, threads, adapter, gpuMemory, signal, note: (text) => journal.note(text) };
 }

@@ -1,4 +1,5 @@
-import type { Backend, BackendOptions, State } from "../../backends/backend.js";
+import type { Backend, BackendInfo, BackendName, BackendOptions, State } from "../../backends/backend.js";
+import { BackendError } from "../../common/errors.js";
 import { once } from "../../common/once.js";
 import { chooseCoarseSpace } from "../../decomposition/choose-space.js";
 import { hasHighContrast, type Magnitudes } from "../../decomposition/contrast.js";
@@ -27,6 +28,7 @@ export class Session {
   private readonly backendOptions: BackendOptions;
   private readonly plain: Formulation;
   private readonly eased: () => Formulation = once(() => withHomotopyTerms(this.plain));
+  private formulation: Formulation;
   private readonly opened = new Map<Formulation, Backend>();
   private readonly levels = new WeakMap<Backend, CoarseLevel>();
   /** The states' numbers, by index, while no back end holds them. */
@@ -42,7 +44,7 @@ export class Session {
     this.journal = request.journal;
     this.backendOptions = backendOptionsOf(request);
     this.space = new Workspace(model.system.fields.length, request.clock);
-    this.plain = formulationOf(model);
+    this.formulation = this.plain = formulationOf(model);
   }
 
   /** Makes a state of the first guess, before any back end is open. */
@@ -74,10 +76,15 @@ export class Session {
     this.parked ??= await this.readAll();
     if (!stays) await this.close();
     this.placement = { backends, widened };
-    const options = { ...this.backendOptions, precision: widened ? ("float64" as const) : undefined };
+    this.formulation = formulation;
+    const { name, hardware } = backends[0];
+    const options: BackendOptions = {
+      ...this.backendOptions,
+      ...(hardware && { adapter: hardware, hardwareOnly: true }),
+      precision: widened ? "float64" : undefined,
+    };
     await plan.share.together(async () => {
-      if (!opened.has(formulation))
-        opened.set(formulation, await plan.share.open(backends[0].name, formulation, options));
+      if (!opened.has(formulation)) opened.set(formulation, await plan.share.open(name, formulation, options));
     });
     space.attached = opened.get(formulation);
     space.backend.setScaling(space.scaling);
@@ -85,10 +92,29 @@ export class Session {
     this.parked = undefined;
   }
 
+  /**
+   * What a lost device alone held becomes undefined. The host has every first guess and every answer, so that costs
+   * only the solve in progress.
+   */
   private async readAll(): Promise<Float64Array[]> {
+    const { states, statesInUse, backend } = this.space;
+    const lost = (error: unknown): Float64Array => {
+      if (!(error instanceof BackendError)) throw error;
+      return new Float64Array(backend.unknowns).fill(Number.NaN);
+    };
     const all: Float64Array[] = [];
-    while (all.length < this.space.statesInUse) all.push((await this.space.states.read({ index: all.length })).slice());
+    while (all.length < statesInUse) all.push((await states.read({ index: all.length }).catch(lost)).slice());
     return all;
+  }
+
+  /** Another back end for the present equations, which is the caller's to dispose of. */
+  openAside(name: BackendName): Promise<Backend> {
+    return this.plan.share.open(name, this.formulation, this.backendOptions);
+  }
+
+  /** A run that is stopped while its back end opens has only the name to tell. */
+  info(): BackendInfo {
+    return this.space.attached?.info() ?? { backend: this.placement.backends[0].name, precision: "float64" };
   }
 
   /**
@@ -107,11 +133,14 @@ export class Session {
     });
   }
 
-  coarseLevel(): CoarseLevel | undefined {
+  async coarseLevel(): Promise<CoarseLevel | undefined> {
     const { space, levels } = this;
     const { coarse, paper } = this.plan;
     if (coarse && coarse.fields.length > 0 && !levels.has(space.backend))
-      levels.set(space.backend, new CoarseLevel(space, space.backend.useCoarseSpace(coarse), coarse.fields, paper));
+      levels.set(
+        space.backend,
+        new CoarseLevel(space, await space.backend.useCoarseSpace(coarse), coarse.fields, paper),
+      );
     return levels.get(space.backend);
   }
 
@@ -120,8 +149,8 @@ export class Session {
     const { space, settings, plan, journal } = this;
     const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
     const listener = journal.listener((state) => this.read(state));
-    return space.scope(() =>
-      new Driver(space, this.coarseLevel(), METHOD_DEFINITIONS[method], controls, listener).run(start),
+    return space.scope(async () =>
+      new Driver(space, await this.coarseLevel(), METHOD_DEFINITIONS[method], controls, listener).run(start),
     );
   }
 

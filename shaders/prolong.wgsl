@@ -1,0 +1,21 @@
+// out = P0 z, plus a base. In a probe, z is 1 for the functions of one colour, and `coarse` holds the colours.
+
+@group(0) @binding(11) var<storage> coarse: array<Float64>;
+@group(0) @binding(12) var<storage> base: array<Float64>;
+
+@compute @workgroup_size(GROUP)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u,
+    @builtin(local_invocation_index) member: u32) {
+  let i = groupIndex(group, groups) * GROUP + member;
+  if (i >= parameters.length) { return; }
+  var sum = ZERO;
+  for (var k = 0u; k < rowLength(i); k++) {
+    let entry = rowEntry(i, k);
+    let z = coarse[entry.index];
+    let value = choose(parameters.colour == NONE, unpack(z), truth(z.x == parameters.colour));
+    if (entry.weight != 0 && !isZero(value)) { sum = multiplyAdd(widen(entry.weight, 0), value, sum); }
+  }
+  var start = Float64();
+  if (parameters.hasBase != 0) { start = base[i]; }
+  out[i] = keepingBits(pack(addTwo(unpack(start), sum)), start);
+}

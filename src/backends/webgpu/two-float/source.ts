@@ -1,0 +1,52 @@
+import { isElementary, OPERATION_NAMES, OPERATIONS, type Operation } from "../../../formula/operations.js";
+import type { Program } from "../../../formula/program.js";
+import { float64, machine, sealed, twoFloat, twoFloatFunctions } from "../../../generated/shaders.js";
+import { constants } from "../wgsl.js";
+import { CODES, isMultiplyAdd, opcodeOf } from "./listing.js";
+
+function parts(value: number): string {
+  const high = Math.fround(value);
+  return `vec2f(${high}f, ${Math.fround(value - high)}f)`;
+}
+
+function table(name: string, length: number, entry: (k: number) => number): string {
+  return `const ${name} = array(${Array.from({ length }, (_, k) => parts(entry(k))).join(", ")});\n`;
+}
+
+const factorial = (k: number): number => (k === 0 ? 1 : k * factorial(k - 1));
+
+/** The arithmetic of two-float.wgsl. A kernel that has it must have `parameters.zero`. */
+export const ARITHMETIC: string = sealed + float64 + twoFloat;
+
+const FUNCTIONS = [
+  `const LN2 = ${parts(Math.LN2)};\nconst HALF_PI = ${parts(Math.PI / 2)};\n`,
+  table("OVER_FACTORIAL", 17, (k) => 1 / factorial(k)),
+  table("OVER_ODD", 9, (k) => 1 / (2 * k + 1)),
+  twoFloatFunctions,
+].join("");
+
+const FEWEST_REGISTERS = 32;
+
+/**
+ * machine.wgsl, with room for that many registers and with the functions that the programs call. Both are rounded, so
+ * that most equations share a kernel.
+ */
+export function machineSource(registers: number, programs: readonly Program[]): string {
+  const isFunction = (op: Operation): boolean => op === "pow" || isElementary(op);
+  const isCalled = (op: Operation): boolean => programs.some(({ steps }) => steps.some((step) => step.op === op));
+  const operations = OPERATION_NAMES.filter((op) => !isMultiplyAdd(op) && (!isFunction(op) || isCalled(op)));
+  const call = (op: Operation): string => `${op}Two(${["a", "b", "c"].slice(0, OPERATIONS[op].operands).join(", ")})`;
+  return [
+    ARITHMETIC,
+    operations.some(isFunction) ? FUNCTIONS : "",
+    constants({ ...CODES, registers: Math.max(FEWEST_REGISTERS, 2 ** Math.ceil(Math.log2(registers))) }),
+    machine,
+    "fn apply(operation: u32, a: TwoFloat, b: TwoFloat, c: TwoFloat) -> TwoFloat {",
+    "var result = UNDEFINED;",
+    "switch operation {",
+    ...operations.map((op) => `case ${opcodeOf(op)}: { result = ${call(op)}; }`),
+    "default: {}}",
+    "return result;",
+    "}",
+  ].join("\n");
+}
