@@ -7,6 +7,8 @@ const PACKAGES = [
   ...["chromium", "libvulkan1"],
   // llvmpipe
   ...["libegl1", "libgles2", "libegl-mesa0", "libgl1-mesa-dri"],
+  // lavapipe, on which Deno runs
+  "mesa-vulkan-drivers",
   // Meshes to read, a reader for what we write, and real ranks
   ...["gmsh", "python3-meshio", "openmpi-bin"],
 ];

@@ -1,5 +1,6 @@
 import { messageOf } from "../../src/common/errors.js";
 import { parseProblem } from "../../src/problem/problem-file.js";
+import { splitOf } from "../../src/run/reporting/device-work.js";
 import { type Report, reportOf, type Solution } from "../../src/run/reporting/report.js";
 import { differenceBetween } from "../../src/run/studies/difference.js";
 import type { Run } from "../page/activity.js";
@@ -115,6 +116,8 @@ export class TimingsView implements View {
     const { unknowns, seconds, adapter, backend } = solution;
     const name = adapter ? BACKEND_NAMES[backend] + (adapter.software ? " (software)" : "") : deviceName(solution);
     const phases = Object.keys(PHASES).map((phase) => duration(seconds[phase as keyof typeof PHASES]));
+    const split = splitOf(solution);
+    const places = (["host", "device", "waiting"] as const).map((place) => (split ? duration(split[place]) : "–"));
     this.rows.append(
       row(
         whole(unknowns),
@@ -122,6 +125,7 @@ export class TimingsView implements View {
         duration(seconds.total),
         phaseBar(solution),
         ...phases,
+        ...places,
         differs,
       ),
     );

@@ -34,6 +34,7 @@ export interface Totals {
 
 /** Operations run in the order of their calls, and `out` may be an operand. Arrays are those of the whole problem. */
 export interface States {
+  /** The back end may keep the array, so it must not be changed afterwards. */
   write(values: Float64Array, out: State): void;
   /** The result must not be changed, and lasts until the state does. */
   read(state: State): Promise<Float64Array>;

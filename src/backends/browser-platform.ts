@@ -1,5 +1,5 @@
 import { messageOf } from "../common/errors.js";
-import type { Platform, Thread } from "./platform.js";
+import type { Platform, TextCache, Thread } from "./platform.js";
 import { BROWSER_ADAPTERS } from "./webgpu/device/browser-adapters.js";
 
 function startWorker(source: string, message: unknown): Thread {
@@ -29,10 +29,18 @@ async function loadGpuJs(): Promise<unknown> {
   }
 }
 
+/** Unlike `localStorage`, the Cache API reaches into workers. Its keys are addresses, and this one is never fetched. */
+const addressOf = (name: string): string => `https://raspen.invalid/${name}`;
+const CACHE: TextCache = {
+  read: async (name) => (await (await caches.open("raspen")).match(addressOf(name)))?.text(),
+  write: async (name, text) => (await caches.open("raspen")).put(addressOf(name), new Response(text)),
+};
+
 /** A page or a Web Worker. Memory can be shared only where the page is cross-origin isolated. */
 export const BROWSER: Platform = {
   cores: globalThis.navigator?.hardwareConcurrency || 1,
   startThread: globalThis.crossOriginIsolated && typeof Worker === "function" ? startWorker : undefined,
   adapterSources: BROWSER_ADAPTERS,
+  cache: CACHE,
   loadGpuJs,
 };

@@ -12,6 +12,12 @@ export interface AdapterSource {
   request(): Promise<GPUAdapter>;
 }
 
+/** Texts that outlast the process, and whose loss costs only time. Either call may reject. */
+export interface TextCache {
+  read(name: string): Promise<string | undefined>;
+  write(name: string, text: string): Promise<void>;
+}
+
 /** What differs between a page and Node. The core reaches both only through this. */
 export interface Platform {
   /** How many threads can run at once. */
@@ -29,6 +35,7 @@ export interface Platform {
   loadGpuJs?(): Promise<unknown>;
   /** False where it is plain, without loading any driver, that there is no hardware GPU. */
   mayHaveGpu?(): boolean;
-  /** The unknowns from which `auto` takes a GPU, in place of its own assumption. */
+  readonly cache?: TextCache;
+  /** The work, in unknowns times solves, from which `auto` considers a GPU, in place of the size of its trial. */
   readonly gpuFrom?: number;
 }

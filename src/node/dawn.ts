@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { AdapterSource } from "../backends/platform.js";
-import { loadFailure } from "../common/errors.js";
+import { loadFailure, messageOf } from "../common/errors.js";
+import { once } from "../common/once.js";
 import { findSwiftShader } from "./swiftshader.js";
 
 /** The files through which Linux reaches a GPU: Mesa's, NVIDIA's, Tegra's and WSL's. */
@@ -54,9 +55,9 @@ export function mayHaveGpu(): boolean {
   return process.platform !== "linux" || GPU_FILES.some((file) => existsSync(file));
 }
 
-function hardware(powerPreference: GPUPowerPreference): Recipe {
+function hardware(options: GPURequestAdapterOptions, flags: string[] = []): Recipe {
   if (!mayHaveGpu()) throw new Error("this machine shows no GPU under /dev");
-  return { flags: [], environment: {}, options: { powerPreference }, absence: "Dawn supports no GPU driver here" };
+  return { flags, environment: {}, options, absence: "Dawn supports no GPU driver here" };
 }
 
 function llvmpipe(): Recipe {
@@ -83,8 +84,21 @@ function swiftShader(): Recipe {
 
 /** The adapters that Dawn can reach from Node, best first. */
 export const NODE_ADAPTERS: readonly AdapterSource[] = [
-  source("hardware", false, () => hardware("high-performance")),
-  source("hardware", false, () => hardware("low-power")),
+  source("hardware", false, () => hardware({ powerPreference: "high-performance" })),
+  source("hardware", false, () => hardware({ powerPreference: "low-power" })),
   source("llvmpipe", true, llvmpipe),
   source("swiftshader", true, swiftShader),
 ];
+
+/**
+ * A source for each GPU, where there are several: a power preference never reaches a second discrete one. Dawn lists
+ * its adapters only in the error for a name that none has.
+ */
+export const adaptersByName: () => Promise<readonly AdapterSource[]> = once(async () => {
+  const named = (name: string): AdapterSource => source(name, false, () => hardware({}, [`adapter=${name}`]));
+  const complaint = await named("\u0001")
+    .request()
+    .then(() => "", messageOf);
+  const names = new Set([...complaint.matchAll(/name: '(.+)'/g)].map(([, name]) => name));
+  return names.size > 1 ? [...names].map(named) : [];
+});

@@ -1,7 +1,8 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Platform, Thread } from "../backends/platform.js";
-import { mayHaveGpu, NODE_ADAPTERS } from "./dawn.js";
+import { CACHE_FOLDER } from "./cache-folder.js";
+import { adaptersByName, mayHaveGpu, NODE_ADAPTERS } from "./dawn.js";
 
 export const NODE: Platform = {
   cores: availableParallelism(),
@@ -13,6 +14,8 @@ export const NODE: Platform = {
     return { terminate: () => void worker.terminate() };
   },
   adapterSources: NODE_ADAPTERS,
+  furtherAdapterSources: adaptersByName,
+  cache: CACHE_FOLDER,
   loadGpuJs: async () => (await import("gpu.js")).default,
   mayHaveGpu,
 };

@@ -1,8 +1,10 @@
-import { candidates } from "../backends/select.js";
 import { Aborted, InputError } from "../common/errors.js";
 import { cellCount, nodeCount } from "../mesh/mesh.js";
+import { discretise } from "../problem/discretise.js";
 import type { Model } from "../problem/model.js";
 import type { Problem } from "../problem/problem.js";
+import { candidates } from "./auto/candidates.js";
+import type { TrialOptions } from "./auto/workload.js";
 import { solveNonlinear } from "./escalation/nonlinear-solve.js";
 import type { Ending } from "./reporting/failure.js";
 import { ConvergenceError, type Solution } from "./reporting/report.js";
@@ -10,20 +12,27 @@ import { takeSnapshot, total } from "./reporting/snapshot.js";
 import { firstGuess } from "./setup/given-guess.js";
 import { addPaperLevel } from "./setup/paper-level.js";
 import { makePlan } from "./setup/plan.js";
-import { backendOptionsOf, type Request } from "./setup/request.js";
+import { backendOptionsOf, makeRequest, type Request } from "./setup/request.js";
 import { Session } from "./setup/session.js";
 import { Continuation } from "./studies/continuation.js";
 import { stepTolerance, TimeStepper } from "./studies/time-steps.js";
 
-async function startSession(model: Model, request: Request, transient: boolean): Promise<Session> {
+const solveStandIn: TrialOptions["solve"] = async (problem, options, environment) => {
+  const model = await discretise(problem, { readFile: () => new Uint8Array(), warn: () => undefined });
+  return runModel(model, makeRequest(undefined, options, environment));
+};
+
+async function startSession(model: Model, request: Request, time?: Problem["time"]): Promise<Session> {
   const { settings, environment, journal } = request;
   const plan = makePlan(model.system, settings, environment.sharing);
   if (environment.sharing) {
     plan.share.confine(model.builder);
-    if (!transient) model.builder.refresh(false);
+    if (!time) model.builder.refresh(false);
   }
   await addPaperLevel(plan, model, settings, journal);
-  const backends = plan.share.agree(await candidates(settings.backend, model.system, backendOptionsOf(request)));
+  const work = { solves: time?.steps ?? settings.continuation?.values.length ?? 1, ranks: plan.share.ranks };
+  const options = { ...backendOptionsOf(request), solve: solveStandIn };
+  const backends = plan.share.agree(await candidates(settings.backend, model.system, options, work));
   return new Session(model, plan, request, { backends, widened: false });
 }
 
@@ -34,7 +43,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   const { system, geometry } = model;
   if (time && settings.continuation)
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");
-  const session = await startSession(model, { ...request, settings }, time !== undefined);
+  const session = await startSession(model, { ...request, settings }, time);
   const { plan, space } = session;
   const [guess, next] = [
     session.adopt(firstGuess(model, settings.initial, (text) => journal.note(text))),

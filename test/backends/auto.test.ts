@@ -1,12 +1,12 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { relativeTime } from "../../src/backends/gpujs/trial.js";
-import { candidates } from "../../src/backends/select.js";
 import { BackendError } from "../../src/common/errors.js";
 import { NODE } from "../../src/node/platform.js";
+import { candidates } from "../../src/run/auto/candidates.js";
 import { ConvergenceError } from "../../src/run/reporting/report.js";
 import { solveProblem } from "../../src/run/solve.js";
 import { difference, diffusion, forchheimer, modelOf, noise } from "../support/problems.js";
-import { faultyGpu } from "./faulty-gpu.js";
+import { cacheOf, faultyGpu } from "./faulty-gpu.js";
 
 vi.mock("../../src/backends/gpujs/trial.js", { spy: true });
 
@@ -20,8 +20,13 @@ function expectSolved(solution, backend) {
 }
 
 describe("the choice", () => {
-  const choose = async (platform, cells = 8) =>
-    candidates("auto", (await modelOf(diffusion([cells, cells]))).system, { platform });
+  const choose = async (platform, cells = 8, work = {}) =>
+    candidates(
+      "auto",
+      (await modelOf(diffusion([cells, cells]))).system,
+      { platform, solve: solveProblem },
+      { solves: 1, ranks: 1, ...work },
+    );
 
   /** gpu.js, as if WebGL had this renderer. */
   function onWebGl(renderer) {
@@ -31,14 +36,74 @@ describe("the choice", () => {
     return { cores: 4, startThread: NODE.startThread, gpuFrom: 0, loadGpuJs: async () => library };
   }
 
-  test("a large problem takes hardware WebGPU, and a small one loads no driver", async () => {
+  test("a large problem or a long series takes a GPU that has won, and a small one loads no driver", async () => {
     const gpu = faultyGpu();
     const platform = { ...gpu.platform, gpuFrom: undefined };
     expect((await choose(platform))[0]).toEqual({ name: "cpu", why: expect.stringContaining("too small") });
+    expect((await choose(platform, 320, { ranks: 2 }))[0]).toEqual({
+      name: "cpu",
+      why: expect.stringContaining("MPI"),
+    });
     expect(gpu.requests).toBe(0);
-    const large = await choose(platform, 320);
-    expect(large.map(({ name }) => name)).toEqual(["webgpu", "cpu", "reference"]);
-    expect(large[0].why).toContain("Pretend GPU");
+    for (const large of [await choose(platform, 320), await choose(platform, 100, { solves: 20 })]) {
+      expect(large.map(({ name }) => name)).toEqual(["webgpu", "cpu", "reference"]);
+      expect(large[0].why).toMatch(/predicts \d+ s on Pretend GPU against \d+ s on the CPU/);
+    }
+  });
+
+  test("a GPU that is fast but slow to start is taken only for enough work", async () => {
+    const cache = cacheOf({ cpu: [0.1, 0.01, 0.3], gpu: [2, 0.05, 0.1], readback: [1e-4] });
+    const platform = { ...faultyGpu().platform, cache };
+    const names = [];
+    for (const [cells, solves] of [
+      [320, 1],
+      [320, 20],
+      [1200, 1],
+      [40, 1000],
+    ])
+      names.push((await choose(platform, cells, { solves }))[0].name);
+    expect(names).toEqual(["cpu", "webgpu", "webgpu", "cpu"]);
+  });
+
+  test("the trial runs once on a machine, and again if its record is spoilt or old", async () => {
+    const [gpu, cache] = [faultyGpu(), cacheOf({})];
+    const inNewProcess = async () => (await choose({ ...gpu.platform, cache }, 320))[0];
+    const first = await inNewProcess();
+    expect(first.why).toMatch(/a trial on this machine predicts/);
+    const { text } = cache;
+    expect(Object.values(JSON.parse(text)).map(({ seconds }) => seconds.filter((time) => time > 0).length)).toEqual([
+      3, 1, 3,
+    ]);
+    expect([await inNewProcess(), cache.text]).toEqual([first, text]);
+    const [cpu, ...rest] = Object.entries(JSON.parse(text));
+    for (const change of [{ measuredAt: 0 }, { seconds: [1, "x", 3] }]) {
+      cache.text = JSON.stringify(Object.fromEntries([[cpu[0], { ...cpu[1], ...change }], ...rest]));
+      await inNewProcess();
+      expect(JSON.parse(cache.text)[cpu[0]].measuredAt).toBeGreaterThan(cpu[1].measuredAt);
+    }
+  });
+
+  test("slow readbacks rule a GPU out before it solves anything, even if nothing can be kept", async () => {
+    const gpu = Object.assign(faultyGpu(), { readbackDelay: 100, editShader: vi.fn() });
+    const cache = { ...cacheOf({ cpu: [0.1, 0.01, 0.3] }), write: () => Promise.reject(new Error("read-only")) };
+    const [choice] = await choose({ ...gpu.platform, cache }, 320);
+    expect(choice).toEqual({ name: "cpu", why: expect.stringMatching(/a readback from Pretend GPU takes \d+ ms/) });
+    expect(gpu.editShader).not.toHaveBeenCalled();
+  });
+
+  test("a refused device leads auto to the CPU, and webgpu to software with a note", async () => {
+    const gpu = Object.assign(faultyGpu(), { fault: "refused" });
+    const adapterSources = [...gpu.platform.adapterSources, ...NODE.adapterSources.filter(({ software }) => software)];
+    for (const cache of [gpu.platform.cache, cacheOf({ cpu: [9, 9, 9] })]) {
+      const solution = await solve({ ...gpu.platform, adapterSources, cache });
+      expectSolved(solution, "cpu");
+      expect(solution.backendReason).toMatch(/Pretend GPU refused a device \(the driver is busy\)/);
+    }
+    const named = await solve({ ...gpu.platform, adapterSources }, { backend: "webgpu" });
+    expect(named).toMatchObject({
+      adapter: { software: true },
+      notes: [expect.stringMatching(/refused.*is software/)],
+    });
   });
 
   test("a machine that shows no GPU loads neither Dawn nor gpu.js", async () => {
@@ -110,10 +175,23 @@ describe("a failing device", () => {
     await expect(named).rejects.toThrow(reason);
   });
 
-  test("the CPU goes on from the last iterate", async () => {
-    const { iterations, history } = await breaking("lost", {});
-    expect(history[2].residual).toBeLessThan(history[1].residual);
-    expect(iterations).toBeLessThanOrEqual(expected.iterations + 1);
+  test("in a time series, the CPU goes on from the last time step", async () => {
+    const problem = {
+      ...PROBLEM,
+      equations: { u: { ...PROBLEM.equations.u, storage: "u" } },
+      time: { end: 0.01, steps: 4 },
+    };
+    const gpu = faultyGpu();
+    const onProgress = ({ stage }) => {
+      if (stage === "t = 0.0075") gpu.fault = "lost";
+    };
+    const [solution, unbroken] = [
+      await solve(gpu.platform, { onProgress }, problem),
+      await solve(NODE, { backend: "cpu" }, problem),
+    ];
+    expect(solution).toMatchObject({ backend: "cpu", time: { steps: 4 }, recovery: [] });
+    expect(difference(solution.fields.u.values, unbroken.fields.u.values)).toBeLessThan(1e-7);
+    expect(solution.iterations).toBeLessThanOrEqual(unbroken.iterations + 2);
   });
 
   test("that runs out of memory hands over to the CPU, or fails if it was named", async () => {

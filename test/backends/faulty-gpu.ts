@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { NODE } from "../../src/node/platform.js";
 
 function overriding(target, changes) {
@@ -6,13 +7,29 @@ function overriding(target, changes) {
   });
 }
 
+/** A cache in which the trial has found these seconds: of the three solves on each side, and of a readback. */
+export function cacheOf({ cpu, gpu, readback, threads = NODE.cores }) {
+  const entry = (seconds) => seconds && { measuredAt: Date.now(), seconds };
+  const cache = {
+    text: JSON.stringify({
+      [`cpu, ${threads} threads`]: entry(cpu),
+      "readback from Pretend GPU": entry(readback),
+      "webgpu on Pretend GPU": entry(gpu),
+    }),
+    read: async () => cache.text,
+    write: async (_, text) => void Object.assign(cache, { text }),
+  };
+  return cache;
+}
+
 /**
- * A platform whose one adapter is a real software adapter that claims to be hardware. Once `fault` is set, the device
- * is "lost" or "full", or each readback is passed through `fault` as floats.
+ * A platform whose one adapter is a real software adapter that claims to be hardware, and to have won the trial. Once
+ * `fault` is set, the device is "lost", "full" or "refused", or each readback is passed through `fault` as floats.
+ * `readbackDelay` is in milliseconds. `editShader` changes each source, and `compiling` holds up each pipeline.
  */
 export function faultyGpu() {
   const real = NODE.adapterSources.find(({ name }) => name === "llvmpipe");
-  const gpu = { fault: undefined, requests: 0 };
+  const gpu = { fault: undefined, requests: 0, readbackDelay: 0, editShader: (code) => code, compiling: undefined };
 
   function tamper(device) {
     const [createBuffer, submit] = [device.createBuffer.bind(device), device.queue.submit.bind(device.queue)];
@@ -25,6 +42,8 @@ export function faultyGpu() {
     const scopes = [];
     return overriding(device, {
       queue,
+      createShaderModule: ({ code }) => device.createShaderModule({ code: gpu.editShader(code) }),
+      createComputePipelineAsync: (descriptor) => gpu.compiling?.() ?? device.createComputePipelineAsync(descriptor),
       pushErrorScope(filter) {
         scopes.push({ filter });
         device.pushErrorScope(filter);
@@ -41,7 +60,9 @@ export function faultyGpu() {
           scopes.findLast(({ filter }) => filter === "out-of-memory").error = { message: "no room" };
           return buffer;
         }
-        const mapped = buffer.getMappedRange.bind(buffer);
+        const [mapped, mapAsync] = [buffer.getMappedRange.bind(buffer), buffer.mapAsync.bind(buffer)];
+        if (gpu.readbackDelay)
+          buffer.mapAsync = (...range) => mapAsync(...range).then(() => setTimeout(gpu.readbackDelay));
         buffer.getMappedRange = (...range) => {
           const bytes = mapped(...range).slice(0);
           if (typeof gpu.fault === "function") gpu.fault(new Float32Array(bytes));
@@ -57,10 +78,15 @@ export function faultyGpu() {
     const adapter = await real.request();
     return overriding(adapter, {
       info: { vendor: "", architecture: "", description: "", device: "Pretend GPU", isFallbackAdapter: false },
-      requestDevice: async (descriptor) => tamper(await adapter.requestDevice(descriptor)),
+      async requestDevice(descriptor) {
+        if (gpu.fault === "refused") throw new Error("the driver is busy");
+        return tamper(await adapter.requestDevice(descriptor));
+      },
     });
   }
 
   const adapterSources = [{ name: "hardware", software: false, request }];
-  return Object.assign(gpu, { platform: { ...NODE, mayHaveGpu: undefined, gpuFrom: 0, adapterSources } });
+  const cache = cacheOf({ cpu: [9, 9, 9], gpu: [1, 1, 1], readback: [0] });
+  const changes = { mayHaveGpu: undefined, furtherAdapterSources: undefined, gpuFrom: 0, adapterSources, cache };
+  return Object.assign(gpu, { platform: { ...NODE, ...changes } });
 }

@@ -18,7 +18,7 @@ const onHexahedra = {
 };
 const FILES = { "cube.msh": new TextEncoder().encode(gmshBox(["hexahedra"], 4)) };
 
-const CASES = {
+export const CASES = {
   "1D, every function": { problem: everyFunction, parts: [3], overlap: 2 },
   "2D, unequal blocks": { problem: diffusion([14, 11]), parts: [3, 2], overlap: 1 },
   "2D, irregular parts": { problem: diffusion([13, 12]), parts: 7, overlap: 2, irregular: true },
@@ -33,6 +33,39 @@ const CASES = {
 
 const REQUEST = { gluing: "restricted", tolerance: 1e-10, maxSteps: 30, jacobians: "solution", reuse: false };
 
+/** One of the cases: its subdomains and coarse space, a rough state with its scales, and a rough direction. */
+export async function prepare({ problem, build = () => modelOf(problem, FILES), parts, overlap, irregular = false }) {
+  const model = await build();
+  const { system } = model;
+  const fieldAt = system.layout.fieldOf;
+  const { owner, count, blocks } = partition(irregular ? { ...system, lattice: undefined } : system, parts);
+  const decomposition = decompose(system, owner, count, overlap, blocks);
+  const random = noise();
+  const state = model.initial().map((value) => (value || 0.5) * (1 + 0.02 * random()));
+  model.imposeBoundary(state);
+  const coarse = system.lattice
+    ? latticeSpace(system, Array(system.dimension).fill(2))
+    : algebraicSpace(system, createReferenceBackend(system, decomposition).host.jacobian(state), 4);
+  const fieldOf = (values, field) =>
+    Array.from(values).filter((_, i) => (values.length === state.length ? fieldAt : coarse.fields)[i] === field);
+  const scales = Float64Array.from(
+    system.fields,
+    (_, field) => 2 ** Math.round(Math.log2(peak(fieldOf(state, field)))),
+  );
+  const direction = state.map((_, i) => (system.fixed[i] ? 0 : scales[fieldAt[i]] * random()));
+  const expectClose = (actual, expected, allowed) => {
+    for (const field of system.fields.keys())
+      expect(difference(fieldOf(actual, field), fieldOf(expected, field))).toBeLessThanOrEqual(allowed);
+  };
+  return { model, decomposition, state, coarse, scales, direction, expectClose };
+}
+
+/** A sparse matrix times the vector of the x(j). */
+export const apply = ({ starts, columns, values }, x) =>
+  Array.from(starts.subarray(1), (end, row) =>
+    values.subarray(starts[row], end).reduce((sum, value, k) => sum + value * x(columns[starts[row] + k]), 0),
+  );
+
 /**
  * What every back end must do, held against `reference`. `create(system, parts)` makes the one under test, and
  * `accuracy` is the relative error that its local solves and products may have.
@@ -41,26 +74,9 @@ export function backendSuite(name, create, accuracy) {
   const open = [];
   afterEach(() => Promise.all(open.splice(0).map((backend) => backend.dispose())));
 
-  async function setUp({ problem, build = () => modelOf(problem, FILES), parts, overlap, irregular = false }) {
-    const model = await build();
+  async function setUp(given) {
+    const { model, decomposition, state, coarse, scales, direction, expectClose } = await prepare(given);
     const { system } = model;
-    const fields = system.fields.length;
-    const fieldAt = system.layout.fieldOf;
-    const { owner, count, blocks } = partition(irregular ? { ...system, lattice: undefined } : system, parts);
-    const decomposition = decompose(system, owner, count, overlap, blocks);
-    const random = noise();
-    const state = model.initial().map((value) => (value || 0.5) * (1 + 0.02 * random()));
-    model.imposeBoundary(state);
-    const coarse = system.lattice
-      ? latticeSpace(system, Array(system.dimension).fill(2))
-      : algebraicSpace(system, createReferenceBackend(system, decomposition).host.jacobian(state), 4);
-    const fieldOf = (values, field) =>
-      Array.from(values).filter((_, i) => (values.length === state.length ? fieldAt : coarse.fields)[i] === field);
-    const scales = Float64Array.from(
-      system.fields,
-      (_, field) => 2 ** Math.round(Math.log2(peak(fieldOf(state, field)))),
-    );
-    const direction = state.map((_, i) => (system.fixed[i] ? 0 : scales[fieldAt[i]] * random()));
     const pair = [await create(system, decomposition), createReferenceBackend(system, decomposition)];
     open.push(...pair);
     const [tested, reference] = pair.map((backend) => {
@@ -70,10 +86,6 @@ export function backendSuite(name, create, accuracy) {
       u.set(state);
       return { backend, u, out, spare };
     });
-    const expectClose = (actual, expected, allowed) => {
-      for (let field = 0; field < fields; field++)
-        expect(difference(fieldOf(actual, field), fieldOf(expected, field))).toBeLessThanOrEqual(allowed);
-    };
     const compare = async (work, allowed) => expectClose(await work(tested), await work(reference), allowed);
     return { model, coarse, scales, direction, tested, compare, expectClose };
   }
@@ -94,8 +106,8 @@ export function backendSuite(name, create, accuracy) {
     return spare.slice();
   }
 
-  function product(side, direction) {
-    side.backend.subdomains.product(upload(side, direction, 0), side.backend.vectors.vector(1));
+  async function product(side, direction) {
+    await side.backend.subdomains.product(upload(side, direction, 0), side.backend.vectors.vector(1));
     return download(side, 1);
   }
 
@@ -106,16 +118,11 @@ export function backendSuite(name, create, accuracy) {
         backend.host.linearize(u, out, spare, true);
         return { residual: out, magnitude: spare, host: backend.host };
       };
-      const apply = ({ starts, columns, values }, x) =>
-        Array.from(starts.subarray(1), (end, row) =>
-          values.subarray(starts[row], end).reduce((sum, value, k) => sum + value * x(columns[starts[row] + k]), 0),
-        );
       await compare((side) => linearize(side).residual, 1e-12);
       await compare((side) => linearize(side).magnitude, 1e-12);
       await compare(({ backend, u }) => apply(backend.host.jacobian(u), (j) => direction[j]), 1e-12);
       await compare((side) => side.backend.host.restrict(linearize(side).residual), 1e-11);
       await compare((side) => apply(linearize(side).host.coarseJacobian(), Math.cos), 1e-11);
-      await compare((side) => apply(linearize(side).host.coarseCoupling(), (j) => direction[j]), accuracy);
     });
 
     test("local solves and their products match, however they are glued and linearised", async () => {

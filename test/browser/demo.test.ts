@@ -277,6 +277,8 @@ describe("with WebGPU", () => {
     const names = ["CPU, 1 thread", "WebGPU (software)", "gpu.js (software)"];
     expect(measured.map((row) => row.slice(0, 2))).toEqual(names.map((name) => ["1,089", name]));
     for (const row of measured.slice(1)) expect(Number(row.at(-1))).toBeLessThan(2e-8);
+    // Host, device and waiting.
+    expect(measured.map((row) => row.slice(-4, -1).every((cell) => /\d/.test(cell)))).toEqual([false, true, false]);
     const devices = await page.locator("#devices li").allTextContents();
     for (const device of devices.slice(1)) expect(device).toMatch(/swiftshader.*software, not a GPU/i);
   });

@@ -1,6 +1,8 @@
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { crossovers } from "../../src/run/studies/crossovers.js";
-import { scratch } from "./raspen.js";
+import { ROOT, scratch } from "./raspen.js";
 
 test("bench times each back end at each size, checks the answers and labels software", () => {
   const { json, run, read } = scratch();
@@ -9,6 +11,12 @@ test("bench times each back end at each size, checks the answers and labels soft
   expect(new Set(timings.map(({ unknowns }) => unknowns))).toEqual(new Set([17, 65]));
   expect(timings.filter(({ failure, seconds }) => failure || !(seconds.total > seconds.setup))).toEqual([]);
   for (const { runner, kind } of timings) if (/llvmpipe|swiftshader/i.test(runner)) expect(kind).toBe("software");
+  for (const { runner, split, seconds } of timings) {
+    expect(split !== undefined).toBe(runner.startsWith("webgpu"));
+    if (!split) continue;
+    expect(Math.min(split.host, split.device, split.waiting)).toBeGreaterThan(0);
+    expect(split.host + split.device + split.waiting).toBeCloseTo(seconds.total, 9);
+  }
   expect(read("bench.svg")).toContain("webgpu on");
   expect(run("bench --sizes 8 --repeats 1 --backends cpu").stdout).toMatch(
     /forchheimer +81 +cpu[\s\S]*No hardware GPU was timed/,
@@ -19,6 +27,15 @@ test("bench refuses a back end that is not there, and a bad sweep", () => {
   const { run } = scratch();
   expect(run("bench --backends webgpu:abacus")).toMatchObject({ status: 2, stderr: expect.stringContaining("abacus") });
   expect(run("bench --sizes 0")).toMatchObject({ status: 2, stderr: expect.stringContaining("--sizes") });
+});
+
+test("the replay follows a recording from software on a device of another shape", () => {
+  const { cwd } = scratch();
+  const { stdout, stderr } = spawnSync(process.execPath, [join(ROOT, "bench/replay.js"), "p.toml"], {
+    cwd,
+    encoding: "utf8",
+  });
+  expect(stdout, stderr).toMatch(/^\| p\.toml( \| [\d.]+){7} \|$/m);
 });
 
 test("the crossover is the size from which a GPU stays ahead", () => {

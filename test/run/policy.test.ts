@@ -45,6 +45,13 @@ test.each([
   expect(course([verdict], rules)).toEqual([{ stop: verdict }]);
 });
 
+test("where two floats do not suffice, a named GPU goes on from the host's residuals, and auto on the CPU", () => {
+  const [named] = course(["imprecise", "converged"], {}, on("webgpu"));
+  expect(named).toMatchObject({ backends: [{ name: "webgpu" }], widened: true, from: "last iterate" });
+  const [chosen] = course(["imprecise", "converged"], {}, on("webgpu", "cpu"));
+  expect(chosen).toMatchObject({ backends: [{ name: "cpu" }], widened: false, from: "last iterate" });
+});
+
 test("an undefined start is moved once", () => {
   expect(course(["undefined-residual"])).toMatchObject([{ from: "defined guess" }, { stop: "undefined-residual" }]);
 });

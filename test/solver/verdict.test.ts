@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { confirm, estimateError, judgeDeadEnd, judgeIterate, judgeStep } from "../../src/solver/verdict.js";
+import { conclude, estimateError, judgeDeadEnd, judgeIterate, judgeStep } from "../../src/solver/verdict.js";
 
 const CONTROLS = { strategy: "adaptive", tolerance: 1e-8, maxIterations: 50, lineSearch: true, relaxation: 1 };
 const FIXED_POINT = { step: "fixed-point", merit: "correction" };
@@ -84,5 +84,30 @@ test.each([
   [{ tolerance: 1e-3, provisional: true }, { isBalanced: async (_, thorough) => !thorough }, "converged"],
 ])("an answer under %o, with the checks %o, is %s", async (controls, checks, verdict) => {
   const passing = { isBalanced: async () => true, crossesPole: async () => false };
-  expect(await confirm({ ...CONTROLS, ...controls }, { ...passing, ...checks })).toBe(verdict);
+  expect(await conclude("converged", UNDER_WAY, { ...CONTROLS, ...controls }, { ...passing, ...checks })).toBe(verdict);
 });
+
+test.each([
+  ["converged", 1e-11, 1e-11, {}, "converged"],
+  ["converged", 1e-15, 5e-14, {}, "converged"],
+  ["converged", 1e-11, 1e-9, {}, "imprecise"],
+  ["converged", 1e-11, NaN, {}, "imprecise"],
+  ["converged", 1e-15, 1e-15, { tolerance: 1e-13 }, "imprecise"],
+  ["converged", 1e-11, 1e-3, { provisional: true }, "converged"],
+  ["rounding", 1e-14, 1e-14, {}, "imprecise"],
+  ["stalled", 1e-3, 1e-3, {}, "stalled"],
+  ["max-iterations", 1e-14, 1e-14, {}, "max-iterations"],
+  ["undefined-residual", Infinity, Infinity, {}, "undefined-residual"],
+  ["undefined-residual", Infinity, 0.1, {}, "imprecise"],
+])(
+  "%s at %d in two floats and %d in float64, under %o, is %s",
+  async (ending, backward, float64, controls, verdict) => {
+    const checks = {
+      isBalanced: async () => true,
+      crossesPole: async () => false,
+      float64Backward: async () => float64,
+    };
+    const evidence = { ...UNDER_WAY, backward, inTwoFloats: true };
+    expect(await conclude(ending, evidence, { ...CONTROLS, ...controls }, checks)).toBe(verdict);
+  },
+);

@@ -1,7 +1,8 @@
 /** Small lattice problems, and the same one on WebGPU and on the reference back end. */
 import { onTestFinished } from "vitest";
 import { createReferenceBackend } from "../../src/backends/reference/index.js";
-import { createWebGpuBackend } from "../../src/backends/webgpu/index.js";
+import { everything } from "../../src/backends/share.js";
+import { createHostedBackend } from "../../src/backends/webgpu/hosted.js";
 import { range } from "../../src/common/numbers.js";
 import { latticeSpace } from "../../src/decomposition/lattice-space.js";
 import { decompose } from "../../src/decomposition/overlap.js";
@@ -17,7 +18,7 @@ export const platform = { cores: 1, adapterSources: NODE_ADAPTERS };
 export const SHAPES = ["llvmpipe", "swiftshader"].flatMap((adapter) =>
   ["lane", "workgroup"].map((shape) => ({ adapter, shape })),
 );
-const EXACT = { gluing: "restricted", tolerance: 1e-8, maxSteps: 40, jacobians: "solution", reuse: false };
+export const EXACT = { gluing: "restricted", tolerance: 1e-8, maxSteps: 40, jacobians: "solution", reuse: false };
 const NAMES = ["u", "v", "w"];
 
 function compile(term, text, values) {
@@ -85,7 +86,7 @@ export async function pair({ system }, options, { blocks = [3, 2], scales = syst
   const cut = partition(system, blocks);
   const parts = decompose(system, cut.owner, cut.count, 1, cut.blocks);
   const reference = createReferenceBackend(system, parts);
-  const gpu = await createWebGpuBackend(system, parts, { platform, ...options }, createReferenceBackend(system, parts));
+  const gpu = await createHostedBackend(system, parts, { platform, ...options }, createReferenceBackend(system, parts));
   onTestFinished(() => gpu.dispose());
   const space = latticeSpace(system, blocks);
   for (const backend of [reference, gpu]) {
@@ -95,6 +96,24 @@ export async function pair({ system }, options, { blocks = [3, 2], scales = syst
   /** What `work` gives on the device, and what it should give. */
   const both = async (work) => [await work(gpu), await work(reference)];
   return { gpu, reference, both };
+}
+
+/** Handles for any back end. */
+export const STATES = Array.from({ length: 5 }, (_, index) => ({ index }));
+
+/** A whole back end, with its coarse transfers. */
+export async function openWhole(name, formulation, parts, space, scales, options) {
+  const backend = await everything(parts).open(name, formulation, { platform, ...options });
+  onTestFinished(() => backend.dispose());
+  backend.setScaling({ fields: Float64Array.from(scales), slopes: Float64Array.from(scales, () => 1) });
+  return { ...backend, transfers: await backend.useCoarseSpace(space) };
+}
+
+/** A network with its whole fine level on a back end. */
+export function openNetwork(name, { system }, options, { blocks = [3, 2], scales = system.fields.map(() => 1) } = {}) {
+  const cut = partition(system, blocks);
+  const parts = decompose(system, cut.owner, cut.count, 1, cut.blocks);
+  return openWhole(name, { system, update: () => undefined }, parts, latticeSpace(system, blocks), scales, options);
 }
 
 export async function correction(backend, u, request = {}) {
@@ -107,7 +126,7 @@ export async function product(backend, values) {
   const { vectors, subdomains, host } = backend;
   const [v, image, out] = [vectors.vector(0), vectors.vector(1), host.allocate()];
   vectors.upload(values, 1, v);
-  subdomains.product(v, image);
+  await subdomains.product(v, image);
   await vectors.download(image, 1, out);
   return out;
 }

@@ -88,7 +88,7 @@ export class DeviceEquations implements Equations {
     if (!this.formulation.system.fixed.includes(1)) return false;
     const values = (await this.states.read(u)).slice();
     const jumped = imposeBoundary(this.formulation, values, spread);
-    if (jumped) this.states.adopt(values, u);
+    if (jumped) this.states.write(values, u);
     return jumped;
   }
 

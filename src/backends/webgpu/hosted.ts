@@ -40,6 +40,7 @@ function subdomainsOf({ queue, unknowns, solver, arrangement }: Core, base: Arra
       queue.write(residual, 0, values);
       const sample = async (): Promise<Float64Array> => Float64Array.from(solver.sampled, (unknown) => u[unknown]);
       const outcome = await solver.solve({ state, residual, sample }, request, result);
+      queue.collectStamps();
       await receive(out);
       return outcome;
     },

@@ -4,6 +4,7 @@ import type { Timing } from "../../run/studies/benchmark.js";
 import { type Crossover, crossovers } from "../../run/studies/crossovers.js";
 
 const PHASES = ["total", "setup", "residuals", "local", "coarse", "gmres"] as const;
+const PLACES = ["host", "device", "waiting"] as const;
 
 export function runnerLabel({ runner, kind }: Pick<Timing, "runner" | "kind">): string {
   return kind === "software" ? `${runner} (software, not a GPU)` : runner;
@@ -24,6 +25,7 @@ export function formatTimings(timings: readonly Timing[], repeats: number): stri
     runnerLabel(row),
     row.seconds ? `${row.iterations}/${row.linearSolves}` : "-",
     ...PHASES.map((phase) => row.seconds?.[phase].toFixed(3) ?? "-"),
+    ...PLACES.map((place) => row.split?.[place].toFixed(3) ?? "-"),
     row.failure ? `FAILED: ${row.failure}` : (row.difference?.toExponential(0) ?? "-"),
   ]);
   const heading = [
@@ -37,12 +39,18 @@ export function formatTimings(timings: readonly Timing[], repeats: number): stri
     "Local",
     "Coarse",
     "GMRES",
+    "Host",
+    "Device",
+    "Waiting",
     "Difference",
   ];
   return [
     ...aligned([heading, ...rows]),
     "",
     `Seconds are of the median of ${repeats} run(s) after a warm-up. The difference is from the first back end's answer.`,
+    ...(timings.some(({ split }) => split)
+      ? ["Host, device and waiting split a WebGPU total. No faster device can take away the host's part."]
+      : []),
     ...crossovers(timings).map(describeCrossover),
     ...(timings.some(({ kind }) => kind === "gpu")
       ? []

@@ -1,6 +1,7 @@
 import { counted } from "../../common/wording.js";
 import { formatPoint } from "../../mesh/geometry.js";
 import { aligned } from "../../output/columns.js";
+import { splitOf } from "../../run/reporting/device-work.js";
 import type { Report } from "../../run/reporting/report.js";
 
 /** The fields at a point of `--probe`. */
@@ -29,6 +30,9 @@ function facts(report: Report): string[][] {
     Method: `${method} on ${counted(levels, "level")}: ${counted(report.subdomains, "subdomain")}, overlap ${report.overlap}${coarse}`,
     "Back end": describeBackend(report),
     "On the CPU": onCpu?.join(", "),
+    Seconds: Object.entries(splitOf(report) ?? {})
+      .map(([place, seconds]) => `${place} ${seconds.toFixed(2)}`)
+      .join(", "),
     Time: time && `t = ${digits(time.reached)}, after ${counted(time.steps, "step")}`,
     Continuation: continuation?.map(({ value }) => digits(value)).join(", "),
     Recoveries: recovery.join(", "),

@@ -16,6 +16,7 @@ import type { Verdict } from "../../solver/verdict.js";
 import { Workspace } from "../../solver/workspace.js";
 import type { Placement } from "../escalation/policy.js";
 import type { Settings } from "../options.js";
+import { totalWork } from "../reporting/device-work.js";
 import type { Journal } from "../reporting/journal.js";
 import type { Plan } from "./plan.js";
 import { backendOptionsOf, type Request } from "./request.js";
@@ -30,6 +31,7 @@ export class Session {
   private readonly eased: () => Formulation = once(() => withHomotopyTerms(this.plain));
   private formulation: Formulation;
   private readonly opened = new Map<Formulation, Backend>();
+  private readonly closed: BackendInfo[] = [];
   private readonly levels = new WeakMap<Backend, CoarseLevel>();
   /** The states' numbers, by index, while no back end holds them. */
   private parked?: Float64Array[] = [];
@@ -54,9 +56,10 @@ export class Session {
     return state;
   }
 
-  /** For output. As `States.read`. */
+  /** For output. As `States.read`, but a run that is stopped before it has a back end has only its first guess. */
   async read(state: State): Promise<Float64Array> {
-    return this.parked?.[state.index] ?? this.space.states.read(state);
+    const { parked } = this;
+    return parked ? (parked[state.index] ?? parked[0]) : this.space.states.read(state);
   }
 
   /** To be called when the parameters or the time have changed, with the state that a time step starts from. */
@@ -112,9 +115,11 @@ export class Session {
     return this.plan.share.open(name, this.formulation, this.backendOptions);
   }
 
-  /** A run that is stopped while its back end opens has only the name to tell. */
+  /** Of the back end in use, with the device's work in all. One that is stopped while it opens has only its name. */
   info(): BackendInfo {
-    return this.space.attached?.info() ?? { backend: this.placement.backends[0].name, precision: "float64" };
+    const info = this.space.attached?.info() ?? { backend: this.placement.backends[0].name, precision: "float64" };
+    const all = [...this.closed, ...[...this.opened.values()].map((backend) => backend.info())];
+    return info.device ? { ...info, device: totalWork(all) } : info;
   }
 
   /**
@@ -156,6 +161,7 @@ export class Session {
 
   async close(): Promise<void> {
     const backends = [...this.opened.values()];
+    this.closed.push(...backends.map((backend) => backend.info()));
     // The next back end may need their memory.
     this.opened.clear();
     this.space.attached = undefined;

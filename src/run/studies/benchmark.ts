@@ -2,6 +2,7 @@ import { BackendError } from "../../common/errors.js";
 import type { Problem, SolverSettings } from "../../problem/problem.js";
 import { withCellCount } from "../../problem/resize.js";
 import type { Environment, SolveOptions } from "../options.js";
+import { type Split, splitOf } from "../reporting/device-work.js";
 import { ConvergenceError, type Report, type Solution } from "../reporting/report.js";
 import { solveProblem } from "../solve.js";
 import { differenceBetween } from "./difference.js";
@@ -24,6 +25,7 @@ export interface Timing {
   /** Of the run with the median total. */
   seconds?: Report["seconds"];
   device?: Report["device"];
+  split?: Split;
   /** The largest relative difference from the first back end's answer. */
   difference?: number;
   /** Why there is no time, or why it should not be trusted. */
@@ -44,9 +46,9 @@ const AGREEMENT = 20;
 /** One untimed run, for compilers and caches, and then the median of the rest. */
 async function medianRun(run: () => Promise<Solution>, repeats: number): Promise<Solution> {
   const answer = await run();
-  const times: Report["seconds"][] = [];
-  for (let k = 0; k < repeats; k++) times.push((await run()).seconds);
-  return { ...answer, seconds: times.sort((a, b) => a.total - b.total)[repeats >> 1] };
+  const times: Pick<Report, "seconds" | "device">[] = [];
+  for (let k = 0; k < repeats; k++) times.push(await run().then(({ seconds, device }) => ({ seconds, device })));
+  return { ...answer, ...times.sort((a, b) => a.seconds.total - b.seconds.total)[repeats >> 1] };
 }
 
 /** Times every runner on a problem over a sweep of sizes. A problem on a Gmsh mesh has its one size. */
@@ -81,6 +83,7 @@ export async function* benchmark(
           linearSolves,
           seconds,
           device,
+          split: splitOf(solution),
           difference,
           failure: agrees ? undefined : "the answers differ",
         };

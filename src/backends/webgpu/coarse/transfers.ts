@@ -126,7 +126,7 @@ export class DeviceTransfers implements CoarseTransfers {
   }
 
   liftBoundaryValues(out: State): void {
-    this.fine.states.adopt(boundaryLift(this.fine.formulation, this.space), out);
+    this.fine.states.write(boundaryLift(this.fine.formulation, this.space), out);
   }
 
   release(): void {

@@ -61,8 +61,9 @@ interface Staging {
 export class Queue {
   readonly memory: Memory;
   private readonly counts = { dispatches: 0, submits: 0, readbacks: 0, bytesUp: 0, bytesDown: 0 };
-  /** How long the host stood still, for results and for the compiler. */
-  private readonly blocked = { blockedSeconds: 0, compileSeconds: 0 };
+  /** How long the host stood still: until the device had finished, from then until it had the results, and for kernels. */
+  private readonly blocked = { running: 0, mapping: 0, compiling: 0 };
+  private wantsStamps = false;
   private readonly device: GPUDevice;
   private readonly faults: Faults;
   private readonly bindGroups = new Map<Kernel, Map<string, GPUBindGroup>>();
@@ -108,7 +109,7 @@ export class Queue {
       return await Promise.race([kernels, interrupted]);
     } finally {
       waiting.abort();
-      this.blocked.compileSeconds += (performance.now() - start) / 1000;
+      this.blocked.compiling += (performance.now() - start) / 1000;
     }
   }
 
@@ -136,7 +137,9 @@ export class Queue {
   write(buffer: GPUBuffer, offset: number, words: Words): void {
     if (words.length === 0) return;
     this.submit();
-    this.faults.checked(() => this.device.queue.writeBuffer(buffer, 4 * offset, words as Uint32Array<ArrayBuffer>));
+    // Dawn's binding crashes on shared memory.
+    const own = (words.buffer instanceof ArrayBuffer ? words : words.slice()) as Uint32Array<ArrayBuffer>;
+    this.faults.checked(() => this.device.queue.writeBuffer(buffer, 4 * offset, own));
     this.counts.bytesUp += words.byteLength;
   }
 
@@ -201,16 +204,29 @@ export class Queue {
       this.device.queue.submit([encoder.finish()]);
     });
     // A software adapter may do all the work within the call.
-    if (this.gpu.adapter.software) this.blocked.blockedSeconds += (performance.now() - start) / 1000;
+    if (this.gpu.adapter.software) this.blocked.running += (performance.now() - start) / 1000;
     this.encoder = undefined;
     this.queued = this.effort = 0;
     this.counts.submits++;
     this.counts.bytesUp += 4 * words;
   }
 
+  /** Has the next readback bring the device's own times up to date. */
+  collectStamps(): void {
+    this.wantsStamps = true;
+  }
+
+  /** The time that the host stood still is the device's, as far as its timestamps show, and else waiting. */
   report(): Record<string, number> {
-    const { counts, memory, blocked, timer } = this;
-    return { ...counts, ...memory.counts, ...blocked, ...(timer && { seconds: timer.seconds }) };
+    const { counts, memory, timer } = this;
+    const { running, mapping, compiling } = this.blocked;
+    const deviceSeconds = Math.min(running, timer?.seconds || running);
+    const times = {
+      deviceSeconds,
+      waitingSeconds: running - deviceSeconds + mapping + compiling,
+      compileSeconds: compiling,
+    };
+    return { ...counts, ...memory.counts, ...times, ...(timer && { seconds: timer.seconds }) };
   }
 
   async dispose(): Promise<void> {
@@ -235,13 +251,20 @@ export class Queue {
     const { stagings, timer, faults } = this;
     const last = stagings[stagings.length - 1];
     const stampsAt = last.used;
-    // A state is read at the end of every solve.
-    last.used += timer?.collect(this.outsidePass(), last.buffer, stampsAt, stampsAt > SMALLEST_STAGING) ?? 0;
+    last.used += timer?.collect(this.outsidePass(), last.buffer, stampsAt, this.wantsStamps) ?? 0;
+    this.wantsStamps = false;
     this.submit();
     const [filled, start] = [stagings.filter(({ used }) => used > 0), performance.now()];
+    let finished = start;
+    faults.watch(
+      this.device.queue.onSubmittedWorkDone().then(() => {
+        finished = performance.now();
+      }),
+    );
     for (const { buffer, used } of filled) faults.watch(faults.checked(() => buffer.mapAsync(MAP_READ, 0, used)));
     await faults.settle();
-    this.blocked.blockedSeconds += (performance.now() - start) / 1000;
+    this.blocked.running += (finished - start) / 1000;
+    this.blocked.mapping += (performance.now() - finished) / 1000;
     for (const { buffer, results, used } of filled) {
       const mapped = buffer.getMappedRange(0, used);
       for (const result of results) result.bytes = mapped.slice(result.from, result.to);

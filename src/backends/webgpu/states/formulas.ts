@@ -53,6 +53,8 @@ export class Formulas {
   private readonly listed = new Map<string, Listed>();
   private readonly tiles: number;
   private readonly tileTotals: GPUBuffer;
+  /** For the bindings that a formula does not read. */
+  private readonly zeros: GPUBuffer;
 
   constructor(
     private readonly queue: Queue,
@@ -60,6 +62,7 @@ export class Formulas {
   ) {
     this.tiles = Math.ceil(unknowns.count / unknowns.stride / TILE);
     this.tileTotals = queue.allocate(8 * this.tiles * unknowns.fieldCount, "totals");
+    this.zeros = queue.allocate(2, "a zero");
   }
 
   map(kernel: Kernel, formula: string, operands: DeviceOperands, out: GPUBuffer): void {
@@ -104,8 +107,7 @@ export class Formulas {
     });
     queue.write(listed.data, 0, numbers);
     const states = listed.states.map((name) => (operands[name] as () => GPUBuffer)());
-    // A binding that the formula does not read takes any buffer.
-    const [state0, state1, state2, state3] = [0, 1, 2, 3].map((k) => states[k] ?? listed.data);
+    const [state0, state1, state2, state3] = [0, 1, 2, 3].map((k) => states[k] ?? this.zeros);
     const buffers: Buffers = { ...unknowns.buffers, data: listed.data, state0, state1, state2, state3, out };
     const effort = effortOf(groups * GROUP, (listed.turns * TILE) / GROUP);
     queue.dispatch(kernel, buffers, groups, [0, unknowns.count, listed.start, unknowns.stride], effort);

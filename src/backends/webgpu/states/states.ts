@@ -40,16 +40,13 @@ export class DeviceStates implements States {
   }
 
   write(values: Float64Array, out: State): void {
-    this.adopt(values.slice(), out);
-  }
-
-  /** As `write`, for an array that nobody will change. */
-  adopt(values: Float64Array, out: State): void {
     this.pool.assign(out, { values, holders: 0 });
   }
 
   async read(state: State): Promise<Float64Array> {
     const [content, { count }] = [this.pool.contentOf(state), this.unknowns];
+    // A state is read at the end of every solve.
+    if (!content.values) this.queue.collectStamps();
     content.values ??= content.buffer
       ? await this.queue.fetch([whole(content.buffer, 2 * count)], (bytes) => new Float64Array(bytes))()
       : new Float64Array(count);

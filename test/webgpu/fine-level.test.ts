@@ -1,0 +1,94 @@
+import { describe, expect, test } from "vitest";
+import { formulationOf } from "../../src/problem/model.js";
+import { apply, CASES, prepare } from "../backends/suite.js";
+import { difference, diffusion } from "../support/problems.js";
+import { EXACT, openWhole, STATES } from "./networks.js";
+
+const [u, residual, magnitude, out] = STATES;
+const AT = { state: u, residual, magnitude };
+
+async function setUp(given, options) {
+  const prepared = await prepare(given);
+  const { model, decomposition, coarse, scales, state, expectClose } = prepared;
+  const open = async (name) => {
+    const side = await openWhole(name, formulationOf(model), decomposition, coarse, scales, options);
+    side.states.write(state, u);
+    return side;
+  };
+  const [gpu, reference] = [await open("webgpu"), await open("reference")];
+  expect(gpu.equations.float64BackwardError).toBeDefined();
+  const compare = async (work, allowed) => expectClose(await work(gpu), await work(reference), allowed);
+  return { ...prepared, gpu, reference, compare };
+}
+
+/** All that the fine level computes, in two floats unless it passes through a Krylov vector. */
+async function compareAll({ compare, direction, coarse, scales, gpu, reference }) {
+  const read = (state, work) => (side) => Promise.resolve(work(side)).then(() => side.states.read(state));
+  const vectorOf = ({ states, vectors }) => {
+    states.write(direction, out);
+    states.toVector(out, 1, vectors.vector(0));
+    return vectors.vector(0);
+  };
+  const z = Float64Array.from(coarse.fields, (field, k) => scales[field] * Math.cos(k));
+  await compare(
+    read(out, ({ equations }) => equations.residual(u, out)),
+    1e-11,
+  );
+  await compare(async ({ equations }) => apply(await equations.jacobian(u), (j) => direction[j]), 1e-12);
+  for (const state of [residual, magnitude])
+    await compare(
+      read(state, ({ equations }) => equations.linearize(AT)),
+      1e-11,
+    );
+  const [found, wanted] = [await gpu.equations.backwardError(AT), await reference.equations.backwardError(AT)];
+  expect(found).toEqual({ error: expect.closeTo(wanted.error, 11), unknown: wanted.unknown });
+  expect((await gpu.equations.float64BackwardError(AT)) / wanted.error).toBeCloseTo(1, 5);
+  // The device rounds a hat's weights to float32 in another order.
+  const transfer = coarse.hats ? 1e-6 : 1e-11;
+  await compare(({ transfers }) => transfers.restrict(residual), transfer);
+  await compare(
+    read(out, ({ transfers }) => transfers.prolong(z, u, out)),
+    transfer,
+  );
+  await compare(async ({ transfers }) => apply(await transfers.linearize(AT).galerkin(), (j) => z[j]), transfer);
+  await compare((side) => side.transfers.linearize(AT).product(vectorOf(side)), 1e-5);
+  for (const gluing of ["restricted", "additive"]) {
+    await compare(
+      read(out, ({ subdomains }) => subdomains.solve(u, { ...EXACT, gluing }, out)),
+      1e-4,
+    );
+    const multiply = async (side) => {
+      await side.subdomains.product(vectorOf(side), side.vectors.vector(1));
+      await side.states.fromVector(side.vectors.vector(1), 1, out);
+    };
+    await compare(read(out, multiply), 1e-4);
+  }
+}
+
+describe.each([
+  { adapter: "llvmpipe", shape: "lane" },
+  { adapter: "llvmpipe", shape: "workgroup" },
+  { adapter: "swiftshader", shape: "workgroup" },
+])("$adapter, $shape", (options) => {
+  test.each(Object.keys(CASES))("%s: the fine level matches the reference", async (name) => {
+    await compareAll(await setUp(CASES[name], options));
+  });
+
+  test("translated subdomains match, in one batch and in many", async () => {
+    const given = { problem: diffusion([40, 35]), parts: [8, 7], overlap: 1 };
+    for (const limits of [{}, { bufferBytes: 16_384 }]) await compareAll(await setUp(given, { ...options, limits }));
+  });
+
+  test("a changed parameter takes effect at an update", async () => {
+    const { model, gpu, reference, compare } = await setUp(CASES["2D, unequal blocks"], options);
+    const evaluate = async ({ equations, states }) => {
+      equations.residual(u, out);
+      return (await states.read(out)).slice();
+    };
+    const before = await evaluate(reference);
+    model.inputs.values[0] = 5;
+    await gpu.equations.update([]);
+    await compare(evaluate, 1e-11);
+    expect(difference(await evaluate(gpu), before)).toBeGreaterThan(0.01);
+  });
+});
