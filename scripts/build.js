@@ -18,5 +18,5 @@ await build({
 const forNode = { ...shared, platform: "node", external: ["webgpu", "koffi", "gpu.js", "commander"] };
 await build({ ...forNode, entryPoints: { node: "src/node/index.ts" }, chunkNames: "node/[name]-[hash]" });
 // One file starts faster than many, which shows in a solve of a second.
-await build({ ...forNode, entryPoints: { cli: "src/node/cli/main.ts" }, splitting: false, minifyWhitespace: true });
+await build({ ...forNode, entryPoints: { cli: "src/node/cli/main.ts" }, splitting: false, minify: true });
 await import("./build-demo.js");

@@ -38,8 +38,9 @@ fn pick(i: u32) {
   store(i, first[second[i]]);
 }
 
-fn highWords(i: u32) {
-  out[i] = first[i].y;
+// Two numbers' sizes to a word, each as its exponent and five bits.
+fn sizes(i: u32) {
+  out[i] = extractBits(first[2 * i].y, 15, 16) | (extractBits(first[2 * i + 1].y, 15, 16) << 16);
 }
 
 // states/passes.ts defines `transfer` as one of the above.

@@ -1,17 +1,32 @@
 import type { CoarseSpace } from "../decomposition/coarse-space.js";
 import type { Formulation } from "../problem/system.js";
 
-/** As `Equations.imposeBoundary`, on an array of the whole problem. */
-export function imposeBoundary(formulation: Formulation, u: Float64Array, spread?: CoarseSpace): boolean {
-  const { fixed } = formulation.system;
-  const [held, before]: number[][] = [[], []];
-  for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) before[held.push(i) - 1] = u[i];
-  formulation.imposeBoundary(u);
-  if (held.every((i, k) => u[i] === before[k])) return false;
-  const jump = new Float64Array(u.length);
-  for (const [k, i] of held.entries()) jump[i] = u[i] - before[k];
-  spread?.addLift(jump, u);
-  return true;
+/** Gives arrays of the whole problem their boundary values. */
+export class BoundaryValues {
+  private readonly fixed: number[] = [];
+  /** Zero but at the fixed unknowns, so most of its pages are never touched. */
+  private readonly sparse: Float64Array;
+
+  constructor(private readonly formulation: Formulation) {
+    const { fixed } = formulation.system;
+    for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) this.fixed.push(i);
+    this.sparse = new Float64Array(fixed.length);
+  }
+
+  get exist(): boolean {
+    return this.fixed.length > 0;
+  }
+
+  /** Nothing if u has them already, and else u or a copy of it, as `Equations.imposeBoundary` leaves it. */
+  imposedOn(u: Float64Array, spread?: CoarseSpace, inPlace = false): Float64Array | undefined {
+    const { fixed, sparse } = this;
+    this.formulation.imposeBoundary(sparse);
+    if (fixed.every((i) => u[i] === sparse[i])) return undefined;
+    const moved = inPlace ? u : u.slice();
+    for (const i of fixed) [moved[i], sparse[i]] = [sparse[i], sparse[i] - u[i]];
+    spread?.addLift(sparse, moved);
+    return moved;
+  }
 }
 
 /** The boundary values, as a paper's space extends them. */

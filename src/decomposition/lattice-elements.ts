@@ -27,17 +27,20 @@ export class LatticeElements {
 
   /** The element whose first corner is that node, or -1. */
   at(node: number): number {
-    const inside = positionOf(this.counts, node).every(
-      (x, axis) => x >= this.from[axis] && x < this.from[axis] + this.lengths[axis],
-    );
-    return inside ? this.rank(node) : -1;
+    const { counts, from, lengths } = this;
+    const x = (node % counts[0]) - from[0];
+    const y = (Math.floor(node / counts[0]) % counts[1]) - from[1];
+    const z = Math.floor(node / (counts[0] * counts[1])) - from[2];
+    const isInside = Math.min(x, y, z) >= 0 && x < lengths[0] && y < lengths[1] && z < lengths[2];
+    return isInside ? x + lengths[0] * (y + lengths[1] * z) : -1;
   }
 
   /** The same, counting on beyond the window. Its differences hold for every translation. */
   rank(node: number): number {
     const { counts, from, lengths } = this;
-    const [x, y, z] = positionOf(counts, node);
-    return x - from[0] + lengths[0] * (y - from[1] + lengths[1] * (z - from[2]));
+    const line = Math.floor(node / counts[0]);
+    const across = (line % counts[1]) - from[1] + lengths[1] * (Math.floor(line / counts[1]) - from[2]);
+    return (node % counts[0]) - from[0] + lengths[0] * across;
   }
 }
 

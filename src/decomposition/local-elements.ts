@@ -52,9 +52,15 @@ function bySearch(set: ElementSet, parts: Decomposition, members: Pattern): Loca
   return { of: (s) => columns.subarray(starts[s], starts[s + 1]) };
 }
 
+/** Whether one of an element's nodes has that label. */
+export function hasCornerIn({ nodes, arity }: ElementSet, element: number, labels: Int32Array, label: number): boolean {
+  for (let k = element * arity; k < (element + 1) * arity; k++) if (labels[nodes[k]] === label) return true;
+  return false;
+}
+
 /** `solver` is room for the last subdomain that solved for each node. */
 function byTranslation(
-  { nodes, arity }: ElementSet,
+  set: ElementSet,
   parts: Decomposition,
   lattice: LatticeElements,
   solver: Int32Array,
@@ -64,14 +70,13 @@ function byTranslation(
     of(s): Int32Array {
       const own = nodesOf(parts, s);
       for (let k = 0; k < parts.sizes[s]; k++) solver[own[k]] = s + 1;
-      const touches = (element: number): boolean => {
-        for (let k = element * arity; k < (element + 1) * arity; k++) if (solver[nodes[k]] === s + 1) return true;
-        return false;
-      };
-      return own
-        .map((node) => lattice.at(node))
-        .filter((element) => element >= 0 && touches(element))
-        .sort();
+      const found = new Int32Array(own.length);
+      let count = 0;
+      for (let k = 0; k < own.length; k++) {
+        const element = lattice.at(own[k]);
+        if (element >= 0 && hasCornerIn(set, element, solver, s + 1)) found[count++] = element;
+      }
+      return found.subarray(0, count).sort();
     },
     shiftOf: (s) => rankOf(s) - rankOf(parts.models[s]),
   };
@@ -91,6 +96,6 @@ export function localElements({ sets, lattice, nodeCount }: System, parts: Decom
 export function numberLocally(layout: Layout, parts: Decomposition, subdomain: number, placeOf: Int32Array): void {
   for (let k = parts.starts[subdomain], used = 0; k < parts.starts[subdomain + 1]; k++) {
     placeOf[parts.nodes[k]] = used;
-    used += layout.width(parts.nodes[k]);
+    used += layout.unequal ? layout.width(parts.nodes[k]) : layout.fieldCount;
   }
 }

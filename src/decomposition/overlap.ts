@@ -33,7 +33,8 @@ export function decompose(
   const slots = new Int32Array(nodeCount);
   const extent = { total: 0, bandwidth: 0 };
   const modelOfShape = new Map<string | undefined, number>();
-  let nodes = new Int32Array(4 * nodeCount);
+  // Room that is never touched costs nothing, and growing would cost a copy.
+  let nodes = new Int32Array((system.dimension === 3 ? 8 : 4) * nodeCount);
   for (let s = 0; s < count; s++) {
     const { size, shape } = listNodes(s, list);
     const model = modelOfShape.get(shape);

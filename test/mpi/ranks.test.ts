@@ -101,8 +101,11 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     const line = "bratu.toml --cells 10x10 --subdomains 2x2 --set lambda=9 --quiet";
     const { reason, recovery } = json(`solve ${line}`);
     const { status, stdout, errors } = await launch(cwd, solveOn(2, `${line} --json`)).done;
+    // Which steps of a diverging iteration are shortened is a matter of rounding.
+    const rungs = (list) => list.filter((name) => !/^unfinished| steps$/.test(name));
+    const shared = JSON.parse(stdout);
     expect(recovery).toContain("ramped data");
-    expect(JSON.parse(stdout)).toMatchObject({ converged: false, reason, recovery });
+    expect([shared.converged, shared.reason, rungs(shared.recovery)]).toEqual([false, reason, rungs(recovery)]);
     expect([status, errors]).toEqual([1, [expect.stringMatching(/worst at \(x, y\).*may have no solution/)]]);
   });
 

@@ -45,7 +45,7 @@ async function mismatch(problem, options, distance) {
   await session.moveTo(session.placement);
   const { space } = session;
   const [count, state] = [system.fields.length, space.state()];
-  const evaluator = new Evaluator(space, session.coarseLevel(), METHOD_DEFINITIONS[settings.method]);
+  const evaluator = new Evaluator(space, await session.coarseLevel(), METHOD_DEFINITIONS[settings.method]);
 
   const fields = Object.values((await solve(problem, { backend: "reference", tolerance: 1e-11 })).fields);
   const random = noise();

@@ -11,6 +11,12 @@ const GRAIN = 32;
 const FEWEST_GRAINS = -3;
 const MOST_GRAINS = 16;
 
+function largestFinite(values: Float64Array, count: number): number {
+  let most = Number.NEGATIVE_INFINITY;
+  for (let k = 0; k < count; k++) if (values[k] > most && values[k] < Number.POSITIVE_INFINITY) most = values[k];
+  return most;
+}
+
 /**
  * Finds the size of a kernel's exponentials on a sample of its elements, at their first quadrature point. Unlike other
  * steps' it does not follow from the operand's size, and a rate such as 1e40 * exp(-E / T) is ordinary only as a whole.
@@ -49,20 +55,19 @@ export class Exponentials {
     const { set, elements, interpreter } = this;
     if (!interpreter) return new Map();
     const count = elements.length;
-    const m = this.source.unknowns;
-    const unknown = (k: number, index: number): number => {
-      if (index < m) return values[index * count + k];
-      const [a, b] = this.source.differences[index - m];
-      return unknown(k, a) - unknown(k, b);
-    };
+    const { unknowns: m, differences } = this.source;
     interpreter.run(count, set.uniforms, (leaf, index, out) => {
       if (leaf === "basis") out.fill(set.tables?.basis[index] ?? 0);
-      else for (let k = 0; k < count; k++) out[k] = leaf === "data" ? set.data[index][elements[k]] : unknown(k, index);
+      else if (leaf === "data") for (let k = 0; k < count; k++) out[k] = set.data[index][elements[k]];
+      else if (index < m) out.set(values.subarray(index * count, (index + 1) * count));
+      else {
+        const [a, b] = differences[index - m];
+        for (let k = 0; k < count; k++) out[k] = values[a * count + k] - values[b * count + k];
+      }
     });
     return new Map(
       this.operands.map((operand, index) => {
-        const largest = Math.max(...interpreter.outputs[index].subarray(0, count).filter(Number.isFinite));
-        const grains = Math.trunc(largest / Math.LN2 / GRAIN);
+        const grains = Math.trunc(largestFinite(interpreter.outputs[index], count) / Math.LN2 / GRAIN);
         return [operand, Number.isFinite(grains) ? GRAIN * Math.min(Math.max(grains, FEWEST_GRAINS), MOST_GRAINS) : 0];
       }),
     );

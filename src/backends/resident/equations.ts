@@ -1,10 +1,21 @@
 import type { Formulation } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { Equations } from "../backend.js";
-import { imposeBoundary } from "../boundary-values.js";
-import { worstRow } from "../worst-row.js";
+import { BoundaryValues } from "../boundary-values.js";
 import type { Slice } from "./slice.js";
 import type { ResidentStates } from "./states.js";
+
+function worstRow(residual: Float64Array, magnitude: Float64Array): { error: number; unknown: number } {
+  let [error, unknown] = [0, 0];
+  for (let i = 0; i < residual.length; i++) {
+    const size = Math.abs(residual[i]);
+    if (size <= error * magnitude[i] && size < Number.POSITIVE_INFINITY) continue;
+    if (!Number.isFinite(size)) return { error: Number.POSITIVE_INFINITY, unknown: i };
+    const own = size === 0 ? 0 : size < magnitude[i] ? size / magnitude[i] : 1;
+    if (own > error) [error, unknown] = [own, i];
+  }
+  return { error, unknown };
+}
 
 export function residentEquations(
   arrays: ArrayBackend,
@@ -14,6 +25,7 @@ export function residentEquations(
 ): Equations {
   const { host } = arrays;
   const { ranks } = slice;
+  const boundary = new BoundaryValues(formulation);
   return {
     residual: (u, out) => host.residual(states.of(u), states.of(out)),
     linearize: (at) => host.linearize(states.of(at.state), states.of(at.residual), states.of(at.magnitude), false),
@@ -25,11 +37,9 @@ export function residentEquations(
     },
     jacobian: async (u) => slice.joinJacobian(host.jacobian(states.of(u))),
     async imposeBoundary(u, spread): Promise<boolean> {
-      if (!formulation.system.fixed.includes(1)) return false;
-      const values = slice.join(states.of(u));
-      const jumped = imposeBoundary(formulation, values, spread);
-      states.write(values, u);
-      return jumped;
+      const moved = boundary.exist && boundary.imposedOn(slice.join(states.of(u)), spread, true);
+      if (moved) states.write(moved, u);
+      return Boolean(moved);
     },
     crossesPole: async (from, u) =>
       formulation.hasPoles && formulation.crossesPole(await states.read(from), await states.read(u)),

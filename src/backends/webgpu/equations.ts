@@ -1,23 +1,22 @@
-import { once } from "../../common/once.js";
 import type { CoarseSpace } from "../../decomposition/coarse-space.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import { SetAssembler } from "../../problem/assemble.js";
 import type { Formulation } from "../../problem/system.js";
 import type { Equations, Linearization, State } from "../backend.js";
-import { imposeBoundary } from "../boundary-values.js";
-import { worstRow } from "../worst-row.js";
+import { BoundaryValues } from "../boundary-values.js";
+import { confirmation } from "./confirmation.js";
 import { type Core, refreshData } from "./core.js";
 import { whole } from "./device/queue.js";
 import type { DeviceStates } from "./states/states.js";
 import type { Assembler } from "./two-float/assembler.js";
 import type { DeviceVectors } from "./vectors.js";
 
-/** As worst-row.ts has it. A comparison with something undefined is false. */
-const BACKWARD = "if(abs(r) <= 1.7e308, if(abs(r) < m, abs(r) / m, abs(r) > 0), 1.7e308 * abs(2 + noise))";
+/** A row's backward error, which is above 1 if it is infinite. A comparison with something undefined is false. */
+const BACKWARD = "if(abs(r) <= 1.7e308, if(abs(r) < m, abs(r) / m, abs(r) > 0), 2)";
 
 /** The equations in two floats on the device. The host sees a state only where a solve starts or ends. */
 export class DeviceEquations implements Equations {
-  private readonly onHost: () => { sets: SetAssembler[]; residual: Float64Array; magnitude: Float64Array };
+  private readonly confirm: ReturnType<typeof confirmation>;
+  private readonly boundary: BoundaryValues;
 
   constructor(
     private readonly formulation: Formulation,
@@ -26,12 +25,8 @@ export class DeviceEquations implements Equations {
     private readonly states: DeviceStates,
     private readonly vectors: DeviceVectors,
   ) {
-    const { sets, layout } = formulation.system;
-    this.onHost = once(() => ({
-      sets: sets.map((set) => new SetAssembler(set, layout)),
-      residual: new Float64Array(layout.size),
-      magnitude: new Float64Array(layout.size),
-    }));
+    this.confirm = confirmation(formulation.system);
+    this.boundary = new BoundaryValues(formulation);
   }
 
   residual(u: State, out: State): void {
@@ -56,25 +51,18 @@ export class DeviceEquations implements Equations {
     return { error: max <= 1 ? Math.max(max, 0) : Number.POSITIVE_INFINITY, unknown: place };
   }
 
-  /** The magnitudes need few digits, so only their high words come down. */
   async float64BackwardError(at: Linearization): Promise<number> {
     const { states, formulation } = this;
     const { queue, unknowns } = this.core;
-    const first = states.pool.bufferOf(at.magnitude);
-    const highWords = states.pool.borrow((out) => {
-      states.pass("highWords", { first, out });
-      return queue.fetch([whole(out, unknowns.count)], (bytes) => new Uint32Array(bytes));
+    const [first, length] = [states.pool.bufferOf(at.magnitude), Math.ceil(unknowns.count / 2)];
+    const magnitudes = states.pool.borrow((out) => {
+      states.pass("sizes", { first, out, length });
+      return queue.fetch([whole(out, length)], (bytes) => new Uint16Array(bytes));
     });
     const u = await states.read(at.state);
     // A faulty device must not pass off the solution for other boundary values.
     formulation.imposeBoundary(u);
-    const { sets, residual, magnitude } = this.onHost();
-    residual.fill(0);
-    for (const set of sets) set.add(u, undefined, residual);
-    const { fixed } = formulation.system;
-    for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) residual[i] = 0;
-    widen(await highWords(), new Uint32Array(magnitude.buffer));
-    return worstRow(residual, magnitude).error;
+    return this.confirm(u, await magnitudes());
   }
 
   jacobian(u: State): Promise<SparseMatrix> {
@@ -85,11 +73,9 @@ export class DeviceEquations implements Equations {
   }
 
   async imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean> {
-    if (!this.formulation.system.fixed.includes(1)) return false;
-    const values = (await this.states.read(u)).slice();
-    const jumped = imposeBoundary(this.formulation, values, spread);
-    if (jumped) this.states.write(values, u);
-    return jumped;
+    const moved = this.boundary.exist && this.boundary.imposedOn(await this.states.read(u), spread);
+    if (moved) this.states.write(moved, u);
+    return Boolean(moved);
   }
 
   async crossesPole(from: State, u: State): Promise<boolean> {
@@ -104,8 +90,4 @@ export class DeviceEquations implements Equations {
     refreshData(this.core);
     this.assembler.refreshUniforms();
   }
-}
-
-function widen(highWords: Uint32Array, words: Uint32Array): void {
-  for (let i = 0; i < highWords.length; i++) words[2 * i + 1] = highWords[i];
 }

@@ -1,6 +1,7 @@
 import { elementTable, findPlaces } from "../../../generated/shaders.js";
+import type { Buffers } from "../device/bind-groups.js";
 import type { Kernel } from "../device/gpu.js";
-import { type Buffers, effortOf, GROUP, type Queue } from "../device/queue.js";
+import { effortOf, GROUP, type Queue } from "../device/queue.js";
 import type { Unknowns } from "../unknowns.js";
 import { type Arrangement, cutIntoBatches, type Room, roomOf, SUBDOMAIN_WORDS } from "./arrangement.js";
 import { ElementTable, placeWordsOf } from "./element-tables.js";

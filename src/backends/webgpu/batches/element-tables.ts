@@ -68,9 +68,8 @@ export class ElementTable {
       listed += length;
     });
     const columns = new Int32Array((arity + 1) * slots);
-    for (const [{ elements, corners }, first] of firstSlots) {
-      for (let corner = 0; corner < arity; corner++)
-        columns.set(corners.subarray(corner * elements.length, (corner + 1) * elements.length), corner * slots + first);
+    for (const [{ elements, listCorners }, first] of firstSlots) {
+      listCorners(columns, first, slots);
       columns.set(held instanceof Int32Array ? elements.map((_, slot) => slot) : elements, arity * slots + first);
     }
     this.buffers = {

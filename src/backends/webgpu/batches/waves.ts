@@ -1,5 +1,5 @@
 import type { Decomposition } from "../../../decomposition/decomposition.js";
-import { localElements, numberLocally } from "../../../decomposition/local-elements.js";
+import { hasCornerIn, localElements, numberLocally } from "../../../decomposition/local-elements.js";
 import { enlarged } from "../../../linalg/sparse.js";
 import type { ElementSet, System } from "../../../problem/system.js";
 import type { Shape } from "./shapes.js";
@@ -9,8 +9,8 @@ export interface Waves {
   /** Padded with -1. */
   readonly elements: Int32Array;
   readonly ownedEnd: number;
-  /** The local number of each corner's first unknown, a column to a corner; -1 in the padding. */
-  readonly corners: Int32Array;
+  /** Writes, from `first` and in columns `stride` apart, each corner's first unknown in local numbers, or -1. */
+  listCorners(out: Int32Array, first: number, stride: number): void;
   /** The range of the elements' numbers. */
   readonly least: number;
   readonly most: number;
@@ -22,7 +22,19 @@ export interface SetWaves {
   readonly shifts: Int32Array;
 }
 
-const NO_WAVES: Waves = { elements: new Int32Array(0), ownedEnd: 0, corners: new Int32Array(0), least: 0, most: -1 };
+const NO_WAVES: Waves = { elements: new Int32Array(0), ownedEnd: 0, listCorners: () => undefined, least: 0, most: -1 };
+
+function listCorner(
+  { nodes, arity }: ElementSet,
+  corner: number,
+  elements: Int32Array,
+  placeOf: Int32Array,
+  out: Int32Array,
+  first: number,
+): void {
+  for (let k = 0; k < elements.length; k++)
+    out[first + k] = elements[k] < 0 ? -1 : placeOf[nodes[elements[k] * arity + corner]];
+}
 
 class WaveMaker {
   private readonly placeOf: Int32Array;
@@ -43,27 +55,26 @@ class WaveMaker {
 
   make(set: ElementSet, s: number, rows: number, listed: Int32Array): Waves {
     if (listed.length === 0) return NO_WAVES;
-    const { parts, placeOf } = this;
-    const { nodes, arity } = set;
-    numberLocally(this.system.layout, parts, s, placeOf);
-    const isOwned = (element: number): boolean => {
-      for (let k = element * arity; k < (element + 1) * arity; k++) if (parts.owner[nodes[k]] === s) return true;
-      return false;
-    };
+    const { parts, placeOf, lanes } = this;
+    const { layout } = this.system;
+    const [least, most] = [listed[0], listed[listed.length - 1]];
+    // The owned go to the front, and the others to the back.
+    const sorted = new Int32Array(listed.length);
+    let owned = 0;
+    for (let k = 0; k < listed.length; k++)
+      sorted[hasCornerIn(set, listed[k], parts.owner, s) ? owned++ : listed.length - 1 - (k - owned)] = listed[k];
+    if (lanes > 1) numberLocally(layout, parts, s, placeOf);
     this.used = 0;
-    this.append(set, rows, listed.filter(isOwned));
+    this.append(set, rows, sorted.subarray(0, owned));
     const ownedEnd = this.used;
-    this.append(
-      set,
-      rows,
-      listed.filter((element) => !isOwned(element)),
-    );
+    this.append(set, rows, sorted.subarray(owned));
     const elements = this.order.slice(0, this.used);
-    const corners = new Int32Array(arity * elements.length).fill(-1);
-    for (let k = 0; k < elements.length; k++)
-      for (let corner = 0; elements[k] >= 0 && corner < arity; corner++)
-        corners[corner * elements.length + k] = placeOf[nodes[elements[k] * arity + corner]];
-    return { elements, ownedEnd, corners, least: listed[0], most: listed[listed.length - 1] };
+    const listCorners: Waves["listCorners"] = (out, first, stride) => {
+      numberLocally(layout, parts, s, placeOf);
+      for (let corner = 0; corner < set.arity; corner++)
+        listCorner(set, corner, elements, placeOf, out, first + corner * stride);
+    };
+    return { elements, ownedEnd, listCorners, least, most };
   }
 
   private put(element: number): void {

@@ -1,8 +1,9 @@
 import { largest } from "../../../common/numbers.js";
 import { colourColumns } from "../../../decomposition/galerkin-pattern.js";
 import { accumulate, type Pattern } from "../../../linalg/sparse.js";
+import type { Buffers } from "../device/bind-groups.js";
 import type { Kernel } from "../device/gpu.js";
-import { type Buffers, effortOf, GROUP, type Pending, type Queue, whole } from "../device/queue.js";
+import { effortOf, GROUP, type Pending, type Queue, whole } from "../device/queue.js";
 import type { Basis } from "./basis.js";
 
 export const NONE = 0xffffffff;

@@ -1,7 +1,11 @@
 import { BackendError, messageOf } from "../../../common/errors.js";
 import type { Gpu } from "./gpu.js";
 
-const FILTERS = ["out-of-memory", "validation", "internal"] as const;
+/** Only making something can fail in all three ways, and each scope costs two calls and a promise. */
+const [OF_COMMANDS, OF_CREATION]: readonly GPUErrorFilter[][] = [
+  ["validation"],
+  ["out-of-memory", "validation", "internal"],
+];
 
 /** Gathers the errors of one back end's calls, which WebGPU reports later or not at all. */
 export class Faults {
@@ -11,15 +15,16 @@ export class Faults {
   constructor(private readonly gpu: Gpu) {}
 
   /** Scopes close before any await, since back ends share the device's stack of them. */
-  checked<T>(work: () => T): T {
+  checked<T>(work: () => T, creates = false): T {
     const { device } = this.gpu;
-    for (const filter of FILTERS) device.pushErrorScope(filter);
+    const filters = creates ? OF_CREATION : OF_COMMANDS;
+    for (const filter of filters) device.pushErrorScope(filter);
     try {
       return work();
     } catch (error) {
       throw new BackendError(`WebGPU failed: ${messageOf(error)}`);
     } finally {
-      for (const filter of FILTERS.toReversed())
+      for (const filter of filters.toReversed())
         this.watch(
           device.popErrorScope().then((error) => {
             if (error) this.first ??= `WebGPU reported an error (${filter}): ${error.message}`;

@@ -8,7 +8,7 @@ const megabytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);
 export class Memory {
   /** The most bytes held at once, and the buffers ever made. */
   readonly counts = { memoryBytes: 0, buffersCreated: 0 };
-  private readonly ids = new Map<GPUBuffer, number>();
+  private readonly buffers = new Set<GPUBuffer>();
   private held = 0;
 
   constructor(
@@ -18,7 +18,7 @@ export class Memory {
   ) {}
 
   /** Throws unless that many more bytes fit. */
-  demand(bytes: number): void {
+  private demand(bytes: number): void {
     const [needed, limit] = [this.gpu.heldBytes + bytes, this.limits.memoryBytes];
     if (needed > limit)
       throw new BackendError(
@@ -29,24 +29,21 @@ export class Memory {
 
   create(size: number, usage: number): GPUBuffer {
     this.demand(size);
-    const buffer = this.faults.checked(() => this.gpu.device.createBuffer({ size, usage }));
-    this.ids.set(buffer, this.counts.buffersCreated++);
+    const buffer = this.faults.checked(() => this.gpu.device.createBuffer({ size, usage }), true);
+    this.buffers.add(buffer);
+    this.counts.buffersCreated++;
     this.hold(size);
     return buffer;
   }
 
-  idOf(buffer: GPUBuffer): number | undefined {
-    return this.ids.get(buffer);
-  }
-
   destroy(buffer: GPUBuffer): void {
-    this.ids.delete(buffer);
+    this.buffers.delete(buffer);
     this.hold(-buffer.size);
     buffer.destroy();
   }
 
   destroyAll(): void {
-    for (const buffer of this.ids.keys()) this.destroy(buffer);
+    for (const buffer of this.buffers) this.destroy(buffer);
   }
 
   private hold(bytes: number): void {

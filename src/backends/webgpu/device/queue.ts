@@ -1,4 +1,5 @@
 import { Aborted, BackendError } from "../../../common/errors.js";
+import { BindGroups, type Buffers } from "./bind-groups.js";
 import { Faults } from "./faults.js";
 import type { Gpu, Kernel, Limits } from "./gpu.js";
 import { Memory } from "./memory.js";
@@ -12,8 +13,6 @@ export interface Span {
   readonly length: number;
 }
 
-/** A kernel's buffers, by their names in its source. */
-export type Buffers = Readonly<Record<string, GPUBuffer>>;
 type Words = Float64Array | Float32Array | Uint32Array | Int32Array;
 
 /** A result on its way from the device. It comes with the next readback, and asking for it causes one if need be. */
@@ -28,7 +27,6 @@ const DISPATCHES_PER_SUBMIT = 256;
 /** Fewer invocations than this leave a small GPU partly idle, and take it no less time. */
 const FULL_DEVICE = 4096;
 const USUAL_TURNS = 32;
-const KEPT_BIND_GROUPS = 1024;
 const SMALLEST_STAGING = 2 ** 18;
 const MAP_READ = 1;
 
@@ -66,7 +64,7 @@ export class Queue {
   private wantsStamps = false;
   private readonly device: GPUDevice;
   private readonly faults: Faults;
-  private readonly bindGroups = new Map<Kernel, Map<string, GPUBindGroup>>();
+  private readonly bindGroups: BindGroups;
   private readonly parameterWords = new Uint32Array(PARAMETER_WORDS * DISPATCHES_PER_SUBMIT);
   private readonly parameters: GPUBuffer;
   private readonly timer: PassTimer | undefined;
@@ -85,7 +83,9 @@ export class Queue {
     this.faults = new Faults(gpu);
     this.memory = new Memory(gpu, limits, this.faults);
     this.parameters = this.memory.create(this.parameterWords.byteLength, USAGE.uniform | USAGE.copyTo);
-    if (this.device.features.has("timestamp-query")) this.timer = this.faults.checked(() => new PassTimer(this.device));
+    this.bindGroups = new BindGroups(this.device, this.faults, { buffer: this.parameters, size: 4 * PARAMETER_WORDS });
+    if (this.device.features.has("timestamp-query"))
+      this.timer = this.faults.checked(() => new PassTimer(this.device), true);
   }
 
   /** The kernel of these pieces of source. Await it through `compiled`. */
@@ -162,7 +162,7 @@ export class Queue {
     this.parameterWords.set(parameters, at);
     this.pass ??= this.outsidePass().beginComputePass({ timestampWrites: this.timer?.nextPass() });
     this.pass.setPipeline(kernel.pipeline);
-    this.pass.setBindGroup(0, this.bindGroup(kernel, buffers), [4 * at]);
+    this.pass.setBindGroup(0, this.bindGroups.of(kernel, buffers), [4 * at]);
     const rows = Math.ceil(groups / this.limits.groupsPerDimension);
     this.pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
     this.counts.dispatches++;
@@ -282,23 +282,5 @@ export class Queue {
     this.pass = undefined;
     this.encoder ??= this.device.createCommandEncoder();
     return this.encoder;
-  }
-
-  private bindGroup(kernel: Kernel, buffers: Buffers): GPUBindGroup {
-    const groups = this.bindGroups.get(kernel) ?? new Map<string, GPUBindGroup>();
-    this.bindGroups.set(kernel, groups);
-    let key = "";
-    for (const { name } of kernel.buffers) key += `${this.memory.idOf(buffers[name])} `;
-    let group = groups.get(key);
-    if (!group) {
-      const entries = [
-        { binding: 0, resource: { buffer: this.parameters, size: 4 * PARAMETER_WORDS } },
-        ...kernel.buffers.map(({ binding, name }) => ({ binding, resource: { buffer: buffers[name] } })),
-      ];
-      group = this.faults.checked(() => this.device.createBindGroup({ layout: kernel.layout, entries }));
-      if (groups.size === KEPT_BIND_GROUPS) groups.clear();
-      groups.set(key, group);
-    }
-    return group;
   }
 }

@@ -38,7 +38,8 @@ interface Progress extends LocalOutcome {
 export class LocalSolver {
   private readonly units: SystemUnits;
   private readonly numbers: readonly GPUBuffer[];
-  private readonly writtenNumbers: Float32Array[] = [];
+  /** All that the kernels' numbers on the device were worked out from. */
+  private numbersFrom?: string;
   private readonly batches: readonly LocalBatch[];
   private gluing: Gluing = "restricted";
   private colours?: number;
@@ -76,7 +77,10 @@ export class LocalSolver {
     this.factoredIn = undefined;
     let progress = await this.advance(this.batches, this.expectedSteps + 1, asked.maxSteps, out);
     // The sample comes with the first status. Waiting for it would cost a readback, and it seldom changes a unit.
-    if (this.units.measureState(await start.sample())) return this.solve(start, asked, out);
+    if (this.units.measureState(await start.sample())) {
+      this.numbersFrom = undefined;
+      return this.solve(start, asked, out);
+    }
     for (let rounds = 2, taken = 0; progress.busy.length > 0 && !progress.unstable; taken += rounds) {
       if (taken > (asked.maxSteps + 1) * MAX_TRIALS)
         throw new BackendError("the WebGPU device did not finish the local solves");
@@ -99,13 +103,15 @@ export class LocalSolver {
   }
 
   private chooseUnits(): string {
-    const { units, unknowns, writtenNumbers } = this;
+    const { units, unknowns } = this;
     units.measureData();
-    units.choose(unknowns.scaling.fields).forEach((numbers, k) => {
-      if (numbers.some((number, i) => number !== writtenNumbers[k]?.[i])) this.queue.write(this.numbers[k], 0, numbers);
-      writtenNumbers[k] = numbers;
-    });
-    unknowns.setUnits(unknowns.scaling, units.rows);
+    const from = `${unknowns.scaling.fields} ${units.data} ${this.arrangement.system.sets.map((set) => set.uniforms)}`;
+    if (from !== this.numbersFrom) {
+      for (const [k, numbers] of units.choose(unknowns.scaling.fields).entries())
+        this.queue.write(this.numbers[k], 0, numbers);
+      unknowns.setUnits(unknowns.scaling, units.rows);
+      this.numbersFrom = from;
+    }
     return `${unknowns.scaling.fields} ${units.rows}`;
   }
 

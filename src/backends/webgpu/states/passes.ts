@@ -6,7 +6,7 @@ import type { Unknowns } from "../unknowns.js";
 import { constants } from "../wgsl.js";
 
 /** The functions of transfer.wgsl. */
-const NAMES = ["addScaled", "toVector", "fromVector", "pick", "highWords"] as const;
+const NAMES = ["addScaled", "toVector", "fromVector", "pick", "sizes"] as const;
 type Name = (typeof NAMES)[number];
 
 interface Operands {

@@ -7,8 +7,9 @@ import { crowdKernel, type TeamKernel, teamKernel } from "../batches/kernels.js"
 import { LOOP_TURNS } from "../batches/plan.js";
 import { ownedOffsets } from "../batches/shapes.js";
 import type { Core } from "../core.js";
+import type { Buffers } from "../device/bind-groups.js";
 import type { Kernel } from "../device/gpu.js";
-import { type Buffers, type Queue, whole } from "../device/queue.js";
+import { type Queue, whole } from "../device/queue.js";
 import type { Pass, SetListing } from "./set-listing.js";
 import { ARITHMETIC, machineSource } from "./source.js";
 
