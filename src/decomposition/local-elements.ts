@@ -52,33 +52,15 @@ function bySearch(set: ElementSet, parts: Decomposition, members: Pattern): Loca
   return { of: (s) => columns.subarray(starts[s], starts[s + 1]) };
 }
 
-/** Whether one of an element's nodes has that label. */
-export function hasCornerIn({ nodes, arity }: ElementSet, element: number, labels: Int32Array, label: number): boolean {
-  for (let k = element * arity; k < (element + 1) * arity; k++) if (labels[nodes[k]] === label) return true;
-  return false;
-}
-
 /** `solver` is room for the last subdomain that solved for each node. */
-function byTranslation(
-  set: ElementSet,
-  parts: Decomposition,
-  lattice: LatticeElements,
-  solver: Int32Array,
-): LocalElements {
-  const rankOf = (s: number): number => lattice.rank(parts.nodes[parts.starts[s]]);
+function byTranslation(parts: Decomposition, lattice: LatticeElements, solver: Int32Array): LocalElements {
+  const { nodes, starts, sizes, models } = parts;
   return {
     of(s): Int32Array {
-      const own = nodesOf(parts, s);
-      for (let k = 0; k < parts.sizes[s]; k++) solver[own[k]] = s + 1;
-      const found = new Int32Array(own.length);
-      let count = 0;
-      for (let k = 0; k < own.length; k++) {
-        const element = lattice.at(own[k]);
-        if (element >= 0 && hasCornerIn(set, element, solver, s + 1)) found[count++] = element;
-      }
-      return found.subarray(0, count).sort();
+      for (let k = starts[s]; k < starts[s] + sizes[s]; k++) solver[nodes[k]] = s + 1;
+      return lattice.among(nodesOf(parts, s), solver, s + 1);
     },
-    shiftOf: (s) => rankOf(s) - rankOf(parts.models[s]),
+    shiftOf: (s) => lattice.shift(nodes[starts[models[s]]], nodes[starts[s]]),
   };
 }
 
@@ -88,7 +70,7 @@ export function localElements({ sets, lattice, nodeCount }: System, parts: Decom
   const solver = once(() => new Int32Array(nodeCount));
   return sets.map((set) => {
     const regular = lattice && LatticeElements.find(set, lattice);
-    return regular ? byTranslation(set, parts, regular, solver()) : bySearch(set, parts, members());
+    return regular ? byTranslation(parts, regular, solver()) : bySearch(set, parts, members());
   });
 }
 

@@ -1,3 +1,4 @@
+import { type Axis, Translates, withCorners } from "../common/translates.js";
 import type { Box, CellBlock, Mesh, MeshGroup, Shape } from "./mesh.js";
 import { cornerLists } from "./shapes.js";
 
@@ -26,33 +27,11 @@ const PIECES: Record<Cut, readonly (readonly [Shape, string])[]> = {
   ],
 };
 
-/** One direction of a lattice of cells: how many there are, and the step in node number between them. */
-interface Axis {
-  readonly cells: number;
-  readonly stride: number;
-}
-
-function copyShifted(nodes: Int32Array, to: number, length: number, shift: number): void {
-  for (let i = 0; i < length; i++) nodes[to + i] = nodes[i] + shift;
-}
-
-/** The corners of a cell and of its translates. Each axis repeats the cells laid out so far. */
-function translates(corners: readonly number[], axes: readonly Axis[]): Int32Array {
-  const nodes = new Int32Array(axes.reduce((total, { cells }) => total * cells, corners.length));
-  nodes.set(corners);
-  let filled = corners.length;
-  for (const { cells, stride } of axes) {
-    for (let i = 1; i < cells; i++) copyShifted(nodes, i * filled, filled, i * stride);
-    filled *= cells;
-  }
-  return nodes;
-}
-
 function latticeBlocks(firstNode: number, axes: readonly Axis[], cut: Cut): CellBlock[] {
   const [shape, pieces] = PIECES[cut][axes.length];
   const nodeOf = (corner: number): number =>
     axes.reduce((node, { stride }, axis) => node + ((corner >> axis) & 1) * stride, firstNode);
-  return cornerLists(pieces).map((corners) => ({ shape, nodes: translates(corners.map(nodeOf), axes) }));
+  return cornerLists(pieces).map((corners) => withCorners(new Translates(corners.map(nodeOf), axes), { shape }));
 }
 
 function fillEvery(target: Float64Array, gap: number, start: number, end: number, value: number): void {

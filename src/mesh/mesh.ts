@@ -1,3 +1,5 @@
+import type { Translates } from "../common/translates.js";
+
 /** Corners per shape. Corners are in Gmsh's order, with either orientation. */
 export const CORNERS = {
   point: 1,
@@ -17,6 +19,8 @@ export interface CellBlock {
   readonly shape: Shape;
   /** The corners of each cell in turn. */
   readonly nodes: Int32Array;
+  /** On a box, the same without the list, which is then made at first use. */
+  readonly translates?: Translates;
 }
 
 /** A Gmsh physical group, or a side of a box. */
@@ -55,7 +59,7 @@ export function nodeCount(mesh: Mesh): number {
 }
 
 export function blockSize(block: CellBlock): number {
-  return block.nodes.length / CORNERS[block.shape];
+  return block.translates?.count ?? block.nodes.length / CORNERS[block.shape];
 }
 
 export function cellCount(mesh: Mesh): number {

@@ -114,7 +114,8 @@ export function decodeSaved(bytes: Uint8Array): SavedState {
     nodes: new Int32Array(take(4 * cells * CORNERS[shape])),
   }));
   if (at < bytes.length) throw damaged("it is longer than its header says");
-  const mesh = rebuildBox(header) ?? (blocks && { dimension, coordinates: points, blocks, groups: [] });
+  const mesh: Mesh | undefined =
+    rebuildBox(header) ?? (blocks && { dimension, coordinates: points, blocks, groups: [] });
   if (!mesh) return { fields, coordinates: points, dimension, converged, time };
   const nodes = nodeCount(mesh);
   if (blocks?.some((block) => block.nodes.some((node) => node < 0 || node >= nodes)))

@@ -4,36 +4,10 @@ import { CHUNK, type Evaluator, Interpreter, type LeafReader } from "../formula/
 import { isZero } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
 import { ElementIndex } from "./element-index.js";
-import { gather } from "./gather.js";
+import { elementCount } from "./elements.js";
+import { gather, listedPlaces } from "./gather.js";
 import type { Layout } from "./layout.js";
-import { columnAt, type ElementSet, type Elements } from "./system.js";
-
-export function elementCount(set: Elements): number {
-  return set.nodes.length / set.arity;
-}
-
-/** The first place in `nodes`, from `from` on, with a marked node, or the end. */
-function nextMarked(nodes: Int32Array, marked: Uint8Array, from: number): number {
-  let k = from;
-  while (
-    k + 3 < nodes.length &&
-    !(marked[nodes[k]] | marked[nodes[k + 1]] | marked[nodes[k + 2]] | marked[nodes[k + 3]])
-  )
-    k += 4;
-  while (k < nodes.length && marked[nodes[k]] === 0) k++;
-  return k;
-}
-
-/** The elements of a set with a node that `marked` flags. */
-export function elementsTouching({ nodes, arity }: Elements, marked: Uint8Array): Int32Array {
-  const found: number[] = [];
-  for (let k = nextMarked(nodes, marked, 0); k < nodes.length; ) {
-    const element = Math.floor(k / arity);
-    found.push(element);
-    k = nextMarked(nodes, marked, (element + 1) * arity);
-  }
-  return new Int32Array(found);
-}
+import { columnAt, type ElementSet } from "./system.js";
 
 /** Copies a column's numbers for a chunk of elements. */
 type ColumnReader = (column: Float64Array, out: Float64Array) => void;
@@ -90,7 +64,7 @@ export class SetAssembler {
     const chunk = this.chunk.subarray(0, count);
     for (let i = 0; i < count; i++) chunk[i] = elements ? elements[first + i] : first + i;
     this.index.locate(chunk, pattern);
-    return (column, out) => gather(column, { nodes: chunk, from: 0, stride: 1, count, width: 1, offset: 0 }, out);
+    return (column, out) => gather(column, listedPlaces(chunk, count), out);
   }
 
   private addColumn(column: number, outputs: readonly Float64Array[], values: Float64Array): void {

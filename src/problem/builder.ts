@@ -1,4 +1,5 @@
 import { range } from "../common/numbers.js";
+import { Translates } from "../common/translates.js";
 import type { Expr } from "../formula/graph.js";
 import { makeKernel, type Residuals, staysSmall } from "./kernel.js";
 import type { Layout } from "./layout.js";
@@ -19,26 +20,25 @@ export class SystemBuilder {
   private readonly divisions: { term: Term; divisors: readonly Expr[] }[] = [];
   private load?: Float64Array;
   private loaded = false;
-  private everyNode?: Int32Array;
+  private readonly everyNode: Translates;
 
   constructor(
     readonly layout: Layout,
     private readonly inputs: Float64Array,
-  ) {}
-
-  private allNodes(): Int32Array {
-    this.everyNode ??= range(this.layout.nodeCount);
-    return this.everyNode;
+  ) {
+    this.everyNode = new Translates([0], [{ cells: layout.nodeCount, stride: 1 }]);
   }
 
   /** A term over the given elements, or over every node. */
-  term(nodes: Int32Array = this.allNodes(), arity = 1, options?: TermOptions): Term {
+  term(nodes: Int32Array | Translates = this.everyNode, arity = 1, options?: TermOptions): Term {
     return new Term(nodes, arity, this.layout, this.inputs, options);
   }
 
   /** The same where the nodes may be of any kinds, as a term for each combination. */
-  termsByKind(nodes: Int32Array = this.allNodes(), arity = 1): Term[] {
-    return this.layout.groupByKinds(nodes, arity).map((group) => this.term(group, arity));
+  termsByKind(nodes?: Int32Array, arity = 1): Term[] {
+    const { layout } = this;
+    if (!layout.unequal) return [this.term(nodes, arity)];
+    return layout.groupByKinds(nodes ?? range(layout.nodeCount), arity).map((group) => this.term(group, arity));
   }
 
   /** Evaluates a coefficient now, and again before a refresh of the kernels if it may have changed. */

@@ -1,5 +1,6 @@
 import type { Pattern } from "../linalg/sparse.js";
-import { cornerPlaces, gather, type Places, scatter } from "./gather.js";
+import { cornersOf } from "./elements.js";
+import { cornerPlaces, gather, listedPlaces, type Places, scatter } from "./gather.js";
 import type { Layout } from "./layout.js";
 import type { ElementSet } from "./system.js";
 
@@ -11,6 +12,7 @@ export class ElementIndex {
   count = 0;
   /** The first element of a batch that `locateRun` has set. */
   private runStart?: number;
+  private readonly corners: Int32Array;
   /** Per corner: its first unknown, and the length of its rows. */
   private readonly firsts: Int32Array[];
   private readonly rowLengths: Int32Array[];
@@ -22,6 +24,7 @@ export class ElementIndex {
     private readonly layout: Layout,
     private readonly capacity: number,
   ) {
+    this.corners = new Int32Array(capacity * set.arity);
     this.firsts = Array.from({ length: set.arity }, () => new Int32Array(capacity));
     this.rowLengths = this.firsts.map(() => new Int32Array(capacity));
   }
@@ -29,12 +32,13 @@ export class ElementIndex {
   /** Moves to a batch. Entries can be added only if the Jacobian's `pattern` is given. */
   locate(elements: Int32Array, pattern?: Pattern): void {
     const { layout, firsts } = this;
-    const { nodes, arity } = this.set;
+    const { arity } = this.set;
+    const nodes = cornersOf(this.set, elements, this.corners);
     this.count = elements.length;
     this.runStart = undefined;
     for (let corner = 0; corner < arity; corner++)
       for (let i = 0, unknowns = firsts[corner]; i < elements.length; i++)
-        unknowns[i] = layout.first(nodes[elements[i] * arity + corner]);
+        unknowns[i] = layout.first(nodes[i * arity + corner]);
     for (let pair = 0; pattern && pair < arity * arity; pair++) this.locateEntries(pair, pattern);
   }
 
@@ -62,7 +66,7 @@ export class ElementIndex {
     const { runStart, count } = this;
     const { corner, rank } = this.set.slots[slot];
     return runStart === undefined
-      ? { nodes: this.firsts[corner], from: 0, stride: 1, count, width: 1, offset: rank }
+      ? listedPlaces(this.firsts[corner], count, rank)
       : cornerPlaces(this.set, corner, runStart, count, this.layout.fieldCount, rank);
   }
 

@@ -1,12 +1,15 @@
 // The loops that move a chunk's numbers to and from long arrays. A read that follows a write waits for it, so they read
 // four places at a time, which doubles their speed. `| 0` spares the overflow checks.
 
+import type { Translates } from "../common/translates.js";
 import { CHUNK } from "../formula/interpreter.js";
 import type { Elements } from "./system.js";
 
-/** Places in an array with `width` numbers per node: the i-th is `nodes[from + i * stride] * width + offset`. */
+/** Places in an array with `width` numbers per node: the i-th is its node times `width`, plus `offset`. */
 export interface Places {
+  /** The i-th node is `nodes[from + i * stride]`; or with `translates`, what element `from + i` adds to a node. */
   readonly nodes: Int32Array;
+  readonly translates: Translates | undefined;
   readonly from: number;
   readonly stride: number;
   readonly count: number;
@@ -14,20 +17,69 @@ export interface Places {
   readonly offset: number;
 }
 
+const NO_NODES = new Int32Array(0);
+
+export function listedPlaces(nodes: Int32Array, count: number, offset = 0): Places {
+  return { nodes, translates: undefined, from: 0, stride: 1, count, width: 1, offset };
+}
+
 /** The places at one corner of the elements from `first`. */
 export function cornerPlaces(
-  { nodes, arity }: Elements,
+  elements: Elements,
   corner: number,
   first: number,
   count: number,
   width = 1,
   offset = 0,
 ): Places {
-  return { nodes, from: first * arity + corner, stride: arity, count, width, offset };
+  const { translates, arity } = elements;
+  return translates
+    ? {
+        nodes: NO_NODES,
+        translates,
+        from: first,
+        stride: 1,
+        count,
+        width,
+        offset: offset + width * translates.corners[corner],
+      }
+    : { nodes: elements.nodes, translates, from: first * arity + corner, stride: arity, count, width, offset };
+}
+
+/** Along a line of translates the places are evenly spaced. */
+function gatherLines(values: Float64Array, translates: Translates, places: Places, out: Float64Array): void {
+  const { from, count, width, offset } = places;
+  const { cells, stride } = translates.axes[0];
+  for (let i = 0, step = stride * width; i < count; ) {
+    const end = Math.min(count, i + cells - ((from + i) % cells));
+    let at = (translates.shiftOf(from + i) * width + offset) | 0;
+    for (; i < end; i++, at = (at + step) | 0) out[i] = values[at];
+  }
+}
+
+function scatterLines(terms: Float64Array, translates: Translates, places: Places, out: Float64Array): void {
+  const { from, count, width, offset } = places;
+  const { cells, stride } = translates.axes[0];
+  for (let i = 0, step = stride * width; i < count; ) {
+    const end = Math.min(count, i + cells - ((from + i) % cells));
+    let at = (translates.shiftOf(from + i) * width + offset) | 0;
+    for (; i < end; i++, at = (at + step) | 0) out[at] += terms[i];
+  }
 }
 
 /** Copies the values at the places to the start of `out`. */
 export function gather(values: Float64Array, places: Places, out: Float64Array): void {
+  if (places.translates) gatherLines(values, places.translates, places, out);
+  else gatherListed(values, places, out);
+}
+
+/** Adds a term to each of the places of `out`, in turn. */
+export function scatter(terms: Float64Array, places: Places, out: Float64Array): void {
+  if (places.translates) scatterLines(terms, places.translates, places, out);
+  else scatterListed(terms, places, out);
+}
+
+function gatherListed(values: Float64Array, places: Places, out: Float64Array): void {
   const { nodes, stride, count, width, offset } = places;
   let i = 0;
   let k = places.from;
@@ -44,8 +96,7 @@ export function gather(values: Float64Array, places: Places, out: Float64Array):
   for (; i < count; i++, k += stride) out[i] = values[nodes[k] * width + offset];
 }
 
-/** Adds a term to each of the places of `out`, in turn. */
-export function scatter(terms: Float64Array, places: Places, out: Float64Array): void {
+function scatterListed(terms: Float64Array, places: Places, out: Float64Array): void {
   const { nodes, stride, count, width, offset } = places;
   let i = 0;
   let k = places.from;

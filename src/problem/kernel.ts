@@ -1,3 +1,4 @@
+import { withCorners } from "../common/translates.js";
 import { jacobian } from "../formula/derivative.js";
 import { type Expr, reachable, toProgram, VARIES } from "../formula/graph.js";
 import { isElementary } from "../formula/operations.js";
@@ -73,10 +74,9 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
     columnsFor(perElement),
     Array.from({ length: points }, () => columnsFor(perPoint)),
   ];
-  const set: ElementSet = {
+  const set: ElementSet = withCorners(term.corners, {
     label,
     arity: term.arity,
-    nodes: term.nodes,
     slots: term.slots,
     residual: toProgram(residuals, inputs),
     linearization: toProgram(all, inputs),
@@ -90,7 +90,7 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
     data: [...elementColumns, ...pointColumns.flat()],
     revisions: new Int32Array(perElement.length + points * perPoint.length),
     uniforms: new Float64Array(uniform.length),
-  };
+  });
   const hasMoved = term.watch(data);
   return {
     set,

@@ -18,6 +18,7 @@ export interface Sites {
 export function sampler(definition: Definition, { term, point }: Sites, formula: Formula): () => Float64Array {
   const expr = definition.scope(term.graph, point).number(formula);
   return () => {
+    if (expr === term.graph.zero) return new Float64Array(term.count);
     if (expr.op === "constant" && Number.isFinite(expr.value)) return new Float64Array(term.count).fill(expr.value);
     const values = term.values(expr);
     const bad = firstNonFinite(values);

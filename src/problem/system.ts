@@ -1,3 +1,4 @@
+import type { Translates } from "../common/translates.js";
 import type { Program } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
 import type { Layout, Slot } from "./layout.js";
@@ -35,6 +36,8 @@ export interface ElementSet {
   readonly arity: number;
   /** The nodes of each element in turn. An element may name a node twice. The nodes at one corner are of one kind. */
   readonly nodes: Int32Array;
+  /** Where present, the same without the list, which is then made at first use. */
+  readonly translates?: Translates;
   /** The m unknowns. */
   readonly slots: readonly Slot[];
   /** Gives the m residuals. */
@@ -54,7 +57,7 @@ export interface ElementSet {
 }
 
 /** Elements without their kernel. */
-export type Elements = Pick<ElementSet, "nodes" | "arity">;
+export type Elements = Pick<ElementSet, "nodes" | "arity" | "translates">;
 
 /** A term of F that only the user's own code can evaluate. */
 export interface Callback {

@@ -1,8 +1,9 @@
+import { Translates, withCorners } from "../common/translates.js";
 import { describeFormula, type Formula } from "../formula/compile.js";
 import { evaluatorFor } from "../formula/evaluator.js";
 import { type Expr, Graph, reachable, toProgram } from "../formula/graph.js";
 import { CHUNK, type Evaluator } from "../formula/interpreter.js";
-import { elementCount } from "./assemble.js";
+import { cornersOf, elementCount } from "./elements.js";
 import { cornerPlaces, gather, scatter, scatterByElement } from "./gather.js";
 import type { Layout, Slot } from "./layout.js";
 import type { Runs } from "./runs.js";
@@ -41,6 +42,7 @@ export class Term {
   readonly graph: Graph = new Graph();
   readonly count: number;
   readonly slots: readonly Slot[];
+  readonly translates?: Translates;
   readonly cells: Elements;
   /** For each `basis` leaf, its value at each quadrature point. */
   readonly basis: (readonly number[])[] = [];
@@ -56,16 +58,21 @@ export class Term {
 
   /** `inputs` are the problem's parameters and times, which change in place. */
   constructor(
-    readonly nodes: Int32Array,
+    readonly corners: Int32Array | Translates,
     readonly arity: number,
     readonly layout: Layout,
     private readonly inputs: Float64Array,
-    { cells = { nodes, arity }, pointwise = false }: TermOptions = {},
+    { cells = withCorners(corners, { arity }), pointwise = false }: TermOptions = {},
   ) {
+    this.translates = corners instanceof Translates ? corners : undefined;
     this.count = elementCount(this);
-    this.slots = layout.slotsAt(this.count > 0 ? nodes.subarray(0, arity) : new Int32Array(arity));
+    this.slots = layout.slotsAt(this.count > 0 ? cornersOf(this, [0]) : new Int32Array(arity));
     this.cells = cells;
     this.pointwise = pointwise;
+  }
+
+  get nodes(): Int32Array {
+    return this.corners instanceof Translates ? this.corners.nodes : this.corners;
   }
 
   unknown(corner: number, field: number): Expr {
@@ -108,9 +115,9 @@ export class Term {
   }
 
   private gather(values: Float64Array, { corner, rank }: Slot, first: number, count: number, out: Float64Array): void {
-    const { nodes, arity, layout } = this;
+    const { arity, layout } = this;
     if (!layout.unequal) gather(values, cornerPlaces(this, corner, first, count, layout.fieldCount, rank), out);
-    else for (let i = 0; i < count; i++) out[i] = values[layout.first(nodes[(first + i) * arity + corner]) + rank];
+    else for (let i = 0; i < count; i++) out[i] = values[layout.first(this.nodes[(first + i) * arity + corner]) + rank];
   }
 
   /** Records which formula a value came from, so that `undefinedFormula` can name it. */
@@ -170,15 +177,32 @@ export class Term {
 
   /** Adds an expression per slot to `out`, which has a number per unknown. */
   addToUnknowns(exprs: readonly Expr[], out: Float64Array, occasion?: Occasion): void {
-    const { nodes, arity, layout } = this;
-    const terms = new Float64Array(exprs.length * CHUNK);
+    const { translates, layout } = this;
+    this.evaluate(
+      exprs,
+      translates && !layout.unequal ? this.byCorner(translates, out) : this.byElement(out),
+      occasion,
+    );
+  }
+
+  private byElement(out: Float64Array): Sink {
+    const { nodes, arity, layout, slots } = this;
+    const terms = new Float64Array(slots.length * CHUNK);
     const unknowns = new Int32Array(terms.length);
-    const add: Sink = (first, count, results) => {
+    return (first, count, results) => {
       for (let slot = 0; slot < results.length; slot++) terms.set(results[slot], slot * CHUNK);
       layout.unknownsAt(nodes.subarray(first * arity, (first + count) * arity), unknowns);
       scatterByElement(terms, results.length, count, unknowns, out);
     };
-    this.evaluate(exprs, add, occasion);
+  }
+
+  /** With the farthest corner first, each sum takes its terms in the same order as by element. */
+  private byCorner({ corners }: Translates, out: Float64Array): Sink {
+    const order = [...this.slots.entries()].sort(([, a], [, b]) => corners[b.corner] - corners[a.corner]);
+    return (first, count, results) => {
+      for (const [k, { corner, rank }] of order)
+        scatter(results[k], cornerPlaces(this, corner, first, count, this.layout.fieldCount, rank), out);
+    };
   }
 
   /** Adds an expression per corner to `out`, which has a number per mesh point. */

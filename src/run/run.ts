@@ -93,7 +93,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       notes: [...journal.notes],
       time: time && stepper.time,
       continuation: settings.continuation && continuation.steps,
-      ...takeSnapshot(model, u, weights),
+      ...takeSnapshot(model, u, weights, true),
       flows: geometry?.flows(u) ?? {},
       seconds: clock.seconds(),
     };

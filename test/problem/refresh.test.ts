@@ -1,7 +1,8 @@
 import { expect, test, vi } from "vitest";
 import { COMPILED_FROM } from "../../src/formula/evaluator.js";
 import { VARIES } from "../../src/formula/graph.js";
-import { elementCount, elementsTouching, SetAssembler } from "../../src/problem/assemble.js";
+import { SetAssembler } from "../../src/problem/assemble.js";
+import { elementCount, elementsTouching } from "../../src/problem/elements.js";
 import { Term } from "../../src/problem/term.js";
 import { difference, modelOf, noise, peak } from "../support/problems.js";
 

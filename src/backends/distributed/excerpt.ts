@@ -64,7 +64,7 @@ export class Excerpt {
       const data = source.data.map((values) =>
         runs.length === 2 ? values.subarray(runs[0], runs[1]) : new Float64Array(nodes.length / source.arity),
       );
-      return nodes.length > 0 ? [{ source, runs, set: { ...source, nodes, data } }] : [];
+      return nodes.length > 0 ? [{ source, runs, set: { ...source, nodes, translates: undefined, data } }] : [];
     });
     const refresh = (): void => {
       for (const { source, runs, set } of pairs.filter((pair) => pair.runs.length > 2))

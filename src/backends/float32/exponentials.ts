@@ -1,6 +1,6 @@
 import { range } from "../../common/numbers.js";
 import { CHUNK, Interpreter } from "../../formula/interpreter.js";
-import { elementCount } from "../../problem/assemble.js";
+import { cornersOf, elementCount } from "../../problem/elements.js";
 import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
 import type { DeviceProgram } from "./device-program.js";
@@ -38,9 +38,10 @@ export class Exponentials {
     const all = elementCount(set);
     const count = this.operands.length > 0 ? Math.min(all, CHUNK) : 0;
     this.elements = range(count).map((k) => Math.floor(((k + 0.5) * all) / count));
+    const nodes = cornersOf(set, this.elements);
     this.sampled = Int32Array.from(
       set.slots.flatMap(({ corner, rank }) =>
-        Array.from(this.elements, (element) => layout.first(set.nodes[element * set.arity + corner]) + rank),
+        Array.from(this.elements, (_, k) => layout.first(nodes[k * set.arity + corner]) + rank),
       ),
     );
     if (count > 0)

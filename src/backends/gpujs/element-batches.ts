@@ -1,5 +1,6 @@
-import { elementCount, type JacobianSum } from "../../problem/assemble.js";
+import type { JacobianSum } from "../../problem/assemble.js";
 import { ElementIndex } from "../../problem/element-index.js";
+import { elementCount } from "../../problem/elements.js";
 import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
 import { packTables } from "../float32/device-program.js";

@@ -1,5 +1,5 @@
 import type { Pattern } from "../../linalg/sparse.js";
-import { elementCount, elementsTouching } from "../../problem/assemble.js";
+import { elementCount, elementsTouching } from "../../problem/elements.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host } from "../array-backend.js";
 import { SystemUnits } from "../float32/system-units.js";

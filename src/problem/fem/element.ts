@@ -1,5 +1,6 @@
 import type { Expr, Graph } from "../../formula/graph.js";
 import type { Mesh, Shape } from "../../mesh/mesh.js";
+import { cornersOf } from "../elements.js";
 import { type QuadraturePoint, weightedSum } from "../quadrature.js";
 import type { Term } from "../term.js";
 import { REFERENCE_CELLS, type ReferencePoint } from "./reference-cells.js";
@@ -28,7 +29,8 @@ function determinant(g: Graph, matrix: Matrix): Expr {
 /** Each corner's offset from the first, per axis. On a box they are the same constants for a whole block. */
 function cornerOffsets(term: Term, mesh: Mesh, first: readonly Expr[], congruent: boolean): Expr[][] {
   const { graph } = term;
-  const { nodes, arity } = term.cells;
+  const { arity } = term.cells;
+  const nodes = cornersOf(term.cells, [0]);
   const { coordinates, dimension, box } = mesh;
   return first.map((origin, axis) =>
     Array.from({ length: arity }, (_, corner) => {

@@ -1,7 +1,8 @@
 import { range } from "../../common/numbers.js";
 import { groupNodes } from "../../mesh/groups.js";
 import type { MeshGroup } from "../../mesh/mesh.js";
-import { elementsTouching, SetAssembler } from "../assemble.js";
+import { SetAssembler } from "../assemble.js";
+import { elementsTouching } from "../elements.js";
 import type { Flows } from "../model.js";
 import { measure } from "../quadrature.js";
 import type { Boundary } from "./boundary.js";

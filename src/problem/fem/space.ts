@@ -38,8 +38,9 @@ export class ElementSpace {
     this.coefficients = new Coefficients(definition, mesh, this.builder, () => this.cellRules());
   }
 
-  rule({ shape, nodes }: CellBlock, firstCell = 0, pointwise = false): CellRule<ElementPoint> {
-    const term = this.builder.term(nodes, CORNERS[shape], { pointwise });
+  rule(block: CellBlock, firstCell = 0, pointwise = false): CellRule<ElementPoint> {
+    const { shape } = block;
+    const term = this.builder.term(block.translates ?? block.nodes, CORNERS[shape], { pointwise });
     return { term, firstCell, points: elementPoints(term, shape, this.mesh) };
   }
 

@@ -31,10 +31,17 @@ export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFiel
   return { ...snapshot, fields: Object.fromEntries(fields), place };
 }
 
-/** Copies the fields out of a state. */
-export function takeSnapshot({ system, geometry, asGiven }: Model, u: Float64Array, weights: Float64Array): Snapshot {
+/** Copies the fields out of a state. The `last` state of a run is itself a lone field's values, unless it is a view. */
+export function takeSnapshot(
+  { system, geometry, asGiven }: Model,
+  u: Float64Array,
+  weights: Float64Array,
+  last = false,
+): Snapshot {
+  const isSpare =
+    last && system.fields.length === 1 && u.length === system.nodeCount && u.byteLength === u.buffer.byteLength;
   const fields = system.fields.map((name, field) => {
-    const found = summarise(system.layout.extract(u, field), weights);
+    const found = summarise(isSpare ? u : system.layout.extract(u, field), weights);
     const values = asGiven ? found.values.map((_, node) => found.values[asGiven.placeOf[node]]) : found.values;
     return [name, { ...found, values }];
   });

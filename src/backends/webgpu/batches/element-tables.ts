@@ -23,10 +23,13 @@ type Held = { readonly first: number; readonly length: number } | Int32Array;
 
 function heldElements({ of, shifts }: SetWaves): Held {
   let [first, last, slots] = [Number.POSITIVE_INFINITY, -1, 0];
-  of.forEach(({ elements, least, most }, s) => {
-    if (elements.length > 0) [first, last] = [Math.min(first, least + shifts[s]), Math.max(last, most + shifts[s])];
+  for (let s = 0; s < of.length; s++) {
+    const { elements, least, most } = of[s];
+    if (elements.length === 0) continue;
+    first = Math.min(first, least + shifts[s]);
+    last = Math.max(last, most + shifts[s]);
     slots += elements.length;
-  });
+  }
   if (last - first < slots) return { first, length: last - first + 1 };
   const list = new Int32Array(slots);
   for (let s = 0, used = 0; s < of.length; s++)
@@ -58,15 +61,20 @@ export class ElementTable {
     const firstSlots = new Map<Waves, number>();
     const stretches = new Uint32Array(STRETCH_WORDS * waves.of.length);
     let [slots, listed] = [0, 0];
-    waves.of.forEach((own, s) => {
-      const [isModel, { length }] = [!firstSlots.has(own), own.elements];
+    for (let s = 0, at = 0; s < waves.of.length; s++) {
+      const own = waves.of[s];
       const first = firstSlots.get(own) ?? slots;
-      const shift = held instanceof Int32Array ? listed : waves.shifts[s] - held.first;
-      stretches.set([first, first + own.ownedEnd, first + length, shift, Number(isModel)], STRETCH_WORDS * s);
+      const isModel = first === slots && own.elements.length > 0;
+      stretches[at++] = first;
+      stretches[at++] = first + own.ownedEnd;
+      stretches[at++] = first + own.elements.length;
+      stretches[at++] = held instanceof Int32Array ? listed : waves.shifts[s] - held.first;
+      stretches[at++] = Number(isModel);
+      listed += own.elements.length;
+      if (!isModel) continue;
       firstSlots.set(own, first);
-      slots += isModel ? length : 0;
-      listed += length;
-    });
+      slots += own.elements.length;
+    }
     const columns = new Int32Array((arity + 1) * slots);
     for (const [{ elements, listCorners }, first] of firstSlots) {
       listCorners(columns, first, slots);

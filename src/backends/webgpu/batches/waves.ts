@@ -1,6 +1,7 @@
 import type { Decomposition } from "../../../decomposition/decomposition.js";
-import { hasCornerIn, localElements, numberLocally } from "../../../decomposition/local-elements.js";
+import { localElements, numberLocally } from "../../../decomposition/local-elements.js";
 import { enlarged } from "../../../linalg/sparse.js";
+import { cornersOf } from "../../../problem/elements.js";
 import type { ElementSet, System } from "../../../problem/system.js";
 import type { Shape } from "./shapes.js";
 
@@ -24,16 +25,15 @@ export interface SetWaves {
 
 const NO_WAVES: Waves = { elements: new Int32Array(0), ownedEnd: 0, listCorners: () => undefined, least: 0, most: -1 };
 
-function listCorner(
-  { nodes, arity }: ElementSet,
-  corner: number,
-  elements: Int32Array,
-  placeOf: Int32Array,
-  out: Int32Array,
-  first: number,
-): void {
-  for (let k = 0; k < elements.length; k++)
-    out[first + k] = elements[k] < 0 ? -1 : placeOf[nodes[elements[k] * arity + corner]];
+/** Lists first the elements with a corner that subdomain s owns, and returns how many they are. */
+function ownedFirst(corners: Int32Array, arity: number, owner: Int32Array, s: number, out: Int32Array): number {
+  let front = 0;
+  for (let element = 0, back = out.length; element < out.length; element++) {
+    let corner = 0;
+    while (corner < arity && owner[corners[element * arity + corner]] !== s) corner++;
+    out[corner < arity ? front++ : --back] = element;
+  }
+  return front;
 }
 
 class WaveMaker {
@@ -41,6 +41,8 @@ class WaveMaker {
   /** For each node, the last colour that took one of its elements. */
   private readonly takenIn: Int32Array;
   private colour = 0;
+  /** The corners of the elements in hand, and their order so far, by their places in the list. */
+  private corners: Int32Array = new Int32Array(0);
   private order: Int32Array = new Int32Array(1024);
   private used = 0;
 
@@ -55,26 +57,38 @@ class WaveMaker {
 
   make(set: ElementSet, s: number, rows: number, listed: Int32Array): Waves {
     if (listed.length === 0) return NO_WAVES;
-    const { parts, placeOf, lanes } = this;
-    const { layout } = this.system;
-    const [least, most] = [listed[0], listed[listed.length - 1]];
-    // The owned go to the front, and the others to the back.
-    const sorted = new Int32Array(listed.length);
-    let owned = 0;
-    for (let k = 0; k < listed.length; k++)
-      sorted[hasCornerIn(set, listed[k], parts.owner, s) ? owned++ : listed.length - 1 - (k - owned)] = listed[k];
-    if (lanes > 1) numberLocally(layout, parts, s, placeOf);
+    const { arity } = set;
+    const [corners, sorted] = [this.load(set, s, listed), new Int32Array(listed.length)];
+    const owned = ownedFirst(corners, arity, this.parts.owner, s, sorted);
     this.used = 0;
-    this.append(set, rows, sorted.subarray(0, owned));
+    this.append(arity, rows, sorted.subarray(0, owned));
     const ownedEnd = this.used;
-    this.append(set, rows, sorted.subarray(owned));
+    this.append(arity, rows, sorted.subarray(owned));
     const elements = this.order.slice(0, this.used);
-    const listCorners: Waves["listCorners"] = (out, first, stride) => {
-      numberLocally(layout, parts, s, placeOf);
-      for (let corner = 0; corner < set.arity; corner++)
-        listCorner(set, corner, elements, placeOf, out, first + corner * stride);
-    };
+    let least = listed[0];
+    let most = least;
+    for (let k = 0; k < elements.length; k++) {
+      if (elements[k] < 0) continue;
+      elements[k] = listed[elements[k]];
+      least = Math.min(least, elements[k]);
+      most = Math.max(most, elements[k]);
+    }
+    const listCorners: Waves["listCorners"] = (out, first, stride) => this.list(set, s, elements, out, first, stride);
     return { elements, ownedEnd, listCorners, least, most };
+  }
+
+  private load(set: ElementSet, s: number, elements: Int32Array): Int32Array {
+    if (this.corners.length < set.arity * elements.length)
+      this.corners = new Int32Array(2 * set.arity * elements.length);
+    numberLocally(this.system.layout, this.parts, s, this.placeOf);
+    return cornersOf(set, elements, this.corners);
+  }
+
+  private list(set: ElementSet, s: number, elements: Int32Array, out: Int32Array, first: number, stride: number): void {
+    const [corners, { placeOf }, { arity }] = [this.load(set, s, elements), this, set];
+    for (let k = 0; k < elements.length; k++)
+      for (let corner = 0; corner < arity; corner++)
+        out[first + corner * stride + k] = elements[k] < 0 ? -1 : placeOf[corners[k * arity + corner]];
   }
 
   private put(element: number): void {
@@ -83,8 +97,8 @@ class WaveMaker {
   }
 
   /** Greedy colouring, a colour at a time. A lone lane needs none. */
-  private append({ nodes, arity }: ElementSet, rows: number, waiting: Int32Array): void {
-    const { takenIn, placeOf, lanes } = this;
+  private append(arity: number, rows: number, waiting: Int32Array): void {
+    const { corners: nodes, takenIn, placeOf, lanes } = this;
     for (let end = waiting.length; end > 0; ) {
       const colour = ++this.colour;
       let kept = 0;
@@ -107,9 +121,12 @@ class WaveMaker {
 export function findWaves(system: System, parts: Decomposition, shapes: readonly Shape[], lanes: number): SetWaves[] {
   const maker = new WaveMaker(system, parts, lanes);
   return localElements(system, parts).map((local, k) => {
-    const of: Waves[] = [];
-    for (const [s, model] of parts.models.entries())
-      of.push(local.shiftOf && model !== s ? of[model] : maker.make(system.sets[k], s, shapes[s].rows, local.of(s)));
-    return { of, shifts: parts.models.map((_, s) => local.shiftOf?.(s) ?? 0) };
+    const [of, shifts] = [[] as Waves[], new Int32Array(parts.count)];
+    for (let s = 0; s < parts.count; s++) {
+      const isTranslate = local.shiftOf && parts.models[s] !== s;
+      of.push(isTranslate ? of[parts.models[s]] : maker.make(system.sets[k], s, shapes[s].rows, local.of(s)));
+      shifts[s] = local.shiftOf?.(s) ?? 0;
+    }
+    return { of, shifts };
   });
 }
