@@ -9,19 +9,28 @@ import type { Layout } from "../problem/layout.js";
 export interface Decomposition {
   readonly count: number;
   readonly starts: Int32Array;
+  /** It is put together at first use. */
   readonly nodes: Int32Array;
   readonly sizes: Int32Array;
   /** Per subdomain, the largest distance in its order between two neighbours that it solves for. */
   readonly bandwidths: Int32Array;
   /** Per subdomain, the first of which it is a translate on the lattice, with its halo and what it owns; or itself. */
   readonly models: Int32Array;
+  /** Per subdomain, its model's nodes, and what it adds to their numbers. */
+  readonly modelNodes: readonly Int32Array[];
+  readonly shifts: Int32Array;
   /** Per node, the subdomain whose value it takes; -1 for a node that another process owns. */
   readonly owner: Int32Array;
 }
 
 /** A subdomain's nodes, halo included. */
 export function nodesOf(parts: Decomposition, subdomain: number): Int32Array {
+  if (parts.models[subdomain] === subdomain) return parts.modelNodes[subdomain];
   return parts.nodes.subarray(parts.starts[subdomain], parts.starts[subdomain + 1]);
+}
+
+export function firstNodeOf({ modelNodes, shifts }: Decomposition, subdomain: number): number {
+  return modelNodes[subdomain][0] + shifts[subdomain];
 }
 
 /** Numbers a subdomain's unknowns, halo included, in the order of its nodes. */

@@ -2,7 +2,7 @@ import { once } from "../common/once.js";
 import { accumulate, type Pattern } from "../linalg/sparse.js";
 import type { Layout } from "../problem/layout.js";
 import type { ElementSet, System } from "../problem/system.js";
-import { type Decomposition, nodesOf } from "./decomposition.js";
+import { type Decomposition, firstNodeOf, nodesOf } from "./decomposition.js";
 import { LatticeElements } from "./lattice-elements.js";
 
 /** One set's elements with a node that a subdomain solves for. Their other nodes are all in its halo. */
@@ -54,13 +54,13 @@ function bySearch(set: ElementSet, parts: Decomposition, members: Pattern): Loca
 
 /** `solver` is room for the last subdomain that solved for each node. */
 function byTranslation(parts: Decomposition, lattice: LatticeElements, solver: Int32Array): LocalElements {
-  const { nodes, starts, sizes, models } = parts;
   return {
     of(s): Int32Array {
-      for (let k = starts[s]; k < starts[s] + sizes[s]; k++) solver[nodes[k]] = s + 1;
-      return lattice.among(nodesOf(parts, s), solver, s + 1);
+      const nodes = nodesOf(parts, s);
+      for (let k = 0; k < parts.sizes[s]; k++) solver[nodes[k]] = s + 1;
+      return lattice.among(nodes, solver, s + 1);
     },
-    shiftOf: (s) => lattice.shift(nodes[starts[models[s]]], nodes[starts[s]]),
+    shiftOf: (s) => lattice.shift(parts.modelNodes[s][0], firstNodeOf(parts, s)),
   };
 }
 
@@ -76,8 +76,9 @@ export function localElements({ sets, lattice, nodeCount }: System, parts: Decom
 
 /** For each of a subdomain's nodes, halo included, writes the local number of its first unknown into `placeOf`. */
 export function numberLocally(layout: Layout, parts: Decomposition, subdomain: number, placeOf: Int32Array): void {
-  for (let k = parts.starts[subdomain], used = 0; k < parts.starts[subdomain + 1]; k++) {
-    placeOf[parts.nodes[k]] = used;
-    used += layout.unequal ? layout.width(parts.nodes[k]) : layout.fieldCount;
+  const nodes = nodesOf(parts, subdomain);
+  for (let k = 0, used = 0; k < nodes.length; k++) {
+    placeOf[nodes[k]] = used;
+    used += layout.unequal ? layout.width(nodes[k]) : layout.fieldCount;
   }
 }

@@ -1,11 +1,18 @@
-import { accumulate, enlarged, type Pattern } from "../linalg/sparse.js";
+import { once } from "../common/once.js";
+import { accumulate, type Pattern } from "../linalg/sparse.js";
 import { type Neighbours, neighboursIn } from "../problem/neighbours.js";
 import type { Lattice, System } from "../problem/system.js";
 import { BandOrdering } from "./band-ordering.js";
 import type { Decomposition } from "./decomposition.js";
 
-/** Writes the nodes that a subdomain solves for, in their order. Subdomains of one shape are translates of each other. */
-type Lister = (subdomain: number, list: Int32Array) => { size: number; shape?: string };
+/** A subdomain before it is listed. Those of one shape are translates of each other, by the difference of their corners. */
+interface Outline {
+  readonly shape?: string;
+  readonly corner: number;
+  /** Writes the nodes that it solves for, in their order, and returns how many they are. */
+  list(out: Int32Array): number;
+}
+type Outliner = (subdomain: number) => Outline;
 
 /** A lattice's graph looks the same from every node that is this far from the sides. */
 export const REACH = 4;
@@ -23,37 +30,58 @@ export function decompose(
 ): Decomposition {
   const { lattice, nodeCount } = system;
   const neighbours = neighboursIn(system);
-  const listNodes =
+  const outlineOf =
     blocks && lattice ? rectangles(lattice, owner, count, overlap) : layers(system, owner, count, overlap);
   const starts = new Int32Array(count + 1);
   const sizes = new Int32Array(count);
   const bandwidths = new Int32Array(count);
   const models = new Int32Array(count);
+  const shifts = new Int32Array(count);
+  const modelNodes: Int32Array[] = [];
   const list = new Int32Array(nodeCount);
   const slots = new Int32Array(nodeCount);
   const extent = { total: 0, bandwidth: 0 };
   const modelOfShape = new Map<string | undefined, number>();
-  // Room that is never touched costs nothing, and growing would cost a copy.
-  let nodes = new Int32Array((system.dimension === 3 ? 8 : 4) * nodeCount);
   for (let s = 0; s < count; s++) {
-    const { size, shape } = listNodes(s, list);
-    const model = modelOfShape.get(shape);
+    const outline = outlineOf(s);
+    const model = modelOfShape.get(outline.shape);
     models[s] = model ?? s;
     if (model === undefined) {
-      addHalo(neighbours, list, size, slots, starts[s] + 1, extent);
-      if (shape) modelOfShape.set(shape, s);
+      sizes[s] = outline.list(list);
+      addHalo(neighbours, list, sizes[s], slots, starts[s] + 1, extent);
+      bandwidths[s] = extent.bandwidth;
+      modelNodes.push(list.slice(0, extent.total));
+      if (outline.shape) modelOfShape.set(outline.shape, s);
     } else {
-      extent.total = starts[model + 1] - starts[model];
-      extent.bandwidth = bandwidths[model];
-      translateHalo(nodes, starts[model], list, size, extent.total);
+      sizes[s] = sizes[model];
+      bandwidths[s] = bandwidths[model];
+      shifts[s] = outline.corner - modelNodes[model][0];
+      modelNodes.push(modelNodes[model]);
     }
-    sizes[s] = size;
-    bandwidths[s] = extent.bandwidth;
-    starts[s + 1] = starts[s] + extent.total;
-    if (starts[s + 1] > nodes.length) nodes = enlarged(nodes, 2 * starts[s + 1]);
-    nodes.set(list.subarray(0, extent.total), starts[s]);
+    starts[s + 1] = starts[s] + modelNodes[s].length;
   }
-  return { count, starts, nodes: nodes.subarray(0, starts[count]), sizes, bandwidths, models, owner };
+  const nodes = once(() => {
+    const all = new Int32Array(starts[count]);
+    for (let s = 0; s < count; s++) {
+      translate(modelNodes[s], shifts[s], all, starts[s]);
+      // The model's own list is no longer needed.
+      modelNodes[s] = models[s] === s ? all.subarray(starts[s], starts[s + 1]) : modelNodes[models[s]];
+    }
+    return all;
+  });
+  return {
+    count,
+    starts,
+    get nodes(): Int32Array {
+      return nodes();
+    },
+    sizes,
+    bandwidths,
+    models,
+    modelNodes,
+    shifts,
+    owner,
+  };
 }
 
 /** Appends the halo, and measures the band. A listed node's slot is `base` plus its place; older slots are lower. */
@@ -82,16 +110,15 @@ function addHalo(
   extent.bandwidth = bandwidth;
 }
 
-function translateHalo(nodes: Int32Array, modelStart: number, list: Int32Array, size: number, total: number): void {
-  const shift = list[0] - nodes[modelStart];
-  for (let k = size; k < total; k++) list[k] = nodes[modelStart + k] + shift;
+function translate(model: Int32Array, shift: number, out: Int32Array, start: number): void {
+  for (let k = 0; k < model.length; k++) out[start + k] = model[k] + shift;
 }
 
-function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap: number): Lister {
+function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap: number): Outliner {
   const counts = [0, 1, 2].map((axis) => lattice.counts[axis] ?? 1);
   const strides = [1, counts[0], counts[0] * counts[1]];
   const { lowest, highest } = blockCorners(owner, count);
-  return (subdomain, list) => {
+  return (subdomain) => {
     let corner = 0;
     let shape = "";
     const axes = strides.map((stride, axis) => {
@@ -102,14 +129,13 @@ function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap:
       shape += `${Math.min(from, REACH)} ${low - from} ${high - low} ${to - high} ${Math.min(counts[axis] - to, REACH)},`;
       return { stride, length: to - from };
     });
-    return {
-      size: listBox(
+    const list = (out: Int32Array): number =>
+      listBox(
         corner,
         axes.sort((a, b) => a.length - b.length),
-        list,
-      ),
-      shape,
-    };
+        out,
+      );
+    return { shape, corner, list };
   };
 }
 
@@ -135,12 +161,12 @@ function blockCorners(owner: Int32Array, count: number): { lowest: Int32Array; h
   return { lowest, highest };
 }
 
-function layers(system: System, owner: Int32Array, count: number, overlap: number): Lister {
+function layers(system: System, owner: Int32Array, count: number, overlap: number): Outliner {
   const { starts, columns } = system.graph;
   const members = membersOf(owner, count);
   const visitor = new Int32Array(owner.length).fill(-1);
   const ordering = new BandOrdering(system);
-  return (subdomain, list) => {
+  const grow = (subdomain: number, list: Int32Array): number => {
     let size = 0;
     for (let k = members.starts[subdomain]; k < members.starts[subdomain + 1]; k++) {
       visitor[members.columns[k]] = subdomain;
@@ -154,8 +180,9 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
             list[size++] = columns[k];
           }
     ordering.reorder(list, size);
-    return { size };
+    return size;
   };
+  return (subdomain) => ({ corner: 0, list: (out) => grow(subdomain, out) });
 }
 
 function membersOf(owner: Int32Array, count: number): Pattern {

@@ -68,7 +68,8 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
   for (const [value, expr] of uniform.entries()) inputs.set(expr, { op: "uniform", value });
   for (const [value, expr] of basis.entries()) inputs.set(expr, { op: "basis", value });
 
-  const columnsFor = (exprs: readonly Expr[]): Float64Array[] => exprs.map(() => new Float64Array(term.count));
+  const columnsFor = (exprs: readonly Expr[]): Float64Array[] =>
+    exprs.map((expr) => term.views.get(expr) ?? new Float64Array(term.count));
   const points = pointwise?.tables.points ?? 1;
   const [elementColumns, pointColumns] = [
     columnsFor(perElement),
@@ -92,12 +93,16 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
     uniforms: new Float64Array(uniform.length),
   });
   const hasMoved = term.watch(data);
+  // A coefficient that the kernel reads as it is needs no copy, and may have changed whenever any has.
+  const computed = perElement.filter((expr) => !term.views.has(expr));
+  const computedColumns = computed.map((expr) => elementColumns[perElement.indexOf(expr)]);
   return {
     set,
     refresh(runs, outdated): void {
       if (hasMoved() || outdated) {
+        const filled = term.fill(computed, computedColumns, { runs });
         const changed = [
-          ...term.fill(perElement, elementColumns, { runs }),
+          ...perElement.map((expr) => filled[computed.indexOf(expr)] ?? outdated),
           ...pointColumns.flatMap((columns, point) => term.fill(perPoint, columns, { runs, point })),
         ];
         for (const column of changed.keys()) if (changed[column]) set.revisions[column]++;

@@ -48,6 +48,8 @@ export class Term {
   readonly basis: (readonly number[])[] = [];
   /** How many quadrature points a pointwise term's expressions stand for. */
   points = 1;
+  /** The numbers of each expression that `column` has made. */
+  readonly views: Map<Expr, Float64Array> = new Map();
   private readonly pointwise: boolean;
   private readonly readers: Reader[] = [];
   /** The data that may hold other numbers at any time. The rest follow from the inputs. */
@@ -97,7 +99,10 @@ export class Term {
 
   /** `values[offset + element]` */
   column(values: Float64Array, offset = 0): Expr {
-    return this.read((first, count, out) => out.set(values.subarray(offset + first, offset + first + count)));
+    const view = values.subarray(offset, offset + this.count);
+    const expr = this.read((first, count, out) => out.set(view.subarray(first, first + count)));
+    this.views.set(expr, view);
+    return expr;
   }
 
   /** One of the `width` numbers that `values` holds for the mesh point at a corner. */

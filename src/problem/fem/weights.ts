@@ -21,7 +21,8 @@ function boxWeights({ size, cells }: Box, weights: Float64Array): void {
   const [nx, ny = 0, nz = 0] = cells;
   for (let z = 0, first = 0; z <= nz; z++)
     for (let y = 0; y <= ny; y++, first += nx + 1) {
-      if (y > 1 && y < ny) weights.copyWithin(first, first - nx - 1, first);
+      if (z > 1 && z < nz) weights.copyWithin(first, first - (nx + 1) * (ny + 1), first - (nx + 1) * ny);
+      else if (y > 1 && y < ny) weights.copyWithin(first, first - nx - 1, first);
       else {
         weights.fill(weightAt([1, y, z]), first, first + nx);
         for (const x of [0, nx]) weights[first + x] = weightAt([x, y, z]);

@@ -1,3 +1,4 @@
+import { firstNodeOf } from "../../../decomposition/decomposition.js";
 import { elementTable, findPlaces } from "../../../generated/shaders.js";
 import type { Buffers } from "../device/bind-groups.js";
 import type { Kernel } from "../device/gpu.js";
@@ -10,6 +11,14 @@ import { largest, type Shape } from "./shapes.js";
 
 /** For the few words that a buffer holds per batch. */
 const MARGIN_WORDS = 256;
+
+function grow(room: Room, by: Room): void {
+  room.work += by.work;
+  room.jacobian += by.jacobian;
+  room.slopes += by.slopes;
+  room.band += by.band;
+  room.pivotBand += by.pivotBand;
+}
 
 /** A run of subdomains with buffers of its own. */
 export class Batch {
@@ -40,16 +49,33 @@ export class Batch {
     this.records = new Uint32Array(SUBDOMAIN_WORDS * this.count);
     const placed = new Map<Shape, { at: number; own: Room }>();
     let tableWords = 0;
-    this.shapes.forEach((shape, k) => {
+    for (let k = 0; k < this.count; k++) {
+      const shape = this.shapes[k];
       const { rows, width, reach, owned, words } = shape;
-      const { at, own } = placed.get(shape) ?? { at: tableWords, own: roomOf(shape, system.fields.length) };
-      if (at === tableWords) placed.set(shape, { at, own });
-      tableWords = Math.max(tableWords, at + words.length);
-      const shift = system.layout.first(parts.nodes[parts.starts[first + k]]) - words[0];
-      const starts = [room.work, room.jacobian, room.slopes / 2, room.band / 16, room.pivotBand / 16];
-      this.records.set([rows, width, reach, shape.unknowns, owned, at, shift, ...starts], SUBDOMAIN_WORDS * k);
-      for (const key in own) room[key as keyof Room] += own[key as keyof Room];
-    });
+      const place = placed.get(shape) ?? { at: tableWords, own: roomOf(shape, system.fields.length) };
+      if (place.at === tableWords) {
+        placed.set(shape, place);
+        tableWords += words.length;
+      }
+      const shift = system.layout.first(firstNodeOf(parts, first + k)) - words[0];
+      const { work, jacobian, slopes, band, pivotBand } = room;
+      const record = [
+        rows,
+        width,
+        reach,
+        shape.unknowns,
+        owned,
+        place.at,
+        shift,
+        work,
+        jacobian,
+        slopes / 2,
+        band / 16,
+        pivotBand / 16,
+      ];
+      this.records.set(record, SUBDOMAIN_WORDS * k);
+      grow(room, place.own);
+    }
     const table = new Uint32Array(tableWords);
     for (const [{ words }, { at }] of placed) table.set(words, at);
     const most = (key: keyof Batch["most"]): number => largest([...placed.keys()], key);

@@ -28,7 +28,8 @@ function shapeOf(system: System, parts: Decomposition, s: number, neighbours: Ne
   numberLocally(layout, parts, s, placeOf);
   const [columns, starts] = [[] as number[], [0]];
   const list = (neighbour: number): void => {
-    for (let rank = 0, end = layout.width(neighbour); rank < end; rank++) columns.push(placeOf[neighbour] + rank);
+    const end = placeOf[neighbour] + layout.width(neighbour);
+    for (let column = placeOf[neighbour]; column < end; column++) columns.push(column);
   };
   let width = 0;
   for (let k = 0; k < solved.length; k++) {

@@ -1,3 +1,4 @@
+import { firstNodeOf } from "../../../decomposition/decomposition.js";
 import * as shaders from "../../../generated/shaders.js";
 import type { SparseMatrix } from "../../../linalg/sparse.js";
 import { type System, unknownPattern } from "../../../problem/system.js";
@@ -85,7 +86,7 @@ export class Assembler {
     const { starts, columns } = unknownPattern(system);
     const values = new Float64Array(starts[system.layout.size]);
     for (let s = 0, at = 0; s < parts.count; at += shapes[s].owned * shapes[s++].width) {
-      const first = system.layout.first(parts.nodes[parts.starts[s]]);
+      const first = system.layout.first(firstNodeOf(parts, s));
       ownedOffsets(shapes[s]).forEach((offset, place, { length }) => {
         const [from, to] = [starts[first + offset], starts[first + offset + 1]];
         for (let k = from; k < to; k++) values[k] = slopes[at + (k - from) * length + place];
