@@ -2,7 +2,8 @@
 // After a build: node bench/replay.js [FILE [flags of raspen solve]]
 //
 // A run repeats bit for bit, and the host learns of the device only through readbacks. So a solve is recorded on any
-// adapter, and run again on a device that takes no time and answers from the recording. What is left is the host's part.
+// adapter, and run again on a device that takes no time and answers from the recording. What is left is the host's
+// part.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";

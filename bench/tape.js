@@ -1,5 +1,5 @@
-// Loaded ahead of the command by replay.js. With RASPEN_RECORD it writes every readback to that file. With RASPEN_REPLAY
-// it puts a device in Dawn's place that computes nothing, and answers each readback from that file.
+// Loaded ahead of the command by replay.js. With RASPEN_RECORD it writes every readback to that file. With
+// RASPEN_REPLAY it puts a device in Dawn's place that computes nothing, and answers each readback from that file.
 import { openSync, readSync, writeSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
 import { globals } from "webgpu";

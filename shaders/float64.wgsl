@@ -6,8 +6,8 @@ alias Float64 = vec2u;
 const SIGN_BIT = 0x80000000u;
 const ONE_BITS = 0x3f800000u;
 
-// (parts.x + parts.y) * 2^exponent, with parts.x from 1 to 2 in size. An exponent of its own gives each number float64's
-// range, and no float is ever infinite or NaN, which Metal would not promise to notice.
+// (parts.x + parts.y) * 2^exponent, with parts.x from 1 to 2 in size. An exponent of its own gives each number
+// float64's range, and no float is ever infinite or NaN, which Metal would not promise to notice.
 struct TwoFloat {
   parts: vec2f,
   exponent: i32,
@@ -68,7 +68,8 @@ fn pack(a: TwoFloat) -> Float64 {
   return select(select(bits, beyond, a.exponent > 1023), Float64(), a.exponent < -1021);
 }
 
-// A packed result, or all of an operand's bits if it is that operand as `unpack` rounds it. So boundary values stay exact.
+// A packed result, or all of an operand's bits if it is that operand as `unpack` rounds it. So boundary values stay
+// exact.
 fn keepingBits(result: Float64, operand: Float64) -> Float64 {
   let low = (operand.x + 16) & ~31u;
   return select(result, operand, all(result == Float64(low, operand.y + u32((low == 0) & (operand.x > 31)))));

@@ -16,7 +16,8 @@ struct Share {
 fn joined(a: Share, b: Share) -> Share {
   let rise = subTwo(b.most, a.most);
   let isHigher = (rise.parts.x > 0) | (isZero(rise) & (b.place < a.place));
-  return Share(addTwo(a.sum, b.sum), choose(isLess(b.least, a.least), b.least, a.least), choose(isHigher, b.most, a.most),
+  return Share(addTwo(a.sum, b.sum), choose(isLess(b.least, a.least), b.least, a.least),
+    choose(isHigher, b.most, a.most),
     a.count + b.count, select(a.place, b.place, isHigher));
 }
 

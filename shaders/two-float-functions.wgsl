@@ -1,5 +1,5 @@
-// The formulas' functions in two floats, from Taylor series on a reduced argument. The small terms of a series need only
-// one float. two-float/source.ts supplies LN2, HALF_PI, OVER_FACTORIAL and OVER_ODD. Nothing here may branch.
+// The formulas' functions in two floats, from Taylor series on a reduced argument. The small terms of a series need
+// only one float. two-float/source.ts supplies LN2, HALF_PI, OVER_FACTORIAL and OVER_ODD. Nothing here may branch.
 
 // The parts of a itself, for an a of up to 2^24 in size. Larger ones stay about that large.
 fn plainParts(a: TwoFloat) -> vec2f {
@@ -57,7 +57,8 @@ fn logTwo(a: TwoFloat) -> TwoFloat {
   let tail = vec2f(c[5].x + y.x * (c[6].x + y.x * (c[7].x + y.x * c[8].x)), 0);
   let series = horner(horner(horner(horner(horner(tail, y, c[4]), y, c[3]), y, c[2]), y, c[1]), y, c[0]);
   let sum = horner(vec2f(f32(a.exponent + i32(isHigh)), 0), LN2, productOfParts(2 * s, series));
-  return choose(a.parts.x < 0, UNDEFINED, choose(isZero(a), negTwo(INFINITY), choose(isFinite(a), normalized(sum, 0), a)));
+  return choose(a.parts.x < 0, UNDEFINED, choose(isZero(a), negTwo(INFINITY),
+    choose(isFinite(a), normalized(sum, 0), a)));
 }
 
 // As Math.pow gives it.
@@ -78,10 +79,12 @@ fn shiftedSineTwo(a: TwoFloat, quarters: i32) -> TwoFloat {
   let isCosine = (quadrant & 1) == 1;
   let y = -productOfParts(r, r);
   let c = OVER_FACTORIAL;
-  let tail = select(c[11].x + y.x * (c[13].x + y.x * c[15].x), c[10].x + y.x * (c[12].x + y.x * (c[14].x + y.x * c[16].x)),
+  let tail = select(c[11].x + y.x * (c[13].x + y.x * c[15].x),
+    c[10].x + y.x * (c[12].x + y.x * (c[14].x + y.x * c[16].x)),
     isCosine);
   let middle = horner(horner(vec2f(tail, 0), y, select(c[9], c[8], isCosine)), y, select(c[7], c[6], isCosine));
-  let series = horner(horner(horner(middle, y, select(c[5], c[4], isCosine)), y, select(c[3], c[2], isCosine)), y, c[0]);
+  let series = horner(horner(horner(middle, y, select(c[5], c[4], isCosine)),
+    y, select(c[3], c[2], isCosine)), y, c[0]);
   let factor = choose(isCosine, ONE, choose(turns == 0, a, normalized(r, 0)));
   return choose(isFinite(a), mulTwo(factor, normalized(series * f32(1 - (quadrant & 2)), 0)), UNDEFINED);
 }

@@ -1,5 +1,5 @@
-// Arithmetic to about 46 bits (Dekker, 1971). It asks only that a float32 sum or product be rounded to nearest: `sealed`
-// stops reassociation, and there is no `fma`. A formula's operation is the function of its name with `Two`.
+// Arithmetic to about 46 bits (Dekker, 1971). It asks only that a float32 sum or product be rounded to nearest:
+// `sealed` stops reassociation, and there is no `fma`. A formula's operation is the function of its name with `Two`.
 
 // a + b, with the error of the leading sum (Knuth's two-sum) in the second part.
 fn sumOfParts(a: vec2f, b: vec2f) -> vec2f {

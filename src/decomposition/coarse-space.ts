@@ -21,7 +21,9 @@ export interface Hats {
 export interface CoarseSpace {
   /** P0, with a row per unknown. The rows of fixed unknowns are empty, and no column is. */
   readonly prolongation: SparseMatrix<Float32Array>;
-  /** P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used. */
+  /**
+   * P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used.
+   */
   prolongationOn?(window: Window, fixed: Uint8Array): SparseMatrix<Float32Array>;
   /** Where P0 is made of these, it can be computed and need not be built. */
   readonly hats?: Hats;

@@ -4,7 +4,10 @@ import { REACH } from "./overlap.js";
 
 /** Elements that are translates of the first, one at each node of a window of the lattice, with x fastest. */
 export class LatticeElements {
-  /** Along three axes: the lattice's nodes, and the window's start and length. `offsets` lead from a first corner to each. */
+  /**
+   * Along three axes: the lattice's nodes, and the window's start and length. `offsets` lead from a first corner to
+   * each.
+   */
   private constructor(
     private readonly counts: Int32Array,
     private readonly from: Int32Array,
@@ -12,7 +15,9 @@ export class LatticeElements {
     private readonly offsets: Int32Array,
   ) {}
 
-  /** Gives nothing unless the elements are such, and come so near every side that translated subdomains have the same. */
+  /**
+   * Gives nothing unless the elements are such, and come so near every side that translated subdomains have the same.
+   */
   static find(elements: Elements, lattice: Lattice): LatticeElements | undefined {
     const [counts, count] = [Int32Array.from([0, 1, 2], (axis) => lattice.counts[axis] ?? 1), elementCount(elements)];
     const [first, last] = [0, count - 1].map((element) => cornersOf(elements, [element]));

@@ -5,7 +5,9 @@ import type { Lattice, System } from "../problem/system.js";
 import { BandOrdering } from "./band-ordering.js";
 import type { Decomposition } from "./decomposition.js";
 
-/** A subdomain before it is listed. Those of one shape are translates of each other, by the difference of their corners. */
+/**
+ * A subdomain before it is listed. Those of one shape are translates of each other, by the difference of their corners.
+ */
 interface Outline {
   readonly shape?: string;
   readonly corner: number;

@@ -58,7 +58,9 @@ const [CREEP, MOST_CREEPING] = [0.05, 5];
 /** A relative shift of a field that stands well clear of rounding. */
 const CLEAR_SHIFT = 1e-6;
 
-/** Two floats hold 14 digits, so their word on a tolerance below the first is not taken. They hand over at the second. */
+/**
+ * Two floats hold 14 digits, so their word on a tolerance below the first is not taken. They hand over at the second.
+ */
 const [TIGHTEST_IN_TWO_FLOATS, HAND_OVER] = [1e-12, 1e-10];
 /** A failure at a backward error below this may be the fault of two floats. */
 const NEAR_ROUNDING = 1e-9;

@@ -6,7 +6,9 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { serveFolder } from "../../src/node/static-server.js";
 import { launch, watchedPage } from "./chromium.js";
 
-/** The adapter poses as hardware, and so gets its kernels. They are held against `reference`, on hats and on a table. */
+/**
+ * The adapter poses as hardware, and so gets its kernels. They are held against `reference`, on hats and on a table.
+ */
 const SCRIPT = `import { solve } from "./dist/index.js";
 const info = { vendor: "", architecture: "", description: "", device: "Pretend GPU" };
 Object.defineProperty(GPUAdapter.prototype, "info", { get: () => info });

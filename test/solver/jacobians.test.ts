@@ -32,7 +32,9 @@ const LEVELS = {
   "the adaptive level": {},
 };
 
-/** The worst field's gap between a method's Jacobian product and central differences, at `distance` from the solution. */
+/**
+ * The worst field's gap between a method's Jacobian product and central differences, at `distance` from the solution.
+ */
 async function mismatch(problem, options, distance) {
   const request = makeRequest(problem.solver, options, NODE_ENVIRONMENT);
   const { settings, journal } = request;

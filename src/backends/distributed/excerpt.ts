@@ -57,7 +57,9 @@ export class Excerpt {
     return out;
   }
 
-  /** The System on the territory. `refresh` copies the whole's element data again, where a view of them cannot serve. */
+  /**
+   * The System on the territory. `refresh` copies the whole's element data again, where a view of them cannot serve.
+   */
   of(whole: System): { system: System; refresh(): void } {
     const pairs = whole.sets.flatMap((source) => {
       const { runs, nodes } = this.select(source);

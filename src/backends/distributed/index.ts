@@ -7,7 +7,8 @@ import { SlicedVectors } from "./vectors.js";
 
 /**
  * Joins one rank's back end to the others'. Fine arrays are the rank's slices, in which states and corrections have
- * their owners' values at the ghosts, and residuals zero. Coarse vectors and matrices are whole, and alike on all ranks.
+ * their owners' values at the ghosts, and residuals zero. Coarse vectors and matrices are whole, and alike on all
+ * ranks.
  */
 export function distribute(own: ArrayBackend, ranks: Communicator, halo: Halo): ArrayBackend {
   const vectors = new SlicedVectors(own, ranks, halo);

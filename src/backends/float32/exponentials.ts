@@ -51,7 +51,9 @@ export class Exponentials {
       });
   }
 
-  /** By the step of its operand, the exponent of each exponential's unit, where the sampled unknowns have these values. */
+  /**
+   * By the step of its operand, the exponent of each exponential's unit, where the sampled unknowns have these values.
+   */
   measure(values: Float64Array): Map<number, number> {
     const { set, elements, interpreter } = this;
     if (!interpreter) return new Map();

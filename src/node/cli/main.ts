@@ -21,8 +21,8 @@ const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   demo: () => import("./demo.js"),
 };
 
-// Most of a short run's code runs once or twice. Inlining it deeply gains nothing, and on few cores the optimiser's threads
-// then hold up the solve by a tenth. The long loops are small or in WebAssembly.
+// Most of a short run's code runs once or twice. Inlining it deeply gains nothing, and on few cores the optimiser's
+// threads then hold up the solve by a tenth. The long loops are small or in WebAssembly.
 setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
 
 const terminal = new Terminal();

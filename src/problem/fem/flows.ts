@@ -17,7 +17,9 @@ function reactions({ builder }: ElementSpace, fixed: Uint8Array, u: Float64Array
   return residual;
 }
 
-/** Per table, the inflow of one field through each facet. A node's reaction is shared by size among its fixed facets. */
+/**
+ * Per table, the inflow of one field through each facet. A node's reaction is shared by size among its fixed facets.
+ */
 function facetFlows(
   space: ElementSpace,
   boundary: Boundary,

@@ -88,13 +88,19 @@ async function compareWork(session: Session, u: State, device: Side, cpu: Side):
 }
 
 /**
- * Repeats each kind of a GPU's work near u on the CPU, to tell a broken device from a hard problem, and throws if the two
- * disagree. It voids local factors and projections.
+ * Repeats each kind of a GPU's work near u on the CPU, to tell a broken device from a hard problem, and throws if the
+ * two disagree. It voids local factors and projections.
  */
 export async function auditDevice(session: Session, u: State): Promise<void> {
   const { space, plan } = session;
   const transfers = (await session.coarseLevel())?.transfers;
-  const cpu = await session.openAside("cpu");
+  const cpu = await plan.share
+    .together(() => session.openAside("cpu"))
+    .catch((error: unknown) => {
+      // A problem can be too large for the CPU and still fit a GPU.
+      if (!(error instanceof BackendError)) throw error;
+    });
+  if (!cpu) return;
   try {
     cpu.setScaling(space.scaling);
     const own = transfers && plan.coarse && (await cpu.useCoarseSpace(plan.coarse));

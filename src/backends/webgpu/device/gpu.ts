@@ -28,7 +28,9 @@ export interface Kernel {
 
 const COMPUTE_STAGE = 4;
 const LARGEST_BUFFER = 2 ** 30;
-/** WebGPU does not tell a device's memory, and a driver that runs out pages without a word. Most GPUs have this much. */
+/**
+ * WebGPU does not tell a device's memory, and a driver that runs out pages without a word. Most GPUs have this much.
+ */
 const ASSUMED_MEMORY = 2 ** 32;
 /**
  * Drivers reset a device after about 2 s in one submit. This is reckoned to take a small integrated GPU half a second,

@@ -59,7 +59,9 @@ interface Staging {
 export class Queue {
   readonly memory: Memory;
   private readonly counts = { dispatches: 0, submits: 0, readbacks: 0, bytesUp: 0, bytesDown: 0 };
-  /** How long the host stood still: until the device had finished, from then until it had the results, and for kernels. */
+  /**
+   * How long the host stood still: until the device had finished, from then until it had the results, and for kernels.
+   */
   private readonly blocked = { running: 0, mapping: 0, compiling: 0 };
   private wantsStamps = false;
   private readonly device: GPUDevice;

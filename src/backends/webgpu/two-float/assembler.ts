@@ -37,7 +37,9 @@ export async function compileAssembly(
   return { assemble, applySlopes };
 }
 
-/** F(u) and J(u) of the whole problem, in two floats. All buffers hold float64 numbers, and J is kept until the next. */
+/**
+ * F(u) and J(u) of the whole problem, in two floats. All buffers hold float64 numbers, and J is kept until the next.
+ */
 export class Assembler {
   /** How many Jacobians there have been. */
   linearizations = 0;

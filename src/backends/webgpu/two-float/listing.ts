@@ -15,7 +15,9 @@ export function opcodeOf(op: Operation): number {
   return CODES.HALT + 1 + OPERATION_NAMES.filter((name) => !isMultiplyAdd(name)).indexOf(op);
 }
 
-/** Where a leaf is: in a register that the kernel fills, or at `cell + row * perRow`, among the cells or the columns. */
+/**
+ * Where a leaf is: in a register that the kernel fills, or at `cell + row * perRow`, among the cells or the columns.
+ */
 export type Source =
   { readonly given: number } | { readonly cell: number; readonly perRow?: number; readonly inColumn?: boolean };
 

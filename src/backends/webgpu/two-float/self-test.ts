@@ -61,8 +61,8 @@ async function firstFailure(queue: Queue, kernel: Kernel, cases: readonly Case[]
 const failures = new WeakMap<Kernel, string | undefined>();
 
 /**
- * Holds the device's two-float arithmetic, and the functions that the programs call, against the host's float64. Returns
- * the first formula that it gets wrong. A compiler or a device may take liberties that WGSL does not rule out.
+ * Holds the device's two-float arithmetic, and the functions that the programs call, against the host's float64.
+ * Returns the first formula that it gets wrong. A compiler or a device may take liberties that WGSL does not rule out.
  */
 export async function selfTest(queue: Queue, programs: readonly Program[]): Promise<string | undefined> {
   const kernel = await queue.compiled(formulaKernel(queue, "map", programs));
