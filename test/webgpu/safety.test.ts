@@ -179,6 +179,25 @@ describe("traffic", () => {
     expect(Math.max(...words)).toBeLessThan(unknowns);
   });
 
+  test("one readback for each iteration does not weaken a GMRES of hundreds", async () => {
+    const side = [{ on: "left", value: 0 }];
+    const nearlyIncompressible = {
+      mesh: { size: [1, 1], cells: [24, 24] },
+      formulas: { p: "5000 * (dx(u) + dy(v))", shear: "dy(u) + dx(v)" },
+      equations: {
+        u: { flux: "-[p + 2 * dx(u), shear]", boundary: side },
+        v: { flux: "-[shear, p + 2 * dy(v)]", source: -1, boundary: side },
+      },
+    };
+    const [gpu, cpu] = [
+      await solve(NODE, { backend: "webgpu" }, nearlyIncompressible),
+      await solve(NODE, { backend: "cpu" }, nearlyIncompressible),
+    ];
+    expect(cpu.linearSolves).toBeGreaterThan(200);
+    expect(gpu.linearSolves).toBeLessThan(2 * cpu.linearSolves);
+    expect(gpu.device.readbacks).toBeLessThan(1.2 * gpu.linearSolves);
+  });
+
   test("a run repeats bit for bit", async () => {
     const { platform } = faultyGpu();
     const [first, second] = [

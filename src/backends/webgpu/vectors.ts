@@ -120,8 +120,8 @@ export class DeviceVectors implements VectorSpace {
       queue.dispatch(kernels.dots, buffers, pairs * tiles, parameters);
       queue.dispatch(kernels.total, buffers, pairs, parameters);
     }
-    // The next basis vector is made of `a` and of those before it.
-    this.images?.of(a);
+    // The next basis vector is made of these two and of those before them.
+    for (const v of [a, b]) this.images?.measure(v);
     return queue.fetch([whole(this.totals, 2 * length)], (bytes) => {
       const totals = new Float32Array(bytes);
       return new Float64Array(2 * length).map((_, k) => totals[2 * (k % length) + Math.floor(k / length)]);

@@ -5,11 +5,12 @@ import type { Pending } from "../device/queue.js";
 
 /**
  * P0^T J v for Krylov vectors v. The image of a combination is that combination of the images, so the host knows it for
- * the next basis vector without asking, and a GMRES iteration needs one readback. The images' rounding errors grow as
- * the residual falls, which is as much as GMRES can bear (Simoncini and Szyld, 2003).
+ * the next basis vector without asking, and a GMRES iteration needs one readback. A combined image misses the vector's
+ * own rounding. Over a long basis that would compound, so it is replaced before it enters another combination.
  */
 export class CoarseImages {
   private readonly bySlot = new Map<number, Pending<Float64Array>>();
+  private readonly combined = new WeakSet<Pending<Float64Array>>();
 
   constructor(private readonly sendFor: (v: Vector) => Pending<Float64Array>) {}
 
@@ -18,6 +19,12 @@ export class CoarseImages {
     const image = this.bySlot.get(v.slot) ?? this.sendFor(v);
     this.bySlot.set(v.slot, image);
     return image;
+  }
+
+  /** Has the device's own image come with the next readback. */
+  measure(v: Vector): void {
+    const known = this.bySlot.get(v.slot);
+    if (!known || this.combined.has(known)) this.bySlot.set(v.slot, this.sendFor(v));
   }
 
   forget({ slot }: Vector): void {
@@ -30,11 +37,12 @@ export class CoarseImages {
     this.forget(out);
     if (images.length < vectors.length) return;
     const rounded = Float32Array.from(coefficients);
-    const sum = async (): Promise<Float64Array> => {
+    const sum = once(async (): Promise<Float64Array> => {
       const total = new Float64Array((await images[0]()).length);
       for (const [k, image] of images.entries()) addScaled(total, rounded[k], await image(), total);
       return total;
-    };
-    this.bySlot.set(out.slot, once(sum));
+    });
+    this.combined.add(sum);
+    this.bySlot.set(out.slot, sum);
   }
 }

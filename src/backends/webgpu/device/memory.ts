@@ -2,7 +2,7 @@ import { BackendError } from "../../../common/errors.js";
 import type { Faults } from "./faults.js";
 import type { Gpu, Limits } from "./gpu.js";
 
-const megabytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);
+const megabytes = (bytes: number): number => Number((bytes / 2 ** 20).toPrecision(4));
 
 /** One back end's buffers, held to the device's limit together with those of the others. */
 export class Memory {
