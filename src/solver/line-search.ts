@@ -11,8 +11,9 @@ export async function searchLine(
   start: Trial,
   at: (t: number) => Promise<Trial>,
   noise: number,
+  mostTrials: number = MAX_TRIALS,
 ): Promise<{ t: number; norm: number } | undefined> {
-  for (let t = 1, trials = 0; trials < MAX_TRIALS; trials++) {
+  for (let t = 1, trials = 0; trials < mostTrials; trials++) {
     const { norm, slope } = await at(t);
     const next = norm <= noise && t === 1 ? t : nextStepLength(t, norm / start.norm, slope / start.slope);
     if (next === t) return { t, norm };

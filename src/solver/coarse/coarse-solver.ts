@@ -23,6 +23,11 @@ export interface CoarseFunction {
 const NOISE = 1e-12;
 /** A step this small, relative to the fields, is taken without a look at the residual. */
 const SAFE_STEP = 1e-3;
+/**
+ * Only a first step is ever shortened much by a solve that succeeds. A later one that needs more trials than this is
+ * creeping towards a fold, at a pass over the fine level for each.
+ */
+const LATER_TRIALS = 7;
 
 /** Newton's method on the coarse level, with a sparse direct solver. */
 export class CoarseSolver {
@@ -101,7 +106,10 @@ export class CoarseSolver {
         !effort.exact && direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
       const at = async (t: number): Promise<Trial> =>
         this.trial(excess(await f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
-      const found = safe || start.norm === 0 ? { t: 1, norm: 0 } : await searchLine(start, at, NOISE);
+      const found =
+        safe || start.norm === 0
+          ? { t: 1, norm: 0 }
+          : await searchLine(start, at, NOISE, steps > 0 && !effort.exact ? LATER_TRIALS : undefined);
       if (!found) break;
       addScaled(z, found.t, direction, z);
       fall *= Math.min(found.norm / start.norm || 0, 4);
