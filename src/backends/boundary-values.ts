@@ -23,7 +23,11 @@ export class BoundaryValues {
     this.formulation.imposeBoundary(sparse);
     if (fixed.every((i) => u[i] === sparse[i])) return undefined;
     const moved = inPlace ? u : u.slice();
-    for (const i of fixed) [moved[i], sparse[i]] = [sparse[i], sparse[i] - u[i]];
+    for (const i of fixed) {
+      const value = sparse[i];
+      sparse[i] -= u[i];
+      moved[i] = value;
+    }
     spread?.addLift(sparse, moved);
     return moved;
   }

@@ -53,6 +53,16 @@ function gatherLines(values: Float64Array, translates: Translates, places: Place
   for (let i = 0, step = stride * width; i < count; ) {
     const end = Math.min(count, i + cells - ((from + i) % cells));
     let at = (translates.shiftOf(from + i) * width + offset) | 0;
+    for (; i + 3 < end; i += 4, at = (at + 4 * step) | 0) {
+      const a = values[at];
+      const b = values[(at + step) | 0];
+      const c = values[(at + 2 * step) | 0];
+      const d = values[(at + 3 * step) | 0];
+      out[i] = a;
+      out[i + 1] = b;
+      out[i + 2] = c;
+      out[i + 3] = d;
+    }
     for (; i < end; i++, at = (at + step) | 0) out[i] = values[at];
   }
 }
@@ -63,6 +73,16 @@ function scatterLines(terms: Float64Array, translates: Translates, places: Place
   for (let i = 0, step = stride * width; i < count; ) {
     const end = Math.min(count, i + cells - ((from + i) % cells));
     let at = (translates.shiftOf(from + i) * width + offset) | 0;
+    for (; i + 3 < end; i += 4, at = (at + 4 * step) | 0) {
+      const a = out[at] + terms[i];
+      const b = out[(at + step) | 0] + terms[i + 1];
+      const c = out[(at + 2 * step) | 0] + terms[i + 2];
+      const d = out[(at + 3 * step) | 0] + terms[i + 3];
+      out[at] = a;
+      out[(at + step) | 0] = b;
+      out[(at + 2 * step) | 0] = c;
+      out[(at + 3 * step) | 0] = d;
+    }
     for (; i < end; i++, at = (at + step) | 0) out[at] += terms[i];
   }
 }

@@ -13,14 +13,22 @@ export function neighboursIn(system: Pick<System, "graph" | "lattice">): Neighbo
       for (let k = starts[node]; k < starts[node + 1]; k++) visit(columns[k]);
     };
   }
-  const [nx, ny = 1, nz = 1] = lattice.counts;
-  const moves = stencilMoves(lattice.counts, lattice.steps);
-  const inside = (position: number, count: number): boolean => position >= 0 && position < count;
+  const counts = Int32Array.from([0, 1, 2], (axis) => lattice.counts[axis] ?? 1);
+  const moves = Int32Array.from(
+    stencilMoves(lattice.counts, lattice.steps).flatMap(({ dx, dy, dz, shift }) => [dx, dy, dz, shift]),
+  );
   return (node, visit) => {
-    const x = node % nx;
-    const y = Math.floor(node / nx) % ny;
-    const z = Math.floor(node / nx / ny);
-    for (const { dx, dy, dz, shift } of moves)
-      if (inside(x + dx, nx) && inside(y + dy, ny) && inside(z + dz, nz)) visit(node + shift);
+    const line = (node / counts[0]) | 0;
+    const z = (line / counts[1]) | 0;
+    const y = line - z * counts[1];
+    const x = node - line * counts[0];
+    // A position below 0 is a large one without its sign.
+    for (let k = 0; k < moves.length; k += 4)
+      if (
+        (x + moves[k]) >>> 0 < counts[0] &&
+        (y + moves[k + 1]) >>> 0 < counts[1] &&
+        (z + moves[k + 2]) >>> 0 < counts[2]
+      )
+        visit(node + moves[k + 3]);
   };
 }

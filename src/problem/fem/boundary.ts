@@ -62,7 +62,7 @@ export class Boundary {
 
   impose(u: Float64Array): void {
     for (const { field, nodes, sample } of this.values)
-      for (const [k, value] of sample().entries()) u[this.layout.unknown(nodes[k], field)] = value;
+      for (let k = 0, values = sample(); k < nodes.length; k++) u[this.layout.unknown(nodes[k], field)] = values[k];
   }
 
   private addValue(rule: Rule, field: number): void {

@@ -1,4 +1,5 @@
 import type { Projection } from "../../backends/backend.js";
+import { firstNonFinite } from "../../common/numbers.js";
 import { addScaled } from "../../linalg/arrays.js";
 import { SparseLU } from "../../linalg/direct/sparse-lu.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
@@ -52,7 +53,8 @@ export class CoarseSolver {
     const jacobian = await at.jacobian();
     this.factored = at;
     const { starts, columns } = jacobian;
-    const values = jacobian.values.map((value) => (Number.isFinite(value) ? value : 0));
+    const given = jacobian.values;
+    const values = firstNonFinite(given) < 0 ? given : given.map((value) => (Number.isFinite(value) ? value : 0));
     if (this.lu?.pattern !== columns) this.lu = { pattern: columns, factors: new SparseLU(jacobian) };
     this.lu.factors.factor(values);
     const scales = this.space.scaling.fields;
