@@ -92,7 +92,11 @@ export class Queue {
 
   /** The kernel of these pieces of source. Await it through `compiled`. */
   kernel(pieces: readonly string[], entryPoint = "main"): Promise<Kernel> {
-    return this.gpu.kernel(pieces.join("\n"), entryPoint);
+    const start = performance.now();
+    const kernel = this.gpu.kernel(pieces.join("\n"), entryPoint);
+    // Dawn does much of the work within the call.
+    this.blocked.compiling += (performance.now() - start) / 1000;
+    return kernel;
   }
 
   /** Waits for kernels, but neither past the limit nor past an abort. */
