@@ -1,6 +1,7 @@
 import type { Mesh } from "../mesh/mesh.js";
 import type { SystemBuilder } from "./builder.js";
 import type { Inputs } from "./inputs.js";
+import type { Physics } from "./physics/physics.js";
 import type { Formulation, System } from "./system.js";
 
 /** Per named boundary and field, the total inflow. */
@@ -21,6 +22,8 @@ export interface Geometry {
 export interface Model {
   readonly system: System;
   readonly geometry?: Geometry;
+  /** Absent from a system that was given as a scheme, with no equations. */
+  readonly physics?: Physics;
   /** Where the System numbers the nodes anew: the user's mesh, and the System's number for each of its nodes. */
   readonly asGiven?: { readonly mesh: Mesh; readonly placeOf: Int32Array };
   readonly inputs: Inputs;
@@ -47,15 +50,18 @@ export function formulationOf(model: Model): Formulation {
   };
 }
 
+export function describePosition(position: ArrayLike<number>): string {
+  const numbers = Array.from(position, (x) => Number(x.toPrecision(5)));
+  return `(${["x", "y", "z"].slice(0, numbers.length).join(", ")}) = (${numbers.join(", ")})`;
+}
+
 export function describePlace(
   { coordinates, dimension }: Pick<System, "coordinates" | "dimension">,
   node: number,
 ): string {
-  if (!coordinates) return `node ${node}`;
-  const position = Array.from(coordinates.subarray(node * dimension, (node + 1) * dimension), (x) =>
-    Number(x.toPrecision(5)),
-  );
-  return `(${["x", "y", "z"].slice(0, dimension).join(", ")}) = (${position.join(", ")})`;
+  return coordinates
+    ? describePosition(coordinates.subarray(node * dimension, (node + 1) * dimension))
+    : `node ${node}`;
 }
 
 /** Says where an unknown is, and which formula is undefined there or else which equation it belongs to. */

@@ -6,18 +6,21 @@ export type Runs = readonly number[];
 /** Evaluating this many elements in vain costs less than starting another stretch. */
 const SHORTEST_GAP = 24;
 
+/** Adds a later element than any so far, and those between if they are no more than `gap`. */
+export function addToRuns(runs: number[], element: number, gap = 0): void {
+  if (runs.length > 0 && element - runs[runs.length - 1] <= gap) runs[runs.length - 1] = element + 1;
+  else runs.push(element, element + 1);
+}
+
 /** The elements with at least `needed` corners at which `marks` is not zero, and those in gaps of up to `gap`. */
 function findRuns({ nodes, arity }: Elements, marks: Uint8Array | Int32Array, needed: number, gap: number): Runs {
   const runs: number[] = [];
-  let end = Number.NEGATIVE_INFINITY;
   for (let element = 0, k = 0; k < nodes.length; element++) {
     let marked = 0;
     for (const last = k + arity; k < last; k++) if (marks[nodes[k]] !== 0) marked++;
-    if (marked < needed) continue;
-    if (element - end > gap) runs.push(end, element);
-    end = element + 1;
+    if (marked >= needed) addToRuns(runs, element, gap);
   }
-  return [...runs, end].slice(1);
+  return runs;
 }
 
 /** The elements whose nodes are all marked. */

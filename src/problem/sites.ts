@@ -5,7 +5,7 @@ import { describeFormula, type Formula } from "../formula/compile.js";
 import { findGroups } from "../mesh/groups.js";
 import type { Mesh, MeshGroup } from "../mesh/mesh.js";
 import type { Definition, Point, Rule } from "./definition.js";
-import { describePlace } from "./model.js";
+import { describePosition } from "./model.js";
 import type { Term } from "./term.js";
 
 /** A list of places, such as nodes or face centres, at which formulas without unknowns are evaluated. */
@@ -23,8 +23,7 @@ export function sampler(definition: Definition, { term, point }: Sites, formula:
     const values = term.values(expr);
     const bad = firstNonFinite(values);
     if (bad < 0) return values;
-    const coordinates = Float64Array.from(point.position, (axis) => term.values(axis)[bad]);
-    const place = describePlace({ coordinates, dimension: coordinates.length }, 0);
+    const place = describePosition(point.position.map((axis) => term.values(axis)[bad]));
     throw new InputError(`${formula.key}: ${quote(formula.text)} is ${values[bad]} at ${place}.`);
   };
 }

@@ -8,6 +8,7 @@ import type { TrialOptions } from "./auto/workload.js";
 import { solveNonlinear } from "./escalation/nonlinear-solve.js";
 import type { Ending } from "./reporting/failure.js";
 import { ConvergenceError, type Solution } from "./reporting/report.js";
+import { SchemeNotes } from "./reporting/scheme-notes.js";
 import { takeSnapshot, total } from "./reporting/snapshot.js";
 import { firstGuess } from "./setup/given-guess.js";
 import { addPaperLevel } from "./setup/paper-level.js";
@@ -16,6 +17,9 @@ import { backendOptionsOf, makeRequest, type Request } from "./setup/request.js"
 import { Session } from "./setup/session.js";
 import { Continuation } from "./studies/continuation.js";
 import { stepTolerance, TimeStepper } from "./studies/time-steps.js";
+
+/** A run in time is surveyed this often for fronts that the mesh cannot resolve. Its first steps nearly always have one. */
+const SURVEYS = 4;
 
 const solveStandIn: TrialOptions["solve"] = async (problem, options, environment) => {
   const model = await discretise(problem, { readFile: () => new Uint8Array(), warn: () => undefined });
@@ -45,10 +49,9 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");
   const session = await startSession(model, { ...request, settings }, time);
   const { plan, space } = session;
-  const [guess, next] = [
-    session.adopt(firstGuess(model, settings.initial, (text) => journal.note(text))),
-    space.state(),
-  ];
+  const initial = firstGuess(model, settings.initial, (text) => journal.note(text));
+  const schemeNotes = model.physics && new SchemeNotes(model, model.physics, time && initial);
+  const [guess, next] = [session.adopt(initial), space.state()];
   const [stepper, continuation] = [new TimeStepper(session, guess, next), new Continuation(session, next, guess)];
   const answer = time ? guess : next;
   const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
@@ -59,7 +62,12 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
     const announce = async (): Promise<void> =>
       settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, await session.read(answer), weights));
     await announce();
-    return stepper.run(time, announce);
+    return stepper.run(time, async (step) => {
+      schemeNotes?.followBoundary();
+      if (step < time.steps && step % Math.ceil(time.steps / SURVEYS) === 0)
+        schemeNotes?.survey(await session.read(answer), stepper.time.reached);
+      await announce();
+    });
   }
 
   try {
@@ -69,6 +77,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
     });
     clock.enter("setup");
     const u = await session.read(answer);
+    if (ending.reason === "converged") for (const note of schemeNotes?.conclude(u, time?.end) ?? []) journal.note(note);
     const solution: Solution = {
       converged: ending.reason === "converged",
       ...ending,

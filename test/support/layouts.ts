@@ -64,7 +64,7 @@ export function channelFlow(cells) {
     const write = (pointwise) => {
       const term = builder.term(nodes, 6, { cells: { nodes: points, arity: 3 }, pointwise });
       const g = term.graph;
-      const linear = { term, points: elementPoints(term, "triangle", mesh) };
+      const linear = { term, points: elementPoints(term, REFERENCE_CELLS.triangle, mesh) };
       const quadratic = { term, points: tabulated(term, QUADRATIC).map((own, k) => ({ ...linear.points[k], ...own })) };
       const p = linear.points.map((point) => valueAt(term, point, 0));
       const u = quadratic.points.map((point) => [1, 2].map((field) => valueAt(term, point, field)));
@@ -100,7 +100,7 @@ export function periodicStrip(cells) {
   for (const { nodes: points } of mesh.blocks) {
     const term = builder.term(points.map(nodeAt), 3, { cells: { nodes: points, arity: 3 } });
     const g = term.graph;
-    const rule = { term, points: elementPoints(term, "triangle", mesh) };
+    const rule = { term, points: elementPoints(term, REFERENCE_CELLS.triangle, mesh) };
     const reaction = (u) => g.add(u, g.mul(u, g.mul(u, u)));
     const sinks = rule.points.map((point) => {
       const wave = g.apply("sin", g.add(g.scale(2 * Math.PI, point.position[0]), g.one));

@@ -16,7 +16,7 @@ export class Coefficients {
   readonly names: readonly string[];
   private readonly columns = new Map<string, Float64Array>();
   /** The names of those that change with t. */
-  private readonly timed = new Set<string>();
+  readonly timed: Set<string> = new Set();
   private readonly open: string[] = [];
   private readonly specs: ReadonlyMap<string, CoefficientSpec>;
 

@@ -23,6 +23,13 @@ export interface Inflow {
   readonly total: Expr;
 }
 
+/** The nodes that one value rule fixes, and the parts of the mesh that it names. */
+export interface FixedPart extends ReturnType<typeof namedParts> {
+  readonly field: number;
+  readonly nodes: Int32Array;
+  sample(): Float64Array;
+}
+
 function distinct(lists: readonly Int32Array[]): Int32Array {
   return Int32Array.from(new Set(lists.flatMap((list) => [...list])));
 }
@@ -32,7 +39,7 @@ export class Boundary {
   readonly fixed: Uint8Array;
   readonly tables: readonly FacetTable[];
   readonly inflows: Inflow[] = [];
-  private readonly values: { field: number; nodes: Int32Array; sample: () => Float64Array }[] = [];
+  readonly values: FixedPart[] = [];
   private readonly layout: Layout;
 
   constructor(private readonly space: ElementSpace) {
@@ -65,6 +72,10 @@ export class Boundary {
       for (let k = 0, values = sample(); k < nodes.length; k++) u[this.layout.unknown(nodes[k], field)] = values[k];
   }
 
+  valuesOf(field: number): Float64Array[] {
+    return this.values.filter((part) => part.field === field).map(({ sample }) => sample());
+  }
+
   private addValue(rule: Rule, field: number): void {
     const { space } = this;
     const { all, groups } = namedParts(space.mesh, rule);
@@ -73,7 +84,13 @@ export class Boundary {
     const nodes = filterByWhere(space.definition, rule, () => space.sites(candidates), candidates);
     if (nodes.length === 0) throw picksNothing(rule, "boundary node");
     for (const node of nodes) this.fixed[this.layout.unknown(node, field)] = 1;
-    this.values.push({ field, nodes, sample: sampler(space.definition, space.sites(nodes), rule.formula) });
+    this.values.push({
+      field,
+      nodes,
+      all,
+      groups,
+      sample: sampler(space.definition, space.sites(nodes), rule.formula),
+    });
   }
 
   /** `taken` flags the facets that a value, or a later rule, has. */

@@ -1,13 +1,15 @@
 import type { Expr, Graph } from "../../formula/graph.js";
-import type { Mesh, Shape } from "../../mesh/mesh.js";
+import type { Mesh } from "../../mesh/mesh.js";
 import { cornersOf } from "../elements.js";
 import { type QuadraturePoint, weightedSum } from "../quadrature.js";
 import type { Term } from "../term.js";
-import { REFERENCE_CELLS, type ReferencePoint } from "./reference-cells.js";
+import type { ReferencePoint } from "./reference-cells.js";
 
 export interface ElementPoint extends QuadraturePoint, ReferencePoint<Expr> {
   /** Per reference axis, its gradient in space. Facets have none. */
   readonly inverse: readonly (readonly Expr[])[];
+  /** Per axis, each corner's offset from the first. */
+  readonly offsets: readonly (readonly Expr[])[];
 }
 
 type Matrix = readonly (readonly Expr[])[];
@@ -55,9 +57,9 @@ export function tabulated(term: Term, reference: readonly ReferencePoint[]): Ref
 }
 
 /** The quadrature points of a term's cells or facets, mapped from the reference cell. */
-export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoint[] {
+export function elementPoints(term: Term, rule: readonly ReferencePoint[], mesh: Mesh): ElementPoint[] {
   const { graph } = term;
-  const reference = tabulated(term, REFERENCE_CELLS[shape]);
+  const reference = tabulated(term, rule);
   const isCell = reference[0].slopes.length === mesh.dimension;
   const first = Array.from({ length: mesh.dimension }, (_, axis) =>
     term.atCorner(mesh.coordinates, 0, mesh.dimension, axis),
@@ -68,13 +70,13 @@ export function elementPoints(term: Term, shape: Shape, mesh: Mesh): ElementPoin
     const tangents = point.slopes.map((slopes) => offsets.map((row) => weightedSum(graph, slopes, row)));
     if (!isCell) {
       const metric = tangents.map((a) => tangents.map((b) => graph.dot(a, b)));
-      return { ...point, position, density: graph.apply("sqrt", determinant(graph, metric)), inverse: [] };
+      return { ...point, position, offsets, density: graph.apply("sqrt", determinant(graph, metric)), inverse: [] };
     }
     const volume = determinant(graph, tangents);
     const inverse = tangents.map((row, k) =>
       row.map((_, axis) => graph.div(cofactor(graph, tangents, k, axis), volume)),
     );
-    return { ...point, position, density: graph.apply("abs", volume), inverse };
+    return { ...point, position, offsets, density: graph.apply("abs", volume), inverse };
   });
 }
 

@@ -4,6 +4,7 @@ import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Sha
 
 /** The distinct facets of one shape that lie on the boundary or in a group. */
 export interface FacetTable {
+  readonly shape: Shape;
   readonly arity: number;
   readonly count: number;
   /** The facets on the boundary come first. */
@@ -23,7 +24,7 @@ function tableOf(shape: Shape, nodes: Int32Array, boundaryCount: number, groups:
     for (let k = 0; k < chosen.length; k++) chosen[k] = nodes[facets[Math.floor(k / arity)] * arity + (k % arity)];
     return { shape, nodes: chosen };
   };
-  return { arity, count: nodes.length / arity, boundaryCount, groups, select, nodes };
+  return { shape, arity, count: nodes.length / arity, boundaryCount, groups, select, nodes };
 }
 
 function tabulate(shape: Shape, boundary: readonly CellBlock[], groups: readonly MeshGroup[]): FacetTable {

@@ -1,13 +1,22 @@
 import { range } from "../../common/numbers.js";
-import { groupNodes } from "../../mesh/groups.js";
+import { groupLabel, groupNodes } from "../../mesh/groups.js";
 import type { MeshGroup } from "../../mesh/mesh.js";
 import { SetAssembler } from "../assemble.js";
 import { elementsTouching } from "../elements.js";
 import type { Flows } from "../model.js";
+import type { Physics } from "../physics/physics.js";
 import { measure } from "../quadrature.js";
 import type { Boundary } from "./boundary.js";
+import { facetInflows } from "./facet-flux.js";
 import type { FacetTable } from "./facets.js";
 import type { ElementSpace } from "./space.js";
+
+/** A facet that takes part of the reactions at its corners. */
+interface Outlet {
+  readonly table: FacetTable;
+  readonly facet: number;
+  readonly size: number;
+}
 
 /** At a fixed unknown, the residual that its equation would have is what flows in there. */
 function reactions({ builder }: ElementSpace, fixed: Uint8Array, u: Float64Array): Float64Array {
@@ -17,64 +26,130 @@ function reactions({ builder }: ElementSpace, fixed: Uint8Array, u: Float64Array
   return residual;
 }
 
-/**
- * Per table, the inflow of one field through each facet. A node's reaction is shared by size among its fixed facets.
- */
-function facetFlows(
-  space: ElementSpace,
-  boundary: Boundary,
-  field: number,
-  u: Float64Array,
-  reaction: (node: number) => number,
-): { flows: Map<FacetTable, Float64Array>; shared: Map<number, number> } {
-  const shared = new Map<number, number>();
-  const fixedFacets = boundary.tables.map((table) => {
-    const facets = range(table.count).filter((facet) => boundary.isFixed(table, facet, field));
-    const block = table.select(facets);
-    const { term, points } = space.rule(block);
-    const sizes = term.values(measure(term.graph, points));
-    block.nodes.forEach((node, k) => {
-      shared.set(node, (shared.get(node) ?? 0) + sizes[Math.floor(k / table.arity)]);
-    });
-    return { table, facets, sizes, nodes: block.nodes };
-  });
-  const flows = new Map<FacetTable, Float64Array>();
-  for (const { table, facets, sizes, nodes } of fixedFacets) {
-    const flow = new Float64Array(table.count);
-    nodes.forEach((node, place) => {
-      const k = Math.floor(place / table.arity);
-      flow[facets[k]] += (reaction(node) * sizes[k]) / (shared.get(node) as number);
-    });
-    for (const inflow of boundary.inflows.filter((candidate) => candidate.table === table && candidate.field === field))
-      for (const [k, total] of inflow.term.values(inflow.total, u).entries()) flow[inflow.facets[k]] = total;
-    flows.set(table, flow);
+/** A number for each facet, which is the same for those that lie in the same groups. */
+function groupSets(table: FacetTable): Int32Array {
+  const sets = new Int32Array(table.count);
+  let count = 0;
+  for (const facets of table.groups.values()) {
+    const renamed = new Map<number, number>();
+    for (const facet of facets) {
+      if (!renamed.has(sets[facet])) renamed.set(sets[facet], ++count);
+      sets[facet] = renamed.get(sets[facet]) as number;
+    }
   }
-  return { flows, shared };
+  return sets;
+}
+
+/** One field's inflow through each facet, and at the points and curves that hold it by themselves. */
+class FieldFlows {
+  private readonly throughFacets: Map<FacetTable, Float64Array>;
+  private readonly outlets = new Map<number, Outlet[]>();
+  private readonly held = new Set<number>();
+
+  constructor(
+    private readonly space: ElementSpace,
+    private readonly boundary: Boundary,
+    private readonly field: number,
+    private readonly reaction: (node: number) => number,
+  ) {
+    this.throughFacets = new Map(boundary.tables.map((table) => [table, new Float64Array(table.count)]));
+    for (const table of boundary.tables)
+      this.addOutlets(
+        table,
+        range(table.count).filter((facet) => boundary.isFixed(table, facet, field)),
+        () => true,
+      );
+  }
+
+  private addOutlets(table: FacetTable, facets: Int32Array, takes: (node: number) => boolean): void {
+    const block = table.select(facets);
+    const { term, points } = this.space.rule(block);
+    const sizes = term.values(measure(term.graph, points));
+    facets.forEach((facet, k) => {
+      const outlet = { table, facet, size: sizes[k] };
+      for (let place = k * table.arity; place < (k + 1) * table.arity; place++) {
+        const node = block.nodes[place];
+        if (!takes(node)) continue;
+        const own = this.outlets.get(node) ?? [];
+        if (own.push(outlet) === 1) this.outlets.set(node, own);
+      }
+    });
+  }
+
+  private add({ table, facet }: Pick<Outlet, "table" | "facet">, flow: number): void {
+    (this.throughFacets.get(table) as Float64Array)[facet] += flow;
+  }
+
+  /** A fixed node on no fixed facet belongs to the part that the last rule for it names: a point or curve, or facets. */
+  private placePins(): void {
+    const { space, boundary, field, outlets, held } = this;
+    for (const { nodes, all, groups } of boundary.values.filter((part) => part.field === field).reverse()) {
+      const pins = new Set(nodes.filter((node) => !outlets.has(node) && !held.has(node)));
+      if (pins.size === 0) continue;
+      for (const group of groups.filter(({ dimension }) => dimension !== space.mesh.dimension - 1))
+        for (const node of groupNodes(space.mesh, group)) if (pins.delete(node)) held.add(node);
+      for (const table of boundary.tables) {
+        const named = [range(all ? table.boundaryCount : 0), ...groups.map((group) => table.groups.get(group) ?? [])];
+        this.addOutlets(table, Int32Array.from(new Set(named.flatMap((list) => [...list]))), (node) => pins.has(node));
+      }
+    }
+  }
+
+  /** Where groups meet, each facet first takes what the flux beside it carries. The rest is shared by size. */
+  collect(physics: Physics, u: Float64Array): void {
+    const { space, boundary, field, outlets } = this;
+    const sets = new Map(boundary.tables.map((table) => [table, groupSets(table)]));
+    const setOf = ({ table, facet }: Outlet): number | undefined => sets.get(table)?.[facet];
+    const isRim = new Uint8Array(space.builder.layout.nodeCount);
+    outlets.forEach((own, node) => {
+      if (own.some((outlet) => outlet.table !== own[0].table || setOf(outlet) !== setOf(own[0]))) isRim[node] = 1;
+    });
+    const inflowAt = isRim.includes(1) ? facetInflows(space.mesh, physics, field, u, isRim) : undefined;
+    this.placePins();
+    outlets.forEach((own, node) => {
+      let [rest, size] = [this.reaction(node), 0];
+      for (const outlet of own) {
+        size += outlet.size;
+        if (!inflowAt || !isRim[node]) continue;
+        const { shape, nodes } = outlet.table.select(Int32Array.of(outlet.facet));
+        const carried = inflowAt(shape, nodes, nodes.indexOf(node)) || 0;
+        this.add(outlet, carried);
+        rest -= carried;
+      }
+      for (const outlet of own) this.add(outlet, (rest * outlet.size) / size);
+    });
+    for (const { table, facets, term, total } of boundary.inflows.filter((inflow) => inflow.field === field))
+      for (const [k, flow] of term.values(total, u).entries()) this.add({ table, facet: facets[k] }, flow);
+  }
+
+  through(group: MeshGroup): number {
+    const { mesh } = this.space;
+    let total = 0;
+    for (const [table, flow] of this.throughFacets)
+      for (const facet of table.groups.get(group) ?? []) total += flow[facet];
+    if (group.dimension < mesh.dimension - 1)
+      for (const node of groupNodes(mesh, group)) if (this.held.has(node)) total += this.reaction(node);
+    return total;
+  }
 }
 
 /** The inflow through each group of lower dimension than the mesh. Over the whole boundary it balances the sources. */
-export function boundaryFlows(space: ElementSpace, boundary: Boundary, u: Float64Array): Flows {
+export function boundaryFlows(space: ElementSpace, boundary: Boundary, physics: Physics, u: Float64Array): Flows {
   const { mesh, definition } = space;
   const { layout } = space.builder;
   const residual = reactions(space, boundary.fixed, u);
-  const totals = definition.fields.map((_, field) => {
-    const reaction = (node: number): number =>
-      boundary.fixed[layout.unknown(node, field)] ? residual[layout.unknown(node, field)] : 0;
-    const { flows, shared } = facetFlows(space, boundary, field, u, reaction);
-    return (group: MeshGroup): number => {
-      let total = 0;
-      for (const [table, flow] of flows) for (const facet of table.groups.get(group) ?? []) total += flow[facet];
-      for (const node of groupNodes(mesh, group)) if (!shared.has(node)) total += reaction(node);
-      return total;
-    };
+  const flows = definition.fields.map((_, field) => {
+    const own = new FieldFlows(space, boundary, field, (node) => residual[layout.unknown(node, field)]);
+    own.collect(physics, u);
+    return own;
   });
   const groups = mesh.groups
     .filter(({ dimension }) => dimension < mesh.dimension)
     .sort((a, b) => a.dimension - b.dimension);
   return Object.fromEntries(
     groups.map((group) => [
-      group.name ?? String(group.tag),
-      Object.fromEntries(definition.fields.map((name, field) => [name, totals[field](group)])),
+      groupLabel(group),
+      Object.fromEntries(definition.fields.map((name, field) => [name, flows[field].through(group)])),
     ]),
   );
 }

@@ -4,6 +4,8 @@ import { type Box, CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
 import type { Model } from "../model.js";
+import { Laws } from "../physics/laws.js";
+import type { Physics } from "../physics/physics.js";
 import { describeEquation, initialState } from "../sites.js";
 import type { ElementSet, Lattice } from "../system.js";
 import { Boundary } from "./boundary.js";
@@ -32,6 +34,12 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
   addCellTerms(space);
   const lattice = mesh.box && boxLattice(mesh.box);
   const graph = once(() => meshGraph(mesh, lattice, builder.sets));
+  const physics: Physics = {
+    laws: once(() => new Laws(definition, mesh.dimension, space.coefficients.timed)),
+    centres: once(() => space.centres()),
+    isTwoPoint: false,
+    boundaryValues: (field) => boundary.valuesOf(field),
+  };
   return {
     system: {
       fields: definition.fields,
@@ -50,8 +58,9 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
       mesh,
       location: "node",
       weights: () => nodeWeights(space),
-      flows: (u) => boundaryFlows(space, boundary, u),
+      flows: (u) => boundaryFlows(space, boundary, physics, u),
     },
+    physics,
     inputs: definition.inputs,
     builder,
     initial: () => initialState(definition, space.sites()),

@@ -46,6 +46,17 @@ function regroup(points: readonly ReferencePoint[], corners: readonly (readonly 
 const QUADRILATERAL = regroup(extrude(SEGMENT), [[0], [1], [3], [2]]);
 const HEXAHEDRON = extrude(QUADRILATERAL);
 
+/** One point that stands for a whole rule: its centroid. */
+export function centreOf(points: readonly ReferencePoint[]): ReferencePoint {
+  const mean = (rows: readonly (readonly number[])[]): number[] =>
+    rows[0].map((_, corner) => rows.reduce((sum, row) => sum + row[corner], 0) / rows.length);
+  return {
+    weight: points.reduce((sum, { weight }) => sum + weight, 0),
+    values: mean(points.map(({ values }) => values)),
+    slopes: points[0].slopes.map((_, axis) => mean(points.map(({ slopes }) => slopes[axis]))),
+  };
+}
+
 export const REFERENCE_CELLS: Readonly<Record<Shape, readonly ReferencePoint[]>> = {
   point: [{ weight: 1, values: [1], slopes: [] }],
   segment: SEGMENT,

@@ -5,10 +5,12 @@ import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
 import type { Definition } from "../definition.js";
 import { Layout } from "../layout.js";
+import type { Centres } from "../physics/physics.js";
 import type { CellRule } from "../quadrature.js";
 import type { Sites } from "../sites.js";
 import type { Term } from "../term.js";
-import { type ElementPoint, elementPoints } from "./element.js";
+import { type ElementPoint, elementPoints, gradientAt, valueAt } from "./element.js";
+import { centreOf, REFERENCE_CELLS } from "./reference-cells.js";
 
 function cellsAtNodes(mesh: Mesh): Pattern {
   const starts = new Int32Array(nodeCount(mesh) + 1);
@@ -41,7 +43,26 @@ export class ElementSpace {
   rule(block: CellBlock, firstCell = 0, pointwise = false): CellRule<ElementPoint> {
     const { shape } = block;
     const term = this.builder.term(block.translates ?? block.nodes, CORNERS[shape], { pointwise });
-    return { term, firstCell, points: elementPoints(term, shape, this.mesh) };
+    return { term, firstCell, points: elementPoints(term, REFERENCE_CELLS[shape], this.mesh) };
+  }
+
+  /** The cells of each block, at their centroids. */
+  centres(): Centres[] {
+    const { mesh, coefficients } = this;
+    return this.cellRules().map(({ term, firstCell }, block) => {
+      const [centre] = elementPoints(term, [centreOf(REFERENCE_CELLS[mesh.blocks[block].shape])], mesh);
+      const { position, offsets } = centre;
+      return {
+        term,
+        point: {
+          position,
+          coefficient: coefficients.reader((values) => term.column(values, firstCell)),
+          value: (field) => valueAt(term, centre, field),
+          gradient: (field) => gradientAt(term, centre, field),
+        },
+        edges: offsets[0].map((_, corner) => offsets.map((row) => row[corner])).slice(1),
+      };
+    });
   }
 
   cellRules(): CellRule<ElementPoint>[] {

@@ -130,6 +130,16 @@ export class Boundary {
     );
   }
 
+  valuesOf(field: number): Float64Array[] {
+    const { definition } = this.grid;
+    return this.sides.flatMap((side) =>
+      definition.equations[field].rules.flatMap(({ kind, formula }, number) => {
+        const cells = side.cells.filter((_, face) => side.rules[field][face] === number);
+        return kind === "value" && cells.length > 0 ? [sampler(definition, this.sites(side, cells), formula)()] : [];
+      }),
+    );
+  }
+
   endValue(field: number, end: 0 | 1): number | undefined {
     const side = this.sides[end];
     const rule = this.rulesAt(side, 0)[field];

@@ -1,5 +1,7 @@
 import type { Expr } from "../../formula/graph.js";
 import type { Point } from "../definition.js";
+import type { FullPoint } from "../physics/laws.js";
+import type { Centres } from "../physics/physics.js";
 import type { Term } from "../term.js";
 import type { Grid } from "./grid.js";
 
@@ -16,8 +18,17 @@ export function faceFlow(grid: Grid, term: Term, axis: number, point: Point, fie
   return term.graph.scale(grid.volume / grid.spacing[axis], component);
 }
 
-/** Adds the two-point flows between neighbouring cells. */
-export function addInnerFaces(grid: Grid, axis: number): void {
+/** A field's slope along an axis in one cell: centred, or at a side one-sided. */
+function slopeInCell(grid: Grid, u: Float64Array, field: number, cell: number, axis: number): number {
+  const { layout } = grid.builder;
+  const index = grid.index(cell, axis);
+  const [back, ahead] = [Number(index > 0), Number(index < grid.box.cells[axis] - 1)];
+  const [below, above] = [-back, ahead].map((step) => u[layout.unknown(cell + step * grid.strides[axis], field)]);
+  return (above - below) / (Math.max(1, back + ahead) * grid.spacing[axis]);
+}
+
+/** The faces between neighbouring cells along an axis. */
+export function innerFaces(grid: Grid, axis: number): Centres {
   const lower = grid.slab(axis, 0, grid.box.cells[axis] - 1);
   const pairs = new Int32Array(2 * lower.length);
   for (let k = 0; k < lower.length; k++) {
@@ -28,7 +39,7 @@ export function addInnerFaces(grid: Grid, axis: number): void {
   const { graph } = term;
   const spacing = grid.spacing[axis];
   const [below, above] = [0, 1].map((corner) => grid.coefficientsAt(term, corner));
-  const point: Point = {
+  const point: FullPoint = {
     position: grid.centre(term).map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
     coefficient: (name) =>
       graph.mul(below(name), graph.apply("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
@@ -36,6 +47,20 @@ export function addInnerFaces(grid: Grid, axis: number): void {
     gradient: (field) =>
       alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),
   };
+  const alongFace = (u: Float64Array, field: number, other: number): Expr =>
+    term.read((first, count, out) => {
+      const slope = (corner: number): number => slopeInCell(grid, u, field, pairs[corner], other);
+      for (let i = 0; i < count; i++) out[i] = (slope(2 * (first + i)) + slope(2 * (first + i) + 1)) / 2;
+    });
+  const wholeGradient = (u: Float64Array, field: number): Expr[] =>
+    point.gradient(field).map((slope, other) => (other === axis ? slope : alongFace(u, field, other)));
+  return { term, point, edges: [alongAxis(grid, term, axis, graph.constant(spacing))], face: { axis, wholeGradient } };
+}
+
+/** Adds the two-point flows between neighbouring cells. */
+export function addInnerFaces(grid: Grid, axis: number): void {
+  const { term, point } = innerFaces(grid, axis);
+  const { graph } = term;
   const flows = grid.definition.fields.map((_, field) => faceFlow(grid, term, axis, point, field));
   grid.builder.addKernel("faces", { term, residuals: [...flows, ...flows.map((flow) => graph.neg(flow))] });
 }

@@ -4,10 +4,11 @@ import type { Box, Mesh } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
 import type { Model } from "../model.js";
+import { Laws } from "../physics/laws.js";
 import { describeEquation, initialState } from "../sites.js";
 import { Boundary } from "./boundary.js";
 import { addCellTerms } from "./cells.js";
-import { addInnerFaces } from "./faces.js";
+import { addInnerFaces, innerFaces } from "./faces.js";
 import { Grid } from "./grid.js";
 
 /** The paper's two-point finite volumes, on a box. */
@@ -39,6 +40,12 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
       weights: () => new Float64Array(count).fill(grid.volume),
       flows: (u) => boundary.flows(u),
       endValue: (field, end) => boundary.endValue(field, end),
+    },
+    physics: {
+      laws: once(() => new Laws(definition, dimension, grid.coefficients.timed)),
+      centres: once(() => box.cells.map((_, axis) => innerFaces(grid, axis))),
+      isTwoPoint: true,
+      boundaryValues: (field) => boundary.valuesOf(field),
     },
     inputs: definition.inputs,
     builder,

@@ -56,7 +56,10 @@ export class TimeStepper {
   }
 
   /** A step is cut only when the recoveries fail too, as shorter steps give another answer than was asked for. */
-  async run({ end, steps }: { end: number; steps: number }, afterStep: () => Promise<void>): Promise<Ending> {
+  async run(
+    { end, steps }: { end: number; steps: number },
+    afterStep: (step: number) => Promise<void>,
+  ): Promise<Ending> {
     const { settings, journal } = this.session;
     for (let step = 1; step <= steps; step++) {
       const [from, to] = [this.time.reached, (end * step) / steps];
@@ -73,7 +76,7 @@ export class TimeStepper {
           reason: ending.reason,
           message: `No time step could be taken from t = ${Number(this.time.reached.toPrecision(6))}. ${ending.message}`,
         };
-      await afterStep();
+      await afterStep(step);
     }
     return { reason: "converged" };
   }

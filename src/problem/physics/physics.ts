@@ -1,0 +1,56 @@
+import type { Expr } from "../../formula/graph.js";
+import type { Runs } from "../runs.js";
+import type { Term } from "../term.js";
+import type { FullPoint, Laws } from "./laws.js";
+
+/** A list of cells, or of `fv`'s faces, each seen at its centre. */
+export interface Centres {
+  readonly term: Term;
+  /** As the scheme sees it. */
+  readonly point: FullPoint;
+  /** From the first corner to each of the others. */
+  readonly edges: readonly (readonly Expr[])[];
+  /** On a face: its normal's axis, and the gradient at a state with the parts along the face, which the scheme lacks. */
+  readonly face?: { readonly axis: number; wholeGradient(u: Float64Array, field: number): readonly Expr[] };
+}
+
+/** What a problem's formulas say about it, beyond F and its Jacobian. */
+export interface Physics {
+  laws(): Laws;
+  centres(): readonly Centres[];
+  /** Whether those are the faces of `fv`. */
+  readonly isTwoPoint: boolean;
+  /** A field's boundary values, at the present inputs. */
+  boundaryValues(field: number): Float64Array[];
+}
+
+/** Calls `visit` with the expressions' values on each element. The list is used again. */
+export function forEachElement(
+  term: Term,
+  exprs: readonly Expr[],
+  occasion: { state?: Float64Array; runs?: Runs },
+  visit: (values: Float64Array, element: number) => void,
+): void {
+  const values = new Float64Array(exprs.length);
+  term.evaluate(
+    exprs,
+    (first, count, results) => {
+      for (let i = 0; i < count; i++) {
+        for (let k = 0; k < values.length; k++) values[k] = results[k][i];
+        visit(values, first + i);
+      }
+    },
+    occasion,
+  );
+}
+
+/** The least and the greatest of some numbers. */
+export function extremes(lists: readonly ArrayLike<number>[]): [number, number] {
+  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const values of lists)
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] < low) low = values[i];
+      if (values[i] > high) high = values[i];
+    }
+  return [low, high];
+}
