@@ -81,7 +81,6 @@ export interface Equations {
   /** Gives u its boundary values, and returns whether it jumped. A coarse space's rule can spread the jump. */
   imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean>;
   /** As in Formulation. */
-  crossesPole(from: State, u: State): Promise<boolean>;
   update(states: readonly State[]): Promise<void>;
 }
 

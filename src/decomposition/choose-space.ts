@@ -1,4 +1,5 @@
 import type { SparseMatrix } from "../linalg/sparse.js";
+import type { DiffusionSample } from "../problem/physics/diffusion.js";
 import type { System } from "../problem/system.js";
 import { algebraicSpace } from "./algebraic-space.js";
 import type { CoarseSpace } from "./coarse-space.js";
@@ -14,12 +15,18 @@ interface Evidence {
   readonly magnitudes: Magnitudes;
   /** The Jacobian at the first guess, called only if it is needed. */
   readonly jacobian: () => Promise<SparseMatrix>;
+  /** What the formulas say of the operator, where there are any. */
+  readonly diffusion?: DiffusionSample;
+  /** Whether the usual choice has been tried, and left GMRES in trouble. */
+  readonly richer?: boolean;
 }
 
 type ChosenSpace = CoarseSpace & { readonly kind: "lattice" | "overlay" | "algebraic" };
 
 /** Cells more stretched than this make the operator too anisotropic for hats. */
 const WORST_STRETCH = 3;
+/** Hats bear a few inclusions up to this contrast, and anisotropy in this share of the cells. */
+const [WORST_CONTRAST, MOST_ANISOTROPIC] = [5e3, 0.02];
 /** Below this many nodes the algebraic set-up is too cheap to be worth avoiding. */
 const OVERLAY_FROM = 100_000;
 /** Up to this many unknowns, factoring the coarse matrix costs next to nothing. */
@@ -29,11 +36,14 @@ const FEWEST_NODES_PER_FUNCTION = 6;
 
 /** Hats where the operator is close enough to a Laplacian, and functions built from the operator elsewhere. */
 export async function chooseCoarseSpace(system: System, evidence: Evidence): Promise<ChosenSpace> {
-  const { subdomains, blocks, magnitudes, jacobian } = evidence;
+  const { subdomains, blocks, magnitudes, jacobian, diffusion, richer } = evidence;
   const { coordinates, nodeCount, fields, dimension } = system;
   const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
   const isMild =
-    Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) && !(await hasRoughField(system, magnitudes));
+    !richer &&
+    !(diffusion && (diffusion.contrast > WORST_CONTRAST || diffusion.anisotropicShare > MOST_ANISOTROPIC)) &&
+    Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
+    !(await hasRoughField(system, magnitudes));
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 
@@ -43,6 +53,6 @@ export async function chooseCoarseSpace(system: System, evidence: Evidence): Pro
   };
   const overlay = isMild && nodeCount >= OVERLAY_FROM ? overlaySpace(system, size(1)) : undefined;
   if (overlay) return { ...overlay, kind: "overlay" };
-  const perSubdomain = (isMild ? 1.5 : 3) / (dimension === 3 ? 2 : 1);
+  const perSubdomain = (isMild ? 1.5 : richer ? MOST_PER_SUBDOMAIN : 3) / (dimension === 3 ? 2 : 1);
   return { ...algebraicSpace(system, await jacobian(), size(perSubdomain)), kind: "algebraic" };
 }

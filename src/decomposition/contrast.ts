@@ -14,7 +14,7 @@ const ROUGH_SHARE = 0.1;
 const ROUGH_AREA = 4.5;
 
 /** Good conductors that float in a medium this much poorer hang on sums that float32 rounds away. */
-const HIGH_CONTRAST = 1e5;
+export const HIGH_CONTRAST = 1e5;
 const SAMPLES = 2000;
 
 /** Gives each row's sum of |J_ij|, for a list of unknowns. */

@@ -20,11 +20,24 @@ function blocksAlong(cells: number, edge: number): number {
   return Math.max(1, Math.round(cells / edge));
 }
 
-/** A count of subdomains, or blocks per axis on a lattice. */
-export function defaultSubdomains(system: System): number | number[] {
-  const edge = edgeLength(system);
+/** A count of subdomains, or blocks per axis on a lattice. Their edges are `stretch` times the usual. */
+export function defaultSubdomains(system: System, stretch = 1): number | number[] {
+  const edge = stretch * edgeLength(system);
   if (!system.lattice) return Math.max(1, Math.round(system.nodeCount / edge ** system.dimension));
   return cellCounts(system.lattice).map((cells) => blocksAlong(cells, edge));
+}
+
+/** The local factors of enlarged subdomains may take this much, in float64. */
+const MOST_FACTOR_BYTES = 1.5e9;
+
+/** Subdomains for when GMRES is slow on the usual ones, if there is room for their factors. */
+export function enlargedSubdomains(system: System): { subdomains: number | number[]; overlap: number } | undefined {
+  const { dimension, layout, fields } = system;
+  const [stretch, overlap] = [dimension === 3 ? 1.5 : 2, 2 * defaultOverlap(system)];
+  const edge = stretch * edgeLength(system);
+  const band = 2 * fields.length * (edge + 2 * overlap) ** (dimension - 1);
+  const bytes = 8 * layout.size * (1 + (2 * overlap) / edge) ** dimension * band;
+  return bytes <= MOST_FACTOR_BYTES ? { subdomains: defaultSubdomains(system, stretch), overlap } : undefined;
 }
 
 export function defaultOverlap(system: System): number {

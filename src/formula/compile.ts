@@ -3,6 +3,7 @@ import { LIMITS } from "../common/limits.js";
 import { quote, suggest } from "../common/suggest.js";
 import type { Expr, Graph } from "./graph.js";
 import { parse, type Word } from "./parse.js";
+import { extendableBase } from "./roots.js";
 import { DERIVATIVES, describeType, FUNCTIONS, numberOf, OPERATORS, type Value } from "./vocabulary.js";
 
 /** A parsed formula, with the key that it was given under. */
@@ -34,6 +35,8 @@ interface Bindings {
   readonly values: ReadonlyMap<string, () => Expr>;
   readonly gradients: ReadonlyMap<string, () => Value>;
   readonly formulas: ReadonlyMap<string, Formula>;
+  /** As in roots.ts. Without it, roots are always strict. */
+  readonly strict?: Expr;
 }
 
 /** Turns formulas into type-checked expressions at one point. */
@@ -91,7 +94,13 @@ export class Scope {
     const fits = meaning.operands === "two or more" ? args.length > 1 : args.length === meaning.operands;
     if (word.kind === "call" && !fits)
       throw new InputError(`takes ${meaning.operands} argument(s), not ${args.length}.`);
-    return meaning.apply(this.graph, args);
+    const isPower = word.text === "^" || word.text === "sqrt";
+    return meaning.apply(this.graph, isPower ? args.with(0, this.baseOf(args)) : args);
+  }
+
+  private baseOf([base, exponent = [this.graph.constant(0.5)]]: readonly Value[]): Value {
+    const { strict } = this.bindings;
+    return strict ? [extendableBase(this.graph, numberOf(base), numberOf(exponent), strict)] : base;
   }
 
   private derivative(word: Word, operand: Word): Value {

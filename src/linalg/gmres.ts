@@ -26,6 +26,11 @@ interface GmresOutcome {
   inverseNorm: number;
 }
 
+/** GMRES can be trusted down to about a hundred epsilons. */
+export function linearFloor({ epsilon }: VectorSpace): number {
+  return 100 * epsilon;
+}
+
 const squared = (entries: readonly number[]): number => entries.reduce((sum, entry) => sum + entry * entry, 0);
 
 /**

@@ -1,9 +1,9 @@
 import { range } from "../common/numbers.js";
 import { Translates } from "../common/translates.js";
 import type { Expr } from "../formula/graph.js";
+import { explainUndefined } from "./domain/undefined.js";
 import { makeKernel, type Residuals, staysSmall } from "./kernel.js";
 import type { Layout } from "./layout.js";
-import { signedDivisors, straddlesPole } from "./poles.js";
 import { type Runs, runsTouching } from "./runs.js";
 import type { ElementSet } from "./system.js";
 import { type Sink, Term, type TermOptions } from "./term.js";
@@ -11,13 +11,14 @@ import { type Sink, Term, type TermOptions } from "./term.js";
 /** Collects the element sets of a System, and keeps their data in step with the parameters and the time. */
 export class SystemBuilder {
   readonly sets: ElementSet[] = [];
+  /** What each set was made from, at all of its quadrature points. */
+  readonly sources: Residuals[] = [];
   private readonly terms: Term[] = [];
   private readonly preparations: { hasMoved: () => boolean; work: () => void }[] = [];
   private readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
   private readonly kernels: ((outdated: boolean) => void)[] = [];
   /** Where only some elements matter, those of each term. */
   private readonly confined = new Map<Term, Runs>();
-  private readonly divisions: { term: Term; divisors: readonly Expr[] }[] = [];
   private load?: Float64Array;
   private loaded = false;
   private readonly everyNode: Translates;
@@ -58,7 +59,7 @@ export class SystemBuilder {
     const unrolled = staysSmall(whole);
     const { set, refresh } = makeKernel(label, unrolled ? whole : pointwise(), unrolled);
     this.sets.push(set);
-    this.divisions.push({ term, divisors: signedDivisors(residuals) });
+    this.sources.push(whole);
     this.terms.push(term);
     this.kernels.push((outdated) => refresh(this.confined.get(term), outdated));
   }
@@ -93,6 +94,11 @@ export class SystemBuilder {
     for (const refresh of this.kernels) refresh(outdated);
   }
 
+  /** The same for kernels on another builder's terms, which cannot tell what has changed. */
+  refreshAll(): void {
+    for (const refresh of this.kernels) refresh(true);
+  }
+
   private sumLoads(load: Float64Array, previous?: Float64Array): void {
     // Clearing a new array would only touch its pages.
     if (this.loaded) load.fill(0);
@@ -101,18 +107,10 @@ export class SystemBuilder {
       term.addToUnknowns(residuals, load, { state: previous, runs: this.confined.get(term) });
   }
 
-  get hasPoles(): boolean {
-    return this.divisions.some(({ divisors }) => divisors.length > 0);
-  }
-
-  straddlesPole(from: Float64Array, u: Float64Array): boolean {
-    return this.divisions.some(({ term, divisors }) => straddlesPole(term, divisors, from, u));
-  }
-
-  undefinedFormula(state: Float64Array, node: number): string | undefined {
+  explainUndefined(state: Float64Array, node: number): string | undefined {
     for (const term of this.terms) {
-      const formula = term.undefinedFormula(state, node);
-      if (formula) return formula;
+      const explanation = explainUndefined(term, state, node);
+      if (explanation) return explanation;
     }
     return undefined;
   }

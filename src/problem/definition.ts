@@ -117,7 +117,8 @@ export class Definition {
     for (const [axis, name] of ["x", "y", "z"].entries()) values.set(name, () => point.position[axis] ?? graph.zero);
     values.set("pi", () => graph.constant(Math.PI));
     values.set("t", () => this.time(graph, point.when));
-    return new Scope(graph, { values, gradients, formulas: this.formulas });
+    const strict = graph.leaf("uniform", inputs.strictIndex);
+    return new Scope(graph, { values, gradients, formulas: this.formulas, strict });
   }
 
   private time(graph: Graph, when: Point["when"]): Expr {

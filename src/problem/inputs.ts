@@ -1,20 +1,23 @@
 import { InputError } from "../common/errors.js";
 import { quote, suggest } from "../common/suggest.js";
 
-/** The numbers that can change without any recompilation: the parameters, then the time and the time step. */
+/** The numbers that can change without any recompilation: the parameters, and then the solver's own. */
 export class Inputs {
   readonly values: Float64Array;
   readonly parameters: readonly string[];
   readonly timeIndex: number;
   readonly stepIndex: number;
+  /** Of the switch in formula/roots.ts. */
+  readonly strictIndex: number;
   /** Parameters that chose where a boundary rule holds, which is settled once. */
   readonly structural: Set<string> = new Set();
 
   constructor(parameters: Readonly<Record<string, number>> = {}) {
     this.parameters = Object.keys(parameters);
-    this.values = Float64Array.from([...Object.values(parameters), 0, 1]);
+    this.values = Float64Array.from([...Object.values(parameters), 0, 1, 1]);
     this.timeIndex = this.parameters.length;
     this.stepIndex = this.timeIndex + 1;
+    this.strictIndex = this.timeIndex + 2;
   }
 
   indexOf(parameter: string): number {

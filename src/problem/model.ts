@@ -45,8 +45,6 @@ export function formulationOf(model: Model): Formulation {
     system,
     imposeBoundary,
     update: ([previous]) => builder.refresh(true, previous),
-    hasPoles: builder.hasPoles,
-    crossesPole: (from, u) => builder.straddlesPole(from, u),
   };
 }
 
@@ -68,8 +66,8 @@ export function describePlace(
 export function describeUnknown(model: Model, u: Float64Array, unknown: number): string {
   const { layout, fields } = model.system;
   const [node, field] = [layout.nodeOf(unknown), layout.fieldOf[unknown]];
-  const undefinedFormula = model.builder.undefinedFormula(u, node);
+  const explanation = model.builder.explainUndefined(u, node);
   const state = `${fields[field]} = ${Number(u[unknown].toPrecision(5))}`;
-  const subject = undefinedFormula ? `${undefinedFormula} is not a finite number` : `in ${model.describe(field)}`;
-  return `at ${describePlace(model.system, node)}, where ${state}${undefinedFormula ? ":" : ","} ${subject}`;
+  const subject = explanation ? `: ${explanation}` : `, in ${model.describe(field)}`;
+  return `at ${describePlace(model.system, node)}, where ${state}${subject}`;
 }

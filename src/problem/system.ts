@@ -96,10 +96,6 @@ export interface Formulation {
   imposeBoundary(u: Float64Array): void;
   /** Brings the sets' data up to date with the parameters, the time, and the states that they depend on. */
   update(states: readonly Float64Array[]): void;
-  /** Whether the formulas have a divisor that could change sign. */
-  readonly hasPoles: boolean;
-  /** Whether one that keeps its sign in `from` takes both signs in `u`. */
-  crossesPole(from: Float64Array, u: Float64Array): boolean;
 }
 
 export interface Lattice {

@@ -50,13 +50,14 @@ export class Term {
   points = 1;
   /** The numbers of each expression that `column` has made. */
   readonly views: Map<Expr, Float64Array> = new Map();
+  /** What `note` has recorded. */
+  readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
   private readonly pointwise: boolean;
   private readonly readers: Reader[] = [];
   /** The data that may hold other numbers at any time. The rest follow from the inputs. */
   private readonly states = new Set<Expr>();
   /** By the ids of their expressions. */
   private readonly evaluators = new Map<string, Evaluator>();
-  private readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
 
   /** `inputs` are the problem's parameters and times, which change in place. */
   constructor(
@@ -125,7 +126,7 @@ export class Term {
     else for (let i = 0; i < count; i++) out[i] = values[layout.first(this.nodes[(first + i) * arity + corner]) + rank];
   }
 
-  /** Records which formula a value came from, so that `undefinedFormula` can name it. */
+  /** Records which formula a value came from, so that a message can name it. */
   note<Value extends readonly Expr[]>(formula: Formula, value: Value): Value {
     this.uses.push({ formula, value });
     return value;
@@ -180,6 +181,12 @@ export class Term {
     return column;
   }
 
+  valuesOn(element: number, exprs: readonly Expr[], state: Float64Array): number[] {
+    const values: number[] = [];
+    forEachElement(this, exprs, { state, runs: [element, element + 1] }, (own) => void values.push(...own));
+    return values;
+  }
+
   /** Adds an expression per slot to `out`, which has a number per unknown. */
   addToUnknowns(exprs: readonly Expr[], out: Float64Array, occasion?: Occasion): void {
     const { translates, layout } = this;
@@ -218,19 +225,26 @@ export class Term {
     });
   }
 
-  /** The first noted formula that is not a finite number on an element at `node`. */
-  undefinedFormula(state: Float64Array, node: number): string | undefined {
-    for (let k = this.nodes.indexOf(node); k >= 0; k = this.nodes.indexOf(node, k + 1)) {
-      const element = Math.floor(k / this.arity);
-      for (const { formula, value } of this.uses) {
-        let finite = true;
-        const check: Sink = (_first, _count, results) => {
-          finite = results.every((result) => Number.isFinite(result[0]));
-        };
-        this.evaluate(value, check, { state, runs: [element, element + 1] });
-        if (!finite) return describeFormula(formula);
-      }
-    }
-    return undefined;
+  /** The first noted formula that an expression is part of. */
+  formulaWith(part: Expr): string | undefined {
+    const use = this.uses.find(({ value }) => reachable(value).includes(part));
+    return use && describeFormula(use.formula);
   }
+}
+
+/** Calls `visit` with the expressions' values on each element. The list is used again. */
+export function forEachElement(
+  term: Term,
+  exprs: readonly Expr[],
+  occasion: Occasion,
+  visit: (values: Float64Array, element: number) => void,
+): void {
+  const values = new Float64Array(exprs.length);
+  const sink: Sink = (first, count, results) => {
+    for (let i = 0; i < count; i++) {
+      for (let k = 0; k < values.length; k++) values[k] = results[k][i];
+      visit(values, first + i);
+    }
+  };
+  term.evaluate(exprs, sink, occasion);
 }

@@ -37,7 +37,7 @@ async function startSession(model: Model, request: Request, time?: Problem["time
   const work = { solves: time?.steps ?? settings.continuation?.values.length ?? 1, ranks: plan.share.ranks };
   const options = { ...backendOptionsOf(request), solve: solveStandIn };
   const backends = plan.share.agree(await candidates(settings.backend, model.system, options, work));
-  return new Session(model, plan, request, { backends, widened: false });
+  return new Session(model, plan, request, { backends, widened: false, remedies: [] });
 }
 
 /** Solves a model to its end: steady, in time, or along a parameter. Rejects with ConvergenceError if it fails. */
@@ -48,7 +48,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   if (time && settings.continuation)
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");
   const session = await startSession(model, { ...request, settings }, time);
-  const { plan, space } = session;
+  const { space } = session;
   const initial = firstGuess(model, settings.initial, (text) => journal.note(text));
   const schemeNotes = model.physics && new SchemeNotes(model, model.physics, time && initial);
   const [guess, next] = [session.adopt(initial), space.state()];
@@ -58,7 +58,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
 
   async function solveAll(): Promise<Ending> {
     if (settings.continuation) return continuation.run(settings.continuation);
-    if (!time) return solveNonlinear(session, guess, answer, settings.recovers);
+    if (!time) return solveNonlinear(session, guess, answer);
     const announce = async (): Promise<void> =>
       settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, await session.read(answer), weights));
     await announce();
@@ -76,7 +76,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       throw error;
     });
     clock.enter("setup");
-    const u = await session.read(answer);
+    const [u, { plan }] = [await session.read(answer), session];
     if (ending.reason === "converged") for (const note of schemeNotes?.conclude(u, time?.end) ?? []) journal.note(note);
     const solution: Solution = {
       converged: ending.reason === "converged",

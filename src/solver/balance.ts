@@ -1,4 +1,4 @@
-import type { State } from "../backends/backend.js";
+import type { State, Totals } from "../backends/backend.js";
 import type { Workspace } from "./workspace.js";
 
 /** A field that varies by less than this share of its size may have run away as a whole. */
@@ -37,11 +37,17 @@ async function plateauBalances(
 /**
  * Single residuals say little of a field's level where it is weakly held, or not at all. In their sum the inner flows
  * cancel, and what is left must be no more than an error within the tolerance explains. The sum is over the upper half
- * of each field, if that is flat; a `thorough` test takes it anyway, and the whole field too.
+ * of each field, if that is flat; a `thorough` test takes it anyway, and the whole field too. `extents` are the totals of
+ * u's free unknowns.
  */
-export async function isBalanced(space: Workspace, u: State, tolerance: number, thorough: boolean): Promise<boolean> {
-  const whole = await space.states.totals("u", { u }, "free");
-  const peaks = Float64Array.from(whole, ({ min, max }) => Math.max(0, max, -min));
+export async function isBalanced(
+  space: Workspace,
+  u: State,
+  extents: readonly Totals[],
+  tolerance: number,
+  thorough: boolean,
+): Promise<boolean> {
+  const peaks = Float64Array.from(extents, ({ min, max }) => Math.max(0, max, -min));
   for (const share of thorough ? [0, 0.5] : [0.5]) {
     const least = peaks.map((peak) => share * peak);
     for (const [field, { min, max }] of (await space.states.totals("u", { u, least }, ON_PLATEAU)).entries()) {

@@ -1,15 +1,16 @@
-import type { State } from "../backends/backend.js";
+import type { State, Totals } from "../backends/backend.js";
 import { isBalanced } from "./balance.js";
 import type { CoarseLevel } from "./coarse/level.js";
 import { solveCoarseFirst, spreadBoundaryValues } from "./coarse/start.js";
+import type { Conditioning } from "./conditioning.js";
 import type { Effort } from "./correction.js";
 import { type Evaluation, Evaluator, relativeSize } from "./evaluator.js";
 import type { MethodDefinition } from "./method.js";
-import { negligibleSizes } from "./negligible.js";
-import { NewtonSteps } from "./newton-step.js";
+import { type LinearOutcome, NewtonSteps } from "./newton-step.js";
 import type { Controls, Listener } from "./outcome.js";
 import { type Move, OuterSearch } from "./outer-search.js";
 import { ProgressWatch } from "./progress-watch.js";
+import type { References } from "./references.js";
 import { chooseStrategy, type Situation, type Strategy } from "./strategy.js";
 import * as verdicts from "./verdict.js";
 import type { Workspace } from "./workspace.js";
@@ -20,12 +21,25 @@ export interface Start {
   readonly u: State;
   /** The first guess as it was before it took new boundary values, if it did. */
   readonly origin?: State;
-  /** A state on the right side of every pole, if an answer must be too. */
-  readonly nearSide?: State;
+  /** Finds fault with a root. */
+  falseRoot(u: State): Promise<verdicts.FalseRoot | undefined>;
 }
+
+/** What outlasts one iteration. */
+export interface Surroundings {
+  readonly space: Workspace;
+  readonly level?: CoarseLevel;
+  readonly conditioning: Conditioning;
+  readonly references: References;
+  readonly listener: Listener;
+}
+
+/** A correction above this share of its field, and of the one before, may be the field's own noise. */
+const UNSETTLED = 0.01;
 
 /** The outer iteration of every method. It gathers the evidence, and verdict.ts decides. */
 export class Driver {
+  private readonly space: Workspace;
   private readonly evaluator: Evaluator;
   private readonly strategy: Strategy;
   private readonly watch: ProgressWatch;
@@ -36,17 +50,21 @@ export class Driver {
   private here!: Evaluation;
   private previousSize: number = Number.POSITIVE_INFINITY;
   private readonly stepLengths: number[] = [];
-  private lastStep: Pick<verdicts.Evidence, "fullStep" | "satisfied"> = {};
+  /** The last Newton step, and the iterate that it was found at. */
+  private last?: { linear: LinearOutcome; from: Evaluation; isFull: boolean; isGmresSlow: boolean };
+  private satisfied?: boolean;
+  /** The totals of the iterate's free unknowns, once they are asked for. */
+  private extents?: Promise<Totals[]>;
 
   /** It takes states and vectors of the workspace, so make it within a scope. */
   constructor(
-    private readonly space: Workspace,
-    private readonly level: CoarseLevel | undefined,
+    private readonly around: Surroundings,
     method: MethodDefinition,
     private readonly controls: Controls,
-    private readonly listener: Listener,
   ) {
-    this.evaluator = new Evaluator(space, level, method);
+    const { space, level, references, listener } = around;
+    this.space = space;
+    this.evaluator = new Evaluator(space, level, method, references);
     this.strategy = chooseStrategy(controls, space.backend.unknowns, level ? 2 : 1);
     this.watch = new ProgressWatch(space);
     this.search = new OuterSearch(space, this.evaluator, this.watch, controls);
@@ -56,81 +74,131 @@ export class Driver {
   }
 
   private get situation(): Situation {
-    const { previousSize, newton } = this;
-    return { size: this.here?.size ?? 1, previousSize, amplification: newton?.amplification ?? 1 };
+    const amplification = Math.max(this.newton?.amplification ?? 1, this.around.conditioning.amplification);
+    return { size: this.here?.size ?? 1, previousSize: this.previousSize, amplification };
+  }
+
+  private get inTwoFloats(): boolean {
+    return this.space.backend.equations.float64BackwardError !== undefined;
+  }
+
+  private sizeOf({ norms, residual, solved }: LinearOutcome, from: Evaluation): verdicts.SolvedStep | undefined {
+    const { references, size } = this.evaluator.measured(from);
+    return solved ? { size: relativeSize(norms, references), rest: residual * size } : undefined;
   }
 
   private get evidence(): verdicts.Evidence {
-    const { stepLengths, here, evaluator } = this;
+    const { stepLengths, here, evaluator, last, satisfied, inTwoFloats } = this;
     const { fall, rate, stepsSinceBest } = this.watch;
-    const progress = { steps: stepLengths.length, stepLengths, fall, rate, stepsSinceBest, ...this.lastStep };
-    const inTwoFloats = this.space.backend.equations.float64BackwardError !== undefined;
-    return { scheme: evaluator.scheme, backward: here.backward, inTwoFloats, ...this.situation, ...progress };
+    const fullStep = last?.isFull ? this.sizeOf(last.linear, last.from) : undefined;
+    return {
+      ...{ scheme: evaluator.scheme, backward: here.backward, ...this.situation },
+      ...{ inTwoFloats, wantsFloat64: this.around.references.wantsFloat64 },
+      ...{ steps: stepLengths.length, stepLengths, fall, rate, stepsSinceBest },
+      ...{ fullStep, isGmresSlow: last?.isGmresSlow, satisfied },
+    };
   }
 
-  async run({ u, origin, nearSide }: Start): Promise<verdicts.Verdict> {
+  private extentsHere(): Promise<Totals[]> {
+    this.extents ??= this.space.states.totals("u", { u: this.here.at.state }, "free");
+    return this.extents;
+  }
+
+  async run({ u, origin, falseRoot }: Start): Promise<verdicts.Verdict> {
     const { space, evaluator, controls } = this;
     const effort = this.strategy.effort(1, this.situation);
-    // A field that ends at zero is measured against the rounding of what it started from.
-    evaluator.floors.set((await space.peaks(u)).map((peak) => Number.EPSILON * peak));
-    if (controls.strategy === "adaptive") await this.startFromCoarseSolution(u, effort, origin);
+    const isAdaptive = controls.strategy === "adaptive";
+    await this.around.references.begin(
+      u,
+      await space.peaks(u),
+      controls.tolerance,
+      isAdaptive && !controls.provisional,
+    );
+    if (isAdaptive) await this.startFromCoarseSolution(u, effort, origin);
     this.here = await evaluator.evaluate(u, effort);
     this.watch.add(this.here);
     let verdict: verdicts.Verdict | undefined;
-    while (!verdict || (verdict === "rounding" && (await this.excuseNegligibleFields())))
-      verdict = verdicts.judgeIterate(this.evidence, controls) ?? (await this.advance());
+    do verdict = verdicts.judgeIterate(this.evidence, controls) ?? (await this.advance());
+    while ((await this.reconsider(verdict)) || !verdict);
     space.clock.enter("residuals");
     const { equations } = space.backend;
     return verdicts.conclude(verdict, this.evidence, controls, {
-      isBalanced: (tolerance, thorough) => isBalanced(space, u, tolerance, thorough),
-      crossesPole: async () => nearSide !== undefined && equations.crossesPole(nearSide, u),
+      isBalanced: async (tolerance, thorough) => isBalanced(space, u, await this.extentsHere(), tolerance, thorough),
+      falseRoot: () => falseRoot(u),
       float64Backward: async () => (await equations.float64BackwardError?.(this.here.at)) ?? this.here.backward,
     });
   }
 
   private async startFromCoarseSolution(u: State, effort: Effort, origin?: State): Promise<void> {
-    const { level, space } = this;
+    const { level, space } = this.around;
     if (!level || this.controls.maxIterations === 0) return;
     if (origin) await space.scope(() => spreadBoundaryValues(level, origin, u));
     const { at, backward } = await this.evaluator.survey(u);
     if (Number.isFinite(backward) && !(await solveCoarseFirst(level, at, effort)))
-      this.listener.recovery("unfinished coarse solves");
+      this.around.listener.recovery("unfinished coarse solves");
   }
 
-  /** Measures a field that is nothing but the rounding of others against them. Returns whether there was one. */
-  private async excuseNegligibleFields(): Promise<boolean> {
-    const { evaluator, space, controls } = this;
-    const u = this.here.at.state;
-    if (space.fields === 1) return false;
-    const sizes = await space.scope(() => negligibleSizes(space, u));
-    const floors = sizes.map((size) => (verdicts.ROUNDING / controls.tolerance) * size);
-    const isRoundingAlone = (floor: number, field: number): boolean =>
-      this.here.references[field] < floor * Math.min(0.5, 1e3 * controls.tolerance);
-    if (!floors.some(isRoundingAlone)) return false;
-    evaluator.floors.set(floors.map((floor, field) => Math.max(floor, evaluator.floors[field])));
-    this.here = await evaluator.evaluate(u, this.strategy.effort(1, this.situation));
+  /** Gathers the evidence that is too dear for every step. Returns whether there is any that the verdict lacked. */
+  private async reconsider(verdict: verdicts.Verdict | undefined): Promise<boolean> {
+    if (verdict === "converged") return this.doubt();
+    if (verdict === "undefined-residual" || verdict === "imprecise") return false;
+    const { here, controls, space } = this;
+    const { references } = this.around;
+    const isStuck = verdict !== undefined;
+    if ((isStuck || (verdicts.isAtRounding(here) && this.watch.stepsSinceBest > 0)) && references.relax()) {
+      this.here = this.evaluator.measured(here);
+      return true;
+    }
+    const isUnsettled = space.fields > 1 && here.size > UNSETTLED * Math.max(1, this.previousSize);
+    if (isStuck ? controls.provisional : !isUnsettled) return false;
+    if (!(await references.excuseNoise(here.at.state, here.peaks, controls.tolerance, isStuck))) return false;
+    this.here = await this.evaluator.evaluate(here.at.state, this.strategy.effort(1, this.situation));
     this.watch.restart(this.here);
+    return true;
+  }
+
+  /** An answer may still be wrong beside its variation, or along a mode that no correction has shown. */
+  private async doubt(): Promise<boolean> {
+    const { here, controls, evaluator } = this;
+    const { references, conditioning } = this.around;
+    if (controls.provisional || this.satisfied || here.backward === 0) return false;
+    const extents = await this.extentsHere();
+    if (references.tighten(extents, controls.tolerance, this.inTwoFloats)) {
+      this.here = evaluator.measured(here);
+      return true;
+    }
+    if (!conditioning.isDue(extents)) return false;
+    const most = controls.yieldsAt?.amplification ?? Number.POSITIVE_INFINITY;
+    await this.space.scope(() =>
+      conditioning.probe(evaluator.scheme.correction, here.at.magnitude, this.strategy.krylov, most),
+    );
     return true;
   }
 
   /** Takes one outer step, unless the step itself gives a reason to stop. */
   private async advance(): Promise<verdicts.Verdict | undefined> {
-    const { space, controls, listener, step, here: from, evidence } = this;
+    const { space, controls, step, here: from } = this;
+    const { listener, conditioning } = this.around;
     await listener.correction(from.at.state, from.correction);
-    const linear = await this.newton?.find(from, this.situation, step);
-    if (!linear) space.states.map("relaxation * c", { relaxation: controls.relaxation, c: from.correction }, step);
-    const size = relativeSize(linear?.norms ?? (await space.states.norms(step)), from.references);
-    const verdict = verdicts.judgeStep(evidence, { size, solved: linear?.solved }, controls);
-    if (verdict) return verdict;
-    const move = await this.search.move(
+    // GMRES may well struggle at an iterate that has gone astray, and no linear solver would mend that.
+    const isOnCourse = !(this.watch.fall > 1);
+    const linear = await this.newton?.find(
       from,
+      this.situation,
       step,
-      this.strategy.effort(size, this.situation),
-      verdicts.isAtRounding(from),
+      isOnCourse ? controls.yieldsAt?.iterations : undefined,
     );
+    if (!linear) space.states.map("relaxation * c", { relaxation: controls.relaxation, c: from.correction }, step);
+    conditioning.spend(linear?.iterations ?? 1);
+    const size = relativeSize(linear?.norms ?? (await space.states.norms(step)), from.references);
+    this.last = linear && { linear, from, isFull: false, isGmresSlow: linear.slow && isOnCourse };
+    const { evidence } = this;
+    const verdict = verdicts.judgeStep(evidence, (linear && this.sizeOf(linear, from)) ?? { size }, controls);
+    if (verdict) return verdict;
+    const effort = this.strategy.effort(size, this.situation);
+    const move = await this.search.move(from, step, effort, verdicts.isAtRounding(from));
     if (!move) return verdicts.judgeDeadEnd(evidence, controls);
     this.arrive(move);
-    this.lastStep = { fullStep: linear?.solved && move.length === 1 ? size : undefined };
     const counts = {
       gmres: linear?.iterations ?? 0,
       localMax: from.local.most + move.wasted,
@@ -138,18 +206,21 @@ export class Driver {
     };
     const error = verdicts.estimateError(this.evidence);
     const record = { ...counts, residual: this.here.backward, error, stepLength: move.length };
-    this.lastStep = { ...this.lastStep, satisfied: await listener.step(record, from.at.state, from.local.steps) };
+    this.satisfied = await listener.step(record, from.at.state, from.local.steps);
     return undefined;
   }
 
   private arrive({ length, arrival }: Move): void {
-    const { listener, here: from } = this;
+    const { here: from } = this;
+    const { listener } = this.around;
     if (length < 1) listener.recovery(length === 0 ? "fixed-point steps" : "shortened steps");
     if (!from.local.finished) listener.recovery("unfinished local solves");
     if (!from.coarseFinished) listener.recovery("unfinished coarse solves");
     this.stepLengths.push(length);
     this.previousSize = from.size;
     this.here = arrival;
+    this.extents = undefined;
+    this.last &&= { ...this.last, isFull: length === 1 };
     this.watch.add(arrival);
   }
 }

@@ -4,6 +4,7 @@ import type { CoarseLevel } from "./coarse/level.js";
 import type { Effort, Iterate } from "./correction.js";
 import { localCorrection } from "./local.js";
 import type { MethodDefinition, Scheme } from "./method.js";
+import type { References } from "./references.js";
 import type { Workspace } from "./workspace.js";
 
 /** An iterate's residual and size. Its states are the evaluator's, and last until it is next used. */
@@ -17,7 +18,7 @@ interface Survey {
 }
 
 /** What is known of one iterate. */
-export interface Evaluation extends Pick<Survey, "at" | "backward"> {
+export interface Evaluation extends Pick<Survey, "at" | "backward" | "peaks"> {
   /** C(u) */
   readonly correction: State;
   readonly norms: Norms;
@@ -38,8 +39,6 @@ export function relativeSize({ peaks }: Norms, references: Float64Array): number
 /** Evaluates a method's correction at outer iterates, and takes their measure. */
 export class Evaluator {
   readonly scheme: Scheme;
-  /** Per field, the size below which it counts as zero. */
-  readonly floors: Float64Array;
   private readonly room: Record<"residual" | "magnitude" | "correction", State>;
   /** The iterate whose Jacobians the local and coarse factors were last made from. */
   private factored?: Iterate;
@@ -49,6 +48,7 @@ export class Evaluator {
     private readonly space: Workspace,
     private readonly level: CoarseLevel | undefined,
     method: MethodDefinition,
+    private readonly references: Pick<References, "floors" | "shares">,
   ) {
     this.scheme = method({
       space,
@@ -57,7 +57,6 @@ export class Evaluator {
       onCoarseFailure: () => this.note({ coarseFinished: false }),
     });
     this.room = { residual: space.state(), magnitude: space.state(), correction: space.state() };
-    this.floors = new Float64Array(space.fields);
   }
 
   private note(work: Partial<Evaluator["work"]>): void {
@@ -69,7 +68,7 @@ export class Evaluator {
     const { space, level, factored } = this;
     const { equations } = space.backend;
     space.clock.enter("residuals");
-    const peaks = (await space.peaks(u)).map((peak, field) => Math.max(peak, this.floors[field]));
+    const peaks = (await space.peaks(u)).map((peak, field) => Math.max(peak, this.references.floors[field]));
     let at: Iterate = { ...factored, state: u, residual: this.room.residual, magnitude: this.room.magnitude };
     this.factored = undefined;
     if (!peaks.every(Number.isFinite)) return { at, backward: Number.POSITIVE_INFINITY, peaks, reuse: false };
@@ -92,8 +91,13 @@ export class Evaluator {
       await this.scheme.correction.evaluate(at, { ...effort, reuse }, correction);
       this.factored = at;
     } else states.map("nothing", { nothing: Number.NaN }, correction);
-    const norms = await states.norms(correction);
-    const references = peaks.map((peak, field) => peak || norms.peaks[field]);
-    return { at, backward, correction, norms, references, size: relativeSize(norms, references), ...this.work };
+    return this.measured({ at, backward, peaks, correction, norms: await states.norms(correction), ...this.work });
+  }
+
+  /** An evaluation, against the references as they now are. */
+  measured(evaluation: Omit<Evaluation, "references" | "size">): Evaluation {
+    const { peaks, norms } = evaluation;
+    const references = peaks.map((peak, field) => peak * this.references.shares[field] || norms.peaks[field]);
+    return { ...evaluation, references, size: relativeSize(norms, references) };
   }
 }

@@ -1,5 +1,5 @@
 import type { Norms, State } from "../backends/backend.js";
-import { gmres } from "../linalg/gmres.js";
+import { gmres, linearFloor } from "../linalg/gmres.js";
 import type { Vector } from "../linalg/vector-space.js";
 import type { Correction } from "./correction.js";
 import type { Evaluation } from "./evaluator.js";
@@ -7,14 +7,16 @@ import type { Listener } from "./outcome.js";
 import type { Situation, Strategy } from "./strategy.js";
 import type { Workspace } from "./workspace.js";
 
-/** GMRES can be trusted down to about this many epsilons of the back end. */
-const LINEAR_FLOOR = 100;
 /** A Jacobian at a correction larger than this says little of the one at the solution. */
 const FAR = 1e-3;
 
-interface LinearOutcome {
+export interface LinearOutcome {
   readonly iterations: number;
+  /** Relative to the correction. */
+  readonly residual: number;
   readonly solved: boolean;
+  /** Whether it fell short for want of iterations. */
+  readonly slow: boolean;
   /** Of the step. */
   readonly norms: Norms;
 }
@@ -38,16 +40,16 @@ export class NewtonSteps {
   }
 
   /** `step` holds the step before, and receives the new one. */
-  async find(from: Evaluation, situation: Situation, step: State): Promise<LinearOutcome> {
+  async find(from: Evaluation, situation: Situation, step: State, mostIterations?: number): Promise<LinearOutcome> {
     const { space, strategy, correction, b, x, last } = this;
     const { states, vectors } = space.backend;
     const length = space.length(from.norms);
     if (length === 0) {
       states.copy(from.correction, step);
-      return { iterations: 0, solved: true, norms: from.norms };
+      return { iterations: 0, residual: 0, solved: true, slow: false, norms: from.norms };
     }
     space.clock.enter("gmres");
-    const [asked, floor] = [strategy.linearTolerance(situation), LINEAR_FLOOR * vectors.epsilon];
+    const [asked, floor] = [strategy.linearTolerance(situation), linearFloor(vectors)];
     const tolerance = Math.max(asked, floor);
     if (asked < floor && strategy.isPaper)
       this.listener.note(
@@ -62,16 +64,16 @@ export class NewtonSteps {
       await space.clock.checkpoint();
       await correction.product(v, out);
     };
-    const outcome = await gmres(
-      vectors,
-      { apply, b, x, warm, firstSlot: space.vectorsInUse },
-      { ...strategy.krylov, tolerance },
-    );
+    const { restart, maxIterations } = strategy.krylov;
+    const limits = { restart, maxIterations: mostIterations ?? maxIterations, tolerance };
+    const outcome = await gmres(vectors, { apply, b, x, warm, firstSlot: space.vectorsInUse }, limits);
     await states.fromVector(x, length, step);
     const norms = await states.norms(step);
     const kept = situation.previousSize > FAR ? 1 : this.amplification;
     this.amplification = Math.max(kept, outcome.inverseNorm, space.length(norms) / length || 0);
     this.last = norms;
-    return { iterations: outcome.iterations, solved: outcome.residual <= tolerance, norms };
+    const { iterations, residual } = outcome;
+    const slow = residual > tolerance && iterations >= Math.min(restart, limits.maxIterations);
+    return { iterations, residual: Math.max(residual, floor), solved: residual <= tolerance, slow, norms };
   }
 }

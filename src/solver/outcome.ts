@@ -14,6 +14,13 @@ export type Recovery =
   | "unfinished local solves"
   | "unfinished coarse solves"
   | "another first guess"
+  | "better coarse space"
+  | "longer basis"
+  | "larger subdomains"
+  | "direct solve"
+  | "roots extended by zero"
+  | "barriers at poles"
+  | "one level"
   | "line-search Newton"
   | "added diffusion"
   | "pseudo-time"
@@ -56,4 +63,7 @@ export interface Controls {
   readonly impatient?: boolean;
   /** The answer is only a step on the way to another problem's. */
   readonly provisional?: boolean;
+  readonly longBasis?: boolean;
+  /** Where the caller has a better linear solver: the GMRES iterations, and the amplification, that call for it. */
+  readonly yieldsAt?: { readonly iterations?: number; readonly amplification?: number };
 }

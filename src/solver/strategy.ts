@@ -41,7 +41,7 @@ const INNER_TOLERANCE = 0.02;
 const REUSE_BELOW = 1e-5;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 
-function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: number): Strategy {
+function adaptive(unknowns: number, { tolerance, impatient, longBasis }: Controls, levels: number): Strategy {
   return {
     effort: (stepSize, { size, previousSize }) => ({
       tolerance: INNER_TOLERANCE,
@@ -58,8 +58,8 @@ function adaptive(unknowns: number, { tolerance, impatient }: Controls, levels: 
     },
     isPaper: false,
     krylov: {
-      maxIterations: levels === 1 ? 1000 : impatient ? 100 : 250,
-      restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, 300),
+      maxIterations: longBasis ? (impatient ? 500 : 1500) : levels === 1 ? 1000 : impatient ? 100 : 250,
+      restart: clamp(Math.floor(BASIS_NUMBERS / unknowns), 30, longBasis ? 1000 : 300),
     },
   };
 }

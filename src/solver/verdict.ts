@@ -3,15 +3,24 @@ import type { Scheme } from "./method.js";
 import type { Controls, StopReason } from "./outcome.js";
 
 /**
- * An answer to go on from: a loose solve whose residuals do not balance is `unconfirmed`, and one that has got as far
- * as two floats can take it is `imprecise`.
+ * An answer to go on from: a loose solve whose residuals do not balance is `unconfirmed`, one that has got as far as
+ * two floats can take it is `imprecise`, and one whose error the preconditioner hides is `ill-conditioned`.
  */
-export type Unfinished = "unconfirmed" | "imprecise";
+export type Unfinished = "unconfirmed" | "imprecise" | "ill-conditioned";
 
-/** How an iteration ended. `beyond-pole`, where a divisor has changed sign on the way, calls for another answer. */
-export type Verdict = Exclude<StopReason, "aborted"> | Unfinished | "beyond-pole";
+/** A root that is no answer: a divisor has changed sign on the way, or a root or power has a negative base. */
+export type FalseRoot = "beyond-pole" | "outside-domain";
 
-/** What is known of an iterate. Sizes are the largest over the fields, each relative to its field. */
+/** How an iteration ended. With `slow-gmres`, its linear systems were not solved. */
+export type Verdict = Exclude<StopReason, "aborted"> | Unfinished | FalseRoot | "slow-gmres";
+
+/** A Newton step that GMRES solved for: its size, and that of the residual that GMRES left. */
+export interface SolvedStep {
+  readonly size: number;
+  readonly rest: number;
+}
+
+/** What is known of an iterate. Sizes are the largest over the fields, each relative to its field's reference. */
 export interface Evidence {
   readonly scheme: Pick<Scheme, "step" | "merit">;
   /** The outer steps that led here. */
@@ -19,18 +28,22 @@ export interface Evidence {
   /** The residual's backward error, and whether that residual is in two floats rather than float64. */
   readonly backward: number;
   readonly inTwoFloats?: boolean;
+  /** As in references.ts. */
+  readonly wantsFloat64?: boolean;
   /** The correction's size, and its norm over the first iterate's. */
   readonly size: number;
   readonly fall: number;
-  /** Newton's method: the largest norm of the Jacobian's inverse that GMRES has seen. */
+  /** The norm of the Jacobian's inverse: the largest that GMRES or the probe of conditioning.ts has seen. */
   readonly amplification: number;
   /** A fixed-point iteration: the factor by which a step shrinks the correction. */
   readonly rate: number;
   readonly stepsSinceBest: number;
   /** The share of each step that the line search kept. */
   readonly stepLengths: readonly number[];
-  /** The size of the last step, if that was a Newton step, solved to its tolerance and taken whole. */
-  readonly fullStep?: number;
+  /** The last step, if it was taken whole. */
+  readonly fullStep?: SolvedStep;
+  /** Whether GMRES ran out of iterations on the last step, at an iterate no worse than the first. */
+  readonly isGmresSlow?: boolean;
   /** An observer's word on whether the iterate is accurate, which takes the place of the estimate. */
   readonly satisfied?: boolean;
 }
@@ -39,7 +52,7 @@ export interface Evidence {
 export interface Checks {
   /** As in balance.ts. */
   isBalanced(tolerance: number, thorough: boolean): Promise<boolean>;
-  crossesPole(): Promise<boolean>;
+  falseRoot(): Promise<FalseRoot | undefined>;
   /** Asked only where the residual is in two floats. */
   float64Backward(): Promise<number>;
 }
@@ -65,14 +78,25 @@ const [TIGHTEST_IN_TWO_FLOATS, HAND_OVER] = [1e-12, 1e-10];
 /** A failure at a backward error below this may be the fault of two floats. */
 const NEAR_ROUNDING = 1e-9;
 
+/** Below this backward error, the Jacobian is the solution's, and its conditioning is no accident of the way there. */
+const NEAR_SOLUTION = 1e-6;
+
 export function isUnfinished(verdict: Verdict): verdict is Unfinished {
-  return verdict === "unconfirmed" || verdict === "imprecise";
+  return verdict === "unconfirmed" || verdict === "imprecise" || verdict === "ill-conditioned";
 }
 
-/** The error, from the correction. After a full Newton step it is below that step, however noisy the correction is. */
+/** The error before a Newton step, which is that step and whatever GMRES left of it. */
+function errorBefore({ size, rest }: SolvedStep, amplification: number): number {
+  return size + amplification * rest;
+}
+
+/** The error, from the correction. After a full Newton step it is below the one before, however noisy the correction. */
 export function estimateError({ scheme, steps, size, amplification, rate, fullStep }: Evidence): number {
-  if (scheme.step === "fixed-point") return (SAFETY * size) / (steps < 3 || rate >= 1 ? 1e-6 : 1 - rate);
-  return SAFETY * Math.min(amplification * size, Math.max(fullStep ?? Number.POSITIVE_INFINITY, size));
+  if (!Number.isFinite(amplification)) return amplification;
+  if (scheme.step === "fixed-point")
+    return SAFETY * size * Math.max(amplification, steps < 3 || rate >= 1 ? 1e6 : 1 / (1 - rate));
+  const before = fullStep ? errorBefore(fullStep, amplification) : Number.POSITIVE_INFINITY;
+  return SAFETY * Math.min(amplification * size, Math.max(before, size));
 }
 
 /** An estimate counts only if the residual is as small as that error implies. */
@@ -81,18 +105,28 @@ function residualAgrees(error: number, { backward }: Evidence, { tolerance }: Co
 }
 
 function isAccurate(evidence: Evidence, controls: Controls): boolean {
-  const { steps, backward, scheme, fall, satisfied } = evidence;
+  const { steps, backward, satisfied } = evidence;
   if (steps === 0) return backward === 0;
-  // The paper stops when the correction has fallen by the tolerance.
-  const asInPaper = controls.strategy === "paper" && scheme.step === "newton" && fall <= controls.tolerance;
   const error = estimateError(evidence);
-  return (
-    (satisfied ?? error <= controls.tolerance * (asInPaper ? 100 : 1)) && residualAgrees(error, evidence, controls)
-  );
+  return (satisfied ?? error <= controls.tolerance) && residualAgrees(error, evidence, controls);
 }
 
-function isTooTight({ inTwoFloats }: Evidence, { tolerance }: Controls): boolean {
-  return inTwoFloats === true && tolerance < TIGHTEST_IN_TWO_FLOATS;
+function isTooTight({ inTwoFloats, wantsFloat64 }: Evidence, { tolerance }: Controls): boolean {
+  return inTwoFloats === true && (tolerance < TIGHTEST_IN_TWO_FLOATS || wantsFloat64 === true);
+}
+
+function linearTrouble(
+  { amplification, backward, isGmresSlow }: Evidence,
+  { yieldsAt }: Controls,
+): Verdict | undefined {
+  if (isGmresSlow && yieldsAt?.iterations) return "slow-gmres";
+  const isAmplified = backward < NEAR_SOLUTION && amplification > (yieldsAt?.amplification ?? Number.POSITIVE_INFINITY);
+  return isAmplified || amplification === Number.POSITIVE_INFINITY ? "ill-conditioned" : undefined;
+}
+
+/** A solve cannot be blamed for making no progress on steps that were never found. */
+function stall({ isGmresSlow }: Evidence): Verdict {
+  return isGmresSlow ? "slow-gmres" : "stalled";
 }
 
 function hasStalled({ scheme, stepsSinceBest, stepLengths }: Evidence, controls: Controls): boolean {
@@ -114,29 +148,33 @@ export function judgeIterate(evidence: Evidence, controls: Controls): Verdict | 
   if (isAccurate(evidence, controls)) return "converged";
   if (isTooTight(evidence, controls) && isAccurate(evidence, { ...controls, tolerance: HAND_OVER })) return "imprecise";
   if (!Number.isFinite(size) || fall > RUNAWAY) return "diverged";
+  const trouble = linearTrouble(evidence, controls);
+  if (trouble) return trouble;
   if (isAtRounding(evidence) && stepsSinceBest >= (scheme.step === "newton" ? 3 : PATIENCE[scheme.step]))
     return "rounding";
-  if (hasStalled(evidence, controls)) return "stalled";
-  return steps > 0 && steps >= controls.maxIterations ? "max-iterations" : undefined;
+  if (hasStalled(evidence, controls)) return stall(evidence);
+  if (steps === 0 || steps < controls.maxIterations) return undefined;
+  return controls.impatient ? stall(evidence) : "max-iterations";
 }
 
-/** The verdict once a step of that size is known, or nothing if it is to be taken. `solved` is GMRES's word. */
+/** The verdict once a step of that size is known, or nothing if it is to be taken. It has a `rest` if GMRES solved it. */
 export function judgeStep(
   evidence: Evidence,
-  step: { size: number; solved?: boolean },
+  { size, rest }: { size: number; rest?: number },
   controls: Controls,
 ): Verdict | undefined {
   // The first Newton step measures the first guess's error, and a guess that is good enough takes none.
-  const error = evidence.scheme.step === "fixed-point" ? estimateError(evidence) : step.solved ? SAFETY * step.size : 1;
+  const measured = rest === undefined ? 1 : SAFETY * errorBefore({ size, rest }, evidence.amplification);
+  const error = evidence.scheme.step === "fixed-point" ? estimateError(evidence) : measured;
   if (evidence.steps === 0 && error <= controls.tolerance && residualAgrees(error, evidence, controls))
     return "converged";
   if (controls.maxIterations === 0) return "max-iterations";
-  return Number.isFinite(step.size) ? undefined : "diverged";
+  return Number.isFinite(size) ? undefined : "diverged";
 }
 
 /** The verdict where no length of the step will do. */
 export function judgeDeadEnd(evidence: Evidence, controls: Controls): Verdict {
-  return isAtRounding(evidence) ? "rounding" : controls.lineSearch ? "stalled" : "diverged";
+  return isAtRounding(evidence) ? "rounding" : controls.lineSearch ? stall(evidence) : "diverged";
 }
 
 async function confirm({ tolerance, strategy, provisional }: Controls, checks: Checks): Promise<Verdict> {
@@ -144,7 +182,7 @@ async function confirm({ tolerance, strategy, provisional }: Controls, checks: C
   const loose = tolerance > DEFAULT_TOLERANCE && strategy === "adaptive" && !provisional;
   if (loose && !(await checks.isBalanced(tolerance, true))) return "unconfirmed";
   if (!(await checks.isBalanced(Math.max(tolerance, CLEAR_SHIFT), false))) return "rounding";
-  return (await checks.crossesPole()) ? "beyond-pole" : "converged";
+  return (await checks.falseRoot()) ?? "converged";
 }
 
 /** Whether a verdict that was reached in two floats would stand in float64. */
@@ -152,7 +190,7 @@ async function stands(verdict: Verdict, evidence: Evidence, controls: Controls, 
   const { backward } = evidence;
   if (verdict === "undefined-residual") return !Number.isFinite(await checks.float64Backward());
   if (verdict === "rounding" || verdict === "stalled" || verdict === "diverged") return backward > NEAR_ROUNDING;
-  if (verdict !== "converged" && verdict !== "beyond-pole") return true;
+  if (verdict !== "converged" && verdict !== "beyond-pole" && verdict !== "outside-domain") return true;
   const allowed = Math.min(10 * controls.tolerance, 1.1 * backward + ROUNDING);
   return !isTooTight(evidence, controls) && (await checks.float64Backward()) <= allowed;
 }

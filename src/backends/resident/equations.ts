@@ -41,8 +41,6 @@ export function residentEquations(
       if (moved) states.write(moved, u);
       return Boolean(moved);
     },
-    crossesPole: async (from, u) =>
-      formulation.hasPoles && formulation.crossesPole(await states.read(from), await states.read(u)),
     async update(inputs): Promise<void> {
       formulation.update(inputs.map((state) => slice.join(states.of(state))));
       arrays.refresh();

@@ -78,11 +78,6 @@ export class DeviceEquations implements Equations {
     return Boolean(moved);
   }
 
-  async crossesPole(from: State, u: State): Promise<boolean> {
-    const { formulation, states } = this;
-    return formulation.hasPoles && formulation.crossesPole(await states.read(from), await states.read(u));
-  }
-
   async update(inputs: readonly State[]): Promise<void> {
     const values: Float64Array[] = [];
     for (const state of inputs) values.push(await this.states.read(state));

@@ -16,6 +16,7 @@ export interface Front {
 
 /** The symbolic half of a multifrontal factorisation. */
 export interface Analysis {
+  readonly pattern: Pattern;
   readonly order: Int32Array;
   /** Children come before their parents. */
   readonly fronts: readonly Front[];
@@ -45,7 +46,19 @@ export function analyse(pattern: Pattern): Analysis {
     for (let k = entries.starts[f]; k < entries.starts[f + 1]; k++)
       targets[k] = place[rows[k]] * stride + place[position[pattern.columns[entries.columns[k]]]];
   });
-  return { order, fronts, entries, targets };
+  return { pattern, order, fronts, entries, targets };
+}
+
+/** What the numerical half would take: the memory of its factors and its widest front, and its multiplications. */
+export function costOf({ fronts }: Analysis): { bytes: number; operations: number } {
+  let [stored, widest, operations] = [0, 0, 0];
+  for (const { pivots, border } of fronts) {
+    const size = pivots + border.length;
+    stored += size ** 2 - border.length ** 2;
+    widest = Math.max(widest, size);
+    operations += (size ** 3 - border.length ** 3) / 3;
+  }
+  return { bytes: 8 * (stored + 2 * widest ** 2), operations };
 }
 
 /** The pattern of A + A^T. */

@@ -17,7 +17,6 @@ const WIDE_ROW = 24;
  * matrix leaves undetermined gets a pivot of ordinary size, which holds it near zero.
  */
 export class SparseLU {
-  private readonly analysis: Analysis;
   private readonly scaled: Equilibration;
   /** Per front, its pivot rows and then its border rows' part of L. */
   private readonly factors: Float64Array;
@@ -33,8 +32,10 @@ export class SparseLU {
   private readonly negligible: number;
   private first = 0;
 
-  constructor(pattern: Pattern) {
-    this.analysis = analyse(pattern);
+  constructor(
+    pattern: Pattern,
+    private readonly analysis: Analysis = analyse(pattern),
+  ) {
     this.scaled = new Equilibration(pattern);
     const { order, fronts } = this.analysis;
     let [stored, widest, tallest] = [0, 0, 0];

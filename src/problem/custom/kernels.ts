@@ -51,7 +51,8 @@ export class Kernels {
   private scope({ graph }: Term, names: Names, formulas: ReadonlyMap<string, Formula> = new Map()): Scope {
     const values = new Map(names).set("pi", () => graph.constant(Math.PI));
     for (const [index, name] of this.inputs.parameters.entries()) values.set(name, () => graph.leaf("uniform", index));
-    return new Scope(graph, { values, gradients: new Map(), formulas });
+    const strict = graph.leaf("uniform", this.inputs.strictIndex);
+    return new Scope(graph, { values, gradients: new Map(), formulas, strict });
   }
 
   /** Returns a function that gives the values at `nodes`, or at all nodes, for the parameters of the moment. */

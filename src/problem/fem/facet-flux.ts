@@ -1,7 +1,8 @@
 import type { Mesh, Shape } from "../../mesh/mesh.js";
 import { cornersOf, elementsTouching } from "../elements.js";
-import { forEachElement, type Physics } from "../physics/physics.js";
+import type { Physics } from "../physics/physics.js";
 import { addToRuns } from "../runs.js";
+import { forEachElement } from "../term.js";
 import { REFERENCE_CELLS } from "./reference-cells.js";
 
 /** A cell's corners, and the position of its centre and the flux there. */

@@ -3,8 +3,9 @@ import { type Expr, Graph, toProgram } from "../../formula/graph.js";
 import { CHUNK, Interpreter } from "../../formula/interpreter.js";
 import type { Box } from "../../mesh/mesh.js";
 import type { Runs } from "../runs.js";
+import { forEachElement } from "../term.js";
 import type { Law, Laws } from "./laws.js";
-import { extremes, forEachElement, type Physics } from "./physics.js";
+import { extremes, type Physics } from "./physics.js";
 
 export interface DiffusionSample {
   /** The largest conductivity over the smallest. */

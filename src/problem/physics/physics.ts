@@ -1,5 +1,4 @@
 import type { Expr } from "../../formula/graph.js";
-import type { Runs } from "../runs.js";
 import type { Term } from "../term.js";
 import type { FullPoint, Laws } from "./laws.js";
 
@@ -22,26 +21,6 @@ export interface Physics {
   readonly isTwoPoint: boolean;
   /** A field's boundary values, at the present inputs. */
   boundaryValues(field: number): Float64Array[];
-}
-
-/** Calls `visit` with the expressions' values on each element. The list is used again. */
-export function forEachElement(
-  term: Term,
-  exprs: readonly Expr[],
-  occasion: { state?: Float64Array; runs?: Runs },
-  visit: (values: Float64Array, element: number) => void,
-): void {
-  const values = new Float64Array(exprs.length);
-  term.evaluate(
-    exprs,
-    (first, count, results) => {
-      for (let i = 0; i < count; i++) {
-        for (let k = 0; k < values.length; k++) values[k] = results[k][i];
-        visit(values, first + i);
-      }
-    },
-    occasion,
-  );
 }
 
 /** The least and the greatest of some numbers. */

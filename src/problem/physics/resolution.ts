@@ -2,8 +2,9 @@
 import type { Expr } from "../../formula/graph.js";
 import { describePosition } from "../model.js";
 import { addToRuns, type Runs } from "../runs.js";
+import { forEachElement } from "../term.js";
 import type { Laws } from "./laws.js";
-import { type Centres, extremes, forEachElement, type Physics } from "./physics.js";
+import { type Centres, extremes, type Physics } from "./physics.js";
 
 /** Past this cell Peclet number, a centred flux oscillates. */
 const PECLET = 2;

@@ -1,6 +1,5 @@
 import type { State } from "../../backends/backend.js";
 import { HOMOTOPY_TERMS } from "../../problem/homotopy.js";
-import type { Method } from "../../problem/problem.js";
 import type { Controls } from "../../solver/outcome.js";
 import { isUnfinished, type Verdict } from "../../solver/verdict.js";
 import type { Measurement, Workspace } from "../../solver/workspace.js";
@@ -9,36 +8,41 @@ import type { Session } from "../setup/session.js";
 /** The terms of problem/homotopy.ts. Those left out are zero. */
 type Terms = Partial<Record<(typeof HOMOTOPY_TERMS)[number], State>>;
 
-/**
- * The verdict on the answer that a path led to, if it did; and what share of the way it got, if that means anything.
- */
+/** How far the data could be ramped, and whether the solutions steepened towards there as they do at a fold. */
+export interface Reach {
+  readonly share: number;
+  readonly atFold: boolean;
+}
+
+/** The verdict on the answer that a path led to, if it did; and how far it got, if that means anything. */
 export interface PathEnd {
   readonly verdict?: Verdict;
-  readonly reached?: number;
+  readonly reach?: Reach;
 }
 
 /** A point on the path need only be near enough to start the next from. */
-const ON_THE_WAY: Partial<Controls> = { provisional: true, tolerance: 1e-3, maxIterations: 8 };
+const ON_THE_WAY: Partial<Controls> = { provisional: true, tolerance: 1e-3, maxIterations: 8, yieldsAt: undefined };
 
 /** Approaches a problem through easier ones of the same shape. The session must have the homotopy's terms. */
 export class Homotopy {
   readonly space: Workspace;
   private readonly zero: State;
   private isEased = true;
+  /** How the last solve that failed had ended. */
+  lastFailure?: Verdict;
 
-  /** `changes` are for the problem itself. No state beyond a pole from `nearSide` is moved to. */
+  /** `iterate` solves the problem as it is posed, with these changes to the attempt's controls. */
   constructor(
     readonly session: Session,
-    private readonly method: Method,
-    private readonly changes: Partial<Controls>,
-    private readonly nearSide: State,
+    private readonly iterate: (u: State, changes: Partial<Controls>) => Promise<Verdict>,
   ) {
     this.space = session.space;
     this.zero = this.space.state();
     this.space.states.map("0", {}, this.zero);
   }
 
-  private async pose(terms?: Terms): Promise<void> {
+  /** Without terms, that is the problem itself. */
+  async pose(terms?: Terms): Promise<void> {
     if (terms || this.isEased)
       await this.space.backend.equations.update(HOMOTOPY_TERMS.map((name) => terms?.[name] ?? this.zero));
     this.isEased = terms !== undefined;
@@ -52,12 +56,15 @@ export class Homotopy {
 
   /** Moves u only if the solve finds an answer. */
   private solve(u: State, changes: Partial<Controls>): Promise<Verdict | undefined> {
-    const { space, session, method, nearSide } = this;
+    const { space } = this;
     return space.scope(async () => {
       const trial = space.state();
       space.states.copy(u, trial);
-      const verdict = await session.iterate(method, { ...changes, impatient: true }, { u: trial, nearSide });
-      if (verdict !== "converged" && !isUnfinished(verdict)) return undefined;
+      const verdict = await this.iterate(trial, { ...changes, impatient: true });
+      if (verdict !== "converged" && !isUnfinished(verdict)) {
+        this.lastFailure = verdict;
+        return undefined;
+      }
       space.states.copy(trial, u);
       return verdict;
     });
@@ -74,6 +81,6 @@ export class Homotopy {
   /** Tries the problem itself. Returns the verdict, if it is an answer. */
   async finish(u: State): Promise<Verdict | undefined> {
     await this.pose();
-    return this.solve(u, this.changes);
+    return this.solve(u, {});
   }
 }

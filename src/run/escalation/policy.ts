@@ -1,24 +1,51 @@
 // What a solve tries next, and when it gives up. Everything here is a function of plain values.
 import type { Candidate } from "../../backends/select.js";
 import type { Method } from "../../problem/problem.js";
-import { DEFAULT_TOLERANCE, type Unfinished, type Verdict } from "../../solver/verdict.js";
+import type { Controls, Recovery } from "../../solver/outcome.js";
+import { DEFAULT_TOLERANCE, type Verdict } from "../../solver/verdict.js";
 import type { Settings } from "../options.js";
+import { nextRemedy, patience, type Remedy, type Symptom } from "./linear-remedies.js";
 
-/** What is tried once the method itself has failed, mildest first. All but the first are homotopies. */
-const LADDER = ["line-search Newton", "added diffusion", "pseudo-time", "ramped data"] as const;
-export type Rung = (typeof LADDER)[number];
+export type HomotopyName = "added diffusion" | "pseudo-time" | "ramped data";
 
-/** Where attempts run. A change lasts for the rest of the run. */
+/** Another way to the solution, and its name in the report. */
+export interface Rung extends Partial<Pick<Attempt, "method" | "levels" | "homotopy">> {
+  readonly name: Recovery;
+}
+
+/** The method itself once more, where it has crossed a pole. */
+const BARRED: Rung = { name: "barriers at poles" };
+
+/** What is tried once the method itself has failed, mildest first. */
+const LADDER: readonly Rung[] = [
+  { name: "line-search Newton", method: "newton" },
+  { name: "one level", levels: 1 },
+  { name: "one level", levels: 1, method: "newton" },
+  { name: "added diffusion", homotopy: "added diffusion" },
+  { name: "pseudo-time", homotopy: "pseudo-time" },
+  { name: "ramped data", homotopy: "ramped data" },
+];
+
+/** Where attempts run, and with what. A change lasts for the rest of the run. */
 export interface Placement {
   /** The first is in use, and the rest are left to fall back on. */
   readonly backends: readonly Candidate[];
   /** Whether `cpu` must factor in float64, and `webgpu` take its residuals from the host. */
   readonly widened: boolean;
+  readonly remedies: readonly Remedy[];
+  /** Whether a negative base of a root or a fractional power counts as zero on the way. */
+  readonly extended?: boolean;
 }
+
+/** A verdict that leaves nothing to go on from. */
+export type Failure = Exclude<Verdict, "converged" | "unconfirmed" | "imprecise"> | "unbalanced";
 
 export interface Attempt extends Placement {
   readonly method: Method;
-  readonly homotopy?: Exclude<Rung, "line-search Newton">;
+  readonly levels: 1 | 2;
+  readonly homotopy?: HomotopyName;
+  /** Whether iterates are held to the first guess's side of each pole. */
+  readonly barriers?: boolean;
   /**
    * A `defined guess` is a first guess moved until F is defined. The `better` of the other two has the smaller
    * residual.
@@ -27,20 +54,32 @@ export interface Attempt extends Placement {
   readonly tolerance: number;
   readonly maxIterations: number;
   /** On the ladder: where, and how the method itself had ended. */
-  readonly recovery?: { readonly rung: Rung; readonly after: Exclude<Verdict, Unfinished> };
+  readonly recovery?: { readonly rung: Rung; readonly after: Failure };
 }
 
-/** Besides a verdict: the back end broke, or the set-up found the coefficients too far apart for float32. */
-export type Outcome = Verdict | "high-contrast" | { readonly fault: string };
+/**
+ * Besides a verdict, the back end can break, or the set-up find the coefficients too far apart for float32
+ * (`high-contrast`) or the fill `too large`. A closer look at a failure can find that it lay `on the edge` of a root's
+ * domain, that a `free level` was all that troubled it, or that such a level's sources are `unbalanced`.
+ */
+export type Outcome =
+  Verdict | "high-contrast" | "too large" | "on the edge" | "free level" | "unbalanced" | { readonly fault: string };
 
-/** How a solve ends. `beyond-pole` is an answer for want of a better; a `fault` is the last back end's. */
-export type Stop =
-  { readonly stop: Exclude<Verdict, Unfinished> } | { readonly stop: "fault"; readonly message: string };
+/** How a solve ends. A `fault` is the last back end's. */
+export type Stop = { readonly stop: "converged" | Failure } | { readonly stop: "fault"; readonly message: string };
 
 export interface Rules
-  extends Pick<Settings, "method" | "strategy" | "tolerance" | "maxIterations" | "limitsIterations" | "recovers"> {
-  /** Whether `cpu` starts in float32 at this size, and float64 would fit. */
+  extends Pick<Settings, "method" | "levels" | "strategy" | "tolerance" | "maxIterations" | "limitsIterations"> {
+  /** Whether a failure goes on to the whole ladder, or only to the barriers. Some settings rule out both. */
+  readonly recovers: "fully" | "from poles" | "never";
+  readonly isLinear: boolean;
+  /** Whether `cpu` factors in float32 at this size, and whether float64 would fit. */
+  readonly isLarge: boolean;
   readonly canWiden: boolean;
+  /** Whether the subdomains are few enough for one level to be worth a try. */
+  readonly suitsOneLevel: boolean;
+  /** Those that apply to the problem and its settings, whatever the back end. */
+  readonly remedies: readonly Remedy[];
 }
 
 /** Ordinary solves take up to six steps. One that takes more than this on float32 factors may be held back by them. */
@@ -48,16 +87,24 @@ const STEPS_IN_FLOAT32 = 8;
 /** The steps of a recovery's solves of the problem itself: ample for one that converges at all. */
 const RECOVERY_STEPS = 30;
 
-export function firstAttempt({ backends, widened }: Placement, { method, tolerance, maxIterations }: Rules): Attempt {
-  return { backends, widened, method, from: "first guess", tolerance, maxIterations };
+export function placementOf({ backends, widened, remedies, extended }: Placement): Placement {
+  return { backends, widened, remedies, extended };
+}
+
+export function firstAttempt(placement: Placement, { method, levels, tolerance, maxIterations }: Rules): Attempt {
+  return { ...placementOf(placement), method, levels, from: "first guess", tolerance, maxIterations };
 }
 
 export function isOnGpu({ backends: [{ name }] }: Placement): boolean {
   return name === "webgpu" || name === "gpujs";
 }
 
-export function canGainPrecision({ backends, widened }: Placement, rules: Rules): boolean {
-  return backends[0].name === "cpu" && rules.canWiden && !widened;
+export function isDirect({ remedies }: Placement): boolean {
+  return remedies.includes("direct solve");
+}
+
+export function canGainPrecision(placement: Placement, rules: Rules): boolean {
+  return placement.backends[0].name === "cpu" && rules.canWiden && !placement.widened && !isDirect(placement);
 }
 
 /** Whether an attempt is expected to take few steps, and gets only those in float32. */
@@ -67,8 +114,25 @@ function isOnProbation(attempt: Attempt, rules: Rules): boolean {
   return isNewton && maxIterations > STEPS_IN_FLOAT32 && canGainPrecision(attempt, rules);
 }
 
-export function stepLimit(attempt: Attempt, rules: Rules): number {
-  return isOnProbation(attempt, rules) ? STEPS_IN_FLOAT32 : attempt.maxIterations;
+function openRemedies(attempt: Attempt, rules: Rules): Remedy[] {
+  if (isDirect(attempt) || (attempt.levels === 1 && rules.levels === 2)) return [];
+  const canMove = canGainPrecision(attempt, rules) || (isOnGpu(attempt) && attempt.backends.length > 1);
+  return rules.remedies.filter((remedy) =>
+    remedy === "more precision" ? canMove : !attempt.remedies.includes(remedy),
+  );
+}
+
+/** What an attempt's iterations are told, beyond the run's settings. `spent` are the method's own steps so far. */
+export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Partial<Controls> {
+  const { tolerance, remedies, backends, widened, levels, recovery } = attempt;
+  const left = recovery ? attempt.maxIterations : Math.max(0, attempt.maxIterations - spent);
+  const inFloat32 = isOnGpu(attempt) || (backends[0].name === "cpu" && rules.isLarge && !widened);
+  return {
+    tolerance,
+    maxIterations: isOnProbation(attempt, rules) ? Math.min(left, STEPS_IN_FLOAT32) : left,
+    longBasis: remedies.includes("longer basis"),
+    yieldsAt: levels === 2 ? patience(remedies, openRemedies(attempt, rules), inFloat32) : undefined,
+  };
 }
 
 /** Whether an iteration ran and got nowhere, which a device or its precision could be the cause of. */
@@ -76,56 +140,107 @@ export function isFailure(outcome: Outcome): boolean {
   return ["max-iterations", "stalled", "diverged", "rounding"].includes(outcome as string);
 }
 
-function onNextBackend(attempt: Attempt, fault: string): Attempt {
-  const [failed, next, ...rest] = attempt.backends;
-  const backends = [{ name: next.name, why: `${failed.name} failed: ${fault}` }, ...rest];
-  return { ...attempt, backends, from: attempt.homotopy ? "first guess" : "better" };
+function goingOn(attempt: Attempt): Attempt {
+  return { ...attempt, homotopy: undefined, from: "last iterate" };
 }
 
-function onNextRung(attempt: Attempt, verdict: Exclude<Verdict, Unfinished>, rules: Rules): Attempt | Stop {
-  const after = attempt.recovery?.after ?? verdict;
-  const rung = LADDER[attempt.recovery ? LADDER.indexOf(attempt.recovery.rung) + 1 : Number(rules.method === "newton")];
-  if (!rung) return { stop: after };
-  const how = rung === "line-search Newton" ? ({ method: "newton" } as const) : { homotopy: rung };
-  const { tolerance } = attempt;
+function resumed(attempt: Attempt): Attempt {
+  return { ...attempt, from: attempt.homotopy ? "first guess" : "better" };
+}
+
+function onNextBackend(attempt: Attempt, fault: string): Attempt {
+  const [failed, next, ...rest] = attempt.backends;
+  return { ...attempt, backends: [{ name: next.name, why: `${failed.name} failed: ${fault}` }, ...rest] };
+}
+
+/** With its residuals on the host a GPU gains nothing, so only one that was asked for goes on. */
+function inFloat64(attempt: Attempt, why: string): Attempt {
+  return isOnGpu(attempt) && attempt.backends.length > 1 ? onNextBackend(attempt, why) : { ...attempt, widened: true };
+}
+
+function withRemedy(attempt: Attempt, remedy: Remedy): Attempt {
+  if (remedy === "more precision") return inFloat64(attempt, "float32 did not suffice");
+  const cured = { ...attempt, remedies: [...attempt.remedies, remedy] };
+  return remedy === "direct solve" && isOnGpu(attempt) ? inFloat64(cured, "a direct solve was needed") : cured;
+}
+
+/** Whatever goes wrong with a linear problem is the linear solver's doing, and so is a stop at rounding. */
+function symptomOf(outcome: Failure, rules: Rules): Symptom | undefined {
+  if (outcome === "slow-gmres" || outcome === "ill-conditioned") return outcome;
+  return outcome === "rounding" || (rules.isLinear && isFailure(outcome)) ? "ill-conditioned" : undefined;
+}
+
+function suits({ method, levels, homotopy }: Rung, attempt: Attempt, rules: Rules): boolean {
+  if (rules.recovers !== "fully" || rules.isLinear) return false;
+  if (homotopy) return true;
+  const isNew = !isDirect(attempt) && method !== rules.method && levels !== rules.levels;
+  return isNew && (levels !== 1 || rules.suitsOneLevel);
+}
+
+function onRung(attempt: Attempt, rung: Rung, after: Failure, rules: Rules): Attempt {
+  const { name: _, ...way } = rung;
+  const maxIterations = rung === BARRED ? rules.maxIterations : RECOVERY_STEPS;
   return {
     ...firstAttempt(attempt, rules),
-    ...how,
-    tolerance,
-    maxIterations: RECOVERY_STEPS,
+    ...way,
+    tolerance: attempt.tolerance,
+    maxIterations,
     recovery: { rung, after },
   };
+}
+
+function onNextRung(given: Attempt, verdict: Failure, rules: Rules): Attempt | Stop {
+  const { recovery, remedies } = given;
+  // A direct solve that a singular Jacobian on the way had called for is of no use to another way.
+  const isNeeded = remedies.includes("longer basis") || recovery;
+  const attempt = isNeeded ? given : { ...given, remedies: remedies.filter((remedy) => remedy !== "direct solve") };
+  const after = recovery?.after ?? verdict;
+  const rung = LADDER.slice(recovery ? LADDER.indexOf(recovery.rung) + 1 : 0).find((next) =>
+    suits(next, attempt, rules),
+  );
+  return rung ? onRung(attempt, rung, after, rules) : { stop: after };
+}
+
+function afterFailure(attempt: Attempt, outcome: Failure, rules: Rules): Attempt | Stop {
+  const { recovery } = attempt;
+  if (outcome === "unbalanced") return { stop: outcome };
+  if (outcome === "undefined-residual" && !recovery)
+    return rules.recovers === "fully" && attempt.from !== "defined guess"
+      ? { ...attempt, from: "defined guess" }
+      : { stop: outcome };
+  // Barriers also stop iterates that would have come back, so each way is first tried without them.
+  if (outcome === "beyond-pole" && !attempt.barriers && rules.recovers !== "never")
+    return { ...onRung(attempt, recovery?.rung ?? BARRED, recovery?.after ?? outcome, rules), barriers: true };
+  if (outcome === "rounding" && rules.tolerance < DEFAULT_TOLERANCE && !recovery) return { stop: outcome };
+  const symptom = symptomOf(outcome, rules);
+  const remedy = symptom && nextRemedy(symptom, openRemedies(attempt, rules));
+  if (remedy) return withRemedy(outcome === "ill-conditioned" ? goingOn(attempt) : resumed(attempt), remedy);
+  // No other way there would make this solution any better determined.
+  if (outcome === "ill-conditioned" && attempt.levels === rules.levels) return { stop: outcome };
+  return onNextRung(attempt, outcome, rules);
 }
 
 export function nextAttempt(attempt: Attempt, outcome: Outcome, rules: Rules): Attempt | Stop {
   if (outcome === "converged") return { stop: outcome };
   const canFallBack = attempt.backends.length > 1;
-  const isLimited = outcome === "max-iterations" && rules.limitsIterations && !attempt.recovery;
-
-  // First the machinery is doubted: the device, and then float32.
   if (typeof outcome === "object")
-    return canFallBack ? onNextBackend(attempt, outcome.fault) : { stop: "fault", message: outcome.fault };
-  if (isOnGpu(attempt) && canFallBack && isFailure(outcome) && !isLimited)
-    return onNextBackend(attempt, `the solve did not converge in float32 (${outcome})`);
-  // With its residuals on the host a GPU gains nothing, so only one that was asked for goes on.
-  if (outcome === "imprecise") {
-    const wider = canFallBack ? onNextBackend(attempt, "two floats did not suffice") : { ...attempt, widened: true };
-    return { ...wider, homotopy: undefined, from: "last iterate" };
-  }
+    return canFallBack ? resumed(onNextBackend(attempt, outcome.fault)) : { stop: "fault", message: outcome.fault };
+
+  // These call for one change, and no more.
+  if (outcome === "imprecise") return inFloat64(goingOn(attempt), "two floats did not suffice");
   if (outcome === "high-contrast") return { ...attempt, widened: true };
-  if (isOnProbation(attempt, rules) && isFailure(outcome))
-    return { ...attempt, widened: true, from: "last iterate", maxIterations: attempt.maxIterations - STEPS_IN_FLOAT32 };
+  if (outcome === "unconfirmed") return { ...goingOn(attempt), tolerance: DEFAULT_TOLERANCE };
+  if (outcome === "free level") return goingOn(attempt);
+  if (outcome === "on the edge") return { ...attempt, extended: true, from: "first guess" };
+  if (outcome === "too large") {
+    const others = attempt.remedies.filter((remedy) => remedy !== "direct solve" && remedy !== "longer basis");
+    return { ...attempt, remedies: [...others, "longer basis"] };
+  }
 
-  // A loose answer that cannot be confirmed is solved on, to the usual tolerance.
-  if (outcome === "unconfirmed")
-    return { ...attempt, homotopy: undefined, from: "last iterate", tolerance: DEFAULT_TOLERANCE };
-
-  // Then the problem is approached in other ways, unless none could help or the user has ruled them out.
-  if (attempt.recovery) return onNextRung(attempt, outcome, rules);
-  if (outcome === "undefined-residual")
-    return rules.recovers && attempt.from !== "defined guess"
-      ? { ...attempt, from: "defined guess" }
-      : { stop: outcome };
-  const isTooTight = outcome === "rounding" && rules.tolerance < DEFAULT_TOLERANCE;
-  return rules.recovers && !isLimited && !isTooTight ? onNextRung(attempt, outcome, rules) : { stop: outcome };
+  // Then float32 is doubted, and only after that the linear solver and the way to the solution.
+  if (isOnProbation(attempt, rules) && isFailure(outcome)) return { ...attempt, widened: true, from: "last iterate" };
+  if (outcome === "max-iterations" && rules.limitsIterations && !attempt.recovery) return { stop: outcome };
+  if (isOnGpu(attempt) && canFallBack && isFailure(outcome))
+    return resumed(onNextBackend(attempt, `the solve did not converge in float32 (${outcome})`));
+  return afterFailure(attempt, outcome, rules);
 }

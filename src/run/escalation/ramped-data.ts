@@ -1,5 +1,6 @@
 import type { State } from "../../backends/backend.js";
 import type { Verdict } from "../../solver/verdict.js";
+import { FoldWatch } from "./fold.js";
 import type { Homotopy, PathEnd } from "./homotopy.js";
 import { ramp } from "./ramp.js";
 
@@ -16,6 +17,7 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
   const [last, slope, trial, load] = [space.state(), space.state(), space.state(), space.state()];
   states.copy(start, last);
   states.map("0", {}, slope);
+  const folds = new FoldWatch(space);
   let verdict: Verdict | undefined;
   const step = async (from: number, share: number): Promise<boolean> => {
     const operands = { u, start, last, slope, excess, trial, share, length: share - from };
@@ -23,11 +25,12 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
     states.map("(share - 1) * excess", operands, load);
     if (share === 1) verdict = await homotopy.finish(trial);
     if ((share === 1 ? verdict : await homotopy.approach(trial, { load })) === undefined) return false;
+    await folds.add(last, trial, share - from);
     states.map("(trial - last) / length", operands, slope);
     states.copy(trial, last);
     return true;
   };
   const reached = await ramp(step, { first: 0.125, smallest: 2 ** -9, failures: 24 });
   if (verdict) states.copy(last, u);
-  return { reached, verdict };
+  return { verdict, reach: { share: reached, atFold: folds.hasSteepened } };
 }

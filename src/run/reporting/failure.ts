@@ -1,6 +1,9 @@
 import type { State } from "../../backends/backend.js";
-import { describeUnknown } from "../../problem/model.js";
+import { describePlace, describeUnknown, type Model } from "../../problem/model.js";
 import type { StopReason } from "../../solver/outcome.js";
+import type { Diagnosis } from "../escalation/diagnosis.js";
+import type { Reach } from "../escalation/homotopy.js";
+import { type Failure, isDirect } from "../escalation/policy.js";
 import type { Session } from "../setup/session.js";
 
 export interface Ending {
@@ -8,30 +11,106 @@ export interface Ending {
   readonly message?: string;
 }
 
-const CAUSES: Readonly<Record<Exclude<StopReason, "converged" | "aborted">, string>> = {
-  "max-iterations": "The limit on outer steps was reached",
-  stalled: "The iteration stopped making progress",
-  diverged: "The iteration diverged",
-  "undefined-residual": "The equations are undefined at the first guess",
-  rounding:
+type Findings = Pick<Diagnosis, "imbalance" | "crossing" | "negativeBase" | "reach">;
+
+/** For each failure, its reason in the report and what is said of it when no more is known. */
+const CAUSES: Readonly<Record<Failure, readonly [StopReason, string]>> = {
+  "max-iterations": ["max-iterations", "The limit on outer steps was reached"],
+  stalled: ["stalled", "The iteration stopped making progress"],
+  diverged: ["diverged", "The iteration diverged"],
+  "undefined-residual": ["undefined-residual", "The equations are undefined at the first guess"],
+  rounding: [
+    "rounding",
     "The residual is down to float64 rounding, yet the error is above the tolerance: it is too tight, or the problem is singular",
+  ],
+  "slow-gmres": ["stalled", "The linear solver failed: GMRES ran out of iterations"],
+  "ill-conditioned": [
+    "rounding",
+    "The error cannot be bounded: the residual is small, but the linear solver has a mode that barely shows in it",
+  ],
+  unbalanced: ["stalled", "The problem has no solution"],
+  "beyond-pole": ["diverged", "The only root that was found is false"],
+  "outside-domain": ["stalled", "No solution was found at which the formulas are defined"],
 };
 
-function rampHint(reached = 1): string {
-  if (reached === 1) return "";
-  const extent = `Solutions were found up to ${Math.floor(100 * reached)}% of the sources and boundary values`;
-  return ` ${reached > 0 ? extent : "No recovery helped"}, so the problem may have no solution.`;
+function shown(value: number): number {
+  return Number(value.toPrecision(3));
 }
 
-/** Says why a solve ended at u, and where. `reached` is how far the data could be ramped, if that was tried. */
+/** What was found to be the matter, if that explains the failure by itself. */
+function evidenceOf({ system }: Model, failure: Failure, findings: Findings): string | undefined {
+  const { imbalance, crossing, negativeBase } = findings;
+  if (failure === "unbalanced" && imbalance) {
+    const { field, unknowns, net } = imbalance;
+    const part =
+      unknowns.length < system.nodeCount
+        ? ` in the part at ${describePlace(system, system.layout.nodeOf(unknowns[0]))}`
+        : "";
+    return (
+      `the level of ${system.fields[field]} is free${part}, so its sources and inflows must cancel, but they add up to ` +
+      `${shown(net)}. Give it a boundary value, or an inflow or a source that depends on it`
+    );
+  }
+  if (failure === "beyond-pole" && crossing)
+    return `it lies beyond a pole, as a divisor in ${crossing.formula ?? "the equations"} has changed sign at ${describePlace(system, crossing.node)}`;
+  if (failure !== "outside-domain" || !negativeBase) return undefined;
+  return (
+    `${negativeBase.formula ?? "a formula"} takes a root or a fractional power of a negative base, ` +
+    `${shown(negativeBase.value)} at ${describePlace(system, negativeBase.node)}. If zero is meant there, write max(..., 0)`
+  );
+}
+
+/** A field with no term in its own equation is a constraint's multiplier, such as a pressure. */
+function multiplierOf({ system, physics }: Model): string | undefined {
+  const laws = physics?.laws();
+  return system.fields.find((_, field) => {
+    if (!laws || system.fields.length === 1) return false;
+    const { flux, source, storage } = laws.ofFields[field];
+    return laws
+      .quantitiesIn([...flux, source, storage])
+      .every((quantity) => !("field" in quantity) || quantity.field !== field);
+  });
+}
+
+/** What is known of the linear solver's part in a failure. */
+function linearHint({ model, placement, direct, settings, traits }: Session, failure: Failure): string {
+  const isSingular = failure === "ill-conditioned" || failure === "rounding";
+  if (!isSingular && failure !== "slow-gmres" && !(traits.isLinear && failure !== "undefined-residual")) return "";
+  if (isDirect(placement)) {
+    const multiplier = multiplierOf(model);
+    return multiplier
+      ? ` Even a direct solve finds the Jacobian singular. ${multiplier} acts as a constraint, and linear elements for it ` +
+          `and for the fields that it constrains are a singular pair (they are not inf-sup stable). Stabilise it with a small flux, such as -h^2 * grad(${multiplier}) over the viscosity.`
+      : " Even a direct solve finds the Jacobian singular to float64: either the solution is not unique, as for a solid that is free to turn, or the coefficients are too far apart.";
+  }
+  if (failure === "rounding" || failure === "max-iterations") return "";
+  if (direct.refusal)
+    return ` A direct solve was ruled out, as ${direct.refusal}. Try fewer subdomains, with more overlap.`;
+  return settings.strategy === "paper" ? ' The strategy "adaptive" would try a better linear solver.' : "";
+}
+
+function rampHint(reach?: Reach): string {
+  if (!reach || reach.share === 1) return "";
+  if (reach.share === 0) return " No recovery helped. A first guess nearer the solution may.";
+  const extent = ` Solutions were found up to ${Math.floor(100 * reach.share)}% of the sources and boundary values`;
+  return reach.atFold
+    ? `${extent}, where they turn back at a fold, so the problem may have no solution.`
+    : `${extent}.`;
+}
+
+/** Says why a solve ended at u, and where. */
 export async function explainFailure(
   session: Session,
   u: State,
-  reason: keyof typeof CAUSES,
-  reached?: number,
+  failure: Failure,
+  findings: Findings,
 ): Promise<Ending> {
+  const [reason, cause] = CAUSES[failure];
+  const evidence = evidenceOf(session.model, failure, findings);
+  if (evidence)
+    return { reason, message: `${cause}: ${evidence}.${failure === "beyond-pole" ? rampHint(findings.reach) : ""}` };
   const { unknown } = await session.space.measure(u);
   const place = describeUnknown(session.model, await session.read(u), unknown);
-  const link = reason === "undefined-residual" ? "," : ". The residual is worst";
-  return { reason, message: `${CAUSES[reason]}${link} ${place}.${rampHint(reached)}` };
+  const link = failure === "undefined-residual" ? "," : ". The residual is worst";
+  return { reason, message: `${cause}${link} ${place}.${linearHint(session, failure)}${rampHint(findings.reach)}` };
 }

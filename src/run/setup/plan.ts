@@ -3,13 +3,13 @@ import { productOf } from "../../common/numbers.js";
 import type { CoarseSpace } from "../../decomposition/coarse-space.js";
 import { decompose } from "../../decomposition/overlap.js";
 import { partition } from "../../decomposition/partition.js";
-import { defaultOverlap, defaultSubdomains } from "../../decomposition/sizes.js";
+import { defaultOverlap, defaultSubdomains, enlargedSubdomains } from "../../decomposition/sizes.js";
 import type { SolverSettings } from "../../problem/problem.js";
 import { readCounts } from "../../problem/schema.js";
 import type { System } from "../../problem/system.js";
 import type { PaperLevel } from "../../solver/coarse/level.js";
 
-/** How a System is split. It is made once, and serves every back end, time step and recovery of a run. */
+/** How a System is split. It serves every back end, time step and recovery of a run. */
 export interface Plan {
   readonly subdomains: number;
   readonly share: Share;
@@ -52,4 +52,14 @@ export function makePlan(system: System, settings: SolverSettings, sharing?: Sha
     overlap,
     relaxation: usualRelaxation(share, settings),
   };
+}
+
+/** Whether `enlarge` may be called. Ranks have computed the data of their own subdomains only, so theirs stay. */
+export function canEnlarge({ share }: Plan, system: System, { subdomains, overlap }: SolverSettings): boolean {
+  return share.ranks === 1 && subdomains === undefined && overlap === undefined && Boolean(enlargedSubdomains(system));
+}
+
+/** The plan with larger subdomains, and the same coarse space. */
+export function enlarge({ coarse }: Plan, system: System, settings: SolverSettings): Plan {
+  return { ...makePlan(system, { ...settings, ...enlargedSubdomains(system) }), coarse };
 }

@@ -2,43 +2,51 @@ import type { Backend, BackendInfo, BackendName, BackendOptions, State } from ".
 import { BackendError } from "../../common/errors.js";
 import { once } from "../../common/once.js";
 import { chooseCoarseSpace } from "../../decomposition/choose-space.js";
-import { hasHighContrast, type Magnitudes } from "../../decomposition/contrast.js";
+import { HIGH_CONTRAST, hasHighContrast, type Magnitudes } from "../../decomposition/contrast.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { withHomotopyTerms } from "../../problem/homotopy.js";
 import { formulationOf, type Model } from "../../problem/model.js";
-import type { Method } from "../../problem/problem.js";
+import { sampleDiffusion } from "../../problem/physics/diffusion.js";
 import type { Formulation } from "../../problem/system.js";
 import { CoarseLevel } from "../../solver/coarse/level.js";
+import { Conditioning } from "../../solver/conditioning.js";
 import { Driver, type Start } from "../../solver/driver.js";
 import { METHOD_DEFINITIONS } from "../../solver/methods/index.js";
 import type { Controls } from "../../solver/outcome.js";
+import { References } from "../../solver/references.js";
 import type { Verdict } from "../../solver/verdict.js";
 import { Workspace } from "../../solver/workspace.js";
-import type { Placement } from "../escalation/policy.js";
+import { type Attempt, isDirect, type Placement, placementOf } from "../escalation/policy.js";
 import type { Settings } from "../options.js";
 import { totalWork } from "../reporting/device-work.js";
 import type { Journal } from "../reporting/journal.js";
-import type { Plan } from "./plan.js";
+import { LastResort } from "./last-resort.js";
+import { enlarge, type Plan } from "./plan.js";
 import { backendOptionsOf, type Request } from "./request.js";
+import { Traits } from "./traits.js";
 
 /** A model on a back end, for any number of solves. A state's handle stays valid when the back end changes. */
 export class Session {
   readonly settings: Settings;
   readonly journal: Journal;
   readonly space: Workspace;
+  readonly traits: Traits;
+  readonly direct: LastResort;
+  readonly conditioning: Conditioning;
+  readonly references: References;
   private readonly backendOptions: BackendOptions;
   private readonly plain: Formulation;
-  private readonly eased: () => Formulation = once(() => withHomotopyTerms(this.plain));
+  private readonly eased: () => Formulation = once(() => this.traits.barriers.addTo(withHomotopyTerms(this.plain)));
   private formulation: Formulation;
   private readonly opened = new Map<Formulation, Backend>();
   private readonly closed: BackendInfo[] = [];
-  private readonly levels = new WeakMap<Backend, CoarseLevel>();
+  private levels = new WeakMap<Backend, CoarseLevel>();
   /** The states' numbers, by index, while no back end holds them. */
   private parked?: Float64Array[] = [];
 
   constructor(
     readonly model: Model,
-    readonly plan: Plan,
+    public plan: Plan,
     request: Request,
     public placement: Placement,
   ) {
@@ -47,6 +55,10 @@ export class Session {
     this.backendOptions = backendOptionsOf(request);
     this.space = new Workspace(model.system.fields.length, request.clock);
     this.formulation = this.plain = formulationOf(model);
+    this.traits = new Traits(model, this.space);
+    this.direct = new LastResort(model.system);
+    this.conditioning = new Conditioning(this.space, (extents) => this.traits.isBenign(extents));
+    this.references = new References(this.space.fields, (u) => this.traits.noise(u));
   }
 
   /** Makes a state of the first guess, before any back end is open. */
@@ -69,17 +81,23 @@ export class Session {
     else await this.space.backend.equations.update(states);
   }
 
-  /** Opens the back end in use, if need be, for the model's own equations or with a homotopy's terms. */
-  async moveTo({ backends, widened }: Placement, withHomotopy = false): Promise<void> {
-    const { space, opened, plan } = this;
-    const formulation = withHomotopy ? this.eased() : this.plain;
-    const stays = backends[0] === this.placement.backends[0] && widened === this.placement.widened;
+  /** Opens the back end in use, if need be: for the model's own equations, or `eased` by homotopies and barriers. */
+  async moveTo(placement: Placement, eased = false): Promise<void> {
+    const { space, opened, placement: before } = this;
+    const { backends, widened, remedies } = placement;
+    const formulation = eased ? this.eased() : this.plain;
+    const taken = remedies.filter((remedy) => !before.remedies.includes(remedy));
+    const enlarges = taken.includes("larger subdomains");
+    const stays = backends[0] === before.backends[0] && widened === before.widened && !enlarges;
+    this.placement = placementOf(placement);
+    if (taken.includes("better coarse space")) [this.plan.coarse, this.levels] = [undefined, new WeakMap()];
     if (stays && !this.parked && opened.get(formulation) === space.attached) return;
     space.clock.enter("setup");
     this.parked ??= await this.readAll();
     if (!stays) await this.close();
-    this.placement = { backends, widened };
+    if (enlarges) this.plan = enlarge(this.plan, this.model.system, this.settings);
     this.formulation = formulation;
+    const { plan } = this;
     const { name, hardware } = backends[0];
     const options: BackendOptions = {
       ...this.backendOptions,
@@ -119,7 +137,8 @@ export class Session {
   info(): BackendInfo {
     const info = this.space.attached?.info() ?? { backend: this.placement.backends[0].name, precision: "float64" };
     const all = [...this.closed, ...[...this.opened.values()].map((backend) => backend.info())];
-    return info.device ? { ...info, device: totalWork(all) } : info;
+    const onCpu = info.onCpu && isDirect(this.placement) ? { onCpu: [...info.onCpu, "direct solve"] } : {};
+    return { ...info, ...onCpu, ...(info.device && { device: totalWork(all) }) };
   }
 
   /**
@@ -127,14 +146,16 @@ export class Session {
    */
   async prepareCoarseSpace(u: State, watchContrast: boolean): Promise<boolean> {
     const { plan, space, settings } = this;
-    const { system } = this.model;
+    const { system, physics } = this.model;
     if (plan.coarse || settings.levels === 1) return false;
     return space.scope(async () => {
       const measured = once(() => space.measure(u));
       const magnitudes: Magnitudes = async (unknowns) => space.states.pick((await measured()).magnitude, unknowns);
       const jacobian = (): Promise<SparseMatrix> => space.backend.equations.jacobian(u);
-      plan.coarse = await chooseCoarseSpace(system, { ...plan, magnitudes, jacobian });
-      return watchContrast && hasHighContrast(system, magnitudes);
+      const diffusion = physics && (await sampleDiffusion(physics, () => this.read(u)));
+      const richer = this.placement.remedies.includes("better coarse space");
+      plan.coarse = await chooseCoarseSpace(system, { ...plan, magnitudes, jacobian, diffusion, richer });
+      return watchContrast && ((diffusion?.contrast ?? 1) > HIGH_CONTRAST || hasHighContrast(system, magnitudes));
     });
   }
 
@@ -150,12 +171,20 @@ export class Session {
   }
 
   /** Runs a method's outer iteration, under the run's settings but for `changes`. */
-  iterate(method: Method, changes: Partial<Controls>, start: Start): Promise<Verdict> {
-    const { space, settings, plan, journal } = this;
+  async iterate(
+    { method, levels }: Pick<Attempt, "method" | "levels">,
+    changes: Partial<Controls>,
+    start: Start,
+  ): Promise<Verdict> {
+    const { space, settings, plan, journal, conditioning, references } = this;
     const controls = { ...settings, relaxation: settings.relaxation ?? plan.relaxation, ...changes };
     const listener = journal.listener((state) => this.read(state));
-    return space.scope(async () =>
-      new Driver(space, await this.coarseLevel(), METHOD_DEFINITIONS[method], controls, listener).run(start),
+    const direct = isDirect(this.placement) ? this.direct.solver : undefined;
+    const definition = direct?.method ?? METHOD_DEFINITIONS[method];
+    const level = levels === 2 && !direct ? await this.coarseLevel() : undefined;
+    conditioning.begin([space.backend, definition, level]);
+    return space.scope(() =>
+      new Driver({ space, level, conditioning, references, listener }, definition, controls).run(start),
     );
   }
 

@@ -1,6 +1,7 @@
 import type { State } from "../../backends/backend.js";
 import { InputError, within } from "../../common/errors.js";
 import type { SolverSettings } from "../../problem/problem.js";
+import { FoldWatch } from "../escalation/fold.js";
 import { solveNonlinear } from "../escalation/nonlinear-solve.js";
 import { ramp } from "../escalation/ramp.js";
 import type { Ending } from "../reporting/failure.js";
@@ -22,7 +23,8 @@ export class Continuation {
 
   async run({ parameter, values }: NonNullable<SolverSettings["continuation"]>): Promise<Ending> {
     const { session, u, spare } = this;
-    const { model, journal, settings } = session;
+    const { model, journal } = session;
+    const folds = new FoldWatch(session.space);
     const index = within("continuation", () => model.inputs.indexOf(parameter));
     if (model.inputs.structural.has(parameter))
       throw new InputError(
@@ -30,6 +32,7 @@ export class Continuation {
       );
     const setTo = async (value: number): Promise<void> => {
       model.inputs.values[index] = value;
+      session.conditioning.expire();
       await session.update();
     };
     let ending: Ending = { reason: "converged" };
@@ -37,13 +40,19 @@ export class Continuation {
       const before = journal.history.length;
       await setTo(value);
       ending = await journal.during(`${parameter} = ${Number(value.toPrecision(6))}`, () =>
-        first ? solveNonlinear(session, spare, u, settings.recovers) : solveNonlinear(session, u, spare, false),
+        first
+          ? solveNonlinear(session, spare, u)
+          : solveNonlinear(session, u, spare, { follows: true, cutsSteps: true }),
       );
       if (ending.reason !== "converged") {
         if (!first) journal.recovery("cut continuation steps");
         return false;
       }
-      if (!first) session.space.states.copy(spare, u);
+      const previous = this.steps.at(-1);
+      if (previous) {
+        await folds.add(u, spare, value - previous.value);
+        session.space.states.copy(spare, u);
+      }
       this.steps.push({ value, ...journal.cost(before) });
       return true;
     };
@@ -54,10 +63,9 @@ export class Continuation {
       const reached = await ramp((_, share) => solveAt(between(share), false), HALVINGS);
       if (reached === 1) continue;
       await setTo(between(reached));
-      return {
-        ...ending,
-        message: `Continuation got no further than ${parameter} = ${Number(between(reached).toPrecision(6))}. ${ending.message}`,
-      };
+      const last = `${parameter} = ${Number(between(reached).toPrecision(6))}`;
+      const fold = folds.hasSteepened ? ", where the solutions turn back at a fold" : "";
+      return { ...ending, message: `Continuation got no further than ${last}${fold}. ${ending.message}` };
     }
     return ending;
   }

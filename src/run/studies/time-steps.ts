@@ -36,7 +36,7 @@ export class TimeStepper {
     private readonly next: State,
   ) {}
 
-  private async stepTo(end: number, recovers: boolean): Promise<Ending> {
+  private async stepTo(end: number, cutsSteps: boolean): Promise<Ending> {
     const { session, u, next, time } = this;
     const { space, journal, model } = session;
     const { values, timeIndex, stepIndex } = model.inputs;
@@ -45,7 +45,7 @@ export class TimeStepper {
     values[stepIndex] = end - time.reached;
     await session.update(u);
     const ending = await journal.during(`t = ${Number(end.toPrecision(6))}`, () =>
-      solveNonlinear(session, u, next, recovers),
+      solveNonlinear(session, u, next, { follows: true, cutsSteps }),
     );
     if (ending.reason !== "converged") return ending;
     await clearExtinctFields(space, u, next);
@@ -60,14 +60,17 @@ export class TimeStepper {
     { end, steps }: { end: number; steps: number },
     afterStep: (step: number) => Promise<void>,
   ): Promise<Ending> {
-    const { settings, journal } = this.session;
+    const { settings, journal, model, conditioning } = this.session;
+    const laws = model.physics?.laws();
+    const isSwitched = laws?.ofFields.some(({ diffusion }) => diffusion.some((entry) => laws.changesWithTime(entry)));
     for (let step = 1; step <= steps; step++) {
       const [from, to] = [this.time.reached, (end * step) / steps];
-      let ending = await this.stepTo(to, settings.recovers);
+      if (isSwitched || step === steps) conditioning.expire();
+      let ending = await this.stepTo(to, false);
       if (ending.reason !== "converged" && settings.recovers) {
         journal.recovery("cut time steps");
         await ramp(async (_, share) => {
-          ending = await this.stepTo(share === 1 ? to : from + share * (to - from), false);
+          ending = await this.stepTo(share === 1 ? to : from + share * (to - from), true);
           return ending.reason === "converged";
         }, CUTS);
       }

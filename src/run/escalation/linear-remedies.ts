@@ -1,0 +1,33 @@
+// What is done when the linear solver is at fault. Everything here is a function of plain values.
+import type { Controls } from "../../solver/outcome.js";
+
+export type Remedy = "better coarse space" | "longer basis" | "larger subdomains" | "more precision" | "direct solve";
+
+/** GMRES takes too long, or the preconditioner leaves a mode so small that it is lost. */
+export type Symptom = "slow-gmres" | "ill-conditioned";
+
+/** Cheapest first. */
+const REMEDIES: Readonly<Record<Symptom, readonly Remedy[]>> = {
+  "slow-gmres": ["better coarse space", "longer basis", "larger subdomains", "direct solve"],
+  "ill-conditioned": ["better coarse space", "more precision", "direct solve"],
+};
+
+/** Two levels take 5 to 30 iterations where they work. With a longer basis, GMRES is given the second figure. */
+const [GROWN, LONG] = [60, 300];
+/** Two levels amplify by less than 100 where they work. Past this, float32's GMRES gains less than a digit a step. */
+const AMPLIFIED = 1e4;
+
+/** `open` are those that apply to the problem and have not been taken. */
+export function nextRemedy(symptom: Symptom, open: readonly Remedy[]): Remedy | undefined {
+  return REMEDIES[symptom].find((remedy) => open.includes(remedy));
+}
+
+/** How much trouble an iteration on two levels should bear before it asks for the next remedy. */
+export function patience(taken: readonly Remedy[], open: readonly Remedy[], inFloat32: boolean): Controls["yieldsAt"] {
+  const next = nextRemedy("ill-conditioned", open);
+  return {
+    iterations: nextRemedy("slow-gmres", open) && (taken.includes("longer basis") ? LONG : GROWN),
+    // In float64 even a large amplification costs less than a direct solve does.
+    amplification: next && (inFloat32 || next !== "direct solve") ? AMPLIFIED : undefined,
+  };
+}

@@ -1,0 +1,42 @@
+import { canWiden, usualPrecision } from "../../backends/cpu/precision.js";
+import { canEnlarge } from "../setup/plan.js";
+import type { Session } from "../setup/session.js";
+import type { Remedy } from "./linear-remedies.js";
+import type { Rules } from "./policy.js";
+
+/** One level takes several GMRES iterations for each subdomain along a side, so it is tried on no more than this. */
+const MOST_ALONG_A_SIDE = 64;
+/** With no more unknowns than this in a cut across the mesh, a factorisation costs less than a long GMRES. */
+const NARROW = 500;
+
+function applicableRemedies({ settings, plan, model, traits, direct }: Session): Remedy[] {
+  const { nodeCount, dimension, fields } = model.system;
+  if (settings.strategy !== "adaptive") return [];
+  const isTwoLevel = settings.levels === 2;
+  // A nonlinear problem would lose its subdomain solves to a direct one, so there the rest is always tried first.
+  const prefersDirect =
+    traits.isLinear && !direct.refusal && fields.length * nodeCount ** (1 - 1 / dimension) <= NARROW;
+  const applies: Record<Remedy, boolean> = {
+    "better coarse space": isTwoLevel,
+    "longer basis": !prefersDirect,
+    "larger subdomains": isTwoLevel && !prefersDirect && canEnlarge(plan, model.system, settings),
+    "more precision": true,
+    "direct solve": !direct.refusal && settings.method !== "ras" && settings.method !== "as",
+  };
+  return (Object.keys(applies) as Remedy[]).filter((remedy) => applies[remedy]);
+}
+
+/** What the policy needs to know of a session. With `cutsSteps`, the caller has a shorter step to fall back on. */
+export function rulesOf(session: Session, cutsSteps: boolean): Rules {
+  const { settings, plan, model, traits } = session;
+  const { layout, dimension } = model.system;
+  return {
+    ...settings,
+    recovers: !settings.recovers ? "never" : cutsSteps ? "from poles" : "fully",
+    isLinear: traits.isLinear,
+    isLarge: usualPrecision(layout.size) === "float32",
+    canWiden: canWiden(layout.size, plan.share.ranks),
+    suitsOneLevel: plan.subdomains ** (1 / dimension) <= MOST_ALONG_A_SIDE,
+    remedies: applicableRemedies(session),
+  };
+}

@@ -1,0 +1,87 @@
+import type { State, Totals } from "../backends/backend.js";
+import { clamp } from "../common/numbers.js";
+
+/** What the rounding of F means for one field. */
+export interface Noise {
+  /** The size at which the field would count in an equation, beside that one's other terms. */
+  readonly size: number;
+  /** The most by which that rounding can move it. */
+  readonly error: number;
+}
+
+/** The least relative error that is asked for: what a rounded state's own correction shows, with room to spare. */
+const FINEST = { float64: 64 * Number.EPSILON, twoFloats: 1e-12 };
+/** Two floats serve while they resolve a variation this well, or cannot tell it from none. */
+const [WELL_RESOLVED, UNRESOLVED] = [1e-7, 0.1];
+/** A field is rounding alone if its equations' other terms are this much larger than its own. */
+const DROWNED = 100;
+
+/** The size that each field's error is relative to: its variation, where rounding allows, but never below a floor. */
+export class References {
+  /** Per field, the size below which it counts as zero. */
+  readonly floors: Float64Array;
+  /** Per field, its reference over its peak. They pass from one solve of a run to the next. */
+  readonly shares: Float64Array;
+  /** Whether a variation needs more digits than two floats have. */
+  wantsFloat64 = false;
+  private isRelaxed = false;
+  private hadNoise = false;
+  private noise?: readonly Noise[];
+
+  constructor(
+    fields: number,
+    private readonly noiseAt: (u: State) => Promise<Noise[]>,
+  ) {
+    this.floors = new Float64Array(fields);
+    this.shares = new Float64Array(fields).fill(1);
+  }
+
+  /** A field that ends at zero is measured against the rounding of what it started from. */
+  async begin(u: State, peaks: Float64Array, tolerance: number, followsVariation: boolean): Promise<void> {
+    this.floors.set(peaks.map((peak) => Number.EPSILON * peak));
+    [this.isRelaxed, this.wantsFloat64, this.noise] = [!followsVariation, false, undefined];
+    if (!followsVariation) this.shares.fill(1);
+    if (this.hadNoise) this.hadNoise = await this.excuseNoise(u, peaks, tolerance, false);
+  }
+
+  /** Follows the variations of an answer. Returns whether one is much smaller than was thought. */
+  tighten(extents: readonly Totals[], tolerance: number, inTwoFloats: boolean): boolean {
+    if (this.isRelaxed) return false;
+    const finest = FINEST[inTwoFloats ? "twoFloats" : "float64"];
+    const variations = extents.map(({ min, max }, field) => {
+      const peak = Math.max(-min, max);
+      return peak > this.floors[field] ? (max - min) / peak : 1;
+    });
+    this.wantsFloat64 =
+      inTwoFloats && variations.some((share) => finest > WELL_RESOLVED * share && finest < UNRESOLVED * share);
+    const shares = variations.map((share) => clamp(Math.max(share, finest / tolerance), 0, 1));
+    const isTighter = shares.some((share, field) => share < 0.5 * this.shares[field]);
+    if (isTighter || shares.some((share, field) => share > 2 * this.shares[field])) this.shares.set(shares);
+    return isTighter;
+  }
+
+  /** Goes back to the fields' sizes, for the rest of this solve. Returns whether that changes anything. */
+  relax(): boolean {
+    if (this.shares.every((share) => share === 1)) return false;
+    this.shares.fill(1);
+    this.isRelaxed = true;
+    return true;
+  }
+
+  /**
+   * Raises the floor of each field that is drowned in the rounding of other terms, and so never settles relative to
+   * itself. Until the solve is `stuck`, only one that is rounding alone counts. Returns whether there was one.
+   */
+  async excuseNoise(u: State, peaks: Float64Array, tolerance: number, stuck: boolean): Promise<boolean> {
+    if (stuck || !this.noise) this.noise = await this.noiseAt(u);
+    let raised = false;
+    for (const [field, { size, error }] of this.noise.entries()) {
+      const floor = Math.min(size, error / tolerance);
+      const peak = Math.max(peaks[field], this.floors[field]);
+      if (!(size > DROWNED * peak && floor > (stuck ? 2 : 1e3) * peak && Number.isFinite(floor))) continue;
+      [this.floors[field], this.shares[field], raised] = [floor, 1, true];
+    }
+    this.hadNoise ||= raised;
+    return raised;
+  }
+}
