@@ -9,6 +9,8 @@ export interface Effort {
   readonly maxSteps: number;
   /** Jacobians are taken at the solutions of those solves, rather than at their last steps. */
   readonly exact: boolean;
+  /** No step is taken on trust for being small, as one across a kink cannot be. */
+  readonly careful?: boolean;
   /** The state has barely moved, so its residual is new but all Jacobians are those of the state before. */
   readonly reuse: boolean;
 }

@@ -20,6 +20,7 @@ export type Recovery =
   | "direct solve"
   | "roots extended by zero"
   | "barriers at poles"
+  | "careful local solves"
   | "one level"
   | "line-search Newton"
   | "added diffusion"
@@ -64,6 +65,8 @@ export interface Controls {
   /** The answer is only a step on the way to another problem's. */
   readonly provisional?: boolean;
   readonly longBasis?: boolean;
-  /** Where the caller has a better linear solver: the GMRES iterations, and the amplification, that call for it. */
-  readonly yieldsAt?: { readonly iterations?: number; readonly amplification?: number };
+  /** Local and coarse problems are solved closely, and even their smallest steps are checked. */
+  readonly careful?: boolean;
+  /** Where the caller has a remedy: the GMRES iterations, the amplification and the futile small steps that call for it. */
+  readonly yieldsAt?: { readonly iterations?: number; readonly amplification?: number; readonly futileSteps?: number };
 }

@@ -37,17 +37,20 @@ function paper(unknowns: number): Strategy {
 
 /** Looser local and coarse solves than this cost more outer steps than they save. */
 const INNER_TOLERANCE = 0.02;
+/** With care they go on to this, which is also too tight for a subdomain to take a small step on trust. */
+const CAREFUL_TOLERANCE = 1e-6;
 /** Factors are kept after a relative step below this. Kept after larger ones, they cost an outer step. */
 const REUSE_BELOW = 1e-5;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 
-function adaptive(unknowns: number, { tolerance, impatient, longBasis }: Controls, levels: number): Strategy {
+function adaptive(unknowns: number, { tolerance, impatient, longBasis, careful }: Controls, levels: number): Strategy {
   return {
     effort: (stepSize, { size, previousSize }) => ({
-      tolerance: INNER_TOLERANCE,
+      tolerance: careful ? CAREFUL_TOLERANCE : INNER_TOLERANCE,
       maxSteps: impatient ? 8 : 20,
       exact: false,
-      reuse: stepSize < REUSE_BELOW && size < 0.05 * previousSize,
+      careful,
+      reuse: !careful && stepSize < REUSE_BELOW && size < 0.05 * previousSize,
     }),
     linearTolerance({ size, previousSize, amplification }): number {
       // Eisenstat and Walker's second choice, and no further than the tolerance needs. On one level, a loose first

@@ -11,8 +11,11 @@ export type Unfinished = "unconfirmed" | "imprecise" | "ill-conditioned";
 /** A root that is no answer: a divisor has changed sign on the way, or a root or power has a negative base. */
 export type FalseRoot = "beyond-pole" | "outside-domain";
 
-/** How an iteration ended. With `slow-gmres`, its linear systems were not solved. */
-export type Verdict = Exclude<StopReason, "aborted"> | Unfinished | FalseRoot | "slow-gmres";
+/**
+ * How an iteration ended. With `slow-gmres`, its linear systems were not solved. It is `rough` if it stalled close to
+ * the solution, as Newton's method does only at a kink or an all but infinite slope.
+ */
+export type Verdict = Exclude<StopReason, "aborted"> | Unfinished | FalseRoot | "slow-gmres" | "rough";
 
 /** A Newton step that GMRES solved for: its size, and that of the residual that GMRES left. */
 export interface SolvedStep {
@@ -81,6 +84,9 @@ const NEAR_ROUNDING = 1e-9;
 /** Below this backward error, the Jacobian is the solution's, and its conditioning is no accident of the way there. */
 const NEAR_SOLUTION = 1e-6;
 
+/** Newton's method converges from a correction this small, if F is smooth. */
+const CLOSE = 1e-3;
+
 export function isUnfinished(verdict: Verdict): verdict is Unfinished {
   return verdict === "unconfirmed" || verdict === "imprecise" || verdict === "ill-conditioned";
 }
@@ -125,12 +131,15 @@ function linearTrouble(
 }
 
 /** A solve cannot be blamed for making no progress on steps that were never found. */
-function stall({ isGmresSlow }: Evidence): Verdict {
-  return isGmresSlow ? "slow-gmres" : "stalled";
+function stall({ isGmresSlow, size }: Evidence): Verdict {
+  return isGmresSlow ? "slow-gmres" : size < CLOSE ? "rough" : "stalled";
 }
 
-function hasStalled({ scheme, stepsSinceBest, stepLengths }: Evidence, controls: Controls): boolean {
+function hasStalled(evidence: Evidence, controls: Controls): boolean {
+  const { scheme, stepsSinceBest, stepLengths, size } = evidence;
   if (controls.strategy !== "adaptive" || !controls.lineSearch) return false;
+  const futile = controls.yieldsAt?.futileSteps ?? Number.POSITIVE_INFINITY;
+  if (size < CLOSE && stepsSinceBest >= futile && !isAtRounding(evidence)) return true;
   const creeps = stepLengths.length >= MOST_CREEPING && stepLengths.slice(-MOST_CREEPING).every((kept) => kept < CREEP);
   // Newton's method on F itself may go for long without a smaller step, and still arrive.
   const patience = controls.impatient ? 2 : PATIENCE[scheme.step] * (scheme.merit === "residual" ? 3 : 1);
@@ -189,7 +198,7 @@ async function confirm({ tolerance, strategy, provisional }: Controls, checks: C
 async function stands(verdict: Verdict, evidence: Evidence, controls: Controls, checks: Checks): Promise<boolean> {
   const { backward } = evidence;
   if (verdict === "undefined-residual") return !Number.isFinite(await checks.float64Backward());
-  if (verdict === "rounding" || verdict === "stalled" || verdict === "diverged") return backward > NEAR_ROUNDING;
+  if (["rounding", "rough", "stalled", "diverged"].includes(verdict)) return backward > NEAR_ROUNDING;
   if (verdict !== "converged" && verdict !== "beyond-pole" && verdict !== "outside-domain") return true;
   const allowed = Math.min(10 * controls.tolerance, 1.1 * backward + ROUNDING);
   return !isTooTight(evidence, controls) && (await checks.float64Backward()) <= allowed;

@@ -15,6 +15,9 @@ import { rulesOf } from "./rules.js";
 
 const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished from float64 residuals on the host.";
 
+const LEFT_DEVICE = "Local solves in float32 did not suffice, so the rest of the run left the device for the CPU.";
+const DIRECT_ON_HOST = "A direct solve was needed, so the rest of the run left the device for the CPU.";
+
 /** Each leads `u`, the first guess with its boundary values, to an answer, or gives no verdict. */
 const HOMOTOPIES: Readonly<
   Record<policy.HomotopyName, (homotopy: Homotopy, u: State, guess: State) => Promise<PathEnd>>
@@ -74,6 +77,8 @@ class NonlinearSolve {
       }
       if (next.backends !== attempt.backends)
         session.journal.note(`Going on with ${next.backends[0].name}, as ${next.backends[0].why}`);
+      else if (next.offDevice && !attempt.offDevice)
+        session.journal.note(policy.isDirect(next) ? DIRECT_ON_HOST : LEFT_DEVICE);
       else if (outcome === "imprecise") session.journal.note(FINISHED_ON_HOST);
       attempt = next;
     }
@@ -85,6 +90,7 @@ class NonlinearSolve {
     const u = attempt.recovery ? this.trial : this.u;
     if (policy.isDirect(attempt) && !session.direct.solver) return "too large";
     for (const remedy of attempt.remedies) if (remedy !== "more precision") journal.recovery(remedy);
+    if (attempt.careful) journal.recovery("careful local solves");
     if (attempt.barriers) journal.recovery("barriers at poles");
     if (attempt.recovery) journal.recovery(attempt.recovery.rung.name);
     const work = async (): Promise<policy.Outcome> => {

@@ -32,7 +32,11 @@ export interface Placement {
   readonly backends: readonly Candidate[];
   /** Whether `cpu` must factor in float64, and `webgpu` take its residuals from the host. */
   readonly widened: boolean;
+  /** Whether `cpu` does the work of a GPU that was asked for by name, as float32 is of no use to this problem. */
+  readonly offDevice?: boolean;
   readonly remedies: readonly Remedy[];
+  /** As in Controls. */
+  readonly careful?: boolean;
   /** Whether a negative base of a root or a fractional power counts as zero on the way. */
   readonly extended?: boolean;
 }
@@ -84,19 +88,21 @@ export interface Rules
 
 /** Ordinary solves take up to six steps. One that takes more than this on float32 factors may be held back by them. */
 const STEPS_IN_FLOAT32 = 8;
+/** Close to a solution, this many steps without progress are a sign of a kink. */
+const FUTILE_STEPS = 2;
 /** The steps of a recovery's solves of the problem itself: ample for one that converges at all. */
 const RECOVERY_STEPS = 30;
 
-export function placementOf({ backends, widened, remedies, extended }: Placement): Placement {
-  return { backends, widened, remedies, extended };
+export function placementOf({ backends, widened, offDevice, remedies, careful, extended }: Placement): Placement {
+  return { backends, widened, offDevice, remedies, careful, extended };
 }
 
 export function firstAttempt(placement: Placement, { method, levels, tolerance, maxIterations }: Rules): Attempt {
   return { ...placementOf(placement), method, levels, from: "first guess", tolerance, maxIterations };
 }
 
-export function isOnGpu({ backends: [{ name }] }: Placement): boolean {
-  return name === "webgpu" || name === "gpujs";
+export function isOnGpu({ backends: [{ name }], offDevice }: Placement): boolean {
+  return (name === "webgpu" || name === "gpujs") && !offDevice;
 }
 
 export function isDirect({ remedies }: Placement): boolean {
@@ -116,28 +122,36 @@ function isOnProbation(attempt: Attempt, rules: Rules): boolean {
 
 function openRemedies(attempt: Attempt, rules: Rules): Remedy[] {
   if (isDirect(attempt) || (attempt.levels === 1 && rules.levels === 2)) return [];
-  const canMove = canGainPrecision(attempt, rules) || (isOnGpu(attempt) && attempt.backends.length > 1);
+  const canMove = canGainPrecision(attempt, rules) || isOnGpu(attempt);
   return rules.remedies.filter((remedy) =>
     remedy === "more precision" ? canMove : !attempt.remedies.includes(remedy),
   );
 }
 
+function mayTakeCare({ careful, homotopy }: Attempt, rules: Rules): boolean {
+  return !careful && !homotopy && !rules.isLinear && rules.recovers !== "never";
+}
+
 /** What an attempt's iterations are told, beyond the run's settings. `spent` are the method's own steps so far. */
 export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Partial<Controls> {
-  const { tolerance, remedies, backends, widened, levels, recovery } = attempt;
+  const { tolerance, remedies, backends, widened, levels, recovery, careful } = attempt;
   const left = recovery ? attempt.maxIterations : Math.max(0, attempt.maxIterations - spent);
   const inFloat32 = isOnGpu(attempt) || (backends[0].name === "cpu" && rules.isLarge && !widened);
   return {
     tolerance,
     maxIterations: isOnProbation(attempt, rules) ? Math.min(left, STEPS_IN_FLOAT32) : left,
     longBasis: remedies.includes("longer basis"),
-    yieldsAt: levels === 2 ? patience(remedies, openRemedies(attempt, rules), inFloat32) : undefined,
+    careful,
+    yieldsAt: {
+      ...(levels === 2 && patience(remedies, openRemedies(attempt, rules), inFloat32)),
+      futileSteps: mayTakeCare(attempt, rules) ? FUTILE_STEPS : undefined,
+    },
   };
 }
 
 /** Whether an iteration ran and got nowhere, which a device or its precision could be the cause of. */
 export function isFailure(outcome: Outcome): boolean {
-  return ["max-iterations", "stalled", "diverged", "rounding"].includes(outcome as string);
+  return ["max-iterations", "stalled", "rough", "diverged", "rounding"].includes(outcome as string);
 }
 
 function goingOn(attempt: Attempt): Attempt {
@@ -153,15 +167,19 @@ function onNextBackend(attempt: Attempt, fault: string): Attempt {
   return { ...attempt, backends: [{ name: next.name, why: `${failed.name} failed: ${fault}` }, ...rest] };
 }
 
-/** With its residuals on the host a GPU gains nothing, so only one that was asked for goes on. */
-function inFloat64(attempt: Attempt, why: string): Attempt {
-  return isOnGpu(attempt) && attempt.backends.length > 1 ? onNextBackend(attempt, why) : { ...attempt, widened: true };
+/** Only a GPU that was asked for by name stays the back end, with `changes` to what it leaves to the host. */
+function relieved(attempt: Attempt, why: string, changes: Partial<Placement>): Attempt {
+  return attempt.backends.length > 1 ? onNextBackend(attempt, why) : { ...attempt, ...changes };
 }
 
-function withRemedy(attempt: Attempt, remedy: Remedy): Attempt {
-  if (remedy === "more precision") return inFloat64(attempt, "float32 did not suffice");
+function withRemedy(attempt: Attempt, remedy: Remedy, { canWiden }: Rules): Attempt {
+  const offDevice = { offDevice: true, widened: canWiden };
+  if (remedy === "more precision")
+    return isOnGpu(attempt) ? relieved(attempt, "float32 did not suffice", offDevice) : { ...attempt, widened: true };
   const cured = { ...attempt, remedies: [...attempt.remedies, remedy] };
-  return remedy === "direct solve" && isOnGpu(attempt) ? inFloat64(cured, "a direct solve was needed") : cured;
+  return remedy === "direct solve" && isOnGpu(attempt)
+    ? relieved(cured, "a direct solve was needed", offDevice)
+    : cured;
 }
 
 /** Whatever goes wrong with a linear problem is the linear solver's doing, and so is a stop at rounding. */
@@ -212,9 +230,13 @@ function afterFailure(attempt: Attempt, outcome: Failure, rules: Rules): Attempt
   if (outcome === "beyond-pole" && !attempt.barriers && rules.recovers !== "never")
     return { ...onRung(attempt, recovery?.rung ?? BARRED, recovery?.after ?? outcome, rules), barriers: true };
   if (outcome === "rounding" && rules.tolerance < DEFAULT_TOLERANCE && !recovery) return { stop: outcome };
+  if (outcome === "rough" && mayTakeCare(attempt, rules)) return { ...goingOn(attempt), careful: true };
+  // Float32 cannot tell on which side of a kink a state lies, if that is within seven digits.
+  if (outcome === "rough" && isOnGpu(attempt) && attempt.careful)
+    return withRemedy(resumed(attempt), "more precision", rules);
   const symptom = symptomOf(outcome, rules);
   const remedy = symptom && nextRemedy(symptom, openRemedies(attempt, rules));
-  if (remedy) return withRemedy(outcome === "ill-conditioned" ? goingOn(attempt) : resumed(attempt), remedy);
+  if (remedy) return withRemedy(outcome === "ill-conditioned" ? goingOn(attempt) : resumed(attempt), remedy, rules);
   // No other way there would make this solution any better determined.
   if (outcome === "ill-conditioned" && attempt.levels === rules.levels) return { stop: outcome };
   return onNextRung(attempt, outcome, rules);
@@ -227,7 +249,7 @@ export function nextAttempt(attempt: Attempt, outcome: Outcome, rules: Rules): A
     return canFallBack ? resumed(onNextBackend(attempt, outcome.fault)) : { stop: "fault", message: outcome.fault };
 
   // These call for one change, and no more.
-  if (outcome === "imprecise") return inFloat64(goingOn(attempt), "two floats did not suffice");
+  if (outcome === "imprecise") return relieved(goingOn(attempt), "two floats did not suffice", { widened: true });
   if (outcome === "high-contrast") return { ...attempt, widened: true };
   if (outcome === "unconfirmed") return { ...goingOn(attempt), tolerance: DEFAULT_TOLERANCE };
   if (outcome === "free level") return goingOn(attempt);

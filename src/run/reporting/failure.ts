@@ -17,6 +17,7 @@ type Findings = Pick<Diagnosis, "imbalance" | "crossing" | "negativeBase" | "rea
 const CAUSES: Readonly<Record<Failure, readonly [StopReason, string]>> = {
   "max-iterations": ["max-iterations", "The limit on outer steps was reached"],
   stalled: ["stalled", "The iteration stopped making progress"],
+  rough: ["stalled", "The iteration stopped making progress, though its steps had become small"],
   diverged: ["diverged", "The iteration diverged"],
   "undefined-residual": ["undefined-residual", "The equations are undefined at the first guess"],
   rounding: [

@@ -84,11 +84,12 @@ export class Session {
   /** Opens the back end in use, if need be: for the model's own equations, or `eased` by homotopies and barriers. */
   async moveTo(placement: Placement, eased = false): Promise<void> {
     const { space, opened, placement: before } = this;
-    const { backends, widened, remedies } = placement;
+    const { backends, widened, offDevice, remedies } = placement;
     const formulation = eased ? this.eased() : this.plain;
     const taken = remedies.filter((remedy) => !before.remedies.includes(remedy));
     const enlarges = taken.includes("larger subdomains");
-    const stays = backends[0] === before.backends[0] && widened === before.widened && !enlarges;
+    const stays =
+      backends[0] === before.backends[0] && widened === before.widened && offDevice === before.offDevice && !enlarges;
     this.placement = placementOf(placement);
     if (taken.includes("better coarse space")) [this.plan.coarse, this.levels] = [undefined, new WeakMap()];
     if (stays && !this.parked && opened.get(formulation) === space.attached) return;
@@ -105,7 +106,8 @@ export class Session {
       precision: widened ? "float64" : undefined,
     };
     await plan.share.together(async () => {
-      if (!opened.has(formulation)) opened.set(formulation, await plan.share.open(name, formulation, options));
+      if (!opened.has(formulation))
+        opened.set(formulation, await plan.share.open(offDevice ? "cpu" : name, formulation, options));
     });
     space.attached = opened.get(formulation);
     space.backend.setScaling(space.scaling);
@@ -137,8 +139,15 @@ export class Session {
   info(): BackendInfo {
     const info = this.space.attached?.info() ?? { backend: this.placement.backends[0].name, precision: "float64" };
     const all = [...this.closed, ...[...this.opened.values()].map((backend) => backend.info())];
-    const onCpu = info.onCpu && isDirect(this.placement) ? { onCpu: [...info.onCpu, "direct solve"] } : {};
-    return { ...info, ...onCpu, ...(info.device && { device: totalWork(all) }) };
+    const gpu = this.placement.offDevice && this.closed.findLast(({ backend }) => backend !== "cpu");
+    const onCpu = [
+      "float64 residuals",
+      isDirect(this.placement) ? "direct solve" : "local solves",
+      "Krylov vectors",
+      "coarse problem",
+    ];
+    const own = gpu ? { ...gpu, ...info, backend: gpu.backend, onCpu } : info;
+    return own.device ? { ...own, device: totalWork(all) } : own;
   }
 
   /**

@@ -105,7 +105,9 @@ export class CoarseSolver {
       const direction = this.divide(residual).map((entry) => -entry);
       const start = this.trial(residual, direction);
       const safe =
-        !effort.exact && direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
+        !effort.exact &&
+        !effort.careful &&
+        direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
       const at = async (t: number): Promise<Trial> =>
         this.trial(excess(await f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
       const found =
