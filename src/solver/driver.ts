@@ -122,11 +122,23 @@ export class Driver {
     while ((await this.reconsider(verdict)) || !verdict);
     space.clock.enter("residuals");
     const { equations } = space.backend;
-    return verdicts.conclude(verdict, this.evidence, controls, {
+    const conclusion = await verdicts.conclude(verdict, this.evidence, controls, {
       isBalanced: async (tolerance, thorough) => isBalanced(space, u, await this.extentsHere(), tolerance, thorough),
       falseRoot: () => falseRoot(u),
       float64Backward: async () => (await equations.float64BackwardError?.(this.here.at)) ?? this.here.backward,
     });
+    if (conclusion === "converged") this.noteSlack();
+    return conclusion;
+  }
+
+  private noteSlack(): void {
+    const { references, listener } = this.around;
+    const error = references.slack * verdicts.estimateError(this.evidence);
+    if (references.slack > 1 && error > Math.max(this.controls.tolerance, verdicts.DEFAULT_TOLERANCE))
+      listener.note(
+        `The tolerance was met relative to each field's size, but relative to its variation the error may be ` +
+          `1e${Math.ceil(Math.log10(error))}. Solving for the difference from the offset would gain digits.`,
+      );
   }
 
   private async startFromCoarseSolution(u: State, effort: Effort, origin?: State): Promise<void> {
@@ -145,7 +157,7 @@ export class Driver {
     const { here, controls, space } = this;
     const { references } = this.around;
     const isStuck = verdict !== undefined;
-    if ((isStuck || (verdicts.isAtRounding(here) && this.watch.stepsSinceBest > 0)) && references.relax()) {
+    if (verdicts.isAtItsBest(verdict, this.evidence, controls) && references.relax()) {
       this.here = this.evaluator.measured(here);
       return true;
     }

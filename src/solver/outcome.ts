@@ -20,6 +20,7 @@ export type Recovery =
   | "direct solve"
   | "roots extended by zero"
   | "barriers at poles"
+  | "smoothed poles"
   | "careful local solves"
   | "one level"
   | "line-search Newton"
@@ -64,9 +65,18 @@ export interface Controls {
   readonly impatient?: boolean;
   /** The answer is only a step on the way to another problem's. */
   readonly provisional?: boolean;
+  /** The poles have been smoothed away, so no root lies beyond one. */
+  readonly hasNoPoles?: boolean;
   readonly longBasis?: boolean;
   /** Local and coarse problems are solved closely, and even their smallest steps are checked. */
   readonly careful?: boolean;
-  /** Where the caller has a remedy: the GMRES iterations, the amplification and the futile small steps that call for it. */
-  readonly yieldsAt?: { readonly iterations?: number; readonly amplification?: number; readonly futileSteps?: number };
+  /** Where the caller has a remedy, the trouble that calls for it. */
+  readonly yieldsAt?: {
+    /** Of one GMRES solve. */
+    readonly iterations?: number;
+    readonly amplification?: number;
+    readonly steps?: number;
+    /** Small steps in a row that bring no progress. */
+    readonly futileSteps?: number;
+  };
 }

@@ -24,6 +24,8 @@ export class References {
   readonly shares: Float64Array;
   /** Whether a variation needs more digits than two floats have. */
   wantsFloat64 = false;
+  /** By how much `relax` has loosened a field's tolerance, at most. */
+  slack = 1;
   private isRelaxed = false;
   private hadNoise = false;
   private noise?: readonly Noise[];
@@ -39,7 +41,7 @@ export class References {
   /** A field that ends at zero is measured against the rounding of what it started from. */
   async begin(u: State, peaks: Float64Array, tolerance: number, followsVariation: boolean): Promise<void> {
     this.floors.set(peaks.map((peak) => Number.EPSILON * peak));
-    [this.isRelaxed, this.wantsFloat64, this.noise] = [!followsVariation, false, undefined];
+    [this.isRelaxed, this.slack, this.wantsFloat64, this.noise] = [!followsVariation, 1, false, undefined];
     if (!followsVariation) this.shares.fill(1);
     if (this.hadNoise) this.hadNoise = await this.excuseNoise(u, peaks, tolerance, false);
   }
@@ -63,8 +65,8 @@ export class References {
   /** Goes back to the fields' sizes, for the rest of this solve. Returns whether that changes anything. */
   relax(): boolean {
     if (this.shares.every((share) => share === 1)) return false;
+    [this.isRelaxed, this.slack] = [true, 1 / Math.min(...this.shares)];
     this.shares.fill(1);
-    this.isRelaxed = true;
     return true;
   }
 

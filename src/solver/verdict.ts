@@ -150,6 +150,13 @@ export function isAtRounding({ backward }: Pick<Evidence, "backward">): boolean 
   return backward <= ROUNDING;
 }
 
+/** Whether neither more steps nor the caller's remedies are likely to give a better answer. */
+export function isAtItsBest(verdict: Verdict | undefined, evidence: Evidence, controls: Controls): boolean {
+  if (verdict === "max-iterations") return evidence.steps >= controls.maxIterations;
+  if (verdict) return verdict !== "slow-gmres" && verdict !== "ill-conditioned";
+  return isAtRounding(evidence) && evidence.stepsSinceBest > 0 && estimateError(evidence) < CLOSE ** 2;
+}
+
 /** The verdict at an iterate, or nothing if a step is due. */
 export function judgeIterate(evidence: Evidence, controls: Controls): Verdict | undefined {
   const { backward, size, fall, scheme, steps, stepsSinceBest } = evidence;
@@ -162,7 +169,7 @@ export function judgeIterate(evidence: Evidence, controls: Controls): Verdict | 
   if (isAtRounding(evidence) && stepsSinceBest >= (scheme.step === "newton" ? 3 : PATIENCE[scheme.step]))
     return "rounding";
   if (hasStalled(evidence, controls)) return stall(evidence);
-  if (steps === 0 || steps < controls.maxIterations) return undefined;
+  if (steps === 0 || steps < Math.min(controls.maxIterations, controls.yieldsAt?.steps ?? steps + 1)) return undefined;
   return controls.impatient ? stall(evidence) : "max-iterations";
 }
 
@@ -186,12 +193,12 @@ export function judgeDeadEnd(evidence: Evidence, controls: Controls): Verdict {
   return isAtRounding(evidence) ? "rounding" : controls.lineSearch ? stall(evidence) : "diverged";
 }
 
-async function confirm({ tolerance, strategy, provisional }: Controls, checks: Checks): Promise<Verdict> {
+async function confirm({ tolerance, strategy, provisional, hasNoPoles }: Controls, checks: Checks): Promise<Verdict> {
   // A loose solve can end before GMRES has seen the slowest part of the error.
   const loose = tolerance > DEFAULT_TOLERANCE && strategy === "adaptive" && !provisional;
   if (loose && !(await checks.isBalanced(tolerance, true))) return "unconfirmed";
   if (!(await checks.isBalanced(Math.max(tolerance, CLEAR_SHIFT), false))) return "rounding";
-  return (await checks.falseRoot()) ?? "converged";
+  return (!hasNoPoles && (await checks.falseRoot())) || "converged";
 }
 
 /** Whether a verdict that was reached in two floats would stand in float64. */

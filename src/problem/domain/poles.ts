@@ -2,11 +2,13 @@ import { type Expr, reachable, VARIES } from "../../formula/graph.js";
 import { neverNegative } from "../../formula/signs.js";
 import { cornersOf } from "../elements.js";
 import type { Residuals } from "../kernel.js";
+import type { ElementSet } from "../system.js";
 import type { Term } from "../term.js";
 
 /** A kernel with divisors that could change sign. */
 export interface Division extends Residuals {
   readonly divisors: readonly Expr[];
+  readonly set: ElementSet;
 }
 
 /** A pole that lies between two states. */
@@ -43,9 +45,9 @@ export function divisorsAt({ term, divisors }: Division, state: Float64Array): F
   return columns;
 }
 
-/** How near a root the residuals are tried, as shares of the way. */
-const DISTANCES = [1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14];
-/** A simple pole grows a hundredfold from one of those to the next. */
+/** Each look at a divisor's root narrows the way to this share of it. Together they span 36 decades. */
+const [NARROWING, LOOKS] = [1e-2, 18];
+/** A simple pole grows a hundredfold from one look to the next. */
 const GROWTH = 30;
 
 /** Whether an element's residuals grow without bound where the divisor vanishes, as those of x / (e^x - 1) do not. */
@@ -56,25 +58,30 @@ function isPole(
   from: Float64Array,
   to: Float64Array,
 ): boolean {
-  const unknowns = term.layout.unknownsAt(cornersOf(term, [element]));
+  const unknowns = Array.from(term.layout.unknownsAt(cornersOf(term, [element])));
   const state = new Float64Array(from.length);
-  const at = (share: number, exprs: readonly Expr[]): number[] => {
-    for (const i of unknowns) state[i] = from[i] + share * (to[i] - from[i]);
+  const valuesAt = (point: readonly number[], exprs: readonly Expr[]): number[] => {
+    for (const [k, i] of unknowns.entries()) state[i] = point[k];
     return term.valuesOn(element, exprs, state);
   };
-  let [near, far] = [0, 1];
-  const side = Math.sign(at(0, [divisor])[0]);
-  for (let halvings = 0; halvings < 53; halvings++)
-    if (Math.sign(at((near + far) / 2, [divisor])[0]) === side) near = (near + far) / 2;
-    else far = (near + far) / 2;
-  return [-1, 1].some((way) => {
-    const samples = DISTANCES.map((distance) => at(near + way * distance, [divisor, ...residuals]));
-    return residuals.some((_, row) => {
-      const sizes = samples.map((sample) => (sample[0] === 0 ? Number.NaN : Math.abs(sample[row + 1])));
-      const grows = (k: number): boolean => sizes[k + 1] > GROWTH * sizes[k];
-      return sizes.includes(Number.POSITIVE_INFINITY) || sizes.some((_, k) => grows(k) && grows(k + 1));
-    });
-  });
+  let ends = [from, to].map((values) => unknowns.map((i) => values[i]));
+  const between = (share: number): number[] => ends[0].map((start, k) => start + share * (ends[1][k] - start));
+  const sideOf = (point: readonly number[]): number => Math.sign(valuesAt(point, [divisor])[0]);
+  const side = sideOf(ends[0]);
+  const looks: number[][] = [];
+  while (looks.length < LOOKS) {
+    let [near, far] = [0, 1];
+    while (far - near > NARROWING ** 2)
+      if (sideOf(between((near + far) / 2)) === side) near = (near + far) / 2;
+      else far = (near + far) / 2;
+    ends = [between(near - NARROWING / 2), between(near + NARROWING / 2)];
+    if (sideOf(ends[0]) !== side || sideOf(ends[1]) !== -side) break;
+    looks.push(ends.flatMap((end) => valuesAt(end, residuals)).map(Math.abs));
+  }
+  const grows = (k: number, row: number): boolean => looks[k + 1]?.[row] > GROWTH * looks[k][row];
+  return looks.some((sizes, k) =>
+    sizes.some((size, row) => size === Number.POSITIVE_INFINITY || (grows(k, row) && grows(k + 1, row))),
+  );
 }
 
 /** A pole that some element has crossed on the way from one state to the other. */

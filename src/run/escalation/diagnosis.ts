@@ -81,10 +81,10 @@ export class Diagnosis {
   async accepts(stop: "converged" | Failure, u: State): Promise<boolean> {
     const { crossing, session } = this;
     const { journal, traits, placement, settings } = session;
-    if (stop === "beyond-pole" && crossing && !crossing.straddled && !this.guess.follows) {
+    if (stop === "beyond-pole" && crossing && !crossing.straddled && (await this.guess.isBlank())) {
       journal.note(
-        `This solution lies beyond a pole of ${crossing.formula ?? "the equations"}, seen from the first guess, and none ` +
-          "was found on the guess's side. If it is the one that you want, set initial to say so.",
+        `This solution lies beyond a pole of ${crossing.formula ?? "the equations"}, seen from zero, and none was ` +
+          "found on this side. If it is the one that you want, set initial to say so.",
       );
       return true;
     }

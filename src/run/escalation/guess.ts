@@ -7,16 +7,23 @@ import type { Attempt } from "./policy.js";
 /** The first guess of one solve, which also says on which side of each pole the answer lies. */
 export class Guess {
   private readonly own: State;
+  private readonly given: State;
   private isSided: boolean;
 
   /** One that `follows` is itself a solution: the last time step's, or the last value's of a parameter. */
   constructor(
     private readonly session: Session,
     public state: State,
-    readonly follows: boolean,
+    private readonly follows: boolean,
   ) {
     this.own = session.space.state();
+    this.given = state;
     this.isSided = follows;
+  }
+
+  /** Whether it is zero for want of any other, and so says nothing of where the answer lies. */
+  async isBlank(): Promise<boolean> {
+    return !this.follows && (await this.session.space.peaks(this.given)).every((peak) => peak === 0);
   }
 
   /**
@@ -43,15 +50,16 @@ export class Guess {
   private async sideWithBoundary(): Promise<boolean> {
     const { space, traits } = this.session;
     const { states } = space;
-    const level = space.state();
+    const [level, joined] = [space.state(), space.state()];
     this.isSided = true;
-    await this.copyTo(level);
-    const held = await states.totals("level", { level }, "1 - free");
+    await this.copyTo(joined);
+    if (!(await traits.crossing(this.state, joined))) return false;
+    const held = await states.totals("joined", { joined }, "1 - free");
     const [mean, count] = [held.map(({ sum, count }) => sum / count || 0), held.map((own) => own.count)];
     const operands = { guess: this.state, mean: Float64Array.from(mean), count: Float64Array.from(count) };
-    if (!(await traits.crossing(this.state, level))) return false;
     states.map("if(count, mean, guess)", operands, level);
-    if (!(await traits.crossing(this.state, level))) return false;
+    states.map("if(free, level, joined)", { level, joined }, joined);
+    if (await traits.crossing(level, joined)) return false;
     states.copy(level, this.own);
     this.state = this.own;
     return true;

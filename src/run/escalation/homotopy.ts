@@ -71,11 +71,11 @@ export class Homotopy {
   }
 
   /** Roughly solves the problem with those terms. Returns the outer steps, if that worked. */
-  async approach(u: State, terms: Terms): Promise<number | undefined> {
+  async approach(u: State, terms: Terms, changes?: Partial<Controls>): Promise<number | undefined> {
     const { history } = this.session.journal;
     const before = history.length;
     await this.pose(terms);
-    return (await this.solve(u, ON_THE_WAY)) && history.length - before;
+    return (await this.solve(u, { ...ON_THE_WAY, ...changes })) && history.length - before;
   }
 
   /** Tries the problem itself. Returns the verdict, if it is an answer. */

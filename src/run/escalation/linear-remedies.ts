@@ -14,20 +14,29 @@ const REMEDIES: Readonly<Record<Symptom, readonly Remedy[]>> = {
 
 /** Two levels take 5 to 30 iterations where they work. With a longer basis, GMRES is given the second figure. */
 const [GROWN, LONG] = [60, 300];
+
 /** Two levels amplify by less than 100 where they work. Past this, float32's GMRES gains less than a digit a step. */
 const AMPLIFIED = 1e4;
+/** One level is slower and amplifies more by nature. It is given all that GMRES may take, and float32 can resolve. */
+const ONE_LEVEL = { iterations: 1000, amplification: 1e6 };
 
 /** `open` are those that apply to the problem and have not been taken. */
 export function nextRemedy(symptom: Symptom, open: readonly Remedy[]): Remedy | undefined {
   return REMEDIES[symptom].find((remedy) => open.includes(remedy));
 }
 
-/** How much trouble an iteration on two levels should bear before it asks for the next remedy. */
-export function patience(taken: readonly Remedy[], open: readonly Remedy[], inFloat32: boolean): Controls["yieldsAt"] {
+/** How much trouble an iteration should bear before it asks for the next remedy. */
+export function patience(
+  { remedies: taken, levels }: { readonly remedies: readonly Remedy[]; readonly levels: number },
+  open: readonly Remedy[],
+  inFloat32: boolean,
+): Controls["yieldsAt"] {
   const next = nextRemedy("ill-conditioned", open);
+  const most =
+    levels === 1 ? ONE_LEVEL : { iterations: taken.includes("longer basis") ? LONG : GROWN, amplification: AMPLIFIED };
   return {
-    iterations: nextRemedy("slow-gmres", open) && (taken.includes("longer basis") ? LONG : GROWN),
+    iterations: nextRemedy("slow-gmres", open) && most.iterations,
     // In float64 even a large amplification costs less than a direct solve does.
-    amplification: next && (inFloat32 || next !== "direct solve") ? AMPLIFIED : undefined,
+    amplification: next && (inFloat32 || next !== "direct solve") ? most.amplification : undefined,
   };
 }

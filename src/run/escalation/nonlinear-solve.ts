@@ -12,9 +12,9 @@ import * as policy from "./policy.js";
 import { pseudoTime } from "./pseudo-time.js";
 import { rampData } from "./ramped-data.js";
 import { rulesOf } from "./rules.js";
+import { smoothPoles } from "./smoothed-poles.js";
 
 const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished from float64 residuals on the host.";
-
 const LEFT_DEVICE = "Local solves in float32 did not suffice, so the rest of the run left the device for the CPU.";
 const DIRECT_ON_HOST = "A direct solve was needed, so the rest of the run left the device for the CPU.";
 
@@ -22,6 +22,7 @@ const DIRECT_ON_HOST = "A direct solve was needed, so the rest of the run left t
 const HOMOTOPIES: Readonly<
   Record<policy.HomotopyName, (homotopy: Homotopy, u: State, guess: State) => Promise<PathEnd>>
 > = {
+  "smoothed poles": smoothPoles,
   "added diffusion": async (homotopy, u) => ({ verdict: await pseudoTime(homotopy, u, "diffusion") }),
   "pseudo-time": async (homotopy, u) => ({ verdict: await pseudoTime(homotopy, u, "inertia") }),
   "ramped data": (homotopy, u, guess) => rampData(homotopy, guess, u),

@@ -6,7 +6,7 @@ import { DEFAULT_TOLERANCE, type Verdict } from "../../solver/verdict.js";
 import type { Settings } from "../options.js";
 import { nextRemedy, patience, type Remedy, type Symptom } from "./linear-remedies.js";
 
-export type HomotopyName = "added diffusion" | "pseudo-time" | "ramped data";
+export type HomotopyName = "smoothed poles" | "added diffusion" | "pseudo-time" | "ramped data";
 
 /** Another way to the solution, and its name in the report. */
 export interface Rung extends Partial<Pick<Attempt, "method" | "levels" | "homotopy">> {
@@ -18,6 +18,7 @@ const BARRED: Rung = { name: "barriers at poles" };
 
 /** What is tried once the method itself has failed, mildest first. */
 const LADDER: readonly Rung[] = [
+  { name: "smoothed poles", homotopy: "smoothed poles" },
   { name: "line-search Newton", method: "newton" },
   { name: "one level", levels: 1 },
   { name: "one level", levels: 1, method: "newton" },
@@ -134,16 +135,17 @@ function mayTakeCare({ careful, homotopy }: Attempt, rules: Rules): boolean {
 
 /** What an attempt's iterations are told, beyond the run's settings. `spent` are the method's own steps so far. */
 export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Partial<Controls> {
-  const { tolerance, remedies, backends, widened, levels, recovery, careful } = attempt;
+  const { tolerance, remedies, backends, widened, recovery, careful } = attempt;
   const left = recovery ? attempt.maxIterations : Math.max(0, attempt.maxIterations - spent);
   const inFloat32 = isOnGpu(attempt) || (backends[0].name === "cpu" && rules.isLarge && !widened);
   return {
     tolerance,
-    maxIterations: isOnProbation(attempt, rules) ? Math.min(left, STEPS_IN_FLOAT32) : left,
+    maxIterations: left,
     longBasis: remedies.includes("longer basis"),
     careful,
     yieldsAt: {
-      ...(levels === 2 && patience(remedies, openRemedies(attempt, rules), inFloat32)),
+      ...patience(attempt, openRemedies(attempt, rules), inFloat32),
+      steps: isOnProbation(attempt, rules) ? STEPS_IN_FLOAT32 : undefined,
       futileSteps: mayTakeCare(attempt, rules) ? FUTILE_STEPS : undefined,
     },
   };
@@ -188,9 +190,9 @@ function symptomOf(outcome: Failure, rules: Rules): Symptom | undefined {
   return outcome === "rounding" || (rules.isLinear && isFailure(outcome)) ? "ill-conditioned" : undefined;
 }
 
-function suits({ method, levels, homotopy }: Rung, attempt: Attempt, rules: Rules): boolean {
+function suits({ method, levels, homotopy }: Rung, attempt: Attempt, after: Failure, rules: Rules): boolean {
   if (rules.recovers !== "fully" || rules.isLinear) return false;
-  if (homotopy) return true;
+  if (homotopy) return homotopy !== "smoothed poles" || after === "beyond-pole";
   const isNew = !isDirect(attempt) && method !== rules.method && levels !== rules.levels;
   return isNew && (levels !== 1 || rules.suitsOneLevel);
 }
@@ -214,7 +216,7 @@ function onNextRung(given: Attempt, verdict: Failure, rules: Rules): Attempt | S
   const attempt = isNeeded ? given : { ...given, remedies: remedies.filter((remedy) => remedy !== "direct solve") };
   const after = recovery?.after ?? verdict;
   const rung = LADDER.slice(recovery ? LADDER.indexOf(recovery.rung) + 1 : 0).find((next) =>
-    suits(next, attempt, rules),
+    suits(next, attempt, after, rules),
   );
   return rung ? onRung(attempt, rung, after, rules) : { stop: after };
 }

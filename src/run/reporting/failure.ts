@@ -53,7 +53,11 @@ function evidenceOf({ system }: Model, failure: Failure, findings: Findings): st
     );
   }
   if (failure === "beyond-pole" && crossing)
-    return `it lies beyond a pole, as a divisor in ${crossing.formula ?? "the equations"} has changed sign at ${describePlace(system, crossing.node)}`;
+    return (
+      `it lies beyond a pole, as a divisor in ${crossing.formula ?? "the equations"} has changed sign at ` +
+      describePlace(system, crossing.node) +
+      (crossing.straddled ? "" : ". If that side of the pole is meant, put initial there")
+    );
   if (failure !== "outside-domain" || !negativeBase) return undefined;
   return (
     `${negativeBase.formula ?? "a formula"} takes a root or a fractional power of a negative base, ` +

@@ -36,7 +36,9 @@ export class Session {
   readonly references: References;
   private readonly backendOptions: BackendOptions;
   private readonly plain: Formulation;
-  private readonly eased: () => Formulation = once(() => this.traits.barriers.addTo(withHomotopyTerms(this.plain)));
+  private readonly eased: () => Formulation = once(() =>
+    this.traits.barriers.addTo(this.traits.smoothing.applyTo(withHomotopyTerms(this.plain))),
+  );
   private formulation: Formulation;
   private readonly opened = new Map<Formulation, Backend>();
   private readonly closed: BackendInfo[] = [];

@@ -3,6 +3,7 @@ import { largest } from "../../common/numbers.js";
 import { Barriers } from "../../problem/domain/barriers.js";
 import { hasEdges, type NegativeBase, touchesEdge, worstNegativeBase } from "../../problem/domain/edges.js";
 import { type Crossing, type Division, findCrossing, signedDivisors } from "../../problem/domain/poles.js";
+import { PoleSmoothing } from "../../problem/domain/smoothing.js";
 import { isLinear } from "../../problem/linearity.js";
 import type { Model } from "../../problem/model.js";
 import { isNearLaplacian } from "../../problem/physics/diffusion.js";
@@ -13,7 +14,7 @@ import type { Workspace } from "../../solver/workspace.js";
 /** What the host can tell from a model's formulas, which no back end sees. A state is read only if it matters. */
 export class Traits {
   readonly isLinear: boolean;
-  readonly barriers: Barriers;
+  private readonly made: { barriers?: Barriers; smoothing?: PoleSmoothing } = {};
   private readonly divisions: readonly Division[];
 
   constructor(
@@ -22,9 +23,18 @@ export class Traits {
   ) {
     this.isLinear = isLinear(model.system);
     this.divisions = model.builder.sources
-      .map((source) => ({ ...source, divisors: signedDivisors(source) }))
+      .map((source, k) => ({ ...source, set: model.builder.sets[k], divisors: signedDivisors(source) }))
       .filter(({ divisors }) => divisors.length > 0);
-    this.barriers = new Barriers(this.divisions);
+  }
+
+  get barriers(): Barriers {
+    this.made.barriers ??= new Barriers(this.divisions);
+    return this.made.barriers;
+  }
+
+  get smoothing(): PoleSmoothing {
+    this.made.smoothing ??= new PoleSmoothing(this.divisions);
+    return this.made.smoothing;
   }
 
   /** Whether no mode can hide from the preconditioner, at a state of those extents. */
