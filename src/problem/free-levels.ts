@@ -1,4 +1,5 @@
 import { type SparseMatrix, transpose } from "../linalg/sparse.js";
+import { describePlace } from "./model.js";
 import type { System } from "./system.js";
 
 /** A connected part of one field that nothing ties to a level, so that the Jacobian is singular. */
@@ -7,6 +8,11 @@ export interface FreePiece {
   readonly unknowns: Int32Array;
   /** Whether its equations add up to something that no unknown changes, which must then be zero. */
   readonly conserves: boolean;
+}
+
+export function describePiece(system: System, { field, unknowns }: FreePiece): string {
+  const place = describePlace(system, system.layout.nodeOf(unknowns[0]));
+  return system.fields[field] + (unknowns.length < system.nodeCount ? ` in the part at ${place}` : "");
 }
 
 /** A sum of entries below this share of their sizes is rounding, even in two floats. */

@@ -13,6 +13,21 @@ const MOST_ROUNDS = 4;
 /** In a series of solves with one operator, a probe is repeated after this many times its own GMRES iterations. */
 const UPKEEP = 20;
 
+/** A change of the unknowns that no equation sees. It is 1 at each of `unknowns`, or has a `shape` over them all. */
+export type FreeMode = { readonly unknowns: Int32Array } | { readonly shape: Float64Array };
+
+/** Adds the projection of `values` on a mode to `sum`. */
+function addProjection(mode: FreeMode, values: Float64Array, sum: Float64Array): void {
+  if ("unknowns" in mode) {
+    const mean = mode.unknowns.reduce((total, i) => total + values[i], 0) / mode.unknowns.length;
+    for (const i of mode.unknowns) sum[i] += mean;
+    return;
+  }
+  const along = (other: Float64Array): number => mode.shape.reduce((total, entry, i) => total + entry * other[i], 0);
+  const share = along(values) / along(mode.shape);
+  for (let i = 0; i < sum.length; i++) sum[i] += share * mode.shape[i];
+}
+
 /**
  * Knows by how much the error can exceed the correction, along modes that no correction has shown to GMRES.
  *
@@ -22,8 +37,8 @@ const UPKEEP = 20;
 export class Conditioning {
   /** An estimate of the norm of A's inverse. It is infinite if some mode could not be resolved. */
   amplification = 1;
-  /** The unknowns of each part whose level the equations leave free. Such a mode is no error. */
-  private freeLevels: readonly Int32Array[] = [];
+  /** Those that the equations leave free. Such a mode is no error. */
+  freeModes: readonly FreeMode[] = [];
   private operator: readonly unknown[] = [];
   /** The GMRES iterations until the next probe. */
   private credit = 0;
@@ -45,10 +60,6 @@ export class Conditioning {
     this.credit = 0;
   }
 
-  allowFreeLevels(pieces: readonly Int32Array[]): void {
-    this.freeLevels = pieces;
-  }
-
   spend(iterations: number): void {
     this.credit -= iterations;
   }
@@ -57,17 +68,14 @@ export class Conditioning {
     return this.credit <= 0 && !this.isBenign(extents);
   }
 
-  /** Adds each free part's mean to its rows, which takes its level out of the null space. */
-  private async holdLevels(v: Vector, out: Vector, spare: State, sum: Vector): Promise<void> {
+  /** Adds v's part along each free mode to its image, which takes that mode out of the null space. */
+  private async holdFreeModes(v: Vector, out: Vector, spare: State, sum: Vector): Promise<void> {
     const { states, vectors } = this.space.backend;
     await states.fromVector(v, 1, spare);
     const values = await states.read(spare);
-    const means = new Float64Array(values.length);
-    for (const unknowns of this.freeLevels) {
-      const mean = unknowns.reduce((total, i) => total + values[i], 0) / unknowns.length;
-      for (const i of unknowns) means[i] = mean;
-    }
-    states.write(means, spare);
+    const parts = new Float64Array(values.length);
+    for (const mode of this.freeModes) addProjection(mode, values, parts);
+    states.write(parts, spare);
     states.toVector(spare, 1, sum);
     vectors.combine([1, 1], [out, sum], out);
   }
@@ -85,7 +93,7 @@ export class Conditioning {
     const apply = async (v: Vector, out: Vector): Promise<void> => {
       await space.clock.checkpoint();
       await correction.product(v, out);
-      if (this.freeLevels.length > 0) await this.holdLevels(v, out, spare, sum);
+      if (this.freeModes.length > 0) await this.holdFreeModes(v, out, spare, sum);
     };
     const normalise = async (v: Vector): Promise<number> => {
       const length = Math.sqrt((await vectors.dots([v], v, v))[0]);

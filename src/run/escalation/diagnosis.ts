@@ -1,12 +1,13 @@
 import type { State } from "../../backends/backend.js";
 import type { NegativeBase } from "../../problem/domain/edges.js";
 import type { Crossing } from "../../problem/domain/poles.js";
-import { describePlace } from "../../problem/model.js";
+import { describePiece, findFreePieces } from "../../problem/free-levels.js";
+import { findFreeRotations } from "../../problem/free-rotations.js";
 import type { FalseRoot, Verdict } from "../../solver/verdict.js";
 import type { Session } from "../setup/session.js";
 import type { Guess } from "./guess.js";
 import type { Reach } from "./homotopy.js";
-import { findImbalance, freePiecesAt, type Imbalance } from "./levels.js";
+import { findImbalance, type Imbalance } from "./levels.js";
 import { type Attempt, type Failure, isFailure, type Outcome } from "./policy.js";
 
 /** A negative base up to this share of its largest value is a mesh's undershoot. Beyond it, the equations demand it. */
@@ -18,6 +19,8 @@ export class Diagnosis {
   crossing?: Crossing;
   negativeBase?: NegativeBase;
   reach?: Reach;
+  /** What the equations leave free. */
+  freedoms: string[] = [];
   private readonly done = new Set<string>();
 
   constructor(
@@ -40,22 +43,17 @@ export class Diagnosis {
     return "outside-domain";
   }
 
-  private async allowFreeLevels(u: State): Promise<boolean> {
-    const { session } = this;
-    const { system } = session.model;
-    const pieces = await freePiecesAt(session, u);
-    session.conditioning.allowFreeLevels(pieces.map(({ unknowns }) => unknowns));
-    for (const [field, name] of system.fields.entries()) {
-      const [piece] = pieces.filter((own) => own.field === field);
-      const isWhole = piece?.unknowns.length === system.nodeCount;
-      const part =
-        piece && !isWhole ? ` in the part at ${describePlace(system, system.layout.nodeOf(piece.unknowns[0]))}` : "";
-      if (piece)
-        session.journal.note(
-          `Nothing fixes the level of ${name}${part}, so this solution is one of many. A boundary value at one point would choose among them.`,
-        );
-    }
-    return pieces.length > 0;
+  private async allowFreeModes(u: State): Promise<boolean> {
+    const { conditioning, model, space } = this.session;
+    const jacobian = await space.backend.equations.jacobian(u);
+    const [pieces, rotations] = [findFreePieces(model.system, jacobian), findFreeRotations(model.system, jacobian)];
+    conditioning.freeModes = [...pieces, ...rotations];
+    const levels = pieces.filter(({ field }, k) => pieces.findIndex((other) => other.field === field) === k);
+    this.freedoms = [
+      ...levels.map((piece) => `the level of ${describePiece(model.system, piece)}`),
+      ...rotations.slice(0, 1).map(({ fields }) => `the rotation of (${fields.join(", ")})`),
+    ];
+    return this.freedoms.length > 0;
   }
 
   /** The outcome of an attempt that ended at u with no answer: a cause that has a cure of its own, or the verdict. */
@@ -71,8 +69,9 @@ export class Diagnosis {
       this.imbalance = await findImbalance(session, start);
       if (this.imbalance) return "unbalanced";
     }
-    if (verdict === "ill-conditioned")
-      return this.isFirst("levels") && (await this.allowFreeLevels(u)) ? "free level" : verdict;
+    const looksSingular = verdict === "ill-conditioned" || verdict === "rounding";
+    const isFree = looksSingular && this.isFirst("free modes") && (await this.allowFreeModes(u));
+    if (verdict === "ill-conditioned") return isFree ? "free level" : verdict;
     const mayExtend = settings.recovers && !attempt.extended && isFailure(verdict);
     return mayExtend && ((await traits.touchesEdge(u)) || (await traits.touchesEdge(start))) ? "on the edge" : verdict;
   }
@@ -89,6 +88,11 @@ export class Diagnosis {
       return true;
     }
     if (stop !== "converged") return false;
+    if (this.freedoms.length > 0)
+      journal.note(
+        `Nothing fixes ${this.freedoms.join(" or ")}, so this solution is one of many. Boundary values at a few ` +
+          "points would choose among them.",
+      );
     const base = placement.extended ? await traits.negativeBase(u) : undefined;
     if (base && base.share > 10 * settings.tolerance)
       journal.note(

@@ -12,14 +12,10 @@ const ROUNDING = 1e-10;
 /** Two sums that agree to this share are the same. */
 const SAME = 1e-3;
 
-export async function freePiecesAt({ space, model }: Session, u: State): Promise<FreePiece[]> {
-  return findFreePieces(model.system, await space.backend.equations.jacobian(u));
-}
-
 /** Proof that there is no solution: residuals whose sum is not zero, and stays the same wherever the state is moved. */
-export async function findImbalance(session: Session, u: State): Promise<Imbalance | undefined> {
-  const { space } = session;
-  const pieces = (await freePiecesAt(session, u)).filter(({ conserves }) => conserves);
+export async function findImbalance({ space, model }: Session, u: State): Promise<Imbalance | undefined> {
+  const jacobian = await space.backend.equations.jacobian(u);
+  const pieces = findFreePieces(model.system, jacobian).filter(({ conserves }) => conserves);
   if (pieces.length === 0) return undefined;
   const [moved, residual] = [space.state(), space.state()];
   const sumsAt = async (shift: number): Promise<{ sum: number; size: number }[]> => {

@@ -1,4 +1,5 @@
 import type { State } from "../../backends/backend.js";
+import { describePiece } from "../../problem/free-levels.js";
 import { describePlace, describeUnknown, type Model } from "../../problem/model.js";
 import type { StopReason } from "../../solver/outcome.js";
 import type { Diagnosis } from "../escalation/diagnosis.js";
@@ -11,7 +12,7 @@ export interface Ending {
   readonly message?: string;
 }
 
-type Findings = Pick<Diagnosis, "imbalance" | "crossing" | "negativeBase" | "reach">;
+type Findings = Pick<Diagnosis, "imbalance" | "crossing" | "negativeBase" | "reach" | "freedoms">;
 
 /** For each failure, its reason in the report and what is said of it when no more is known. */
 const CAUSES: Readonly<Record<Failure, readonly [StopReason, string]>> = {
@@ -41,17 +42,11 @@ function shown(value: number): number {
 /** What was found to be the matter, if that explains the failure by itself. */
 function evidenceOf({ system }: Model, failure: Failure, findings: Findings): string | undefined {
   const { imbalance, crossing, negativeBase } = findings;
-  if (failure === "unbalanced" && imbalance) {
-    const { field, unknowns, net } = imbalance;
-    const part =
-      unknowns.length < system.nodeCount
-        ? ` in the part at ${describePlace(system, system.layout.nodeOf(unknowns[0]))}`
-        : "";
+  if (failure === "unbalanced" && imbalance)
     return (
-      `the level of ${system.fields[field]} is free${part}, so its sources and inflows must cancel, but they add up to ` +
-      `${shown(net)}. Give it a boundary value, or an inflow or a source that depends on it`
+      `the level of ${describePiece(system, imbalance)} is free, so its sources and inflows must cancel, but they ` +
+      `add up to ${shown(imbalance.net)}. Give it a boundary value, or an inflow or a source that depends on it`
     );
-  }
   if (failure === "beyond-pole" && crossing)
     return (
       `it lies beyond a pole, as a divisor in ${crossing.formula ?? "the equations"} has changed sign at ` +
@@ -86,12 +81,18 @@ function linearHint({ model, placement, direct, settings, traits }: Session, fai
     return multiplier
       ? ` Even a direct solve finds the Jacobian singular. ${multiplier} acts as a constraint, and linear elements for it ` +
           `and for the fields that it constrains are a singular pair (they are not inf-sup stable). Stabilise it with a small flux, such as -h^2 * grad(${multiplier}) over the viscosity.`
-      : " Even a direct solve finds the Jacobian singular to float64: either the solution is not unique, as for a solid that is free to turn, or the coefficients are too far apart.";
+      : " Even a direct solve finds the Jacobian singular to float64: either the solution is not unique, or the coefficients are too far apart.";
   }
   if (failure === "rounding" || failure === "max-iterations") return "";
   if (direct.refusal)
     return ` A direct solve was ruled out, as ${direct.refusal}. Try fewer subdomains, with more overlap.`;
   return settings.strategy === "paper" ? ' The strategy "adaptive" would try a better linear solver.' : "";
+}
+
+/** A singular pair of elements leaves its pressure free as well, and is then the more likely cause. */
+function freedomHint({ freedoms }: Findings, model: Model): string | undefined {
+  if (freedoms.length === 0 || multiplierOf(model)) return undefined;
+  return ` Nothing fixes ${freedoms.join(" or ")}. Give boundary values at a few points, or check that the loads balance.`;
 }
 
 function rampHint(reach?: Reach): string {
@@ -117,5 +118,6 @@ export async function explainFailure(
   const { unknown } = await session.space.measure(u);
   const place = describeUnknown(session.model, await session.read(u), unknown);
   const link = failure === "undefined-residual" ? "," : ". The residual is worst";
-  return { reason, message: `${cause}${link} ${place}.${linearHint(session, failure)}${rampHint(findings.reach)}` };
+  const hint = freedomHint(findings, session.model) ?? linearHint(session, failure) + rampHint(findings.reach);
+  return { reason, message: `${cause}${link} ${place}.${hint}` };
 }
