@@ -79,7 +79,7 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
 
   test("WebGPU ranks take one process's steps", async ({ skip }) => {
     const { cwd, run } = withExamples();
-    const line = "diffusion.toml --cells 24x24 --backend webgpu --json";
+    const line = "diffusion.toml --cells 30x30 --backend webgpu --json";
     const alone = run(`solve ${line}`);
     skip(alone.stderr.includes("no WebGPU adapter"));
     const { iterations, fields } = JSON.parse(alone.stdout);

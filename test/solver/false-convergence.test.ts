@@ -1,5 +1,35 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { solve } from "../../src/node/index.js";
+import { conduction, conductionCases, errorOf } from "../support/conduction.js";
+
+/** Rounding may excuse an error, but only where a note says so. */
+async function expectWithinTolerance(given, options) {
+  const { problem, exact } = conduction(given);
+  const { fields, notes } = await solve(problem, options);
+  const admitted = /the error may be (\S+)\./.exec(notes.join(" "))?.[1];
+  expect(errorOf(fields.u.values, exact, given.offset)).toBeLessThan(Number(admitted ?? options.tolerance));
+}
+
+test.each([
+  ["cpu", 60],
+  ["webgpu", 4],
+])("on %s, contrasts and anisotropies to 1e10 are solved to the tolerance of their variation", (backend, numRuns) => {
+  const tolerances = fc.noBias(fc.constantFrom(1e-8, 1e-5, 1e-3));
+  const property = fc.asyncProperty(conductionCases(fc.integer({ min: 24, max: 56 })), tolerances, (given, tolerance) =>
+    expectWithinTolerance(given, { backend, tolerance, threads: 1 }),
+  );
+  return fc.assert(property, { seed: 12, numRuns, endOnFailure: true });
+});
+
+test("one level in float32 does not take a conductor's level on trust", () => {
+  const parts = [
+    { shape: "ring", x: 0.3, y: 0.5, size: 0.08, conductivity: 1e7 },
+    { shape: "wall", x: 0.32, y: 0.7, size: 0.14, conductivity: 1e7 },
+  ];
+  const given = { parts, anisotropy: 1, source: 1, rise: 1, cells: 41, scheme: "fem", offset: 101325 };
+  return expectWithinTolerance(given, { backend: "webgpu", tolerance: 1e-3, levels: 1 });
+});
 
 describe.each(["fem", "fv"])("%s", (scheme) => {
   const problem = (cells, u, rest = {}) => ({
@@ -11,7 +41,7 @@ describe.each(["fem", "fv"])("%s", (scheme) => {
   test.each([[[20]], [[20, 20]]])("a source with no way out has no steady state on %j cells", async (cells) => {
     const error = await solve(problem(cells, { source: 1 }), { tolerance: 1e-3 }).catch((error) => error);
     expect(error.name).toBe("ConvergenceError");
-    expect(error.message).toContain("No recovery helped");
+    expect(error.message).toMatch(/the level of u is free.*add up to 1\./);
   });
 
   test("inflows that cancel leave the level free", async () => {

@@ -43,11 +43,16 @@ async function mismatch(problem, options, distance) {
   const plan = makePlan(system, settings);
   await addPaperLevel(plan, model, settings, journal);
   if (settings.levels === 2) plan.coarse ??= latticeSpace(system, plan.blocks);
-  const session = new Session(model, plan, request, { backends: [{ name: "reference" }], widened: false });
+  const session = new Session(model, plan, request, {
+    backends: [{ name: "reference" }],
+    widened: false,
+    remedies: [],
+  });
   await session.moveTo(session.placement);
   const { space } = session;
   const [count, state] = [system.fields.length, space.state()];
-  const evaluator = new Evaluator(space, await session.coarseLevel(), METHOD_DEFINITIONS[settings.method]);
+  const method = METHOD_DEFINITIONS[settings.method];
+  const evaluator = new Evaluator(space, await session.coarseLevel(), method, session.references);
 
   const fields = Object.values((await solve(problem, { backend: "reference", tolerance: 1e-11 })).fields);
   const random = noise();

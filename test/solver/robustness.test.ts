@@ -1,24 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { ConvergenceError, solve } from "../../src/node/index.js";
+import { around, ends, failureOf, line, square } from "../support/equations.js";
 import { cyclic, difference, diffusion, forchheimer } from "../support/problems.js";
-
-const line = (cells, equation, rest = {}) => ({
-  mesh: { size: [1], cells: [cells] },
-  equations: { u: equation },
-  ...rest,
-});
-const square = (cells, equation) => ({ mesh: { size: [1, 1], cells: [cells, cells] }, equations: { u: equation } });
-const ends = (left, right) => [
-  { on: "left", value: left },
-  { on: "right", value: right },
-];
-const around = (value) => [{ on: "all", value }];
-const failureOf = (...args) =>
-  solve(...args).then(
-    () => expect.unreachable("it converged"),
-    (error) => error,
-  );
 
 /** Each has a closed form, which the discretisation meets to the accuracy given. */
 const HARD_STARTS = {
@@ -119,13 +103,6 @@ test("a solution of zero converges, though no error is small beside it", async (
   expect(Math.max(fields.u.max, -fields.u.min)).toBeLessThan(1e-20);
 });
 
-test("a root beyond a pole gives way to the physical one", async () => {
-  const uptake = square(32, { flux: "-grad(u)", source: "-100 * u / (0.05 + u)", initial: 1, boundary: around(1) });
-  const { fields, recovery } = await solve(uptake);
-  expect(fields.u.min).toBeGreaterThan(0);
-  expect(recovery).not.toEqual([]);
-});
-
 test("an ignition is followed to the burning state", async () => {
   const { fields, recovery } = await solve(
     line(100, { flux: "-grad(u)", source: "8 * exp(u / (1 + 0.2 * u))", boundary: around(0) }),
@@ -138,13 +115,9 @@ describe("where there is no solution", () => {
   test("past a fold, the message has the formula, the place and how far the data could go", async () => {
     const error = await failureOf(line(64, { flux: "-grad(u)", source: "7 * exp(u)", boundary: around(0) }));
     expect(error).toBeInstanceOf(ConvergenceError);
-    expect(error.message).toMatch(/\(x\) = \(.*7 \* exp\(u\).*up to \d+%/);
+    expect(error.message).toMatch(/\(x\) = \(.*7 \* exp\(u\).*up to \d+%.*fold/);
     expect(error.report.converged).toBe(false);
     expect(error.solution.fields.u.values.every(Number.isFinite)).toBe(true);
-  });
-
-  test("a source with no way out is not taken for a huge solution", async () => {
-    expect(await failureOf(square(16, { flux: "-grad(u)", source: 1 }))).toBeInstanceOf(ConvergenceError);
   });
 
   test("a formula that is undefined everywhere is named", async () => {

@@ -16,6 +16,7 @@ const UNDER_WAY = {
   stepLengths: [1, 1, 1],
 };
 const ACCURATE = { backward: 1e-11, size: 1e-10 };
+const AMPLIFIED = { ...ACCURATE, amplification: 1e4 };
 
 describe("at an iterate", () => {
   test.each([
@@ -23,8 +24,15 @@ describe("at an iterate", () => {
     ["small in both the correction and the residual", ACCURATE, {}, "converged"],
     ["small in the residual alone", { backward: 1e-11 }, {}, undefined],
     ["small in the correction alone", { size: 1e-10 }, {}, undefined],
-    ["whose small correction is amplified", { ...ACCURATE, amplification: 1e4 }, {}, undefined],
-    ["after a tiny full Newton step", { ...ACCURATE, amplification: 1e4, fullStep: 1e-9 }, {}, "converged"],
+    ["whose small correction is amplified", AMPLIFIED, {}, undefined],
+    ["after a tiny full Newton step", { ...AMPLIFIED, fullStep: { size: 1e-9, rest: 1e-14 } }, {}, "converged"],
+    ["after one of which GMRES left much", { ...AMPLIFIED, fullStep: { size: 1e-9, rest: 1e-11 } }, {}, undefined],
+    ["with a mode that cannot be resolved", { ...ACCURATE, amplification: Infinity }, {}, "ill-conditioned"],
+    ["amplified more than the caller bears", AMPLIFIED, { yieldsAt: { amplification: 1e3 } }, "ill-conditioned"],
+    ["whose GMRES ran out", { isGmresSlow: true }, { yieldsAt: { iterations: 60 } }, "slow-gmres"],
+    ["the same with no remedy left", { isGmresSlow: true }, {}, undefined],
+    ["that stalls for it", { isGmresSlow: true, stepsSinceBest: 6 }, {}, "slow-gmres"],
+    ["that stalls close to a solution", { size: 1e-5, stepsSinceBest: 6 }, {}, "rough"],
     ["that is a first guess, however small", { ...ACCURATE, steps: 0 }, {}, undefined],
     ["that is an exact first guess", { backward: 0, steps: 0 }, {}, "converged"],
     ["that an observer rejects", { ...ACCURATE, satisfied: false }, {}, undefined],
@@ -50,7 +58,7 @@ describe("at an iterate", () => {
       backward: small,
       size: small,
       fall: small,
-      fullStep: fc.option(small, { nil: undefined }),
+      fullStep: fc.option(fc.record({ size: small, rest: small }), { nil: undefined }),
     });
     const property = fc.property(numbers, small, (given, tolerance) => {
       const evidence = { ...UNDER_WAY, ...given };
@@ -63,10 +71,10 @@ describe("at an iterate", () => {
 
 test("a first guess passes only on a Newton step that GMRES finished", () => {
   const guess = { ...UNDER_WAY, ...ACCURATE, steps: 0 };
-  expect(judgeStep(guess, { size: 1e-9, solved: true }, CONTROLS)).toBe("converged");
-  expect(judgeStep(guess, { size: 1e-9, solved: false }, CONTROLS)).toBeUndefined();
-  expect(judgeStep(guess, { size: 1e-3, solved: true }, { ...CONTROLS, maxIterations: 0 })).toBe("max-iterations");
-  expect(judgeStep(UNDER_WAY, { size: NaN, solved: false }, CONTROLS)).toBe("diverged");
+  expect(judgeStep(guess, { size: 1e-9, rest: 1e-13 }, CONTROLS)).toBe("converged");
+  expect(judgeStep(guess, { size: 1e-9 }, CONTROLS)).toBeUndefined();
+  expect(judgeStep(guess, { size: 1e-3, rest: 1e-7 }, { ...CONTROLS, maxIterations: 0 })).toBe("max-iterations");
+  expect(judgeStep(UNDER_WAY, { size: NaN }, CONTROLS)).toBe("diverged");
 });
 
 test("a dead end is named for what is known", () => {
@@ -78,12 +86,12 @@ test("a dead end is named for what is known", () => {
 test.each([
   [{}, {}, "converged"],
   [{}, { isBalanced: async () => false }, "rounding"],
-  [{}, { crossesPole: async () => true }, "beyond-pole"],
+  [{}, { falseRoot: async () => "beyond-pole" }, "beyond-pole"],
   [{}, { isBalanced: async (_, thorough) => !thorough }, "converged"],
   [{ tolerance: 1e-3 }, { isBalanced: async (_, thorough) => !thorough }, "unconfirmed"],
   [{ tolerance: 1e-3, provisional: true }, { isBalanced: async (_, thorough) => !thorough }, "converged"],
 ])("an answer under %o, with the checks %o, is %s", async (controls, checks, verdict) => {
-  const passing = { isBalanced: async () => true, crossesPole: async () => false };
+  const passing = { isBalanced: async () => true, falseRoot: async () => undefined };
   expect(await conclude("converged", UNDER_WAY, { ...CONTROLS, ...controls }, { ...passing, ...checks })).toBe(verdict);
 });
 
@@ -104,7 +112,7 @@ test.each([
   async (ending, backward, float64, controls, verdict) => {
     const checks = {
       isBalanced: async () => true,
-      crossesPole: async () => false,
+      falseRoot: async () => undefined,
       float64Backward: async () => float64,
     };
     const evidence = { ...UNDER_WAY, backward, inTwoFloats: true };

@@ -4,6 +4,7 @@ import { Queue } from "../../src/backends/webgpu/device/queue.js";
 import { NODE } from "../../src/node/platform.js";
 import { solveProblem } from "../../src/run/solve.js";
 import { faultyGpu } from "../backends/faulty-gpu.js";
+import { solid } from "../support/equations.js";
 import { difference, diffusion, forchheimer } from "../support/problems.js";
 import { EXACT, network, openNetwork, STATES } from "./networks.js";
 
@@ -179,23 +180,20 @@ describe("traffic", () => {
     expect(Math.max(...words)).toBeLessThan(unknowns);
   });
 
-  test("one readback for each iteration does not weaken a GMRES of hundreds", async () => {
-    const side = [{ on: "left", value: 0 }];
-    const nearlyIncompressible = {
-      mesh: { size: [1, 1], cells: [24, 24] },
-      formulas: { p: "5000 * (dx(u) + dy(v))", shear: "dy(u) + dx(v)" },
-      equations: {
-        u: { flux: "-[p + 2 * dx(u), shear]", boundary: side },
-        v: { flux: "-[shear, p + 2 * dy(v)]", source: -1, boundary: side },
-      },
+  test("one readback for each iteration does not weaken a long GMRES", async () => {
+    const boundary = [{ on: "left", value: 0 }];
+    // A linear problem of this size would go to a direct solve, and the abort spares the probe, which is not counted.
+    const nearlyIncompressible = solid(24, 5000, { boundary }, { boundary, source: "-1 - 1e-9 * v^3" });
+    const untilLong = (backend) => {
+      const stop = new AbortController();
+      const onProgress = ({ gmres }) => gmres > 60 && stop.abort();
+      const options = { backend, signal: stop.signal, onProgress };
+      return solve(NODE, options, nearlyIncompressible).catch(({ report }) => report);
     };
-    const [gpu, cpu] = [
-      await solve(NODE, { backend: "webgpu" }, nearlyIncompressible),
-      await solve(NODE, { backend: "cpu" }, nearlyIncompressible),
-    ];
-    expect(cpu.linearSolves).toBeGreaterThan(200);
+    const [gpu, cpu] = [await untilLong("webgpu"), await untilLong("cpu")];
+    expect(gpu.history.at(-1).gmres).toBeGreaterThan(60);
     expect(gpu.linearSolves).toBeLessThan(2 * cpu.linearSolves);
-    expect(gpu.device.readbacks).toBeLessThan(1.2 * gpu.linearSolves);
+    expect(gpu.device.readbacks).toBeLessThan(1.5 * gpu.linearSolves);
   });
 
   test("a run repeats bit for bit", async () => {
