@@ -76,7 +76,7 @@ export interface Equations {
   backwardError(at: Linearization): Promise<{ error: number; unknown: number }>;
   /** Present where F is found in two floats: the same error, from the state's residual in float64 on the host. */
   float64BackwardError?(at: Linearization): Promise<number>;
-  /** J(u), for a set-up, in the order of `unknownPattern`. It lasts until the next call, and voids local factors. */
+  /** J(u) on the host, in the order of `unknownPattern`. It voids local factors, and lasts until there are new ones. */
   jacobian(u: State): Promise<SparseMatrix>;
   /** Gives u its boundary values, and returns whether it jumped. A coarse space's rule can spread the jump. */
   imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean>;

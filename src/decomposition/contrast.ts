@@ -44,7 +44,9 @@ function samplePatches(view: FieldView, patches: number): Pattern {
   return { starts, columns: columns.subarray(0, used) };
 }
 
-/** Whether a field's coefficients jump in more places than a geometric coarse space can bear, judging by small patches. */
+/**
+ * Whether a field's coefficients jump in more places than a geometric coarse space can bear, judging by small patches.
+ */
 async function isRough(view: FieldView, magnitudes: Magnitudes): Promise<boolean> {
   const { nodeCount, dimension } = view;
   const patches = Math.min(PATCHES, nodeCount);
@@ -86,7 +88,9 @@ export function hasHighContrast(system: System, magnitudes: Magnitudes): Promise
   return inSomeField(system, (view) => spansDecades(view, magnitudes));
 }
 
-/** Whether the nodes are coupled alike everywhere, as no kernel between them has a coefficient or a geometry of its own. */
+/**
+ * Whether the nodes are coupled alike everywhere, as no kernel between them has a coefficient or a geometry of its own.
+ */
 function isHomogeneous({ sets, callback }: System): boolean {
   const couplings = sets.filter(({ arity }) => arity > 1);
   return !callback && couplings.length > 0 && couplings.every(({ data }) => data.length === 0);

@@ -67,7 +67,9 @@ function heldPieces({ starts, columns, values }: SparseMatrix, pieceOf: Int32Arr
   return held;
 }
 
-/** The pieces whose indicator the Jacobian maps to zero, from the right or from the left. Lone unknowns are left out. */
+/**
+ * The pieces whose indicator the Jacobian maps to zero, from the right or from the left. Lone unknowns are left out.
+ */
 export function findFreePieces(system: System, jacobian: SparseMatrix): FreePiece[] {
   const pieceOf = connect(system, jacobian);
   const [inRows, inColumns] = [jacobian, transpose(jacobian)].map((matrix) => heldPieces(matrix, pieceOf));

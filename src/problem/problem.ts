@@ -62,7 +62,7 @@ export interface SolverSettings {
   subdomains?: number | string | readonly number[];
   /** Layers of unknowns added around each subdomain. */
   overlap?: number;
-  /** The relative error allowed in each field. */
+  /** The error allowed in each field, relative to its variation. */
   tolerance?: number;
   /** The most outer steps of one nonlinear solve. */
   maxIterations?: number;

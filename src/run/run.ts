@@ -18,7 +18,9 @@ import { Session } from "./setup/session.js";
 import { Continuation } from "./studies/continuation.js";
 import { stepTolerance, TimeStepper } from "./studies/time-steps.js";
 
-/** A run in time is surveyed this often for fronts that the mesh cannot resolve. Its first steps nearly always have one. */
+/**
+ * A run in time is surveyed this often for fronts that the mesh cannot resolve. Its first steps nearly always have one.
+ */
 const SURVEYS = 4;
 
 const solveStandIn: TrialOptions["solve"] = async (problem, options, environment) => {

@@ -37,8 +37,8 @@ async function plateauBalances(
 /**
  * Single residuals say little of a field's level where it is weakly held, or not at all. In their sum the inner flows
  * cancel, and what is left must be no more than an error within the tolerance explains. The sum is over the upper half
- * of each field, if that is flat; a `thorough` test takes it anyway, and the whole field too. `extents` are the totals of
- * u's free unknowns.
+ * of each field, if that is flat; a `thorough` test takes it anyway, and the whole field too. `extents` are the totals
+ * of u's free unknowns.
  */
 export async function isBalanced(
   space: Workspace,

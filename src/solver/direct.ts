@@ -11,7 +11,7 @@ export class DirectSolver {
   private jacobian?: SparseMatrix;
 
   constructor(
-    analysis: Analysis,
+    private readonly analysis: Analysis,
     private readonly fixed: Uint8Array,
   ) {
     this.factors = new SparseLU(analysis.pattern, analysis);
@@ -20,13 +20,13 @@ export class DirectSolver {
   /** Fixed unknowns are left out, and the LU holds them at zero. */
   private factor(given: SparseMatrix): void {
     const { fixed } = this;
-    const { starts, columns } = given;
+    const { starts, columns } = this.analysis.pattern;
     const values = new Float64Array(starts[fixed.length]);
     for (let row = 0; row < fixed.length; row++)
       for (let k = starts[row]; k < starts[row + 1] && !fixed[row]; k++)
         if (!fixed[columns[k]] && Number.isFinite(given.values[k])) values[k] = given.values[k];
     if (this.jacobian?.values.every((value, k) => value === values[k])) return;
-    this.jacobian = { ...given, values };
+    this.jacobian = { starts, columns, values };
     this.factors.factor(values);
   }
 

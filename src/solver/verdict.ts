@@ -65,6 +65,8 @@ export const DEFAULT_TOLERANCE = 1e-8;
 export const ROUNDING = 1e-13;
 /** The estimates below are no bounds, so they are doubled. */
 const SAFETY = 2;
+/** The paper stops when the correction has fallen by the tolerance. That is followed up to this many tolerances. */
+const PAPER_ALLOWANCE = 100;
 /** Steps without a new best correction after which a solve has stalled. A fixed-point iteration may swing for long. */
 const PATIENCE = { newton: 6, "fixed-point": 200 };
 /** A correction that has grown by this factor will not come back. */
@@ -96,7 +98,9 @@ function errorBefore({ size, rest }: SolvedStep, amplification: number): number 
   return size + amplification * rest;
 }
 
-/** The error, from the correction. After a full Newton step it is below the one before, however noisy the correction. */
+/**
+ * The error, from the correction. After a full Newton step it is below the one before, however noisy the correction.
+ */
 export function estimateError({ scheme, steps, size, amplification, rate, fullStep }: Evidence): number {
   if (!Number.isFinite(amplification)) return amplification;
   if (scheme.step === "fixed-point")
@@ -111,10 +115,12 @@ function residualAgrees(error: number, { backward }: Evidence, { tolerance }: Co
 }
 
 function isAccurate(evidence: Evidence, controls: Controls): boolean {
-  const { steps, backward, satisfied } = evidence;
+  const { steps, backward, scheme, fall, satisfied } = evidence;
   if (steps === 0) return backward === 0;
+  const asInPaper = controls.strategy === "paper" && scheme.step === "newton" && fall <= controls.tolerance;
+  const allowed = controls.tolerance * (asInPaper ? PAPER_ALLOWANCE : 1);
   const error = estimateError(evidence);
-  return (satisfied ?? error <= controls.tolerance) && residualAgrees(error, evidence, controls);
+  return (satisfied ?? error <= allowed) && residualAgrees(error, evidence, controls);
 }
 
 function isTooTight({ inTwoFloats, wantsFloat64 }: Evidence, { tolerance }: Controls): boolean {
@@ -173,7 +179,9 @@ export function judgeIterate(evidence: Evidence, controls: Controls): Verdict | 
   return controls.impatient ? stall(evidence) : "max-iterations";
 }
 
-/** The verdict once a step of that size is known, or nothing if it is to be taken. It has a `rest` if GMRES solved it. */
+/**
+ * The verdict once a step of that size is known, or nothing if it is to be taken. It has a `rest` if GMRES solved it.
+ */
 export function judgeStep(
   evidence: Evidence,
   { size, rest }: { size: number; rest?: number },

@@ -20,11 +20,14 @@ function expectSolved(solution, backend) {
 }
 
 describe("the choice", () => {
+  /** At their true size, the trial's solves take minutes on a software adapter. */
+  const solveShrunk = ({ mesh, ...rest }, ...others) =>
+    solveProblem({ ...rest, mesh: { ...mesh, cells: [12, 12] } }, ...others);
   const choose = async (platform, cells = 8, work = {}) =>
     candidates(
       "auto",
       (await modelOf(diffusion([cells, cells]))).system,
-      { platform, solve: solveProblem },
+      { platform, solve: solveShrunk },
       { solves: 1, ranks: 1, ...work },
     );
 

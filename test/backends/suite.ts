@@ -70,7 +70,7 @@ export const apply = ({ starts, columns, values }, x) =>
  * What every back end must do, held against `reference`. `create(system, parts)` makes the one under test, and
  * `accuracy` is the relative error that its local solves and products may have.
  */
-export function backendSuite(name, create, accuracy) {
+export function backendSuite(name, create, accuracy, cases = Object.entries(CASES)) {
   const open = [];
   afterEach(() => Promise.all(open.splice(0).map((backend) => backend.dispose())));
 
@@ -111,7 +111,7 @@ export function backendSuite(name, create, accuracy) {
     return download(side, 1);
   }
 
-  describe.each(Object.entries(CASES))(`${name}: %s`, (_, given) => {
+  describe.each(cases)(`${name}: %s`, (_, given) => {
     test("the host's residual, Jacobian and coarse matrices match", async () => {
       const { compare, direction } = await setUp(given);
       const linearize = ({ backend, u, out, spare }) => {

@@ -21,7 +21,7 @@ import {
   table,
 } from "./page.js";
 
-const SMALL = example("forchheimer").replace("[64, 64]", "[24, 24]");
+const SMALL = example("forchheimer").replace("[64, 64]", "[16, 16]");
 /** Its answer, u = x + 2 y + 3 z, is one that linear elements hold exactly. */
 const plane = (cells) => `[mesh]
 size = [${cells.map(() => 1)}]

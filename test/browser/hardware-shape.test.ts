@@ -13,7 +13,7 @@ const SCRIPT = `import { solve } from "./dist/index.js";
 const info = { vendor: "", architecture: "", description: "", device: "Pretend GPU" };
 Object.defineProperty(GPUAdapter.prototype, "info", { get: () => info });
 const problem = (K) => ({
-  mesh: { size: [1, 1], cells: [40, 40] },
+  mesh: { size: [1, 1], cells: [24, 24] },
   coefficients: { K },
   equations: {
     u: { flux: "-K * exp(u) * grad(u)", source: "v", boundary: [{ on: "left", value: "y" }] },

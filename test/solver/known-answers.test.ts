@@ -5,8 +5,8 @@ import { ROOT, scratch } from "../cli/raspen.js";
 
 const FOLDER = join(ROOT, "test/fixtures/known");
 const ANSWERS = JSON.parse(readFileSync(join(FOLDER, "answers.json"), "utf8"));
-/** One of each kind that float32 makes harder. The rest take too long on a software adapter. */
-const ON_A_GPU = ["conductors", "monod", "zero-field"];
+/** Contrasts, slow GMRES and zero fields have GPU tests of their own, and a software adapter is slow. */
+const ON_A_GPU = ["monod", "pellet"];
 
 test("every problem has its answer", () => {
   const problems = readdirSync(FOLDER).flatMap((file) => /(.*)\.toml$/.exec(file)?.[1] ?? []);

@@ -69,11 +69,13 @@ async function compareAll({ compare, direction, coarse, scales, gpu, reference }
 
 const NAMES = Object.keys(CASES);
 
-// Compiling takes most of the time, so the adapters share the cases of the hardware shape.
+const FOR_LLVMPIPE = ["2D, irregular parts", "two fields in SI units", "points that share a node"];
+
+// Compiling takes most of the time, so the adapters share the cases. Whole solves try the lane shape on the rest.
 describe.each([
-  { adapter: "llvmpipe", shape: "lane", names: NAMES },
-  { adapter: "llvmpipe", shape: "workgroup", names: NAMES.filter((_, k) => k % 2 === 0) },
-  { adapter: "swiftshader", shape: "workgroup", names: NAMES.filter((_, k) => k % 2 === 1) },
+  { adapter: "llvmpipe", shape: "lane", names: ["1D, every function", "3D", "finite volumes"] },
+  { adapter: "llvmpipe", shape: "workgroup", names: FOR_LLVMPIPE },
+  { adapter: "swiftshader", shape: "workgroup", names: NAMES.filter((name) => !FOR_LLVMPIPE.includes(name)) },
 ])("$adapter, $shape", ({ names, ...options }) => {
   test.each(names)("%s: the fine level matches the reference", async (name) => {
     await compareAll(await setUp(CASES[name], options));

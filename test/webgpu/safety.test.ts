@@ -182,18 +182,18 @@ describe("traffic", () => {
 
   test("one readback for each iteration does not weaken a long GMRES", async () => {
     const boundary = [{ on: "left", value: 0 }];
-    // A linear problem of this size would go to a direct solve, and the abort spares the probe, which is not counted.
-    const nearlyIncompressible = solid(24, 5000, { boundary }, { boundary, source: "-1 - 1e-9 * v^3" });
-    const untilLong = (backend) => {
+    const nearlyIncompressible = solid(24, 5000, { boundary }, { boundary, source: -1 });
+    // After two steps, another linear solver would take over.
+    const twoSteps = (backend) => {
       const stop = new AbortController();
-      const onProgress = ({ gmres }) => gmres > 60 && stop.abort();
-      const options = { backend, signal: stop.signal, onProgress };
+      let steps = 0;
+      const options = { backend, signal: stop.signal, onProgress: () => ++steps === 2 && stop.abort() };
       return solve(NODE, options, nearlyIncompressible).catch(({ report }) => report);
     };
-    const [gpu, cpu] = [await untilLong("webgpu"), await untilLong("cpu")];
-    expect(gpu.history.at(-1).gmres).toBeGreaterThan(60);
-    expect(gpu.linearSolves).toBeLessThan(2 * cpu.linearSolves);
-    expect(gpu.device.readbacks).toBeLessThan(1.5 * gpu.linearSolves);
+    const [gpu, cpu] = [await twoSteps("webgpu"), await twoSteps("cpu")];
+    expect(gpu.linearSolves).toBeGreaterThan(100);
+    expect(gpu.history[1].residual).toBeLessThan(2 * cpu.history[1].residual);
+    expect(gpu.device.readbacks).toBeLessThan(gpu.linearSolves + 60);
   });
 
   test("a run repeats bit for bit", async () => {

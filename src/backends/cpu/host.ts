@@ -39,7 +39,7 @@ export class CpuHost implements Host {
     this.machine.clearForeign(magnitude);
   }
 
-  /** The matrix borrows the factors' memory where it fits, as it is wanted only before there are any. */
+  /** The matrix borrows the factors' memory where it fits, as the two are never wanted together. */
   jacobian(u: Float64Array): SparseMatrix {
     const { arena, factors, system, unknowns } = this.machine;
     const pattern = unknownPattern(system);

@@ -6,7 +6,9 @@ import { staysSmall } from "../kernel.js";
 import type { Formulation } from "../system.js";
 import { type Division, divisorsAt } from "./poles.js";
 
-/** (d + sqrt(d² + 4 w²)) / 2 has the sign of w, and is d where that has too and is far larger (Chen and Harker, 1993). */
+/**
+ * (d + sqrt(d² + 4 w²)) / 2 has the sign of w, and is d where that has too and is far larger (Chen and Harker, 1993).
+ */
 function smoothed(graph: Graph, divisor: Expr, width: Expr): Expr {
   const t = graph.div(divisor, width);
   const root = graph.apply("sqrt", graph.add(graph.mul(t, t), graph.constant(4)));

@@ -80,7 +80,9 @@ class FieldFlows {
     (this.throughFacets.get(table) as Float64Array)[facet] += flow;
   }
 
-  /** A fixed node on no fixed facet belongs to the part that the last rule for it names: a point or curve, or facets. */
+  /**
+   * A fixed node on no fixed facet belongs to the part that the last rule for it names: a point or curve, or facets.
+   */
   private placePins(): void {
     const { space, boundary, field, outlets, held } = this;
     for (const { nodes, all, groups } of boundary.values.filter((part) => part.field === field).reverse()) {

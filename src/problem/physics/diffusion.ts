@@ -16,7 +16,9 @@ export interface DiffusionSample {
 
 /** A large mesh is sampled by this many runs of this many cells. */
 const [RUNS, RUN_LENGTH] = [256, 32];
-/** The mean eigenvalue to the power d, over the determinant. In 2D this much means ninefold, as cells stretched by 3. */
+/**
+ * The mean eigenvalue to the power d, over the determinant. In 2D this much means ninefold, as cells stretched by 3.
+ */
 const ANISOTROPIC = 2.8;
 
 function sampleRuns(count: number): Runs | undefined {
@@ -73,7 +75,9 @@ export async function sampleDiffusion(physics: Physics, read: () => Promise<Floa
 
 /** A Laplacian's look-alike varies its conductivity, and stretches its cells, by no more than these factors. */
 const [MILD_CONTRAST, MILD_STRETCH] = [10, 3];
-/** A source's slope, in units of the conductivity over the box's length squared, that only a few modes are softer than. */
+/**
+ * A source's slope, in units of the conductivity over the box's length squared, that only a few modes are softer than.
+ */
 const MILD_GROWTH = 40;
 
 /** The extremes of expressions in a field's value alone, over its range. */

@@ -9,7 +9,9 @@ export interface Centres {
   readonly point: FullPoint;
   /** From the first corner to each of the others. */
   readonly edges: readonly (readonly Expr[])[];
-  /** On a face: its normal's axis, and the gradient at a state with the parts along the face, which the scheme lacks. */
+  /**
+   * On a face: its normal's axis, and the gradient at a state with the parts along the face, which the scheme lacks.
+   */
   readonly face?: { readonly axis: number; wholeGradient(u: Float64Array, field: number): readonly Expr[] };
 }
 

@@ -10,7 +10,9 @@ import { type Centres, extremes, type Physics } from "./physics.js";
 const PECLET = 2;
 /** A conductivity that changes this much from a cell's centre to a corner. A power law below the fourth does not. */
 const DECADE = 10;
-/** A cell is part of a front or layer if it holds this share of the field's range. Smaller errors are passed over too. */
+/**
+ * A cell is part of a front or layer if it holds this share of the field's range. Smaller errors are passed over too.
+ */
 const NOTICEABLE = 0.01;
 /** A range below this share of a field's size may be the solver's error. */
 const FLAT = 1e-7;

@@ -96,7 +96,8 @@ export class Diagnosis {
     const base = placement.extended ? await traits.negativeBase(u) : undefined;
     if (base && base.share > 10 * settings.tolerance)
       journal.note(
-        `The solution undershoots, so that ${base.formula ?? "a root"} has a slightly negative base. That was taken as zero.`,
+        `The solution undershoots, so that ${base.formula ?? "a root"} has a slightly negative base. That was ` +
+          "taken as zero.",
       );
     return true;
   }

@@ -23,7 +23,8 @@ const CAUSES: Readonly<Record<Failure, readonly [StopReason, string]>> = {
   "undefined-residual": ["undefined-residual", "The equations are undefined at the first guess"],
   rounding: [
     "rounding",
-    "The residual is down to float64 rounding, yet the error is above the tolerance: it is too tight, or the problem is singular",
+    "The residual is down to float64 rounding, yet the error is above the tolerance: it is too tight, or the " +
+      "problem is singular",
   ],
   "slow-gmres": ["stalled", "The linear solver failed: GMRES ran out of iterations"],
   "ill-conditioned": [
@@ -56,7 +57,8 @@ function evidenceOf({ system }: Model, failure: Failure, findings: Findings): st
   if (failure !== "outside-domain" || !negativeBase) return undefined;
   return (
     `${negativeBase.formula ?? "a formula"} takes a root or a fractional power of a negative base, ` +
-    `${shown(negativeBase.value)} at ${describePlace(system, negativeBase.node)}. If zero is meant there, write max(..., 0)`
+    `${shown(negativeBase.value)} at ${describePlace(system, negativeBase.node)}. If zero is meant there, write ` +
+    "max(..., 0)"
   );
 }
 
@@ -72,17 +74,20 @@ function multiplierOf({ system, physics }: Model): string | undefined {
   });
 }
 
+function singularHint(multiplier?: string): string {
+  const cause = multiplier
+    ? `${multiplier} acts as a constraint, and linear elements for it and for the fields that it constrains are a ` +
+      "singular pair (they are not inf-sup stable). Stabilise it with a small flux, such as " +
+      `-h^2 * grad(${multiplier}) over the viscosity.`
+    : "Either the solution is not unique, or the coefficients are too far apart for float64.";
+  return ` Even a direct solve finds the Jacobian singular. ${cause}`;
+}
+
 /** What is known of the linear solver's part in a failure. */
 function linearHint({ model, placement, direct, settings, traits }: Session, failure: Failure): string {
   const isSingular = failure === "ill-conditioned" || failure === "rounding";
   if (!isSingular && failure !== "slow-gmres" && !(traits.isLinear && failure !== "undefined-residual")) return "";
-  if (isDirect(placement)) {
-    const multiplier = multiplierOf(model);
-    return multiplier
-      ? ` Even a direct solve finds the Jacobian singular. ${multiplier} acts as a constraint, and linear elements for it ` +
-          `and for the fields that it constrains are a singular pair (they are not inf-sup stable). Stabilise it with a small flux, such as -h^2 * grad(${multiplier}) over the viscosity.`
-      : " Even a direct solve finds the Jacobian singular to float64: either the solution is not unique, or the coefficients are too far apart.";
-  }
+  if (isDirect(placement)) return singularHint(multiplierOf(model));
   if (failure === "rounding" || failure === "max-iterations") return "";
   if (direct.refusal)
     return ` A direct solve was ruled out, as ${direct.refusal}. Try fewer subdomains, with more overlap.`;
@@ -92,7 +97,7 @@ function linearHint({ model, placement, direct, settings, traits }: Session, fai
 /** A singular pair of elements leaves its pressure free as well, and is then the more likely cause. */
 function freedomHint({ freedoms }: Findings, model: Model): string | undefined {
   if (freedoms.length === 0 || multiplierOf(model)) return undefined;
-  return ` Nothing fixes ${freedoms.join(" or ")}. Give boundary values at a few points, or check that the loads balance.`;
+  return ` Nothing fixes ${freedoms.join(" or ")}. Give boundary values at a few points, or balance the loads.`;
 }
 
 function rampHint(reach?: Reach): string {
