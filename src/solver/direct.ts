@@ -26,7 +26,7 @@ export class DirectSolver {
       for (let k = starts[row]; k < starts[row + 1] && !fixed[row]; k++)
         if (!fixed[columns[k]] && Number.isFinite(given.values[k])) values[k] = given.values[k];
     if (this.jacobian?.values.every((value, k) => value === values[k])) return;
-    this.jacobian = { starts, columns, values };
+    this.jacobian = { starts, columns, values, width: fixed.length };
     this.factors.factor(values);
   }
 
