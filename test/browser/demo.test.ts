@@ -224,7 +224,7 @@ describe("without WebGPU", () => {
   });
 
   test("Stop ends a solve during its set-up, and the next one runs", async () => {
-    await drop(page, { "large.toml": SMALL.replace("[24, 24]", "[1500, 1500]") });
+    await drop(page, { "large.toml": SMALL.replace("[16, 16]", "[1500, 1500]") });
     await page.waitForSelector("#status:text('Setting up') >> xpath=../progress[not(@value)]");
     await page.click("#stop");
     expect(await page.textContent("#status")).toBe("Stopped");

@@ -108,7 +108,7 @@ class NonlinearSolve {
         model.inputs.values[model.inputs.strictIndex] = 0;
         await session.update(this.given);
       }
-      await session.moveTo(attempt, attempt.homotopy !== undefined || attempt.barriers);
+      await session.moveTo(attempt, policy.formOf(attempt));
       await guess.raiseBarriers(attempt);
       return await session.plan.share.together(() =>
         journal.during(attempt.recovery?.rung.name, () => space.scope(work)),

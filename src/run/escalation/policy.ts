@@ -8,6 +8,9 @@ import { nextRemedy, patience, type Remedy, type Symptom } from "./linear-remedi
 
 export type HomotopyName = "smoothed poles" | "added diffusion" | "pseudo-time" | "ramped data";
 
+/** The model's own equations; those with a homotopy's terms and barriers; and those with smoothed divisors too. */
+export type Form = "plain" | "eased" | "smoothed";
+
 /** Another way to the solution, and its name in the report. */
 export interface Rung extends Partial<Pick<Attempt, "method" | "levels" | "homotopy">> {
   readonly name: Recovery;
@@ -100,6 +103,11 @@ export function placementOf({ backends, widened, offDevice, remedies, careful, e
 
 export function firstAttempt(placement: Placement, { method, levels, tolerance, maxIterations }: Rules): Attempt {
   return { ...placementOf(placement), method, levels, from: "first guess", tolerance, maxIterations };
+}
+
+export function formOf({ homotopy, barriers }: Attempt): Form {
+  if (homotopy === "smoothed poles") return "smoothed";
+  return homotopy || barriers ? "eased" : "plain";
 }
 
 export function isOnGpu({ backends: [{ name }], offDevice }: Placement): boolean {

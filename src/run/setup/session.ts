@@ -16,7 +16,7 @@ import type { Controls } from "../../solver/outcome.js";
 import { References } from "../../solver/references.js";
 import type { Verdict } from "../../solver/verdict.js";
 import { Workspace } from "../../solver/workspace.js";
-import { type Attempt, isDirect, type Placement, placementOf } from "../escalation/policy.js";
+import { type Attempt, type Form, isDirect, type Placement, placementOf } from "../escalation/policy.js";
 import type { Settings } from "../options.js";
 import { totalWork } from "../reporting/device-work.js";
 import type { Journal } from "../reporting/journal.js";
@@ -24,6 +24,9 @@ import { LastResort } from "./last-resort.js";
 import { enlarge, type Plan } from "./plan.js";
 import { backendOptionsOf, type Request } from "./request.js";
 import { Traits } from "./traits.js";
+
+/** Each form of the equations has a back end of its own, which takes as much memory as the first. */
+const MOST_OPEN = 2;
 
 /** A model on a back end, for any number of solves. A state's handle stays valid when the back end changes. */
 export class Session {
@@ -36,9 +39,11 @@ export class Session {
   readonly references: References;
   private readonly backendOptions: BackendOptions;
   private readonly plain: Formulation;
-  private readonly eased: () => Formulation = once(() =>
-    this.traits.barriers.addTo(this.traits.smoothing.applyTo(withHomotopyTerms(this.plain))),
-  );
+  private readonly formulations: Readonly<Record<Form, () => Formulation>> = {
+    plain: () => this.plain,
+    eased: once(() => this.traits.barriers.addTo(withHomotopyTerms(this.plain))),
+    smoothed: once(() => this.traits.smoothing.applyTo(this.formulations.eased())),
+  };
   private formulation: Formulation;
   private readonly opened = new Map<Formulation, Backend>();
   private readonly closed: BackendInfo[] = [];
@@ -83,11 +88,11 @@ export class Session {
     else await this.space.backend.equations.update(states);
   }
 
-  /** Opens the back end in use, if need be: for the model's own equations, or `eased` by homotopies and barriers. */
-  async moveTo(placement: Placement, eased = false): Promise<void> {
+  /** Opens the back end in use, if need be, for that form of the equations. */
+  async moveTo(placement: Placement, form: Form = "plain"): Promise<void> {
     const { space, opened, placement: before } = this;
     const { backends, widened, offDevice, remedies } = placement;
-    const formulation = eased ? this.eased() : this.plain;
+    const formulation = this.formulations[form]();
     const taken = remedies.filter((remedy) => !before.remedies.includes(remedy));
     const enlarges = taken.includes("larger subdomains");
     const stays =
@@ -97,7 +102,7 @@ export class Session {
     if (stays && !this.parked && opened.get(formulation) === space.attached) return;
     space.clock.enter("setup");
     this.parked ??= await this.readAll();
-    if (!stays) await this.close();
+    if (!stays || (!opened.has(formulation) && opened.size >= MOST_OPEN)) await this.close();
     if (enlarges) this.plan = enlarge(this.plan, this.model.system, this.settings);
     this.formulation = formulation;
     const { plan } = this;
