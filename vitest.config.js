@@ -1,11 +1,37 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
+
+const folder = new URL("test/", import.meta.url);
+const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith(".test.ts"));
+const replacesModules = (file) => /vi\.(mock|doMock|resetModules)\(/.test(readFileSync(new URL(file, folder), "utf8"));
+const project = (name, isolate) => ({
+  extends: true,
+  test: {
+    name,
+    isolate,
+    include: files
+      .filter((file) => replacesModules(file) === isolate)
+      .map((file) => `test/${file.replaceAll("\\", "/")}`),
+  },
+});
+
+/** The slow folders start first, so that neither worker is left with one at the end. */
+class SlowFirst extends BaseSequencer {
+  async sort(specifications) {
+    const rank = ({ moduleId }) => ["/mpi/", "/browser/", "/package/"].findIndex((part) => moduleId.includes(part));
+    return (await super.sort(specifications)).sort((a, b) => rank(b) - rank(a));
+  }
+}
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
+    // Files that share a process share its loaded modules and compiled kernels.
+    projects: [project("shared", false), project("isolated", true)],
     // Dawn is a native addon that must own its process.
     pool: "forks",
     maxWorkers: 2,
+    sequence: { sequencer: SlowFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Mesa then skips LLVM's optimiser, which on these small problems takes longer than it saves.

@@ -24,6 +24,8 @@ export function launch({ webgpu }) {
   const graphics = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    // Or SwiftShader also draws every frame of the page, which takes the cores from the solve.
+    "--disable-gpu-compositing",
     webgpu ? "--enable-unsafe-webgpu" : "--disable-features=WebGPUService",
   ];
   return chromium.launch({ executablePath: findChromium(), args: [...QUIET, ...graphics] });

@@ -44,10 +44,11 @@ beforeAll(() => {
     source,
   );
   apps["a git URL"] = installInto("from-git", `git+${pathToFileURL(source)}`);
-  shell("npm ci --prefer-offline --ignore-scripts --no-audit --no-fund && npm pack", source);
+  // That install has built and packed the copy, so packing its files again gives what `npm pack` would.
+  shell("npm pack --ignore-scripts ./from-git/node_modules/raspen", work);
   tarball = join(
-    source,
-    readdirSync(source).find((name) => name.endsWith(".tgz")),
+    work,
+    readdirSync(work).find((name) => name.endsWith(".tgz")),
   );
   apps["npm pack"] = installInto("from-pack", tarball);
 }, 480_000);
@@ -56,12 +57,17 @@ afterAll(() => rmSync(work, { recursive: true, force: true }));
 
 describe.each(["npm pack", "a git URL"])("installed from %s", (origin) => {
   const solveWith = (flags) =>
-    JSON.parse(shell(`npx --no raspen solve node_modules/raspen/examples/plate.toml --json ${flags}`, apps[origin]));
+    JSON.parse(
+      shell(
+        `npx --no raspen solve node_modules/raspen/examples/diffusion.toml --cells 24x24 --json ${flags}`,
+        apps[origin],
+      ),
+    );
 
   test("the command solves an example, on threads and on WebGPU alike", () => {
     const [cpu, gpu] = ["--backend cpu --threads 2", "--backend webgpu"].map(solveWith);
     expect([cpu.threads, gpu.backend]).toEqual([2, "webgpu"]);
-    expect(gpu.fields.T.mean / cpu.fields.T.mean).toBeCloseTo(1, 7);
+    expect(gpu.fields.u.mean / cpu.fields.u.mean).toBeCloseTo(1, 7);
   });
 
   test("the library solves", () => {

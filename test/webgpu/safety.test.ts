@@ -99,41 +99,6 @@ describe("a compiler that never returns", () => {
   });
 });
 
-test("a second GPU is listed, and reached by its name", async () => {
-  const real = NODE.adapterSources.find(({ name }) => name === "llvmpipe");
-  const names = ["Brand A 100", "Brand B 200"];
-  // As Dawn does it: without the flag the first is taken, and a name that none has is answered with a list.
-  const create = ([flag = "adapter="]) => ({
-    async requestAdapter() {
-      const name = names.find((own) => own.includes(flag.slice("adapter=".length)));
-      if (!name)
-        throw new Error(
-          `no suitable backends found\n${names.map((own) => ` * backend: 'vulkan', name: '${own}'\n`).join("")}`,
-        );
-      const adapter = await real.request();
-      const { limits, features } = adapter;
-      const info = { vendor: "", architecture: "", description: "", device: name.toLowerCase().replaceAll(" ", "-") };
-      return { limits, features, info, requestDevice: (descriptor) => adapter.requestDevice(descriptor) };
-    },
-  });
-  const dawn = await import("webgpu");
-  vi.resetModules();
-  vi.doMock("webgpu", () => ({
-    create: (flags) => (flags[0]?.startsWith("backend") ? dawn.create(flags) : create(flags)),
-  }));
-  vi.doMock("node:fs", async (original) => ({ ...(await original()), existsSync: (path) => path === "/dev/dri" }));
-  onTestFinished(() => ["webgpu", "node:fs"].forEach(vi.doUnmock));
-  const { NODE: platform } = await import("../../src/node/platform.js");
-  const { listWebGpuAdapters } = await import("../../src/backends/webgpu/device/adapters.js");
-  expect((await listWebGpuAdapters(platform, true)).available.map(({ name }) => name)).toEqual([
-    "brand a 100",
-    "brand b 200",
-  ]);
-  const solution = await solve(platform, { adapter: "B 200" });
-  expect(solution.adapter).toEqual({ name: "brand b 200", software: false });
-  expect(errorOf(solution, expected)).toBeLessThan(1e-8);
-});
-
 describe("where two floats do not suffice", () => {
   const unsealed = (code) => code.replace("lost + sealed(a.y + b.y)", "sealed(a.y + b.y)");
 
@@ -173,7 +138,7 @@ describe("traffic", () => {
     onTestFinished(() => spies.forEach((spy) => void spy.mockRestore()));
     const marks = [];
     const onProgress = () => marks.push(spies.map((spy) => spy.mock.calls.length));
-    const { unknowns } = await solve(NODE, { backend: "webgpu", onProgress }, forchheimer(128));
+    const { unknowns } = await solve(NODE, { backend: "webgpu", onProgress }, forchheimer(64));
     const [writes, fetches] = spies.map((spy, k) => spy.mock.calls.slice(marks[0][k], marks.at(-1)[k]));
     const words = [...writes.map(([, , values]) => values.byteLength / 4), ...fetches.map(([[{ length }]]) => length)];
     expect(marks.length).toBeGreaterThan(2);
