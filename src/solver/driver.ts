@@ -36,6 +36,8 @@ export interface Surroundings {
 
 /** A correction above this share of its field, and of the one before, may be the field's own noise. */
 const UNSETTLED = 0.01;
+/** From this error on, the next step may be the last, and variations this many times larger are as good as final. */
+const [NEARLY_THERE, CLEAR_OF_ERROR] = [1e-6, 1e3];
 
 /** The outer iteration of every method. It gathers the evidence, and verdict.ts decides. */
 export class Driver {
@@ -161,6 +163,10 @@ export class Driver {
       this.here = this.evaluator.measured(here);
       return true;
     }
+    if (!isStuck && references.awaitsVariations) {
+      const error = verdicts.estimateError(this.evidence);
+      if (error < NEARLY_THERE && (await this.followVariations(CLEAR_OF_ERROR * error))) return true;
+    }
     const isUnsettled = space.fields > 1 && here.size > UNSETTLED * Math.max(1, this.previousSize);
     if (isStuck ? controls.provisional : !isUnsettled) return false;
     if (!(await references.excuseNoise(here.at.state, here.peaks, controls.tolerance, isStuck))) return false;
@@ -169,17 +175,21 @@ export class Driver {
     return true;
   }
 
+  /** Measures the iterate against its variations. Returns whether that asks more of it. */
+  private async followVariations(blur = 0): Promise<boolean> {
+    const extents = await this.extentsHere();
+    const isTighter = this.around.references.tighten(extents, this.controls.tolerance, this.inTwoFloats, blur);
+    if (isTighter) this.here = this.evaluator.measured(this.here);
+    return isTighter;
+  }
+
   /** An answer may still be wrong beside its variation, or along a mode that no correction has shown. */
   private async doubt(): Promise<boolean> {
     const { here, controls, evaluator } = this;
-    const { references, conditioning } = this.around;
+    const { conditioning } = this.around;
     if (controls.provisional || this.satisfied || here.backward === 0) return false;
-    const extents = await this.extentsHere();
-    if (references.tighten(extents, controls.tolerance, this.inTwoFloats)) {
-      this.here = evaluator.measured(here);
-      return true;
-    }
-    if (!conditioning.isDue(extents)) return false;
+    if (await this.followVariations()) return true;
+    if (!conditioning.isDue(await this.extentsHere())) return false;
     const most = controls.yieldsAt?.amplification ?? Number.POSITIVE_INFINITY;
     await this.space.scope(() =>
       conditioning.probe(evaluator.scheme.correction, here.at.magnitude, this.strategy.krylov, most),

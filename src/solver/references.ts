@@ -27,6 +27,7 @@ export class References {
   /** By how much `relax` has loosened a field's tolerance, at most. */
   slack = 1;
   private isRelaxed = false;
+  private knowsVariations = false;
   private hadNoise = false;
   private noise?: readonly Noise[];
 
@@ -46,13 +47,22 @@ export class References {
     if (this.hadNoise) this.hadNoise = await this.excuseNoise(u, peaks, tolerance, false);
   }
 
-  /** Follows the variations of an answer. Returns whether one is much smaller than was thought. */
-  tighten(extents: readonly Totals[], tolerance: number, inTwoFloats: boolean): boolean {
+  /** Whether variations are to be followed, and no iterate of the run has shown them yet. */
+  get awaitsVariations(): boolean {
+    return !this.isRelaxed && !this.knowsVariations;
+  }
+
+  /**
+   * Follows the variations of an iterate, except those below the share `blur` of their field, which may be its error.
+   * Returns whether one is much smaller than was thought.
+   */
+  tighten(extents: readonly Totals[], tolerance: number, inTwoFloats: boolean, blur = 0): boolean {
     if (this.isRelaxed) return false;
+    this.knowsVariations = true;
     const finest = FINEST[inTwoFloats ? "twoFloats" : "float64"];
     const variations = extents.map(({ min, max }, field) => {
       const peak = Math.max(-min, max);
-      return peak > this.floors[field] ? (max - min) / peak : 1;
+      return peak > this.floors[field] && max - min >= blur * peak ? (max - min) / peak : 1;
     });
     this.wantsFloat64 =
       inTwoFloats && variations.some((share) => finest > WELL_RESOLVED * share && finest < UNRESOLVED * share);
