@@ -5,6 +5,7 @@ import { evaluate, exportJacobian } from "./host";
 import { solveBatch } from "./local-newton";
 import { glue, localProduct } from "./product";
 import { at, Batch, Board, board, Coarse, Lane, put, record, Scratch, Subdomain } from "./records";
+import { addScaled, copy } from "./states";
 import { combine, dots, download, upload } from "./vectors";
 
 export * from "./math";
@@ -41,7 +42,9 @@ function onSpan<T>(share: i32): void {
   const first = share * board.span;
   const end = min(first + board.span, board.unknownCount);
   const task = board.task;
-  if (task === Task.Upload) upload<T>(first, end, board.a, board.number, board.b);
+  if (task === Task.Copy) copy(first, end, board.a, board.b);
+  else if (task === Task.AddScaled) addScaled(first, end, board.a, board.number, board.b, board.c);
+  else if (task === Task.Upload) upload<T>(first, end, board.a, board.number, board.b);
   else if (task === Task.Download) download<T>(first, end, board.a, board.number, board.b);
   else if (task === Task.Combine) combine<T>(first, end, board.a as i32, board.b, board.c, board.d);
   else dots<T>(first, end, board.a as i32, board.b, board.c + 16 * board.a * share);

@@ -9,6 +9,9 @@ import type { BackendInfo, LocalRequest, Scaling } from "./backend.js";
 export interface Host {
   /** A zeroed array with a number per unknown. It lasts as long as the back end, so take few. */
   allocate(): Float64Array;
+  copy(source: Float64Array, out: Float64Array): void;
+  /** out = a + factor * b */
+  addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): void;
   /** out = F(u) */
   residual(u: Float64Array, out: Float64Array): void;
   /** Writes F(u) and the rows' magnitudes. With `coarse`, it also keeps P0^T J(u), for the calls that need that. */

@@ -1,4 +1,4 @@
-import type { State, Totals } from "../backends/backend.js";
+import type { Norms, State, Totals } from "../backends/backend.js";
 import { isBalanced } from "./balance.js";
 import type { CoarseLevel } from "./coarse/level.js";
 import { solveCoarseFirst, spreadBoundaryValues } from "./coarse/start.js";
@@ -55,8 +55,8 @@ export class Driver {
   /** The last Newton step, and the iterate that it was found at. */
   private last?: { linear: LinearOutcome; from: Evaluation; isFull: boolean; isGmresSlow: boolean };
   private satisfied?: boolean;
-  /** The totals of the iterate's free unknowns, once they are asked for. */
-  private extents?: Promise<Totals[]>;
+  /** The totals of the iterate's free unknowns, once they are asked for. They outlast a step that barely moves them. */
+  private extents?: Totals[];
 
   /** It takes states and vectors of the workspace, so make it within a scope. */
   constructor(
@@ -101,8 +101,8 @@ export class Driver {
     };
   }
 
-  private extentsHere(): Promise<Totals[]> {
-    this.extents ??= this.space.states.totals("u", { u: this.here.at.state }, "free");
+  private async extentsHere(): Promise<Totals[]> {
+    this.extents ??= await this.space.states.totals("u", { u: this.here.at.state }, "free");
     return this.extents;
   }
 
@@ -220,7 +220,7 @@ export class Driver {
     const effort = this.strategy.effort(size, this.situation);
     const move = await this.search.move(from, step, effort, verdicts.isAtRounding(from));
     if (!move) return verdicts.judgeDeadEnd(evidence, controls);
-    this.arrive(move);
+    this.arrive(move, linear?.norms);
     const counts = {
       gmres: linear?.iterations ?? 0,
       localMax: from.local.most + move.wasted,
@@ -232,7 +232,7 @@ export class Driver {
     return undefined;
   }
 
-  private arrive({ length, arrival }: Move): void {
+  private arrive({ length, arrival }: Move, step?: Norms): void {
     const { here: from } = this;
     const { listener } = this.around;
     if (length < 1) listener.recovery(length === 0 ? "fixed-point steps" : "shortened steps");
@@ -241,7 +241,9 @@ export class Driver {
     this.stepLengths.push(length);
     this.previousSize = from.size;
     this.here = arrival;
-    this.extents = undefined;
+    const outlasts = ({ min, max }: Totals, field: number): boolean =>
+      step !== undefined && length > 0 && CLEAR_OF_ERROR * step.peaks[field] < max - min;
+    if (!this.extents?.every(outlasts)) this.extents = undefined;
     this.last &&= { ...this.last, isFull: length === 1 };
     this.watch.add(arrival);
   }

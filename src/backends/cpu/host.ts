@@ -23,6 +23,15 @@ export class CpuHost implements Host {
     return this.machine.arena.array(Float64Array, this.machine.unknowns);
   }
 
+  copy(source: Float64Array, out: Float64Array): void {
+    this.machine.engine.run(Task.Copy, this.machine.shares.spans, [source.byteOffset, out.byteOffset]);
+  }
+
+  addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): void {
+    const operands = [a.byteOffset, b.byteOffset, out.byteOffset];
+    this.machine.engine.run(Task.AddScaled, this.machine.shares.spans, operands, factor);
+  }
+
   private onSubdomains(task: Task, operands: readonly number[]): void {
     this.machine.engine.run(task, this.machine.shares.subdomains, operands);
   }

@@ -20,6 +20,8 @@ export enum Task {
   Product,
   GlueCorrection,
   GlueProduct,
+  Copy,
+  AddScaled,
   Upload,
   Download,
   Combine,

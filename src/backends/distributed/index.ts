@@ -18,6 +18,8 @@ export function distribute(own: ArrayBackend, ranks: Communicator, halo: Halo): 
     gluing === "additive" ? halo.add(values) : halo.fill(values);
   const host: Host = {
     allocate: () => own.host.allocate(),
+    copy: (source, out) => own.host.copy(source, out),
+    addScaled: (a, factor, b, out) => own.host.addScaled(a, factor, b, out),
     residual(u, out): void {
       own.host.residual(u, out);
       for (const ghost of halo.ghosts) out[ghost] = 0;

@@ -1,3 +1,4 @@
+import { addScaled, copy } from "../../linalg/arrays.js";
 import { addProduct, multiply, product, type SparseMatrix, transpose, transposedProduct } from "../../linalg/sparse.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host } from "../array-backend.js";
@@ -6,6 +7,8 @@ import type { Evaluate } from "./equations.js";
 export class ReferenceHost implements Host {
   /** Per field, as in Scaling. */
   scales: Float64Array;
+  readonly copy: Host["copy"] = copy;
+  readonly addScaled: Host["addScaled"] = addScaled;
   private readonly matrix: SparseMatrix;
   private readonly scratch: Float64Array;
   private prolongation!: SparseMatrix<Float32Array>;

@@ -17,7 +17,11 @@ function builtIns(slice: Slice): Record<"free" | "noise", Column> {
     },
     // A Weyl sequence in the squares falls in step with no lattice, and is the same on any number of ranks.
     noise(first, count, out): void {
-      for (let i = 0; i < count; i++) out[i] = ((slice.inWhole(first + i) + 1) ** 2 * GOLDEN) % 1;
+      for (let i = 0; i < count; i++) {
+        const ordinal = slice.inWhole(first + i) + 1;
+        const turns = ordinal * ordinal * GOLDEN;
+        out[i] = turns - Math.floor(turns);
+      }
     },
   };
 }

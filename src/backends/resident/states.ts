@@ -1,4 +1,4 @@
-import { addScaled, conceal, copy } from "../../linalg/arrays.js";
+import { conceal } from "../../linalg/arrays.js";
 import type { Vector } from "../../linalg/vector-space.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { Norms, Operands, State, States, Totals } from "../backend.js";
@@ -55,11 +55,11 @@ export class ResidentStates implements States {
   }
 
   copy(state: State, out: State): void {
-    copy(this.of(state), this.of(out));
+    this.arrays.host.copy(this.of(state), this.of(out));
   }
 
   addScaled(a: State, factor: number, b: State, out: State): void {
-    addScaled(this.of(a), factor, this.of(b), this.of(out));
+    this.arrays.host.addScaled(this.of(a), factor, this.of(b), this.of(out));
   }
 
   async norms(state: State): Promise<Norms> {

@@ -51,8 +51,11 @@ function sampleField(physics: Physics, field: number, state: Float64Array): Diff
       let mean = 0;
       for (let axis = 0; axis < dimension; axis++) mean += tensor[axis * (dimension + 1)] / dimension;
       if (mean === 0 || !Number.isFinite(mean)) return;
-      [low, high, count] = [Math.min(low, Math.abs(mean)), Math.max(high, Math.abs(mean)), count + 1];
-      if (ANISOTROPIC * symmetricDeterminant(tensor.map((entry) => entry / mean)) < 1) anisotropic++;
+      low = Math.min(low, Math.abs(mean));
+      high = Math.max(high, Math.abs(mean));
+      count++;
+      for (let k = 0; k < tensor.length; k++) tensor[k] /= mean;
+      if (ANISOTROPIC * symmetricDeterminant(tensor) < 1) anisotropic++;
     });
   // One component of a solid looks anisotropic by itself, though the whole is not.
   const isComponent = laws.quantitiesIn(flux).some((quantity) => quantity.kind === "slope" && quantity.field !== field);
