@@ -1,3 +1,4 @@
+import type { CoarseRows } from "../decomposition/coarse-space.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Vector, VectorSpace } from "../linalg/vector-space.js";
 import type { BackendInfo, LocalRequest, Scaling } from "./backend.js";
@@ -57,8 +58,7 @@ export interface ArrayBackend {
   readonly host: Host;
   readonly subdomains: Subdomains;
   readonly vectors: ArrayVectors;
-  /** Sets P0, and the field of each of its columns. */
-  setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void;
+  setCoarseSpace(space: CoarseRows): void;
   setScaling(scaling: Scaling): void;
   /** Reads the element sets' data and uniforms again. */
   refresh(): void;

@@ -17,6 +17,9 @@ export interface Hats {
   readonly columnOf: Int32Array;
 }
 
+/** What a back end needs to know of a coarse space. */
+export type CoarseRows = Pick<CoarseSpace, "prolongation" | "prolongationOn" | "hats" | "fields">;
+
 /** The coarse level: a few functions per subdomain, each within one field. */
 export interface CoarseSpace {
   /** P0, with a row per unknown. The rows of fixed unknowns are empty, and no column is. */

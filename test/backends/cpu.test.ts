@@ -1,8 +1,14 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createCpuBackend } from "../../src/backends/cpu/index.js";
+import { createReferenceBackend } from "../../src/backends/reference/index.js";
+import { latticeSpace } from "../../src/decomposition/lattice-space.js";
+import { decompose } from "../../src/decomposition/overlap.js";
+import { partition } from "../../src/decomposition/partition.js";
+import { product } from "../../src/linalg/sparse.js";
 import { solve } from "../../src/node/index.js";
 import { NODE } from "../../src/node/platform.js";
-import { forchheimer } from "../support/problems.js";
+import { difference, forchheimer, modelOf, noise } from "../support/problems.js";
 import { backendSuite } from "./suite.js";
 
 const cpu = (precision) => (system, parts) => createCpuBackend(system, parts, { platform: NODE, precision });
@@ -18,4 +24,44 @@ test("the thread count changes no bit of the answer", async () => {
   expect([one.threads, three.threads]).toEqual([1, 3]);
   expect(three.history).toEqual(one.history);
   expect(three.fields.u.values.every((value, i) => value === one.fields.u.values[i])).toBe(true);
+});
+
+test("hats that are cut up without building P0 give the coarse level of the whole P0", async () => {
+  const axis = fc.record({ block: fc.integer({ min: 2, max: 4 }), parts: fc.integer({ min: 1, max: 6 }) });
+  const boxes = fc.record({
+    axes: fc.array(axis, { minLength: 1, maxLength: 3 }),
+    spare: fc.constantFrom(0, 0, 1),
+    coarsening: fc.constantFrom(1, 1, 2, 0.5),
+    overlap: fc.integer({ min: 1, max: 2 }),
+    scheme: fc.constantFrom("fem", "fv"),
+    held: fc.double({ min: 0.2, max: 1, noNaN: true }),
+  });
+  const property = fc.asyncProperty(boxes, async ({ axes, spare, coarsening, overlap, scheme, held }) => {
+    const [cells, parts] = [axes.map(({ block, parts }) => block * parts + spare), axes.map(({ parts }) => parts)];
+    const side = cells.length > 1 ? "bottom" : "left";
+    const equations = {
+      u: { flux: "-(1 + x) * grad(u)", source: "v", boundary: [{ on: side, where: `x < ${held}`, value: 0 }] },
+      v: { flux: "-grad(v)", source: "u", boundary: [{ on: "right", value: 0 }] },
+    };
+    const { system } = await modelOf({ mesh: { size: cells.map(() => 1), cells, scheme }, equations });
+    const { owner, count, blocks } = partition(system, parts);
+    const decomposition = decompose(system, owner, count, overlap, blocks);
+    const space = latticeSpace(
+      system,
+      parts.map((along) => Math.ceil(along / coarsening)),
+    );
+    const z = Float64Array.from(space.fields, noise());
+    const results = [];
+    for (const create of [cpu("float64"), createReferenceBackend]) {
+      const backend = await create(system, decomposition);
+      const [u, residual, magnitude] = [0, 1, 2].map(() => backend.host.allocate());
+      backend.setCoarseSpace(space);
+      backend.host.prolong(z, undefined, u);
+      backend.host.linearize(u, residual, magnitude, true);
+      results.push([u.slice(), backend.host.restrict(u), product(backend.host.coarseJacobian(), z)]);
+      await backend.dispose();
+    }
+    for (const [k, expected] of results[1].entries()) expect(difference(results[0][k], expected)).toBeLessThan(1e-6);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 20 });
 });

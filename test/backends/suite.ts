@@ -81,7 +81,7 @@ export function backendSuite(name, create, accuracy, cases = Object.entries(CASE
     open.push(...pair);
     const [tested, reference] = pair.map((backend) => {
       backend.setScaling({ fields: scales, slopes: scales.map(() => 1) });
-      backend.setCoarseSpace(coarse.prolongation, coarse.fields);
+      backend.setCoarseSpace(coarse);
       const [u, out, spare] = [0, 1, 2].map(() => backend.host.allocate());
       u.set(state);
       return { backend, u, out, spare };

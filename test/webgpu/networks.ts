@@ -91,7 +91,7 @@ export async function pair({ system }, options, { blocks = [3, 2], scales = syst
   const space = latticeSpace(system, blocks);
   for (const backend of [reference, gpu]) {
     backend.setScaling({ fields: Float64Array.from(scales), slopes: Float64Array.from(scales, () => 1) });
-    backend.setCoarseSpace(space.prolongation, space.fields);
+    backend.setCoarseSpace(space);
   }
   /** What `work` gives on the device, and what it should give. */
   const both = async (work) => [await work(gpu), await work(reference)];

@@ -28,18 +28,21 @@ export class Bases {
   private readonly placeOf: Int32Array;
   private readonly list: Int32Array;
   private count = 0;
+  private prolongation!: Basis;
   private draft: Basis = { starts: new Int32Array(0), columns: new Int32Array(0), values: new Float32Array(0) };
 
   constructor(
-    private readonly prolongation: SparseMatrix<Float32Array>,
+    width: number,
     private readonly arena: Arena,
   ) {
-    this.placeOf = new Int32Array(prolongation.width).fill(-1);
-    this.list = new Int32Array(prolongation.width);
+    this.placeOf = new Int32Array(width).fill(-1);
+    this.list = new Int32Array(width);
   }
 
-  of(shape: Shape, unknowns: Int32Array): LocalSpace {
+  /** `unknowns` are the subdomain's rows in `prolongation`, which may be only a part of P0. */
+  of(prolongation: Basis, shape: Shape, unknowns: Int32Array): LocalSpace {
     const { arena, placeOf, list } = this;
+    this.prolongation = prolongation;
     this.count = 0;
     this.listOwned(shape.owned, unknowns);
     const rows = this.count;

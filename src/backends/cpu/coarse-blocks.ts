@@ -1,5 +1,7 @@
+import type { CoarseRows } from "../../decomposition/coarse-space.js";
 import { accumulate, type SparseMatrix } from "../../linalg/sparse.js";
 import { Bases, type LocalSpace } from "./bases.js";
+import { HatBases } from "./hat-bases.js";
 import type { Machine } from "./machine.js";
 import { Task } from "./protocol.js";
 
@@ -33,16 +35,17 @@ export class CoarseBlocks {
 
   constructor(
     private readonly machine: Machine,
-    readonly prolongation: SparseMatrix<Float32Array>,
-    readonly fields: Int32Array,
+    readonly space: CoarseRows,
   ) {
     const { arena, engine, records } = machine;
-    const { width } = prolongation;
-    const bases = new Bases(prolongation, arena);
+    const { hats, prolongationOn, fields } = space;
+    const bases = new Bases(fields.length, arena);
+    const ofHats = hats && prolongationOn && new HatBases(hats, machine.system.fixed, prolongationOn, bases, arena);
     const models = new Map<LocalSpace["basis"], number>();
     const next = { coupling: 0, galerkin: 0, partial: 0 };
     for (const [s, shape] of records.shapeOf.entries()) {
-      const { functions, rows, basis } = bases.of(shape, records.unknownsOf(s));
+      const unknowns = records.unknownsOf(s);
+      const { functions, rows, basis } = ofHats?.of(shape, unknowns) ?? bases.of(space.prolongation, shape, unknowns);
       const [stride, reach, columns] = [4 * Math.ceil(rows / 4), shape.reach, functions.length];
       if (!models.has(basis)) models.set(basis, s);
       this.blocks.push({
@@ -68,7 +71,7 @@ export class CoarseBlocks {
       arena.array(Float64Array, next.partial),
     ];
     this.remainders = arena.array(Float64Array, next.partial * machine.system.fields.length);
-    this.operand = arena.array(Float64Array, width);
+    this.operand = arena.array(Float64Array, fields.length);
     this.partialRows = new Int32Array(next.partial).fill(-1);
     for (const { functions, rows, partial } of this.blocks) this.partialRows.set(functions.subarray(0, rows), partial);
     this.publish();
@@ -111,7 +114,7 @@ export class CoarseBlocks {
   /** The blocks now hold the projection of a matrix with no zero in its pattern, which shows the coarse pattern. */
   private findPattern(): { matrix: SparseMatrix; sources: Int32Array; targets: Int32Array } {
     const { blocks, galerkin: values } = this;
-    const { width } = this.prolongation;
+    const width = this.operand.length;
     const eachEntry = (visit: (row: number, column: number, source: number) => void): void => {
       for (const { functions, rows, stride, galerkin, model } of blocks)
         for (let column = 0; column < functions.length; column++)
@@ -155,9 +158,10 @@ export class CoarseBlocks {
   /** out = base + P0 z. The engine writes the owned rows, and the few that other processes own are written here. */
   prolong(task: Task, z: Float64Array, base: Float64Array | undefined, out: Float32Array | Float64Array): void {
     const { machine, operand } = this;
-    const { starts, columns, values } = this.prolongation;
     operand.set(z);
     machine.engine.run(task, machine.shares.subdomains, [operand.byteOffset, base?.byteOffset ?? 0, out.byteOffset]);
+    if (machine.foreign.length === 0) return;
+    const { starts, columns, values } = this.space.prolongation;
     for (const row of machine.foreign) {
       let sum = 0;
       for (let p = starts[row]; p < starts[row + 1]; p++) sum += z[columns[p]] * values[p];
@@ -169,7 +173,7 @@ export class CoarseBlocks {
   gather(task: Task, address: number): Float64Array {
     const { partials, partialRows, machine } = this;
     machine.engine.run(task, machine.shares.subdomains, [address]);
-    const sums = new Float64Array(this.prolongation.width);
+    const sums = new Float64Array(this.operand.length);
     for (let k = 0; k < partials.length; k++) if (partialRows[k] >= 0) sums[partialRows[k]] += partials[k];
     return sums;
   }

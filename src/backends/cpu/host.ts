@@ -1,3 +1,4 @@
+import type { CoarseRows } from "../../decomposition/coarse-space.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { unknownPattern } from "../../problem/system.js";
 import type { Host } from "../array-backend.js";
@@ -15,8 +16,8 @@ export class CpuHost implements Host {
     private readonly complete?: BackendOptions["fillGhosts"],
   ) {}
 
-  setCoarseSpace(prolongation: SparseMatrix<Float32Array>, fields: Int32Array): void {
-    this.coarse = new CoarseBlocks(this.machine, prolongation, fields);
+  setCoarseSpace(space: CoarseRows): void {
+    this.coarse = new CoarseBlocks(this.machine, space);
   }
 
   allocate(): Float64Array {

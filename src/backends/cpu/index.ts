@@ -38,7 +38,7 @@ export async function createCpuBackend(
     host,
     subdomains: new CpuSubdomains(machine, host, vectors),
     vectors,
-    setCoarseSpace: (prolongation, fields) => host.setCoarseSpace(prolongation, fields),
+    setCoarseSpace: (space) => host.setCoarseSpace(space),
     setScaling: (scaling) => machine.setScaling(scaling),
     refresh: () => machine.refresh(),
     info: () => ({ backend: "cpu", precision, threads }),

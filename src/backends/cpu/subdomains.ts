@@ -73,7 +73,7 @@ export class CpuSubdomains implements Subdomains {
     const { coarse } = this.host;
     coarse.prolong(
       Task.ProlongVector,
-      z.map((entry, k) => entry / fieldScales[coarse.fields[k]]),
+      z.map((entry, k) => entry / fieldScales[coarse.space.fields[k]]),
       undefined,
       this.vectors.values(out),
     );

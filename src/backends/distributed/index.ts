@@ -49,8 +49,8 @@ export function distribute(own: ArrayBackend, ranks: Communicator, halo: Halo): 
     host,
     subdomains,
     vectors,
-    setCoarseSpace(prolongation, fields): void {
-      own.setCoarseSpace(prolongation, fields);
+    setCoarseSpace(space): void {
+      own.setCoarseSpace(space);
       sumCoarse = matrixSummer(ranks);
     },
   };

@@ -1,4 +1,4 @@
-import type { CoarseSpace } from "../../decomposition/coarse-space.js";
+import type { CoarseRows, CoarseSpace } from "../../decomposition/coarse-space.js";
 import { type SparseMatrix, selectRows } from "../../linalg/sparse.js";
 import type { Layout } from "../../problem/layout.js";
 import { type System, unknownPattern } from "../../problem/system.js";
@@ -63,10 +63,9 @@ export class RankSlice implements Slice {
     return { ...pattern, width: this.whole.layout.size, values: this.ranks.sum(values) };
   }
 
-  prolongation(space: CoarseSpace): SparseMatrix<Float32Array> {
+  coarseRows(space: CoarseSpace): CoarseRows {
     const { window, unknowns } = this.excerpt;
-    return window && space.prolongationOn
-      ? space.prolongationOn(window, this.fixed)
-      : selectRows(space.prolongation, unknowns);
+    const inWindow = window && space.prolongationOn?.(window, this.fixed);
+    return { prolongation: inWindow ?? selectRows(space.prolongation, unknowns), fields: space.fields };
   }
 }

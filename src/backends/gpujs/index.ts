@@ -28,7 +28,7 @@ export async function createGpuJsBackend(
     host: base.host,
     subdomains,
     vectors,
-    setCoarseSpace: (prolongation, fields) => base.setCoarseSpace(prolongation, fields),
+    setCoarseSpace: (space) => base.setCoarseSpace(space),
     setScaling(scaling): void {
       base.setScaling(scaling);
       subdomains.scaling = scaling;

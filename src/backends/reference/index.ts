@@ -21,7 +21,7 @@ export function createReferenceBackend(system: System, parts: Decomposition): Ar
       prolong: (z, out) => host.prolong(z, undefined, vectors.values(out)),
     },
     vectors,
-    setCoarseSpace: (prolongation) => host.setProlongation(prolongation),
+    setCoarseSpace: ({ prolongation }) => host.setProlongation(prolongation),
     setScaling(scaling): void {
       host.scales = scaling.fields;
       subdomains.scaling = scaling;

@@ -26,7 +26,7 @@ export function residentTransfers(
   space: CoarseSpace,
 ): CoarseTransfers {
   const { host, subdomains } = arrays;
-  arrays.setCoarseSpace(slice.prolongation(space), space.fields);
+  arrays.setCoarseSpace(slice.coarseRows(space));
   const sampling = space.sampling && ownedColumns(space.sampling, slice);
   let latest: Projection | undefined;
   return {

@@ -1,4 +1,4 @@
-import type { CoarseSpace } from "../../decomposition/coarse-space.js";
+import type { CoarseRows, CoarseSpace } from "../../decomposition/coarse-space.js";
 import { copy } from "../../linalg/arrays.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
@@ -21,7 +21,7 @@ export interface Slice extends Pick<System, "layout" | "fixed"> {
   join(own: Float64Array): Float64Array;
   joinJacobian(own: SparseMatrix): SparseMatrix;
   /** Its rows of P0. */
-  prolongation(space: CoarseSpace): SparseMatrix<Float32Array>;
+  coarseRows(space: CoarseSpace): CoarseRows;
 }
 
 /** The slice of a process that is alone. */
@@ -37,6 +37,6 @@ export function wholeOf({ layout, fixed }: System): Slice {
     take: (whole, out) => void (whole === out || copy(whole, out)),
     join: (own) => own,
     joinJacobian: (own) => own,
-    prolongation: (space) => space.prolongation,
+    coarseRows: (space) => space,
   };
 }
