@@ -28,7 +28,6 @@ export class Bases {
   private readonly placeOf: Int32Array;
   private readonly list: Int32Array;
   private count = 0;
-  private prolongation!: Basis;
   private draft: Basis = { starts: new Int32Array(0), columns: new Int32Array(0), values: new Float32Array(0) };
 
   constructor(
@@ -42,12 +41,11 @@ export class Bases {
   /** `unknowns` are the subdomain's rows in `prolongation`, which may be only a part of P0. */
   of(prolongation: Basis, shape: Shape, unknowns: Int32Array): LocalSpace {
     const { arena, placeOf, list } = this;
-    this.prolongation = prolongation;
     this.count = 0;
-    this.listOwned(shape.owned, unknowns);
+    this.listOwned(prolongation, shape.owned, unknowns);
     const rows = this.count;
-    const entries = this.measure(unknowns, shape.reach);
-    this.write(unknowns, shape.reach);
+    const entries = this.measure(prolongation, unknowns, shape.reach);
+    this.write(prolongation, unknowns, shape.reach);
     const alike = this.known.get(shape) ?? [];
     const { starts, columns, values } = this.draft;
     const basis = alike.find((known) => isSame(known, this.draft)) ?? {
@@ -66,8 +64,7 @@ export class Bases {
     return this.count++;
   }
 
-  private listOwned(owned: Int32Array, unknowns: Int32Array): void {
-    const { starts, columns } = this.prolongation;
+  private listOwned({ starts, columns }: Basis, owned: Int32Array, unknowns: Int32Array): void {
     const { placeOf } = this;
     for (let k = 0; k < owned.length; k++)
       for (let p = starts[unknowns[owned[k]]], end = starts[unknowns[owned[k]] + 1]; p < end; p++)
@@ -75,8 +72,7 @@ export class Bases {
   }
 
   /** Counts the entries, and makes room for them in the draft. */
-  private measure(unknowns: Int32Array, reach: number): number {
-    const { starts } = this.prolongation;
+  private measure({ starts }: Basis, unknowns: Int32Array, reach: number): number {
     let entries = 0;
     for (let j = 0; j < reach; j++) entries += starts[unknowns[j] + 1] - starts[unknowns[j]];
     if (reach >= this.draft.starts.length || entries > this.draft.columns.length) {
@@ -86,8 +82,7 @@ export class Bases {
     return entries;
   }
 
-  private write(unknowns: Int32Array, reach: number): void {
-    const { starts, columns, values } = this.prolongation;
+  private write({ starts, columns, values }: Basis, unknowns: Int32Array, reach: number): void {
     const { starts: localStarts, columns: places, values: weights } = this.draft;
     const { placeOf } = this;
     for (let j = 0, used = 0; j < reach; j++) {
