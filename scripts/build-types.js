@@ -4,5 +4,6 @@ import { generateDtsBundle } from "dts-bundle-generator";
 import { root } from "./setup.js";
 
 const entry = { filePath: `${root}src/index.ts`, output: { noBanner: true, exportReferencedTypes: false } };
-const [types] = generateDtsBundle([entry], { preferredConfigPath: `${root}tsconfig.json` });
+// This runs at every install, so it leaves the checking of the source to `npm run typecheck`.
+const [types] = generateDtsBundle([entry], { preferredConfigPath: `${root}scripts/tsconfig.types.json` });
 writeFileSync(`${root}dist/index.d.ts`, types);
