@@ -1,4 +1,5 @@
 import type { Translates } from "../common/translates.js";
+import { SHAPE_DIMENSION } from "./shapes.js";
 
 /** Corners per shape. Corners are in Gmsh's order, with either orientation. */
 export const CORNERS = {
@@ -21,6 +22,8 @@ export interface CellBlock {
   readonly nodes: Int32Array;
   /** On a box, the same without the list, which is then made at first use. */
   readonly translates?: Translates;
+  /** In a quadratic mesh, all nodes of each cell, in the order of `nodeParents`. Points have none. */
+  readonly quadratic?: Pick<CellBlock, "nodes" | "translates">;
 }
 
 /** A Gmsh physical group, or a side of a box. */
@@ -41,9 +44,23 @@ export interface Box {
   readonly cells: readonly number[];
 }
 
+/** Sides of a mesh that are one. */
+export interface Periodicity {
+  /** For each node, the one that stands for all that are joined to it. Most stand for themselves. */
+  readonly masters: Int32Array;
+  /** Whether the sides are joined by translations alone, which leave a vector as it is. */
+  readonly isTranslation: boolean;
+}
+
 export interface Mesh {
+  /** The axes of the space. The cells of a shell or a network have fewer: see `cellDimension`. */
   readonly dimension: number;
-  /** `dimension` numbers per node. Every node is a corner of some cell. */
+  /** The constant coordinates along the axes that a flat mesh lacks, where they are not all zero. */
+  readonly beyond?: readonly number[];
+  /** Set where every block, the groups' too, is `quadratic`. A box's nodes are then those of one twice as fine. */
+  readonly order?: 2;
+  readonly periodic?: Periodicity;
+  /** `dimension` numbers per node. Every node belongs to some cell. */
   readonly coordinates: Float64Array;
   readonly blocks: readonly CellBlock[];
   readonly groups: readonly MeshGroup[];
@@ -52,6 +69,10 @@ export interface Mesh {
    * and the cells of a block are translates of each other.
    */
   readonly box?: Box;
+}
+
+export function cellDimension(mesh: Mesh): number {
+  return SHAPE_DIMENSION[mesh.blocks[0].shape];
 }
 
 export function nodeCount(mesh: Mesh): number {
