@@ -48,7 +48,12 @@ export interface Report extends BackendInfo {
   /** The time that the fields are at, and the steps taken to it. */
   time?: { reached: number; steps: number };
   continuation?: ContinuationStep[];
+  /** A vector's components are fields of their own: `u.x`, `u.y`. */
   fields: Record<string, FieldSummary>;
+  /** The derived fields of `[outputs]`, if there are any. A matrix's components go by rows: `s.xx`, `s.xy`. */
+  derived?: Record<string, FieldSummary>;
+  /** The integrals of `[outputs]`, by components as the fields are. */
+  outputs: Record<string, number>;
   /** The total inflow through each named boundary, per field. */
   flows: Flows;
   seconds: { total: number; setup: number; residuals: number; local: number; coarse: number; gmres: number };
@@ -58,6 +63,10 @@ export interface Report extends BackendInfo {
 export interface Snapshot {
   /** One value per node, or in `fv` per cell. */
   fields: Record<string, FieldSummary & { values: Float64Array; place?: Place }>;
+  /** The derived fields of `[outputs]`, if there are any, with their values in the same places. */
+  derived?: Snapshot["fields"];
+  /** The vector unknown that is a solid's displacement, if one is. Any other is drawn as a flow. */
+  displacement?: string;
   /** Where the values are: `dimension` numbers each. Empty for a system without coordinates. */
   coordinates: Float64Array;
   dimension: number;
@@ -66,7 +75,7 @@ export interface Snapshot {
 }
 
 /** A report, with the values of the fields. */
-export interface Solution extends Omit<Report, "fields">, Snapshot {}
+export interface Solution extends Omit<Report, "fields" | "derived">, Snapshot {}
 
 /** A solve that ended without converging. */
 export class ConvergenceError extends Error {
@@ -92,13 +101,18 @@ export function lastIterate(error: unknown): Solution {
   throw error;
 }
 
+function summariesOf(fields: Snapshot["fields"]): Record<string, FieldSummary> {
+  return Object.fromEntries(Object.entries(fields).map(([name, { min, max, mean }]) => [name, { min, max, mean }]));
+}
+
 /** A solution without its arrays. */
 export function reportOf({
   coordinates: _coordinates,
   dimension: _dimension,
   place: _place,
+  displacement: _displacement,
   ...solution
 }: Solution): Report {
-  const fields = Object.entries(solution.fields).map(([name, { min, max, mean }]) => [name, { min, max, mean }]);
-  return { ...solution, fields: Object.fromEntries(fields) };
+  const { fields, derived } = solution;
+  return { ...solution, fields: summariesOf(fields), ...(derived && { derived: summariesOf(derived) }) };
 }
