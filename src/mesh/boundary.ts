@@ -1,24 +1,34 @@
+import { blockOf, keepElements, nodesOf, quadraticParents } from "./elements.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh, nodeCount, type Shape } from "./mesh.js";
 import { FACETS } from "./shapes.js";
-import { firstTwins, keepElements } from "./twins.js";
+import { firstTwins } from "./twins.js";
 
 const FACET_SHAPES: readonly Shape[] = ["point", "segment", "triangle", "quadrilateral"];
+
+/** The places among a quadratic cell's nodes of those of one of its facets. */
+function facetNodes(cell: Shape, facet: Shape, corners: readonly number[]): number[] {
+  const keys = quadraticParents(cell).map((parents) => parents.toSorted().join());
+  const placeOf = (parents: number[]): number => keys.indexOf(parents.toSorted().join());
+  return quadraticParents(facet).map((parents) => placeOf(parents.map((k) => corners[k])));
+}
 
 /** Every cell's facets of one shape, so that an interior facet comes twice. */
 function allFacets(mesh: Mesh, shape: Shape): CellBlock {
   const picks = mesh.blocks.map((block) =>
-    FACETS[block.shape].filter(({ length }) => length === CORNERS[shape]).flat(),
+    FACETS[block.shape]
+      .filter(({ length }) => length === CORNERS[shape])
+      .flatMap((corners) => (block.quadratic ? facetNodes(block.shape, shape, corners) : corners)),
   );
   const nodes = new Int32Array(mesh.blocks.reduce((total, block, b) => total + blockSize(block) * picks[b].length, 0));
   let at = 0;
   for (const [b, block] of mesh.blocks.entries()) {
     const pick = picks[b];
-    const corners = CORNERS[block.shape];
+    const { nodes: own, arity } = nodesOf(block);
     if (pick.length === 0) continue;
-    for (let cell = 0; cell < block.nodes.length; cell += corners)
-      for (let i = 0; i < pick.length; i++) nodes[at++] = block.nodes[cell + pick[i]];
+    for (let cell = 0; cell < own.length; cell += arity)
+      for (let i = 0; i < pick.length; i++) nodes[at++] = own[cell + pick[i]];
   }
-  return { shape, nodes };
+  return blockOf(shape, mesh.order ?? 1, nodes);
 }
 
 function unshared(facets: CellBlock, nodes: number): CellBlock {

@@ -1,4 +1,6 @@
 import { type Axis, Translates, withCorners } from "../common/translates.js";
+import { quadraticParents } from "./elements.js";
+import type { Order } from "./lagrange.js";
 import type { Box, CellBlock, Mesh, MeshGroup, Shape } from "./mesh.js";
 import { cornerLists } from "./shapes.js";
 
@@ -27,11 +29,22 @@ const PIECES: Record<Cut, readonly (readonly [Shape, string])[]> = {
   ],
 };
 
-function latticeBlocks(firstNode: number, axes: readonly Axis[], cut: Cut): CellBlock[] {
+function latticeBlocks(firstNode: number, axes: readonly Axis[], cut: Cut, order: Order): CellBlock[] {
   const [shape, pieces] = PIECES[cut][axes.length];
   const nodeOf = (corner: number): number =>
     axes.reduce((node, { stride }, axis) => node + ((corner >> axis) & 1) * stride, firstNode);
-  return cornerLists(pieces).map((corners) => withCorners(new Translates(corners.map(nodeOf), axes), { shape }));
+  return cornerLists(pieces).map((piece) => {
+    const corners = piece.map(nodeOf);
+    if (order === 1 || shape === "point") return withCorners(new Translates(corners, axes), { shape });
+    const nodes = quadraticParents(shape).map((own) => own.reduce((sum, k) => sum + corners[k], 0) / own.length);
+    const quadratic = withCorners(new Translates(nodes, axes), {});
+    return withCorners(new Translates(corners, axes), { shape, quadratic });
+  });
+}
+
+/** The box whose corners are the nodes of this one's quadratic mesh. */
+export function twiceAsFine(box: Box): Box {
+  return { ...box, cells: box.cells.map((count) => 2 * count) };
 }
 
 function fillEvery(target: Float64Array, gap: number, start: number, end: number, value: number): void {
@@ -58,19 +71,21 @@ function boxCoordinates({ origin, size, cells }: Box): Float64Array {
  * The mesh of a box, with its sides as groups. `"simplices"` cuts each cell around the diagonal from its lowest corner
  * to its highest; the corners of each simplex walk from the one to the other, an axis at a time.
  */
-export function boxMesh(box: Box, cut: Cut): Mesh {
+export function boxMesh(box: Box, cut: Cut, order: Order = 1): Mesh {
   const dimension = box.cells.length;
   const axes = box.cells.map((cells, axis) => ({
     cells,
-    stride: box.cells.slice(0, axis).reduce((stride, count) => stride * (count + 1), 1),
+    stride: box.cells.slice(0, axis).reduce((stride, count) => stride * (order * count + 1), order),
   }));
   const groups = axes.flatMap(({ cells, stride }, axis): MeshGroup[] =>
     SIDES[axis].map((name, high) => ({
       name,
       dimension: dimension - 1,
-      blocks: latticeBlocks(high * cells * stride, axes.toSpliced(axis, 1), cut),
+      blocks: latticeBlocks(high * cells * stride, axes.toSpliced(axis, 1), cut, order),
       cells: new Int32Array(0),
     })),
   );
-  return { dimension, coordinates: boxCoordinates(box), blocks: latticeBlocks(0, axes, cut), groups, box };
+  const coordinates = boxCoordinates(order === 2 ? twiceAsFine(box) : box);
+  const blocks = latticeBlocks(0, axes, cut, order);
+  return { dimension, coordinates, blocks, groups, box, ...(order === 2 && { order }) };
 }

@@ -1,6 +1,7 @@
 import { InputError } from "../common/errors.js";
 import { quote, suggest } from "../common/suggest.js";
-import { blockSize, CORNERS, type Mesh, type MeshGroup, nodeCount } from "./mesh.js";
+import { nodesOf } from "./elements.js";
+import { blockSize, type Mesh, type MeshGroup, nodeCount } from "./mesh.js";
 
 /** How a user refers to a group: by its name, or else by its number. */
 export function groupLabel(group: MeshGroup): string {
@@ -23,7 +24,7 @@ export function findGroups(mesh: Mesh, nameOrTag: string | number): MeshGroup[] 
   throw new InputError(`the ${mesh.box ? "box has no side" : "mesh has no group"} ${quote(text)}. ${advice}`);
 }
 
-/** The corners of a group's elements, each once, in increasing order. */
+/** The nodes of a group's elements, each once, in increasing order. */
 export function groupNodes(mesh: Mesh, group: MeshGroup): Int32Array {
   const member = new Uint8Array(nodeCount(mesh));
   const found: number[] = [];
@@ -31,14 +32,14 @@ export function groupNodes(mesh: Mesh, group: MeshGroup): Int32Array {
     if (!member[node]) found.push(node);
     member[node] = 1;
   };
-  for (const { nodes } of group.blocks) for (let i = 0; i < nodes.length; i++) add(nodes[i]);
+  for (const { nodes } of group.blocks.map(nodesOf)) for (let i = 0; i < nodes.length; i++) add(nodes[i]);
   let firstCell = 0;
-  for (const block of mesh.blocks) {
-    const corners = CORNERS[block.shape];
+  for (const block of group.cells.length > 0 ? mesh.blocks : []) {
+    const { nodes, arity } = nodesOf(block);
     const size = blockSize(block);
     for (let i = 0; i < group.cells.length; i++) {
       const cell = group.cells[i] - firstCell;
-      if (cell >= 0 && cell < size) for (let c = 0; c < corners; c++) add(block.nodes[cell * corners + c]);
+      if (cell >= 0 && cell < size) for (let c = 0; c < arity; c++) add(nodes[cell * arity + c]);
     }
     firstCell += size;
   }

@@ -59,6 +59,8 @@ export interface Mesh {
   readonly beyond?: readonly number[];
   /** Set where every block, the groups' too, is `quadratic`. A box's nodes are then those of one twice as fine. */
   readonly order?: 2;
+  /** Set where some further node of a quadratic mesh is not midway between its corners. */
+  readonly isCurved?: true;
   readonly periodic?: Periodicity;
   /** `dimension` numbers per node. Every node belongs to some cell. */
   readonly coordinates: Float64Array;

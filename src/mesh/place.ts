@@ -4,7 +4,7 @@ import { cellCentres } from "./geometry.js";
 import type { Box, CellBlock, Mesh } from "./mesh.js";
 
 /** Where a field's values lie, as plain data: on a box, or at points, perhaps with cells between them. */
-export interface Place {
+export interface Place extends Pick<Mesh, "order" | "isCurved" | "beyond"> {
   readonly dimension: number;
   readonly location: "node" | "cell";
   readonly box?: Box;
@@ -13,18 +13,26 @@ export interface Place {
   readonly blocks?: readonly CellBlock[];
 }
 
-/** A box's mesh follows from the box, and is kept only to spare building it again. */
+/** A box's mesh follows from the box and the order, and is kept only to spare building it again. */
 const boxMeshes = new WeakMap<Box, Mesh>();
+
+/** What a mesh and its place both say of the cells' form. */
+function formOf({ order, isCurved, beyond }: Mesh | Place): Pick<Mesh, "order" | "isCurved" | "beyond"> {
+  return { ...(order && { order }), ...(isCurved && { isCurved }), ...(beyond && { beyond }) };
+}
 
 export function placeOn({ mesh, location }: Omit<MeshFields, "fields">): Place {
   const { dimension, box, coordinates, blocks } = mesh;
   if (box) boxMeshes.set(box, mesh);
-  return box ? { dimension, location, box } : { dimension, location, coordinates, blocks };
+  return { dimension, location, ...formOf(mesh), ...(box ? { box } : { coordinates, blocks }) };
 }
 
-export function meshAt({ dimension, location, box, coordinates, blocks }: Place): Mesh | undefined {
-  if (!box) return coordinates && blocks && { dimension, coordinates, blocks, groups: [] };
-  if (!boxMeshes.has(box)) boxMeshes.set(box, boxMesh(box, location === "cell" ? "whole" : "simplices"));
+export function meshAt(place: Place): Mesh | undefined {
+  const { dimension, location, box, coordinates, blocks, order } = place;
+  if (!box) return coordinates && blocks && { dimension, coordinates, blocks, groups: [], ...formOf(place) };
+  const kept = boxMeshes.get(box);
+  if (!kept || kept.order !== order)
+    boxMeshes.set(box, boxMesh(box, location === "cell" ? "whole" : "simplices", order));
   return boxMeshes.get(box);
 }
 

@@ -1,6 +1,7 @@
 import { accumulate } from "../linalg/sparse.js";
+import { blockOf, nodesOf, orderOf } from "./elements.js";
 import { boundsOf } from "./geometry.js";
-import { blockSize, type CellBlock, CORNERS, type Mesh, nodeCount } from "./mesh.js";
+import { blockSize, type Mesh, nodeCount } from "./mesh.js";
 
 /** Each item's place when they are sorted by key, stably. */
 function placesByKey(keys: Int32Array, range: number): Int32Array {
@@ -38,10 +39,10 @@ function moveRuns<Values extends Int32Array | Float64Array>(
   return to;
 }
 
-function renumbered({ shape, nodes }: CellBlock, placeOf: Int32Array): CellBlock {
+function renumbered(nodes: Int32Array, placeOf: Int32Array): Int32Array {
   const moved = new Int32Array(nodes.length);
   for (let k = 0; k < nodes.length; k++) moved[k] = placeOf[nodes[k]];
-  return { shape, nodes: moved };
+  return moved;
 }
 
 /**
@@ -53,13 +54,14 @@ export function inSpatialOrder(mesh: Mesh): { mesh: Mesh; placeOf: Int32Array } 
   const cellPlaces: { first: number; places: Int32Array }[] = [];
   let first = 0;
   const blocks = mesh.blocks.map((block) => {
-    const { shape, nodes } = renumbered(block, placeOf);
+    const { nodes: given, arity } = nodesOf(block);
+    const nodes = renumbered(given, placeOf);
     const keys = new Int32Array(blockSize(block));
-    for (let cell = 0, corners = CORNERS[shape]; cell < keys.length; cell++) keys[cell] = nodes[cell * corners] >> 4;
+    for (let cell = 0; cell < keys.length; cell++) keys[cell] = nodes[cell * arity] >> 4;
     const places = placesByKey(keys, (placeOf.length >> 4) + 1);
     cellPlaces.unshift({ first, places });
     first += places.length;
-    return { shape, nodes: moveRuns(nodes, CORNERS[shape], places, new Int32Array(nodes.length)) };
+    return blockOf(block.shape, orderOf(block), moveRuns(nodes, arity, places, new Int32Array(nodes.length)));
   });
   const moveCell = (cell: number): number => {
     let block = 0;
@@ -68,9 +70,15 @@ export function inSpatialOrder(mesh: Mesh): { mesh: Mesh; placeOf: Int32Array } 
   };
   const groups = mesh.groups.map((group) => ({
     ...group,
-    blocks: group.blocks.map((block) => renumbered(block, placeOf)),
+    blocks: group.blocks.map((block) =>
+      blockOf(block.shape, orderOf(block), renumbered(nodesOf(block).nodes, placeOf)),
+    ),
     cells: group.cells.map(moveCell),
   }));
   const coordinates = moveRuns(mesh.coordinates, mesh.dimension, placeOf, new Float64Array(mesh.coordinates.length));
-  return { mesh: { dimension: mesh.dimension, coordinates, blocks, groups }, placeOf };
+  const { box: _, periodic, ...rest } = mesh;
+  const moved = { ...rest, coordinates, blocks, groups };
+  if (!periodic) return { mesh: moved, placeOf };
+  const masters = moveRuns(renumbered(periodic.masters, placeOf), 1, placeOf, new Int32Array(placeOf.length));
+  return { mesh: { ...moved, periodic: { ...periodic, masters } }, placeOf };
 }

@@ -42,15 +42,3 @@ export function firstTwins(block: CellBlock, nodeCount: number): Int32Array {
     }
   return first;
 }
-
-/** The elements of a block whose flag is set. */
-export function keepElements(block: CellBlock, keep: Uint8Array): CellBlock {
-  const corners = CORNERS[block.shape];
-  let kept = 0;
-  for (let element = 0; element < keep.length; element++) kept += keep[element];
-  if (kept === keep.length) return block;
-  const nodes = new Int32Array(kept * corners);
-  for (let element = 0, at = 0; element < keep.length; element++)
-    if (keep[element]) for (let i = 0; i < corners; i++) nodes[at++] = block.nodes[element * corners + i];
-  return { shape: block.shape, nodes };
-}

@@ -1,8 +1,11 @@
 import { InputError } from "../../common/errors.js";
+import { keepElements, pickElements } from "../elements.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../mesh.js";
+import { raised } from "../quadratic.js";
 import { SHAPE_DIMENSION } from "../shapes.js";
-import { firstTwins, keepElements } from "../twins.js";
+import { firstTwins } from "../twins.js";
 import { type Batch, type Contents, keyOf } from "./contents.js";
+import { curved } from "./curved.js";
 import { type NodeNumbering, numberNodes } from "./nodes.js";
 import { flatCoordinates, missingCellsAdvice } from "./validate.js";
 
@@ -53,14 +56,6 @@ function sortedUnion(lists: readonly Int32Array[]): Int32Array {
   return all.subarray(0, distinct);
 }
 
-function pickElements({ shape, nodes }: CellBlock, elements: Int32Array): CellBlock {
-  const corners = CORNERS[shape];
-  const picked = new Int32Array(elements.length * corners);
-  for (let i = 0; i < picked.length; i++)
-    picked[i] = nodes[elements[Math.floor(i / corners)] * corners + (i % corners)];
-  return { shape, nodes: picked };
-}
-
 /** The groups of one dimension, given the elements of each shape of that dimension. */
 function groupsOf(shapes: readonly Elements[], dimension: number, ofCells: boolean, contents: Contents): MeshGroup[] {
   const tags = [...new Set(shapes.flatMap(({ members }) => [...members.keys()]))].sort((a, b) => a - b);
@@ -84,19 +79,20 @@ function groupsOf(shapes: readonly Elements[], dimension: number, ofCells: boole
 export function assembleMesh(contents: Contents): Mesh {
   if (contents.nodeTags.length === 0)
     throw new InputError("the mesh is empty: it has no nodes. Mesh the geometry before saving, as gmsh -2 or -3 does.");
-  const dimension = contents.batches.reduce((most, { shape }) => Math.max(most, SHAPE_DIMENSION[shape]), 0);
+  const dimension = contents.batches.reduce((most, { type }) => Math.max(most, SHAPE_DIMENSION[type.shape]), 0);
   if (dimension === 0) throw new InputError(`the mesh has no cells. ${missingCellsAdvice(0)}`);
-  const numbering = numberNodes(
-    contents,
-    contents.batches.filter(({ shape }) => SHAPE_DIMENSION[shape] === dimension),
-  );
+  const cells = contents.batches.filter(({ type }) => SHAPE_DIMENSION[type.shape] === dimension);
+  const numbering = numberNodes(contents, cells);
   const coordinates = flatCoordinates(numbering.positions, dimension);
   const byDimension: Elements[][] = [[], [], [], []];
   for (const shape of Object.keys(CORNERS) as Shape[]) {
     const needed = (batch: Batch): boolean => SHAPE_DIMENSION[shape] === dimension || batch.groups.length > 0;
-    const batches = contents.batches.filter((batch) => batch.shape === shape && needed(batch));
+    const batches = contents.batches.filter((batch) => batch.type.shape === shape && needed(batch));
     if (batches.length > 0) byDimension[SHAPE_DIMENSION[shape]].push(distinctElements(shape, batches, numbering));
   }
   const groups = byDimension.flatMap((shapes, own) => groupsOf(shapes, own, own === dimension, contents));
-  return { dimension, coordinates, blocks: byDimension[dimension].map(({ block }) => block), groups };
+  const linear = { dimension, coordinates, blocks: byDimension[dimension].map(({ block }) => block), groups };
+  if (contents.order === 1) return linear;
+  const { mesh, mids } = raised(linear);
+  return curved(mesh, mids, cells, numbering);
 }

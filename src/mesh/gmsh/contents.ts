@@ -1,6 +1,7 @@
 import { LIMITS } from "../../common/limits.js";
 import { enlarged } from "../../linalg/sparse.js";
-import { CORNERS, type Shape } from "../mesh.js";
+import type { Order } from "../lagrange.js";
+import { CORNERS } from "../mesh.js";
 import type { Cursor } from "./cursor.js";
 import type { ElementType } from "./element-types.js";
 
@@ -26,12 +27,14 @@ class NumberList {
   }
 }
 
-/** Elements of one shape that belong to the same physical groups. */
+/** Elements of one type that belong to the same physical groups. */
 export interface Batch {
-  readonly shape: Shape;
+  readonly type: ElementType;
   readonly groups: readonly number[];
   /** The tags of each element's corners. */
   readonly corners: NumberList;
+  /** The tags of all nodes of each element, where these may curve a quadratic mesh. */
+  readonly allNodes: NumberList;
 }
 
 /** The key of an entity or of a physical group: each dimension has its own tags. */
@@ -49,9 +52,12 @@ export class Contents {
   readonly entityGroups = new Map<string, readonly number[]>();
   /** The highest dimension in the geometry, meshed or not, where the file gives it. */
   geometryDimension = 0;
-  hasHigherOrder = false;
+  highestOrder = 1;
 
-  constructor(private readonly cursor: Cursor) {}
+  constructor(
+    private readonly cursor: Cursor,
+    readonly order: Order,
+  ) {}
 
   reserveNodes(count: number): void {
     this.cursor.checked(count, "nodes", 4);
@@ -73,19 +79,21 @@ export class Contents {
   addBatch(type: ElementType, physicalTags: readonly number[]): Batch {
     if (this.batches.length >= MOST_GROUPS)
       this.cursor.fail(`the mesh has more than ${MOST_GROUPS} entities or groups, which is the limit.`);
-    if (type.nodes > CORNERS[type.shape]) this.hasHigherOrder = true;
+    this.highestOrder = Math.max(this.highestOrder, type.order);
     const groups = [...new Set(physicalTags.map(Math.abs))].filter((tag) => tag !== 0);
-    const batch = { shape: type.shape, groups, corners: new NumberList() };
+    const batch = { type, groups, corners: new NumberList(), allNodes: new NumberList() };
     this.batches.push(batch);
     return batch;
   }
 
-  /** Reads an element's nodes and keeps its corners. From version 4.1 on, tags are `wide`. */
+  /** Reads an element's nodes. From version 4.1 on, tags are `wide`. */
   readElement(type: ElementType, batch: Batch, wide: boolean): void {
     const corners = CORNERS[type.shape];
+    const keepsAll = this.order > 1 && type.order > 1;
     for (let i = 0; i < type.nodes; i++) {
       const tag = wide ? this.cursor.size() : this.cursor.int();
       if (i < corners) batch.corners.push(tag);
+      if (keepsAll) batch.allNodes.push(tag);
     }
   }
 }

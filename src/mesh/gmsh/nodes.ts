@@ -26,6 +26,8 @@ export interface NodeNumbering {
   readonly positions: Float64Array;
   /** The corners of the batches' elements in turn, with -1 for a node that was dropped. */
   cornersOf(batches: readonly Batch[]): Int32Array;
+  /** Writes x, y and z of any node of an element, kept or not. */
+  copyPosition(tag: number, to: Float64Array, at: number): void;
 }
 
 /** Numbers the corners of `cells` in the order of their tags, and drops all other nodes. */
@@ -70,5 +72,10 @@ export function numberNodes(contents: Contents, cells: readonly Batch[]): NodeNu
     }
     return nodes;
   }
-  return { positions, cornersOf };
+
+  function copyPosition(tag: number, to: Float64Array, at: number): void {
+    const entry = listedAt[listedSlot(tag)];
+    for (let axis = 0; axis < 3; axis++) to[at + axis] = coordinates[3 * entry + axis];
+  }
+  return { positions, cornersOf, copyPosition };
 }

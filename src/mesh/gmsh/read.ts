@@ -1,6 +1,7 @@
 import { InputError } from "../../common/errors.js";
 import { quote } from "../../common/suggest.js";
 import { decodeText, utf16Encoding } from "../../common/text.js";
+import type { Order } from "../lagrange.js";
 import type { Mesh } from "../mesh.js";
 import { assembleMesh } from "./assemble.js";
 import { Contents, keyOf } from "./contents.js";
@@ -10,6 +11,13 @@ import { readSection2 } from "./version2.js";
 import { readSection4 } from "./version4.js";
 
 type SectionReader = (cursor: Cursor, contents: Contents) => void;
+
+export interface GmshOptions {
+  /** The order of the mesh to return, whatever the file's. */
+  readonly order?: Order;
+  /** Whether to join the sides that the file says are periodic. */
+  readonly periodic?: boolean;
+}
 
 const SAVE_AGAIN = "Open it in Gmsh and save it in format 4.1 or 2.2: gmsh FILE -save -format msh41 -o mesh.msh";
 
@@ -68,9 +76,9 @@ function readGroupNames(cursor: Cursor, contents: Contents): void {
   }
 }
 
-function readContents(bytes: Uint8Array, warn: (message: string) => void): Contents {
+function readContents(bytes: Uint8Array, warn: (message: string) => void, { order = 1 }: GmshOptions): Contents {
   const cursor = new Cursor(bytes);
-  const contents = new Contents(cursor);
+  const contents = new Contents(cursor, order);
   let readSection: SectionReader | undefined;
   while (cursor.enterSection()) {
     if (cursor.section === "MeshFormat") readSection = readFormat(cursor);
@@ -94,11 +102,11 @@ function warnOfEmptyGroups(mesh: Mesh, contents: Contents, warn: (message: strin
   warn(`these groups have no element on the mesh and are left out: ${names}.${cause}`);
 }
 
-/** Reads a Gmsh mesh in format 2, 4.0 or 4.1, as text or binary. Elements of higher order are read by their corners. */
-export function readGmsh(bytes: Uint8Array, warn: (message: string) => void): Mesh {
+/** Reads a Gmsh mesh in format 2, 4.0 or 4.1, as text or binary. */
+export function readGmsh(bytes: Uint8Array, warn: (message: string) => void, options: GmshOptions = {}): Mesh {
   // Only the first bytes tell: the zeros of a binary file could pass for UTF-16.
   const isUtf16 = utf16Encoding(bytes.subarray(0, 12)) !== undefined;
-  const contents = readContents(isUtf16 ? new TextEncoder().encode(decodeText(bytes)) : bytes, warn);
+  const contents = readContents(isUtf16 ? new TextEncoder().encode(decodeText(bytes)) : bytes, warn, options);
   const mesh = assembleMesh(contents);
   if (contents.geometryDimension > mesh.dimension) {
     const mismatch = `the geometry is ${contents.geometryDimension}D, but the file holds only ${mesh.dimension}D elements.`;
@@ -108,7 +116,9 @@ export function readGmsh(bytes: Uint8Array, warn: (message: string) => void): Me
     warn(message);
   }
   checkCells(mesh, warn);
-  if (contents.hasHigherOrder)
+  if (contents.order === 2 && contents.highestOrder > 2)
+    warn(`elements of order ${contents.highestOrder} are read as quadratic ones through the middles of their edges.`);
+  if (contents.order === 1 && contents.highestOrder > 1)
     warn("elements of higher order are read by their corners, so curved sides become straight.");
   warnOfEmptyGroups(mesh, contents, warn);
   return mesh;
