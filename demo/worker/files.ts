@@ -18,8 +18,8 @@ export function exportFile({ format, ...data }: MeshFields & { format: Format })
 
 /** Throws what can be found wrong with a problem's formulas without making its mesh. */
 export function check({ problem, dimension }: { problem: Problem; dimension?: number }): void {
-  const definition = new Definition(problem);
-  if (dimension) definition.check(dimension);
+  const definition = new Definition(problem, { dimension: dimension ?? 3 });
+  if (dimension) definition.check();
 }
 
 export interface FileSummary {

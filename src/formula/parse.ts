@@ -4,9 +4,11 @@ import { formulaError, type Token, tokenize } from "./tokens.js";
 
 /** One word of a formula in postfix order, which can be run without recursion however long a sum is. */
 export interface Word {
-  readonly kind: "number" | "name" | "operator" | "call" | "vector";
+  readonly kind: "number" | "name" | "operator" | "call" | "vector" | "component";
   readonly text: string;
   readonly operands: number;
+  /** How many of the words before it make up its operands. */
+  readonly span: number;
   readonly column: number;
 }
 
@@ -15,7 +17,7 @@ const SIGN = 6;
 const PRECEDENCE = new Map<string, number>([
   ["or", 1],
   ["and", 2],
-  ...["<", "<=", ">", ">="].map((symbol): [string, number] => [symbol, COMPARISON]),
+  ...["<", "<=", ">", ">=", "==", "!="].map((symbol): [string, number] => [symbol, COMPARISON]),
   ["+", 4],
   ["-", 4],
   ["*", 5],
@@ -42,7 +44,9 @@ class Parser {
   }
 
   private emit(kind: Word["kind"], token: Token, operands: number): void {
-    this.words.push({ kind, text: token.text, operands, column: token.column });
+    let span = 0;
+    for (let k = 0; k < operands; k++) span += 1 + this.words[this.words.length - 1 - span].span;
+    this.words.push({ kind, text: token.text, operands, span, column: token.column });
   }
 
   formula(): void {
@@ -94,6 +98,7 @@ class Parser {
       this.close(token, ")");
     } else if (token.text === "[") this.emit("vector", token, this.list(token, "]"));
     else throw formulaError(token.column, `expected a value, found ${quote(token.text)}.`);
+    while (this.next.kind === "component") this.emit("component", this.tokens[this.at++], 1);
   }
 
   private list(opening: Token, closing: string): number {

@@ -21,3 +21,10 @@ export function extendableBase(graph: Graph, base: Expr, exponent: Expr, strict:
 export function extendableBases(exprs: readonly Expr[]): Expr[] {
   return reachable(exprs).filter((expr) => extendable.has(expr));
 }
+
+/** Rewrites expressions, so that what becomes of each extendable base is one too. */
+export function keepingEdges(exprs: readonly Expr[], rewrite: (exprs: readonly Expr[]) => Expr[]): Expr[] {
+  const made = rewrite([...exprs, ...extendableBases(exprs)]);
+  for (const kept of made.splice(exprs.length)) if (kept.op === "max") extendable.add(kept);
+  return made;
+}

@@ -3,7 +3,7 @@ import { LIMITS } from "../common/limits.js";
 import { quote } from "../common/suggest.js";
 
 export interface Token {
-  readonly kind: "number" | "name" | "symbol" | "end";
+  readonly kind: "number" | "name" | "component" | "symbol" | "end";
   readonly text: string;
   /** Counted from 1. */
   readonly column: number;
@@ -18,12 +18,14 @@ const SPELLINGS = new Map([
   ["÷", "/"],
   ["≤", "<="],
   ["≥", ">="],
+  ["≠", "!="],
 ]);
 
 const HINTS = new Map([
   ["&", ' Write "and".'],
   ["|", ' Write "or", or abs(...) for a magnitude.'],
-  ["=", " Compare with <, <=, > or >=; for a line, write abs(x - 1) < 1e-9."],
+  ["=", " Compare with ==; for a line, allow for rounding with abs(x - 1) < 1e-9."],
+  ["%", " Write mod(a, b)."],
   ["?", " Write if(condition, a, b)."],
   ["²", " Write ^2."],
   ["³", " Write ^3."],
@@ -32,7 +34,7 @@ const HINTS = new Map([
 const DASHES = /[\u2010-\u2015\u2212\ufe63\uff0d]/g;
 const NAME = String.raw`[\p{L}_][\p{L}\d_]*`;
 const TOKEN = new RegExp(
-  String.raw`[\s\u200b]+|((?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?)|(${NAME})|(\*\*|<=|>=|[-+*/^<>()[\],×·⋅÷≤≥])`,
+  String.raw`[\s\u200b]+|((?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?)|(${NAME})|(\.${NAME})|(\*\*|[<>=!]=|[-+*/^<>()[\],×·⋅÷≤≥≠])`,
   "uy",
 );
 const WHOLE_NAME = new RegExp(`^${NAME}$`, "u");
@@ -56,9 +58,10 @@ export function tokenize(formula: string): Token[] {
     const column = at + 1;
     if (!match)
       throw formulaError(column, `${quote(text[at])} has no meaning in a formula.${HINTS.get(text[at]) ?? ""}`);
-    const [, number, name, symbol] = match;
+    const [, number, name, component, symbol] = match;
     if (number) tokens.push({ kind: "number", text: number.replace(/d/i, "e"), column });
     else if (name) tokens.push({ kind: isName(name) ? "name" : "symbol", text: name === "π" ? "pi" : name, column });
+    else if (component) tokens.push({ kind: "component", text: component, column });
     else if (symbol) tokens.push({ kind: "symbol", text: SPELLINGS.get(symbol) ?? symbol, column });
   }
   tokens.push({ kind: "end", text: "", column: text.length + 1 });

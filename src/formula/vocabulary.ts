@@ -1,37 +1,19 @@
-import { InputError } from "../common/errors.js";
+import * as algebra from "./algebra.js";
 import type { Expr, Graph } from "./graph.js";
 import { OPERATION_NAMES, OPERATIONS } from "./operations.js";
+import { mapEntries, numberOf, scalar, type Value } from "./value.js";
 
-/** A number is a list of one expression, so in 1D it is also a vector. */
-export type Value = readonly Expr[];
-
-interface Meaning {
+export interface Meaning {
   readonly operands: number | "two or more";
   apply(graph: Graph, args: readonly Value[]): Value;
 }
 
-export function describeType(size: number): string {
-  return size === 1 ? "a number" : `a vector of ${size}`;
+export function onNumbers(operands: Meaning["operands"], apply: (graph: Graph, args: Expr[]) => Expr): Meaning {
+  return { operands, apply: (graph, args) => scalar(apply(graph, args.map(numberOf))) };
 }
 
-export function numberOf(value: Value): Expr {
-  if (value.length !== 1) throw new InputError("takes numbers, not vectors. Use norm(v), dot(v, w), or dx, dy and dz.");
-  return value[0];
-}
-
-function pairs(a: Value, b: Value, combine: (a: Expr, b: Expr) => Expr): Value {
-  if (a.length !== b.length)
-    throw new InputError(`cannot combine ${describeType(a.length)} with ${describeType(b.length)}.`);
-  return a.map((component, axis) => combine(component, b[axis]));
-}
-
-function onNumbers(operands: Meaning["operands"], apply: (graph: Graph, args: Expr[]) => Expr): Meaning {
-  return { operands, apply: (graph, args) => [apply(graph, args.map(numberOf))] };
-}
-
-function multiply(g: Graph, [a, b]: readonly Value[]): Value {
-  if (a.length > 1 && b.length > 1) throw new InputError("cannot multiply two vectors. Use dot(v, w).");
-  return a.length === 1 ? b.map((component) => g.mul(a[0], component)) : multiply(g, [b, a]);
+function subtract(g: Graph, [a, b]: readonly Value[]): Value {
+  return b ? algebra.pairs(g, a, b, (p, q) => g.sub(p, q)) : mapEntries(a, (p) => g.neg(p));
 }
 
 function truth(g: Graph, a: Expr): Expr {
@@ -39,16 +21,24 @@ function truth(g: Graph, a: Expr): Expr {
   return isTruth(a) || (a.op === "select" && a.args.slice(1).every(isTruth)) ? a : g.select(a, g.one, g.zero);
 }
 
+function equal(g: Graph, [a, b]: readonly Expr[]): Expr {
+  return g.select(g.apply("lessEqual", a, b), g.apply("lessEqual", b, a), g.zero);
+}
+
+const POWER = onNumbers(2, (g, [a, b]) => g.pow(a, b));
+
 export const OPERATORS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>([
-  ["+", { operands: 2, apply: (g, [a, b]) => pairs(a, b, (p, q) => g.add(p, q)) }],
-  ["-", { operands: 2, apply: (g, [a, b]) => (b ? pairs(a, b, (p, q) => g.sub(p, q)) : a.map((p) => g.neg(p))) }],
-  ["*", { operands: 2, apply: multiply }],
-  ["/", { operands: 2, apply: (g, [a, b]) => a.map((component) => g.div(component, numberOf(b))) }],
-  ["^", onNumbers(2, (g, [a, b]) => g.pow(a, b))],
+  ["+", { operands: 2, apply: (g, [a, b]) => algebra.pairs(g, a, b, (p, q) => g.add(p, q)) }],
+  ["-", { operands: 2, apply: subtract }],
+  ["*", { operands: 2, apply: (g, [a, b]) => algebra.multiply(g, a, b) }],
+  ["/", { operands: 2, apply: (g, [a, b]) => mapEntries(a, (entry) => g.div(entry, numberOf(b))) }],
+  ["^", POWER],
   ["<", onNumbers(2, (g, [a, b]) => g.apply("less", a, b))],
   ["<=", onNumbers(2, (g, [a, b]) => g.apply("lessEqual", a, b))],
   [">", onNumbers(2, (g, [a, b]) => g.apply("less", b, a))],
   [">=", onNumbers(2, (g, [a, b]) => g.apply("lessEqual", b, a))],
+  ["==", onNumbers(2, equal)],
+  ["!=", onNumbers(2, (g, args) => g.select(equal(g, args), g.zero, g.one))],
   ["and", onNumbers(2, (g, [a, b]) => g.select(a, truth(g, b), g.zero))],
   ["or", onNumbers(2, (g, [a, b]) => g.select(a, g.one, truth(g, b)))],
 ]);
@@ -58,17 +48,20 @@ export const FUNCTIONS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>(
     op,
     onNumbers(OPERATIONS[op].operands, (g, args) => g.apply(op, ...args)),
   ]),
+  ["pow", POWER],
+  ["ln", onNumbers(1, (g, [a]) => g.apply("log", a))],
+  ["log10", onNumbers(1, (g, [a]) => g.div(g.apply("log", a), g.constant(Math.LN10)))],
   ["min", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.apply("min", a, b)))],
   ["max", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.apply("max", a, b)))],
-  ["if", { operands: 3, apply: (g, [test, a, b]) => pairs(a, b, (p, q) => g.select(numberOf(test), p, q)) }],
-  ["dot", { operands: 2, apply: (g, [a, b]) => [g.sum(pairs(a, b, (p, q) => g.mul(p, q)))] }],
-  ["norm", { operands: 1, apply: (g, [a]) => [g.apply("sqrt", g.dot(a, a))] }],
-]);
-
-/** Derivatives of an unknown, with the axis that each takes from its gradient. */
-export const DERIVATIVES: ReadonlyMap<string, number | "all"> = new Map<string, number | "all">([
-  ["grad", "all"],
-  ["dx", 0],
-  ["dy", 1],
-  ["dz", 2],
+  ["if", { operands: 3, apply: (g, [test, a, b]) => algebra.pairs(g, a, b, (p, q) => g.select(numberOf(test), p, q)) }],
+  ["dot", { operands: 2, apply: (g, [a, b]) => scalar(algebra.dot(g, a, b)) }],
+  ["inner", { operands: 2, apply: (g, [a, b]) => scalar(algebra.inner(g, a, b)) }],
+  ["outer", { operands: 2, apply: (g, [a, b]) => algebra.outer(g, a, b) }],
+  ["cross", { operands: 2, apply: (g, [a, b]) => algebra.cross(g, a, b) }],
+  ["norm", { operands: 1, apply: (g, [a]) => scalar(g.apply("sqrt", algebra.inner(g, a, a))) }],
+  ["transpose", { operands: 1, apply: (_, [a]) => algebra.transpose(a) }],
+  ["sym", { operands: 1, apply: (g, [a]) => algebra.symmetricPart(g, a) }],
+  ["tr", { operands: 1, apply: (g, [a]) => scalar(algebra.trace(g, a)) }],
+  ["det", { operands: 1, apply: (g, [a]) => scalar(algebra.determinant(g, a)) }],
+  ["inv", { operands: 1, apply: (g, [a]) => algebra.inverse(g, a) }],
 ]);

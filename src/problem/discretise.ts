@@ -74,8 +74,8 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
   const given = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
   const sorted = given.box || nodeCount(given) < SORTED_FROM ? undefined : inSpatialOrder(given);
   const mesh = sorted?.mesh ?? given;
-  const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile));
-  definition.check(mesh.dimension);
+  const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile), mesh);
+  definition.check();
   const lowered =
     mesh.box && problem.mesh.scheme === "fv"
       ? finiteVolumes(definition, mesh, mesh.box)

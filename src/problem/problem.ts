@@ -12,6 +12,8 @@ export interface MeshSpec {
   file?: string;
   /** Linear finite elements (the default), or two-point finite volumes on a box. */
   scheme?: "fem" | "fv";
+  /** The axes along which a box's opposite sides are joined, or true to honour a Gmsh file's periodic sections. */
+  periodic?: boolean | readonly ("x" | "y" | "z")[];
 }
 
 /** One number per cell: a formula's mean, a value per Gmsh group, or a value per box cell with x fastest. */
@@ -26,6 +28,8 @@ export interface BoundaryRule {
   /** A side of a box, a Gmsh group by name or number, "all", or a list of these. */
   on?: string | number | readonly (string | number)[];
   where?: FormulaText;
+  /** The one component of a vector that the rule holds for. Without it, a number stands for all. */
+  component?: "x" | "y" | "z";
   value?: FormulaText;
   /** -flux . outward normal */
   inflow?: FormulaText;
@@ -33,13 +37,24 @@ export interface BoundaryRule {
 
 /** d(storage)/dt + div(flux) = source, for one unknown. */
 export interface Equation {
-  flux: FormulaText;
+  /** A vector has a component per axis. Its flux is a matrix, and div acts on each row. */
+  shape?: "scalar" | "vector";
+  /** Of the Lagrange elements; 1 by default. */
+  order?: 1 | 2;
+  /** W adds -dW/dgrad(u) to the flux and -dW/du to the source. */
+  energy?: FormulaText;
+  flux?: FormulaText;
   source?: FormulaText;
   storage?: FormulaText;
   /** The first guess, or the state at t = 0. */
   initial?: FormulaText;
   boundary?: readonly BoundaryRule[];
+  /** Fixes a level that the equations leave free: the mean of the unknown, or of each of its components. */
+  mean?: number;
 }
+
+/** A derived field, or an integral over the mesh or over the regions or boundaries that `on` names. */
+export type OutputSpec = FormulaText | { integral: FormulaText; on?: string | number | readonly (string | number)[] };
 
 /** Where the subdomains are solved. */
 export type BackendChoice = "auto" | "webgpu" | "gpujs" | "cpu" | "reference";
@@ -85,6 +100,7 @@ export interface Problem {
   formulas?: Readonly<Record<string, FormulaText>>;
   /** One per unknown, under its name. */
   equations: Readonly<Record<string, Equation>>;
+  outputs?: Readonly<Record<string, OutputSpec>>;
   /** Backward Euler in equal steps, from t = 0. */
   time?: { end: number; steps: number };
   solver?: SolverSettings;

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { LIMITS } from "../common/limits.js";
-import type { BackendChoice, Method, Problem } from "./problem.js";
+import { AXES } from "../formula/value.js";
+import type { BackendChoice, MeshSpec, Method, Problem } from "./problem.js";
 import {
   choice,
   finite,
@@ -48,17 +49,30 @@ export const SETTINGS: Readonly<Record<string, v.GenericSchema>> = {
 const scheme = choice(["fem", "fv"]);
 const boxKeys = { size: list(positive, 1, 3), cells: list(whole(1), 1, 3) };
 const origin = list(finite, 1, 3);
+const axis = choice(AXES);
+const sections = value("true or false for a Gmsh file", (input) => typeof input === "boolean");
+const joinedAxes = v.lazy((input) =>
+  Array.isArray(input) ? list(axis) : value('a list of axes for a box, such as ["x", "y"]', (given) => given === false),
+);
+
+function lacksJoinedAxis(input: unknown): boolean {
+  const { size = [], periodic } = input as MeshSpec;
+  return Array.isArray(periodic) && periodic.some((name) => AXES.indexOf(name) >= size.length);
+}
 
 const mesh = v.lazy((input) =>
   has(input, "file")
     ? v.pipe(
-        table({ file: text }, { ...boxKeys, origin, scheme }),
+        table({ file: text }, { ...boxKeys, origin, scheme, periodic: sections }),
         v.check(
           (given) => !["size", "cells", "origin"].some((key) => has(given, key)),
           "takes a file or a box, not both.",
         ),
       )
-    : table(boxKeys, { origin, scheme, file: text }),
+    : v.pipe(
+        table(boxKeys, { origin, scheme, file: text, periodic: joinedAxes }),
+        v.check((given) => !lacksJoinedAxis(given), "is periodic along an axis that the box does not have."),
+      ),
 );
 
 const coefficient = v.lazy((input) => {
@@ -69,12 +83,14 @@ const coefficient = v.lazy((input) => {
 });
 
 const isGroup = (input: unknown): boolean => typeof input === "string" || Number.isInteger(input);
+const groups = value("a name, a number or a list of them", (input) => [input].flat().every(isGroup));
 
 const rule = v.pipe(
   table(
     {},
     {
-      on: value("a name, a number or a list of them", (input) => [input].flat().every(isGroup)),
+      on: groups,
+      component: axis,
       where: formula,
       value: formula,
       inflow: formula,
@@ -84,10 +100,24 @@ const rule = v.pipe(
   v.check((given) => has(given, "value") !== has(given, "inflow"), 'needs exactly one of "value" and "inflow".'),
 );
 
-const equation = table(
-  { flux: formula },
-  { source: formula, storage: formula, initial: formula, boundary: list(rule) },
+const terms = { flux: formula, source: formula, storage: formula, energy: formula };
+
+const equation = v.pipe(
+  table(
+    {},
+    {
+      ...terms,
+      initial: formula,
+      boundary: list(rule),
+      shape: choice(["scalar", "vector"]),
+      order: choice([1, 2]),
+      mean: finite,
+    },
+  ),
+  v.check((given) => Object.keys(terms).some((key) => has(given, key)), 'needs a "flux", a "source" or an "energy".'),
 );
+
+const output = v.lazy((input) => (isTable(input) ? table({ integral: formula }, { on: groups }) : formula));
 
 const problem = table(
   { mesh, equations: named(equation) },
@@ -95,6 +125,7 @@ const problem = table(
     parameters: named(finite),
     coefficients: named(coefficient),
     formulas: named(formula),
+    outputs: named(output),
     time: table({ end: positive, steps: whole(1, LIMITS.timeSteps) }),
     solver: table({}, SETTINGS),
   },

@@ -76,5 +76,6 @@ export function picksNothing(rule: Rule, what: string): InputError {
 
 export function describeEquation(definition: Definition, field: number): string {
   const { flux, source } = definition.equations[field];
-  return [flux, ...(source.text === "0" ? [] : [source])].map(describeFormula).join(" and ");
+  const written = [flux, source].filter(({ text }) => text !== "0");
+  return [...new Set((written.length > 0 ? written : [flux]).map(describeFormula))].join(" and ");
 }

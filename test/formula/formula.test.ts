@@ -17,6 +17,7 @@ function compile(text, formulas = {}) {
       ["three", () => graph.leaf("uniform", 0)],
     ]),
     gradients: new Map([["u", () => [u, v]]]),
+    geometry: { dimension: 2, coordinates: new Map(), vectors: new Map() },
     formulas: new Map(Object.entries(formulas).map(([name, body]) => [name, readFormula(name, body)])),
   });
   const value = scope.number(readFormula("f", text));
@@ -155,7 +156,7 @@ test.each([
   ["1,5", /decimals with a point/],
   ["grad(u)", /is a vector of 2, but must be a number/],
   ["grad(u) * grad(u)", /Use dot/],
-  ["dx(2 * u)", /takes the name of one unknown/],
+  ["dx(2 * dx(u))", /holds a derivative/],
   ["dz(u)", /no meaning in 2D/],
   ["if(u, 1)", /takes 3 argument/],
   ["ping", /ping -> pong -> ping/],

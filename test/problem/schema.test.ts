@@ -36,7 +36,7 @@ test.each([
   ["[1, 2]", "[1, 2", /line 3, column 1: not valid TOML/],
   ['"a * x"', "a * x", /line 8.*go in quotes/],
   ["source", "sorce", /equations\.u: unknown key "sorce"\. Did you mean "source"/],
-  ['flux = "-grad(u)"', "", /equations\.u\.flux is missing/],
+  [/flux.*\nsource.*/, "", /equations\.u needs a "flux", a "source" or an "energy"/],
   ["[3, 3]", "[3, 2.5]", /mesh\.cells\[2\] must be a whole number/],
   ["[3, 3]", "[3]", /mesh\.cells has 1 number.*mesh\.size has 2/],
   ["[3, 3]", "[1e5, 1e5]", /mesh\.cells: .* the limit is/],
