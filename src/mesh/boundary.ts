@@ -38,8 +38,9 @@ function unshared(facets: CellBlock, nodes: number): CellBlock {
   return keepElements(facets, alone);
 }
 
-/** The facets that belong to only one cell. */
+/** The facets that belong to only one cell and are not joined to another. */
 export function boundaryFacets(mesh: Mesh): CellBlock[] {
+  if (mesh.periodic) return [...mesh.periodic.boundary];
   if (mesh.box) return mesh.groups.flatMap((side) => side.blocks);
   return FACET_SHAPES.map((shape) => allFacets(mesh, shape))
     .filter((facets) => facets.nodes.length > 0)

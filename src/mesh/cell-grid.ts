@@ -1,10 +1,11 @@
 import { productOf } from "../common/numbers.js";
 import { accumulate } from "../linalg/sparse.js";
+import { nodesOf } from "./elements.js";
 import { boundsOf } from "./geometry.js";
-import { blockSize, type CellBlock, CORNERS, type Mesh } from "./mesh.js";
+import { blockSize, type CellBlock, type Mesh } from "./mesh.js";
 
 /** How far a cell reaches beyond its box, as a share of its size: two meshes cut a curved boundary differently. */
-const REACH = 0.15;
+export const REACH = 0.15;
 const CELLS_PER_BUCKET = 4;
 
 /** Finds the cells of one block that are near a point, through a uniform grid of buckets. */
@@ -44,7 +45,8 @@ export class CellGrid {
   }
 
   /** Fills in the boxes, and returns their mean length along each axis. */
-  private measureCells({ nodes, shape }: CellBlock): Float64Array {
+  private measureCells(block: CellBlock): Float64Array {
+    const { nodes, arity } = nodesOf(block);
     const { boxes, reaches } = this;
     const { coordinates, dimension } = this.mesh;
     const means = new Float64Array(dimension);
@@ -52,7 +54,7 @@ export class CellGrid {
       for (let axis = 0; axis < dimension; axis++) {
         let low = Number.POSITIVE_INFINITY;
         let high = Number.NEGATIVE_INFINITY;
-        for (let k = cell * CORNERS[shape]; k < (cell + 1) * CORNERS[shape]; k++) {
+        for (let k = cell * arity; k < (cell + 1) * arity; k++) {
           low = Math.min(low, coordinates[nodes[k] * dimension + axis]);
           high = Math.max(high, coordinates[nodes[k] * dimension + axis]);
         }

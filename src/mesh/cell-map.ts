@@ -1,69 +1,56 @@
-import { CORNERS, type Mesh, type Shape } from "./mesh.js";
-import { cornerLists, SHAPE_DIMENSION } from "./shapes.js";
+import { factorsOf, type Order, referenceNodes, ShapeFunctions } from "./lagrange.js";
+import type { Mesh, Shape } from "./mesh.js";
 
-/** The corner of a shape at each corner of the unit cube, x fastest. Prisms and pyramids are collapsed cubes. */
-const CUBE_CORNERS: Partial<Record<Shape, number[]>> = {
-  quadrilateral: cornerLists("0132")[0],
-  hexahedron: cornerLists("01324576")[0],
-  prism: cornerLists("01223455")[0],
-  pyramid: cornerLists("01324444")[0],
-};
+/** Gauss's points and weights on the unit interval, by their number. */
+const GAUSS: readonly (readonly (readonly [number, number])[])[] = [
+  [],
+  [[0.5, 1]],
+  [-1, 1].map((side) => [0.5 + side * Math.sqrt(1 / 12), 1 / 2]),
+  [-1, 0, 1].map((side) => [0.5 + side * Math.sqrt(3 / 20), side ? 5 / 18 : 4 / 9]),
+];
 
-const GAUSS_POINTS = [0.5 - Math.sqrt(1 / 12), 0.5 + Math.sqrt(1 / 12)];
+/** How far a sample is drawn in from a node, where a sound cell's Jacobian may vanish. */
+const INSET = 1e-3;
 
-/** The corners' shape functions at a point of the reference cell, with three derivatives per corner. */
-export class ShapeFunctions {
-  readonly values: Float64Array;
-  readonly gradients: Float64Array;
-  readonly dimension: number;
-  readonly isSimplex: boolean;
-
-  constructor(private readonly shape: Shape) {
-    this.values = new Float64Array(CORNERS[shape]);
-    this.gradients = new Float64Array(3 * CORNERS[shape]);
-    this.dimension = SHAPE_DIMENSION[shape];
-    this.isSimplex = !CUBE_CORNERS[shape];
-  }
-
-  moveTo(point: ArrayLike<number>): this {
-    const { values, gradients, dimension } = this;
-    values.fill(0);
-    gradients.fill(0);
-    const cube = CUBE_CORNERS[this.shape];
-    if (!cube) {
-      values[0] = 1;
-      for (let axis = 0; axis < dimension; axis++) {
-        values[0] -= point[axis];
-        values[axis + 1] = point[axis];
-        gradients[axis] = -1;
-        gradients[3 * (axis + 1) + axis] = 1;
-      }
-      return this;
-    }
-    for (let bits = 0; bits < cube.length; bits++) {
-      const x = bits & 1 ? point[0] : 1 - point[0];
-      const y = bits & 2 ? point[1] : 1 - point[1];
-      const z = dimension < 3 ? 1 : bits & 4 ? point[2] : 1 - point[2];
-      values[cube[bits]] += x * y * z;
-      gradients[3 * cube[bits]] += (bits & 1 ? y : -y) * z;
-      gradients[3 * cube[bits] + 1] += (bits & 2 ? x : -x) * z;
-      gradients[3 * cube[bits] + 2] += (bits & 4 ? x : -x) * y;
-    }
-    return this;
-  }
+/** The middle of a shape's reference cell. */
+export function referenceCentre(shape: Shape): number[] {
+  return factorsOf(shape).flatMap((dimension) => Array<number>(dimension).fill(1 / (dimension + 1)));
 }
 
-/** Points of equal weight that integrate the Jacobian determinant of a shape exactly. */
-export function measureRule(shape: Shape): { points: ShapeFunctions[]; weight: number } {
-  const cube = CUBE_CORNERS[shape];
-  if (!cube) {
-    const centre = new ShapeFunctions(shape).moveTo(Array(3).fill(1 / CORNERS[shape]));
-    return { points: [centre], weight: 1 / [1, 1, 2, 6][centre.dimension] };
-  }
-  const points = cube.map((_, bits) =>
-    new ShapeFunctions(shape).moveTo([0, 1, 2].map((axis) => GAUSS_POINTS[(bits >> axis) & 1])),
-  );
-  return { points, weight: 1 / points.length };
+interface Sample {
+  readonly place: readonly number[];
+  readonly weight: number;
+}
+
+/** Gauss's rule on the unit cube, collapsed onto each simplex of a shape (Duffy). */
+function collapsedRule(shape: Shape, count: number): Sample[] {
+  let samples: Sample[] = [{ place: [], weight: 1 }];
+  for (const dimension of factorsOf(shape).toReversed())
+    for (let done = 0; done < dimension; done++)
+      samples = samples.flatMap(({ place, weight }) => {
+        const room = place.slice(0, done).reduce((left, x) => left - x, 1);
+        return GAUSS[count].map(([x, share]) => ({ place: [room * x, ...place], weight: room * share * weight }));
+      });
+  return samples;
+}
+
+/**
+ * Points and weights that integrate the Jacobian determinant of a shape exactly. At order 2 there are also points of
+ * no weight beside the nodes, where a curved cell folds first.
+ */
+export function measureRule(shape: Shape, order: Order = 1): { points: ShapeFunctions[]; weights: number[] } {
+  const centre = referenceCentre(shape);
+  const isAffine = order === 1 && factorsOf(shape).length <= 1;
+  const samples = isAffine
+    ? [{ place: centre, weight: 1 / [1, 1, 2, 6][centre.length] }]
+    : collapsedRule(shape, order + 1);
+  if (order === 2 && shape !== "pyramid")
+    for (const node of referenceNodes(shape, order))
+      samples.push({ place: node.map((x, axis) => x + INSET * (centre[axis] - x)), weight: 0 });
+  return {
+    points: samples.map(({ place }) => new ShapeFunctions(shape, order).moveTo(place)),
+    weights: samples.map(({ weight }) => weight),
+  };
 }
 
 /** A 3 by 3 identity matrix, to hold Jacobians of any dimension in its leading block. */
@@ -71,7 +58,27 @@ export function identity(): Float64Array {
   return Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
 }
 
-/** The Jacobian of the cell whose corners start at `nodes[start]`: `out[3 * j + i]` is dx_i / dxi_j. */
+/** Sets a column to the unit vector along (x, y, z), or to zero. */
+function setDirection(m: Float64Array, column: number, x: number, y: number, z: number): void {
+  const length = Math.sqrt(x * x + y * y + z * z) || 1;
+  m[3 * column] = x / length;
+  m[3 * column + 1] = y / length;
+  m[3 * column + 2] = z / length;
+}
+
+/** Fills the columns after a shell's or a segment's tangents with unit normals. */
+function addNormals(m: Float64Array, tangents: number): void {
+  if (tangents === 1) {
+    if (Math.abs(m[2]) <= Math.abs(m[0]) + Math.abs(m[1])) setDirection(m, 1, -m[1], m[0], 0);
+    else setDirection(m, 1, 0, -m[2], m[1]);
+  }
+  setDirection(m, 2, m[1] * m[5] - m[2] * m[4], m[2] * m[3] - m[0] * m[5], m[0] * m[4] - m[1] * m[3]);
+}
+
+/**
+ * The Jacobian of the cell whose nodes start at `nodes[start]`: `out[3 * j + i]` is dx_i / dxi_j. In a shell or a network
+ * unit normals make it square, so that its determinant is the ratio of measures there too.
+ */
 export function cellJacobian(
   mesh: Mesh,
   nodes: Int32Array,
@@ -81,22 +88,23 @@ export function cellJacobian(
 ): void {
   const { coordinates, dimension } = mesh;
   const { gradients } = at;
-  const corners = at.values.length;
+  const arity = at.values.length;
   for (let i = 0; i < dimension; i++) {
     const origin = coordinates[nodes[start] * dimension + i];
     let first = 0;
     let second = 0;
     let third = 0;
-    for (let corner = 1; corner < corners; corner++) {
-      const offset = coordinates[nodes[start + corner] * dimension + i] - origin;
-      first += offset * gradients[3 * corner];
-      second += offset * gradients[3 * corner + 1];
-      third += offset * gradients[3 * corner + 2];
+    for (let k = 1; k < arity; k++) {
+      const offset = coordinates[nodes[start + k] * dimension + i] - origin;
+      first += offset * gradients[3 * k];
+      second += offset * gradients[3 * k + 1];
+      third += offset * gradients[3 * k + 2];
     }
     out[i] = first;
     if (dimension > 1) out[3 + i] = second;
     if (dimension > 2) out[6 + i] = third;
   }
+  if (at.dimension < dimension) addNormals(out, at.dimension);
 }
 
 export function determinant(m: Float64Array): number {

@@ -1,6 +1,17 @@
+import { DisjointSets } from "./disjoint-sets.js";
+import { nodesOf } from "./elements.js";
 import { type Bounds, boundsOf, cellCentres, cellMeasures } from "./geometry.js";
 import { groupNodes } from "./groups.js";
-import { blockSize, type CellBlock, CORNERS, cellCount, type Mesh, nodeCount, type Shape } from "./mesh.js";
+import {
+  blockSize,
+  type CellBlock,
+  CORNERS,
+  cellCount,
+  cellDimension,
+  type Mesh,
+  nodeCount,
+  type Shape,
+} from "./mesh.js";
 import { facetEdges } from "./shapes.js";
 
 const WORST_LISTED = 5;
@@ -22,6 +33,8 @@ interface RatedCell {
 
 export interface MeshDescription {
   readonly dimension: number;
+  /** Less than `dimension` in a shell or a network. */
+  readonly cellDimension: number;
   readonly nodes: number;
   readonly cells: number;
   readonly shapes: Partial<Record<Shape, number>>;
@@ -45,6 +58,7 @@ function meanSquareEdge({ coordinates, dimension }: Mesh, block: CellBlock, star
 
 function rateCells(mesh: Mesh): { measure: number; worstCells: RatedCell[] } {
   const { dimension } = mesh;
+  const own = cellDimension(mesh);
   const centres = cellCentres(mesh);
   const worstCells: RatedCell[] = [];
   let measure = 0;
@@ -56,9 +70,7 @@ function rateCells(mesh: Mesh): { measure: number; worstCells: RatedCell[] } {
     for (let cell = 0; cell < measures.length; cell++, at += dimension) {
       measure += measures[cell];
       const edge = Math.sqrt(meanSquareEdge(mesh, block, cell * CORNERS[shape], ends));
-      const quality = tangled[cell]
-        ? 0
-        : Math.min(1, measures[cell] / (REGULAR_MEASURE[shape] ?? 1) / edge ** dimension);
+      const quality = tangled[cell] ? 0 : Math.min(1, measures[cell] / (REGULAR_MEASURE[shape] ?? 1) / edge ** own);
       if (worstCells.length === WORST_LISTED && quality >= worstCells[WORST_LISTED - 1].quality) continue;
       worstCells.push({ shape, quality, centre: Array.from(centres.subarray(at, at + dimension)) });
       worstCells.sort((a, b) => a.quality - b.quality).splice(WORST_LISTED);
@@ -68,15 +80,10 @@ function rateCells(mesh: Mesh): { measure: number; worstCells: RatedCell[] } {
 }
 
 function countPieces(mesh: Mesh): number {
-  const parent = new Int32Array(nodeCount(mesh)).map((_, node) => node);
-  function rootOf(start: number): number {
-    let node = start;
-    for (; parent[node] !== node; node = parent[node]) parent[node] = parent[parent[node]];
-    return node;
-  }
-  for (const { shape, nodes } of mesh.blocks)
-    for (let i = 0; i < nodes.length; i++) if (i % CORNERS[shape] > 0) parent[rootOf(nodes[i])] = rootOf(nodes[i - 1]);
-  return parent.reduce((roots, above, node) => roots + Number(above === node), 0);
+  const pieces = new DisjointSets(nodeCount(mesh));
+  for (const { nodes, arity } of mesh.blocks.map(nodesOf))
+    for (let i = 0; i < nodes.length; i++) if (i % arity > 0) pieces.join(nodes[i], nodes[i - 1]);
+  return pieces.roots().reduce((count, root, node) => count + Number(root === node), 0);
 }
 
 /** A mesh's size, groups and worst cells, as plain data. */
@@ -86,6 +93,7 @@ export function describeMesh(mesh: Mesh): MeshDescription {
   const { measure, worstCells } = rateCells(mesh);
   return {
     dimension: mesh.dimension,
+    cellDimension: cellDimension(mesh),
     nodes: nodeCount(mesh),
     cells: cellCount(mesh),
     shapes,

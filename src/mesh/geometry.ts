@@ -1,4 +1,6 @@
 import { cellJacobian, determinant, identity, measureRule } from "./cell-map.js";
+import { bulgeOf } from "./curvature.js";
+import { nodesOf } from "./elements.js";
 import { blockSize, type CellBlock, CORNERS, cellCount, type Mesh } from "./mesh.js";
 
 /** A determinant this far below the product of its columns' lengths is rounding error. */
@@ -23,6 +25,14 @@ export function boundsOf(points: Float64Array, dimension: number): Bounds {
     bounds.max.push(max);
   }
   return bounds;
+}
+
+export function positionOf({ coordinates, dimension }: Mesh, node: number): number[] {
+  return Array.from(coordinates.subarray(node * dimension, (node + 1) * dimension));
+}
+
+export function distanceBetween(a: readonly number[], b: readonly number[]): number {
+  return Math.hypot(...a.map((x, axis) => x - b[axis]));
 }
 
 /** The mean of each cell's corners, `mesh.dimension` numbers per cell. */
@@ -50,25 +60,42 @@ function columnProduct(m: Float64Array): number {
   return product;
 }
 
+/** Whether a shell's normal, or a segment's tangent, is opposed to that of another Jacobian. */
+function turnsBack(jacobian: Float64Array, column: number, other: Float64Array): boolean {
+  let dot = 0;
+  for (let i = 3 * column; i < 3 * column + 3; i++) dot += jacobian[i] * other[i];
+  return dot <= 0;
+}
+
 /** Each cell's length, area or volume (zero where it is flat within rounding), and whether it folds over itself. */
 export function cellMeasures(mesh: Mesh, block: CellBlock): { measures: Float64Array; tangled: Uint8Array } {
-  const { points, weight } = measureRule(block.shape);
-  const corners = CORNERS[block.shape];
+  const { shape } = block;
+  const straight = measureRule(shape);
+  const curved = mesh.isCurved ? measureRule(shape, 2) : straight;
+  const bulge = bulgeOf(mesh, block);
+  const { nodes, arity } = nodesOf(block);
+  const own = straight.points[0].dimension;
+  const isEmbedded = own < mesh.dimension;
   const measures = new Float64Array(blockSize(block));
   const tangled = new Uint8Array(measures.length);
-  const jacobian = identity();
+  const [jacobian, inner] = [identity(), identity()];
   for (let cell = 0; cell < measures.length; cell++) {
+    const isBent = bulge(cell) > 0;
+    const { points, weights } = isBent ? curved : straight;
+    // A shell's determinant is never negative, so its direction is compared with that at the middle Gauss point.
+    if (isEmbedded) cellJacobian(mesh, nodes, cell * arity, points[isBent ? (3 ** own - 1) / 2 : 0], inner);
     let sum = 0;
     let scale = 0;
     let signs = 0;
     for (let point = 0; point < points.length; point++) {
-      cellJacobian(mesh, block.nodes, cell * corners, points[point], jacobian);
-      const value = determinant(jacobian);
-      sum += value;
-      scale += columnProduct(jacobian);
+      cellJacobian(mesh, nodes, cell * arity, points[point], jacobian);
+      const sign = isEmbedded && turnsBack(jacobian, own === 1 ? 0 : 2, inner) ? -1 : 1;
+      const value = sign * determinant(jacobian);
+      sum += weights[point] * value;
+      scale += weights[point] * columnProduct(jacobian);
       signs |= value > 0 ? 1 : 2;
     }
-    measures[cell] = Math.abs(sum) > FLATNESS * scale ? Math.abs(sum) * weight : 0;
+    measures[cell] = Math.abs(sum) > FLATNESS * scale ? Math.abs(sum) : 0;
     tangled[cell] = signs === 3 ? 1 : 0;
   }
   return { measures, tangled };

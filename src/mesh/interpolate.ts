@@ -3,7 +3,7 @@ import { CellGrid } from "./cell-grid.js";
 import type { MeshFields } from "./fields.js";
 import { formatPoint } from "./geometry.js";
 import { CellLocator } from "./locate.js";
-import { blockSize, CORNERS } from "./mesh.js";
+import { blockSize } from "./mesh.js";
 
 /** A point this close to a cell, as a share of the cell's reach, is in it. */
 const INSIDE = 1e-8;
@@ -17,21 +17,18 @@ export function interpolate({ mesh, location, fields }: MeshFields, points: Floa
   let [target, nearest, cellsBefore] = [0, 0, 0];
 
   const searches = mesh.blocks.map((block) => {
-    const [grid, locator, corners, firstCell] = [
-      new CellGrid(mesh, block),
-      new CellLocator(mesh, block),
-      CORNERS[block.shape],
-      cellsBefore,
-    ];
+    const [grid, locator, firstCell] = [new CellGrid(mesh, block), new CellLocator(mesh, block), cellsBefore];
+    const { nodes, arity } = locator;
     cellsBefore += blockSize(block);
     const tryCell = (cell: number, reach: number): boolean => {
       const distance = locator.distance(cell, point);
       if (!(distance < nearest && distance <= 2 * reach)) return false;
       nearest = distance;
+      const { weights } = locator;
       for (let field = 0; field < sources.length; field++) {
         let value = location === "cell" ? sources[field][firstCell + cell] : 0;
-        for (let k = 0; location === "node" && k < corners; k++)
-          value += locator.weights[k] * sources[field][block.nodes[cell * corners + k]];
+        for (let k = 0; location === "node" && k < arity; k++)
+          value += weights[k] * sources[field][nodes[cell * arity + k]];
         results[field][target] = value;
       }
       return distance <= INSIDE * reach;

@@ -1,6 +1,6 @@
 // Lagrange shape functions of order 1 and 2. Reference cells lie in the unit cube, with corner 0 at the origin.
-import type { Shape } from "./mesh.js";
-import { cornerLists } from "./shapes.js";
+import { CORNERS, type Shape } from "./mesh.js";
+import { cornerLists, SHAPE_DIMENSION } from "./shapes.js";
 
 export type Order = 1 | 2;
 
@@ -26,9 +26,14 @@ const CELLS: Readonly<Record<Exclude<Shape, "pyramid">, { factors: number[]; cor
 /** A pyramid has no polynomial element that fits its neighbours. */
 export type LagrangeShape = keyof typeof CELLS;
 
-/** The dimensions of the simplices whose product a shape is. */
-export function factorsOf(shape: LagrangeShape): readonly number[] {
-  return CELLS[shape].factors;
+/** A pyramid's map is that of a hexahedron whose top corners are all one. */
+function uncollapsed(shape: Shape): LagrangeShape {
+  return shape === "pyramid" ? "hexahedron" : shape;
+}
+
+/** The dimensions of the simplices whose product a shape's reference cell is. */
+export function factorsOf(shape: Shape): readonly number[] {
+  return CELLS[uncollapsed(shape)].factors;
 }
 
 /** For each node, in Gmsh's order, the corners that it lies midway between. The corners themselves come first. */
@@ -47,32 +52,95 @@ export function referenceNodes(shape: LagrangeShape, order: Order): number[][] {
   );
 }
 
-/** A function of one barycentric coordinate, with its slope by each reference axis. */
-interface Factor {
-  readonly value: number;
-  readonly slopes: readonly number[];
-}
+/** An affine function on the reference cell: its value at the origin, then its slope along each of three axes. */
+type Affine = readonly number[];
 
-/** Silvester's form: a node at i / order along a barycentric coordinate takes i linear factors in that coordinate. */
-function linearFactors(
-  shape: LagrangeShape,
-  order: Order,
-  node: readonly number[],
-  point: ArrayLike<number>,
-): Factor[] {
-  let next = 0;
+/**
+ * Silvester's form: a node at i / order along a barycentric coordinate takes i linear factors in that coordinate. Each
+ * node has `order` factors per simplex.
+ */
+function linearFactors(shape: LagrangeShape, order: Order, node: readonly number[]): Affine[] {
+  let next = 1;
   return CELLS[shape].factors.flatMap((dimension) => {
     const own = Array.from({ length: dimension }, () => next++);
-    const rest = { offset: 1, slopes: node.map((_, axis) => (own.includes(axis) ? -1 : 0)) };
-    const along = own.map((chosen) => ({ offset: 0, slopes: node.map((_, axis) => Number(axis === chosen)) }));
-    return [rest, ...along].flatMap(({ offset, slopes }) => {
-      const at = (place: ArrayLike<number>): number => slopes.reduce((sum, d, axis) => sum + d * place[axis], offset);
-      return Array.from({ length: order * at(node) }, (_, k) => ({
-        value: (order * at(point) - k) / (k + 1),
-        slopes: slopes.map((slope) => (order * slope) / (k + 1)),
-      }));
+    const rest = [1, ...[1, 2, 3].map((k) => (own.includes(k) ? -1 : 0))];
+    const along = own.map((chosen) => [0, 1, 2, 3].map((k) => Number(k === chosen)));
+    return [rest, ...along].flatMap((barycentric) => {
+      const atNode = node.reduce((sum, x, axis) => sum + barycentric[axis + 1] * x, barycentric[0]);
+      return Array.from({ length: order * atNode }, (_, i) =>
+        barycentric.map((term, k) => (order * term - (k === 0 ? i : 0)) / (i + 1)),
+      );
     });
   });
+}
+
+const factorTables = new Map<string, Float64Array>();
+
+/** The factors of each node in turn. */
+function factorTable(shape: LagrangeShape, order: Order): Float64Array {
+  const key = `${shape} ${order}`;
+  const table =
+    factorTables.get(key) ??
+    Float64Array.from(referenceNodes(shape, order).flatMap((node) => linearFactors(shape, order, node).flat()));
+  factorTables.set(key, table);
+  return table;
+}
+
+/** The shape functions at a point of the reference cell, with three derivatives per node. Moving allocates nothing. */
+export class ShapeFunctions {
+  readonly values: Float64Array;
+  readonly gradients: Float64Array;
+  readonly dimension: number;
+  private readonly factors: Float64Array;
+  private readonly numbersPerNode: number;
+  private readonly isAffine: boolean;
+
+  constructor(shape: Shape, order: Order) {
+    const arity = order === 1 || shape === "pyramid" ? CORNERS[shape] : nodeParents(shape, order).length;
+    this.values = new Float64Array(arity);
+    this.gradients = new Float64Array(3 * arity);
+    this.dimension = SHAPE_DIMENSION[shape];
+    this.factors = factorTable(uncollapsed(shape), order);
+    this.numbersPerNode = 4 * order * factorsOf(shape).length;
+    this.isAffine = arity === this.dimension + 1;
+    if (this.isAffine) this.multiplyOut(0, 0, 0);
+  }
+
+  moveTo(point: ArrayLike<number>): this {
+    const { values, dimension } = this;
+    if (this.isAffine) {
+      values[0] = 1;
+      for (let axis = 0; axis < dimension; axis++) {
+        values[0] -= point[axis];
+        values[axis + 1] = point[axis];
+      }
+    } else this.multiplyOut(point[0], dimension > 1 ? point[1] : 0, dimension > 2 ? point[2] : 0);
+    return this;
+  }
+
+  private multiplyOut(x: number, y: number, z: number): void {
+    const { values, gradients, factors, numbersPerNode } = this;
+    values.fill(0);
+    gradients.fill(0);
+    // A pyramid's last node gathers the hexahedron's remaining corners.
+    for (let at = 0, node = 0; at < factors.length; node = Math.min(node + 1, values.length - 1)) {
+      let value = 1;
+      let dx = 0;
+      let dy = 0;
+      let dz = 0;
+      for (const end = at + numbersPerNode; at < end; at += 4) {
+        const factor = factors[at] + factors[at + 1] * x + factors[at + 2] * y + factors[at + 3] * z;
+        dx = dx * factor + value * factors[at + 1];
+        dy = dy * factor + value * factors[at + 2];
+        dz = dz * factor + value * factors[at + 3];
+        value *= factor;
+      }
+      values[node] += value;
+      gradients[3 * node] += dx;
+      gradients[3 * node + 1] += dy;
+      gradients[3 * node + 2] += dz;
+    }
+  }
 }
 
 /** Each node's shape function at a point of the reference cell, and per reference axis its slope. */
@@ -81,14 +149,9 @@ export function shapeFunctionsAt(
   order: Order,
   point: ArrayLike<number>,
 ): { values: number[]; slopes: number[][] } {
-  const nodes = referenceNodes(shape, order);
-  const products = nodes.map((node) => linearFactors(shape, order, node, point));
-  const without = (factors: readonly Factor[], left: number): number =>
-    factors.reduce((product, { value }, k) => (k === left ? product : product * value), 1);
+  const { values, gradients, dimension } = new ShapeFunctions(shape, order).moveTo(point);
   return {
-    values: products.map((factors) => without(factors, -1)),
-    slopes: nodes[0].map((_, axis) =>
-      products.map((factors) => factors.reduce((sum, { slopes }, k) => sum + slopes[axis] * without(factors, k), 0)),
-    ),
+    values: [...values],
+    slopes: Array.from({ length: dimension }, (_, axis) => Array.from(values, (_, node) => gradients[3 * node + axis])),
   };
 }

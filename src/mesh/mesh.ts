@@ -50,6 +50,8 @@ export interface Periodicity {
   readonly masters: Int32Array;
   /** Whether the sides are joined by translations alone, which leave a vector as it is. */
   readonly isTranslation: boolean;
+  /** The facets that are left on the boundary. */
+  readonly boundary: readonly CellBlock[];
 }
 
 export interface Mesh {

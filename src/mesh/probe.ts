@@ -1,15 +1,20 @@
 import { InputError } from "../common/errors.js";
+import { REACH } from "./cell-grid.js";
+import { bulgeOf } from "./curvature.js";
 import type { MeshFields } from "./fields.js";
 import { boundsOf, formatPoint } from "./geometry.js";
 import { CellLocator } from "./locate.js";
-import { blockSize, type CellBlock, CORNERS, type Mesh } from "./mesh.js";
+import { blockSize, type CellBlock, CORNERS, cellDimension, type Mesh } from "./mesh.js";
 
 /** How far outside a point may be, relative to the mesh's size: a typed boundary point is rarely exact. */
 const TOLERANCE = 1e-9;
 
+/** How far the true boundary may lie outside a curved cell, as a share of the cell's own bulge. */
+const BULGE_SHARE = 0.25;
+
 interface Place {
   readonly cell: number;
-  readonly corners: Int32Array;
+  readonly nodes: Int32Array;
   readonly weights: Float64Array;
 }
 
@@ -28,6 +33,22 @@ function isNear(mesh: Mesh, block: CellBlock, cell: number, point: readonly numb
   return true;
 }
 
+/** The longest side of the box around a cell's corners. */
+function cellSize({ coordinates, dimension }: Mesh, { shape, nodes }: CellBlock, cell: number): number {
+  const corners = CORNERS[shape];
+  let size = 0;
+  for (let axis = 0; axis < dimension; axis++) {
+    let low = Infinity;
+    let high = -Infinity;
+    for (let i = cell * corners; i < (cell + 1) * corners; i++) {
+      low = Math.min(low, coordinates[nodes[i] * dimension + axis]);
+      high = Math.max(high, coordinates[nodes[i] * dimension + axis]);
+    }
+    size = Math.max(size, high - low);
+  }
+  return size;
+}
+
 function locate(mesh: Mesh, point: readonly number[]): Place {
   if (point.length !== mesh.dimension || !point.every(Number.isFinite)) {
     const form = ["x", "x,y", "x,y,z"][mesh.dimension - 1];
@@ -37,29 +58,37 @@ function locate(mesh: Mesh, point: readonly number[]): Place {
   }
   const { min, max } = boundsOf(mesh.coordinates, mesh.dimension);
   const reach = Math.max(...min.map(Math.abs), ...max.map(Math.abs));
-  let nearest = TOLERANCE * Math.hypot(...max.map((high, axis) => high - min[axis])) + 4 * Number.EPSILON * reach;
-  const margin = nearest;
+  const margin = TOLERANCE * Math.hypot(...max.map((high, axis) => high - min[axis])) + 4 * Number.EPSILON * reach;
+  // A point on the surface or curve that such cells follow lies a little off them.
+  const isEmbedded = cellDimension(mesh) < mesh.dimension;
+  const isLoose = isEmbedded || mesh.isCurved;
+  let nearest = Infinity;
   let place: Place | undefined;
   let firstCell = 0;
   for (const block of mesh.blocks) {
     const locator = new CellLocator(mesh, block);
-    const corners = CORNERS[block.shape];
-    const size = blockSize(block);
-    for (let cell = 0; cell < size; cell++) {
-      const distance = isNear(mesh, block, cell, point, margin) ? locator.distance(cell, point) : Infinity;
-      if (!(distance < nearest)) continue;
+    const bulge = bulgeOf(mesh, block);
+    const { nodes, arity } = locator;
+    const count = blockSize(block);
+    for (let cell = 0; cell < count; cell++) {
+      const size = isLoose ? cellSize(mesh, block, cell) : 0;
+      if (!isNear(mesh, block, cell, point, margin + size)) continue;
+      const distance = locator.distance(cell, point);
+      const slack = isEmbedded ? REACH * size : BULGE_SHARE * bulge(cell);
+      if (!(distance < nearest && distance < margin + slack)) continue;
       nearest = distance;
       place = {
         cell: firstCell + cell,
-        corners: block.nodes.subarray(cell * corners, (cell + 1) * corners),
+        nodes: nodes.subarray(cell * arity, (cell + 1) * arity),
         weights: locator.weights.slice(),
       };
     }
-    firstCell += size;
+    firstCell += count;
   }
   if (place) return place;
+  const where = isEmbedded ? "on no cell of" : "outside";
   throw new InputError(
-    `the point ${formatPoint(point)} is outside the mesh, whose bounding box is ${formatPoint(min)} to ${formatPoint(max)}.`,
+    `the point ${formatPoint(point)} is ${where} the mesh, whose bounding box is ${formatPoint(min)} to ${formatPoint(max)}.`,
   );
 }
 
@@ -70,8 +99,8 @@ export function checkProbe(mesh: Mesh, point: readonly number[]): void {
 
 /** Each field at a point: interpolated from the nodes, or the value of the cell there. */
 export function probe(data: MeshFields, point: readonly number[]): Record<string, number> {
-  const { cell, corners, weights } = locate(data.mesh, point);
+  const { cell, nodes, weights } = locate(data.mesh, point);
   const sample = (values: Float64Array): number =>
-    data.location === "cell" ? values[cell] : weights.reduce((sum, weight, i) => sum + weight * values[corners[i]], 0);
+    data.location === "cell" ? values[cell] : weights.reduce((sum, weight, i) => sum + weight * values[nodes[i]], 0);
   return Object.fromEntries(Object.entries(data.fields).map(([name, { values }]) => [name, sample(values)]));
 }

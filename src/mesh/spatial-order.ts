@@ -1,7 +1,7 @@
 import { accumulate } from "../linalg/sparse.js";
 import { blockOf, nodesOf, orderOf } from "./elements.js";
 import { boundsOf } from "./geometry.js";
-import { blockSize, type Mesh, nodeCount } from "./mesh.js";
+import { blockSize, type CellBlock, type Mesh, nodeCount } from "./mesh.js";
 
 /** Each item's place when they are sorted by key, stably. */
 function placesByKey(keys: Int32Array, range: number): Int32Array {
@@ -68,11 +68,11 @@ export function inSpatialOrder(mesh: Mesh): { mesh: Mesh; placeOf: Int32Array } 
     while (cell < cellPlaces[block].first) block++;
     return cellPlaces[block].first + cellPlaces[block].places[cell - cellPlaces[block].first];
   };
+  const moveFacets = (block: CellBlock): CellBlock =>
+    blockOf(block.shape, orderOf(block), renumbered(nodesOf(block).nodes, placeOf));
   const groups = mesh.groups.map((group) => ({
     ...group,
-    blocks: group.blocks.map((block) =>
-      blockOf(block.shape, orderOf(block), renumbered(nodesOf(block).nodes, placeOf)),
-    ),
+    blocks: group.blocks.map(moveFacets),
     cells: group.cells.map(moveCell),
   }));
   const coordinates = moveRuns(mesh.coordinates, mesh.dimension, placeOf, new Float64Array(mesh.coordinates.length));
@@ -80,5 +80,8 @@ export function inSpatialOrder(mesh: Mesh): { mesh: Mesh; placeOf: Int32Array } 
   const moved = { ...rest, coordinates, blocks, groups };
   if (!periodic) return { mesh: moved, placeOf };
   const masters = moveRuns(renumbered(periodic.masters, placeOf), 1, placeOf, new Int32Array(placeOf.length));
-  return { mesh: { ...moved, periodic: { ...periodic, masters } }, placeOf };
+  return {
+    mesh: { ...moved, periodic: { ...periodic, masters, boundary: periodic.boundary.map(moveFacets) } },
+    placeOf,
+  };
 }

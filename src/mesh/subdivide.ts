@@ -26,8 +26,9 @@ function cutUp(block: CellBlock): CellBlock {
 
 /** The linear mesh on the same nodes, with each quadratic cell cut into 2, 4 or 8. A linear mesh is its own. */
 export function subdivided(mesh: Mesh): Mesh {
-  const { order, isCurved: _, ...rest } = mesh;
+  const { order, isCurved: _, periodic, ...common } = mesh;
   if (order !== 2) return mesh;
+  const rest = periodic ? { ...common, periodic: { ...periodic, boundary: periodic.boundary.map(cutUp) } } : common;
   if (mesh.box) {
     const cut = CORNERS[mesh.blocks[0].shape] === mesh.dimension + 1 ? "simplices" : "whole";
     return { ...rest, ...boxMesh(twiceAsFine(mesh.box), cut) };

@@ -11,14 +11,14 @@ function plural(shape: string): string {
 
 /** A mesh's description as text for a terminal, without a final line ending. */
 export function formatMeshSummary(description: MeshDescription): string {
-  const { dimension, bounds, pieces, groups, worstCells } = description;
+  const { dimension, cellDimension, bounds, pieces, groups, worstCells } = description;
   const shapes = Object.entries(description.shapes).map(([shape, n]) => `${n} ${n === 1 ? shape : plural(shape)}`);
   const facts = [
-    ["Dimension", dimension],
+    ["Dimension", cellDimension < dimension ? `${cellDimension}, in a space of ${dimension}` : dimension],
     ["Nodes", description.nodes],
     ["Cells", shapes.join(", ")],
     ["Bounds", `${formatPoint(bounds.min)} to ${formatPoint(bounds.max)}`],
-    [["Length", "Area", "Volume"][dimension - 1], Number(description.measure.toPrecision(7))],
+    [["Length", "Area", "Volume"][cellDimension - 1], Number(description.measure.toPrecision(7))],
   ];
   if (pieces > 1)
     facts.push(["Pieces", `${pieces}, sharing no node. If they should be joined, use BooleanFragments or Coherence.`]);

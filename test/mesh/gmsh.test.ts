@@ -58,10 +58,14 @@ test.each([
   ["CR", SQUARE.replaceAll("\n", "\r")],
   ["no last line ending", SQUARE.trim()],
   ["other sections", `$Comments\n$Nodes\n$EndComments\n${SQUARE}$Mine\n5 $\n$EndMine\n`],
-  ["a constant z", SQUARE.replace(/^(\d \d \d) 0$/gm, "$1 2.5")],
   ["Fortran exponents", SQUARE.replace("3 1 1 0", "3 0.1D+01 +1. 0E0")],
   ["sparse tags", SQUARE.replace("4 0 1 0", "9000000000 0 1 0").replace(/(\d) 4$/gm, "$1 9000000000")],
 ])("%s changes nothing", (_, file) => expect(read(file)).toEqual(read(SQUARE)));
+
+test("a constant z adds no axis, and is kept", () => {
+  const { mesh } = read(SQUARE.replace(/^(\d \d \d) 0$/gm, "$1 2.5"));
+  expect(mesh).toEqual({ ...read(SQUARE).mesh, beyond: [2.5] });
+});
 
 test("repeated elements count once, and unused nodes go with the elements on them", () => {
   const elements = [...HALVES, [2, -2, "3 2 1"], [1, 3, "1 2"], [1, -3, "2 1"], [1, 3, "2 5"], [15, 4, "5"]];
@@ -128,17 +132,8 @@ test.each([
   [SQUARE.replace("$Nodes\n4", "$Nodes\n4000000000"), /line 10, in \$Nodes: .*too short/],
   [SQUARE.replace("3 1 1 0", "3 nan 1 0"), /line 13, in \$Nodes: .*"nan"/],
   [SQUARE.replace("3 1 1 0", "3 2 0 0"), /\(2, 0\) is degenerate/],
-  [SQUARE.replace("3 1 1 0", "3 1 1 0.1"), /planar/],
   [SQUARE.replace("4 0 1 0", "3 0 1 0"), /node 3 is listed twice/],
   [SQUARE.replace("1 3 4", "1 3 8"), /node 8/],
-  [version2(["0 0 0", "1 0 0", "0 0 1"], [[2, 1, "1 2 3"]]), /planar.*Rotate/],
-  [
-    version2(CORNERS, [
-      [1, 1, "1 2"],
-      [1, 1, "2 3"],
-    ]),
-    /Physical Surface/,
-  ],
   [version2(CORNERS, [[999, 1, "1 2"]]), /element type 999/],
   [version2([], []), /no nodes/],
 ])("bad file %# is refused with its cause", (file, cause) => {
@@ -203,12 +198,12 @@ describe.skipIf(lacksGmsh())("files saved by Gmsh", () => {
 
   test("periodic sides get a warning", () => {
     for (const file of gmshSaves(`${rectangle} Periodic Curve{3} = {-1}; Mesh 2;`, FORMATS))
-      expect(read(file).warnings).toEqual([expect.stringContaining("$Periodic")]);
+      expect(read(file).warnings).toEqual([expect.stringMatching(/\$Periodic.*periodic = true/)]);
   });
 
   test("a file with only a boundary group gets the hint", () => {
     const [file] = gmshSaves(`${rectangle} Physical Curve("bottom") = {1}; Mesh 2;`, [""]);
-    expect(() => read(file)).toThrow("Physical Surface");
+    expect(read(file).warnings).toEqual([expect.stringContaining("Physical Surface")]);
   });
 
   test("a mutated or truncated file of any format is read or refused", () => {

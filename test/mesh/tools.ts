@@ -39,9 +39,13 @@ print(json.dumps(dict(points=m.points.tolist(), cells=[[c.type, c.data.tolist()]
   });
 }
 
-export function read(file) {
+export function read(file, options = {}) {
   const warnings = [];
-  const mesh = readGmsh(typeof file === "string" ? Buffer.from(file) : file, (message) => warnings.push(message));
+  const mesh = readGmsh(
+    typeof file === "string" ? Buffer.from(file) : file,
+    (message) => warnings.push(message),
+    options,
+  );
   return { mesh, warnings };
 }
 

@@ -6,8 +6,10 @@ import { SHAPE_DIMENSION } from "../shapes.js";
 import { firstTwins } from "../twins.js";
 import { type Batch, type Contents, keyOf } from "./contents.js";
 import { curved } from "./curved.js";
+import { flattened } from "./flatten.js";
 import { type NodeNumbering, numberNodes } from "./nodes.js";
-import { flatCoordinates, missingCellsAdvice } from "./validate.js";
+import { periodicityOf } from "./periodic.js";
+import { missingCellsAdvice } from "./validate.js";
 
 /** The distinct elements of one shape, and those of them that are in each physical group. */
 interface Elements {
@@ -76,14 +78,13 @@ function groupsOf(shapes: readonly Elements[], dimension: number, ofCells: boole
 }
 
 /** The mesh made of a file's elements of the highest dimension. */
-export function assembleMesh(contents: Contents): Mesh {
+export function assembleMesh(contents: Contents, warn: (message: string) => void): Mesh {
   if (contents.nodeTags.length === 0)
     throw new InputError("the mesh is empty: it has no nodes. Mesh the geometry before saving, as gmsh -2 or -3 does.");
   const dimension = contents.batches.reduce((most, { type }) => Math.max(most, SHAPE_DIMENSION[type.shape]), 0);
   if (dimension === 0) throw new InputError(`the mesh has no cells. ${missingCellsAdvice(0)}`);
   const cells = contents.batches.filter(({ type }) => SHAPE_DIMENSION[type.shape] === dimension);
   const numbering = numberNodes(contents, cells);
-  const coordinates = flatCoordinates(numbering.positions, dimension);
   const byDimension: Elements[][] = [[], [], [], []];
   for (const shape of Object.keys(CORNERS) as Shape[]) {
     const needed = (batch: Batch): boolean => SHAPE_DIMENSION[shape] === dimension || batch.groups.length > 0;
@@ -91,8 +92,11 @@ export function assembleMesh(contents: Contents): Mesh {
     if (batches.length > 0) byDimension[SHAPE_DIMENSION[shape]].push(distinctElements(shape, batches, numbering));
   }
   const groups = byDimension.flatMap((shapes, own) => groupsOf(shapes, own, own === dimension, contents));
-  const linear = { dimension, coordinates, blocks: byDimension[dimension].map(({ block }) => block), groups };
-  if (contents.order === 1) return linear;
-  const { mesh, mids } = raised(linear);
-  return curved(mesh, mids, cells, numbering);
+  const blocks = byDimension[dimension].map(({ block }) => block);
+  const linear = { dimension: 3, coordinates: numbering.positions, blocks, groups };
+  const straight = contents.order === 2 ? raised(linear) : undefined;
+  const mesh = straight ? curved(straight.mesh, straight.mids, cells, numbering) : linear;
+  const links = contents.periodicLinks;
+  if (links.length === 0) return flattened(mesh);
+  return flattened({ ...mesh, periodic: periodicityOf(mesh, straight?.mids, links, numbering, warn) });
 }

@@ -4,6 +4,7 @@ import type { Order } from "../lagrange.js";
 import { CORNERS } from "../mesh.js";
 import type { Cursor } from "./cursor.js";
 import type { ElementType } from "./element-types.js";
+import type { PeriodicLink } from "./periodic-section.js";
 
 const MOST_GROUPS = 1_000_000;
 
@@ -50,6 +51,7 @@ export class Contents {
   readonly batches: Batch[] = [];
   readonly groupNames = new Map<string, string>();
   readonly entityGroups = new Map<string, readonly number[]>();
+  readonly periodicLinks: PeriodicLink[] = [];
   /** The highest dimension in the geometry, meshed or not, where the file gives it. */
   geometryDimension = 0;
   highestOrder = 1;

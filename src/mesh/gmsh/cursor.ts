@@ -69,6 +69,14 @@ export class Cursor {
     return value;
   }
 
+  /** Passes over a word if it comes next, and says whether it did. */
+  skipWord(word: string): boolean {
+    this.skipSpace();
+    const found = this.isAt(word);
+    if (found) this.at += word.length;
+    return found;
+  }
+
   /** The rest of the current line, without its ending. */
   restOfLine(): string {
     const { bytes } = this;
@@ -109,8 +117,11 @@ export class Cursor {
   }
 
   private atSectionEnd(): boolean {
-    const end = `$End${this.section}`;
-    for (let i = 0; i < end.length; i++) if (this.bytes[this.at + i] !== end.charCodeAt(i)) return false;
+    return this.isAt(`$End${this.section}`);
+  }
+
+  private isAt(text: string): boolean {
+    for (let i = 0; i < text.length; i++) if (this.bytes[this.at + i] !== text.charCodeAt(i)) return false;
     return true;
   }
 

@@ -26,6 +26,8 @@ export interface NodeNumbering {
   readonly positions: Float64Array;
   /** The corners of the batches' elements in turn, with -1 for a node that was dropped. */
   cornersOf(batches: readonly Batch[]): Int32Array;
+  /** A node's number: -1 if it was dropped, and none if the file does not list it. */
+  numberOf(tag: number): number | undefined;
   /** Writes x, y and z of any node of an element, kept or not. */
   copyPosition(tag: number, to: Float64Array, at: number): void;
 }
@@ -73,9 +75,14 @@ export function numberNodes(contents: Contents, cells: readonly Batch[]): NodeNu
     return nodes;
   }
 
+  function numberOf(tag: number): number | undefined {
+    const slot = slotOf(tag);
+    return slot >= 0 && listedAt[slot] >= 0 ? numbers[slot] : undefined;
+  }
+
   function copyPosition(tag: number, to: Float64Array, at: number): void {
     const entry = listedAt[listedSlot(tag)];
     for (let axis = 0; axis < 3; axis++) to[at + axis] = coordinates[3 * entry + axis];
   }
-  return { positions, cornersOf, copyPosition };
+  return { positions, cornersOf, numberOf, copyPosition };
 }

@@ -2,15 +2,14 @@ import { InputError } from "../../common/errors.js";
 import { quote } from "../../common/suggest.js";
 import { decodeText, utf16Encoding } from "../../common/text.js";
 import type { Order } from "../lagrange.js";
-import type { Mesh } from "../mesh.js";
+import { cellDimension, type Mesh } from "../mesh.js";
 import { assembleMesh } from "./assemble.js";
 import { Contents, keyOf } from "./contents.js";
 import { Cursor } from "./cursor.js";
+import { readPeriodicSection } from "./periodic-section.js";
 import { checkCells, missingCellsAdvice } from "./validate.js";
 import { readSection2 } from "./version2.js";
 import { readSection4 } from "./version4.js";
-
-type SectionReader = (cursor: Cursor, contents: Contents) => void;
 
 export interface GmshOptions {
   /** The order of the mesh to return, whatever the file's. */
@@ -44,7 +43,8 @@ function refuseOtherFile(bytes: Uint8Array): never {
   );
 }
 
-function readFormat(cursor: Cursor): SectionReader {
+/** Sets the cursor to text or binary, and returns the version. */
+function readFormat(cursor: Cursor): number {
   cursor.binary = false;
   const version = cursor.real();
   if (Math.floor(version) !== 2 && version !== 4.0 && version !== 4.1)
@@ -61,8 +61,7 @@ function readFormat(cursor: Cursor): SectionReader {
     if (one !== 1 && one !== 1 << 24) cursor.fail("the header says binary, but the byte-order mark is missing.");
     cursor.littleEndian = one === 1;
   }
-  if (version === 4.0 || version === 4.1) return (place, contents) => readSection4(place, contents, version);
-  return readSection2;
+  return version;
 }
 
 function readGroupNames(cursor: Cursor, contents: Contents): void {
@@ -76,20 +75,42 @@ function readGroupNames(cursor: Cursor, contents: Contents): void {
   }
 }
 
-function readContents(bytes: Uint8Array, warn: (message: string) => void, { order = 1 }: GmshOptions): Contents {
+function readContents(
+  bytes: Uint8Array,
+  warn: (message: string) => void,
+  { order = 1, periodic = false }: GmshOptions,
+): Contents {
   const cursor = new Cursor(bytes);
   const contents = new Contents(cursor, order);
-  let readSection: SectionReader | undefined;
+  let version: number | undefined;
   while (cursor.enterSection()) {
-    if (cursor.section === "MeshFormat") readSection = readFormat(cursor);
+    if (cursor.section === "MeshFormat") version = readFormat(cursor);
     else if (cursor.section === "PhysicalNames") readGroupNames(cursor, contents);
-    else if (readSection) readSection(cursor, contents);
+    else if (version && periodic && cursor.section === "Periodic") readPeriodicSection(cursor, contents, version);
+    else if (version === 4.0 || version === 4.1) readSection4(cursor, contents, version);
+    else if (version) readSection2(cursor, contents);
     else if (cursor.section.startsWith("Comment")) cursor.skipContents();
     else break;
-    if (cursor.section === "Periodic") warn("the $Periodic section is ignored: periodic sides are not joined.");
+    if (cursor.section === "Periodic" && !periodic)
+      warn("the $Periodic section is ignored. To join its sides, write periodic = true in [mesh].");
     cursor.leaveSection();
   }
-  return readSection ? contents : refuseOtherFile(bytes);
+  if (!version) refuseOtherFile(bytes);
+  if (periodic && contents.periodicLinks.length === 0)
+    throw new InputError(
+      "periodic = true, but the file has no $Periodic section that pairs sides. " +
+        "Pair them in Gmsh, as in Periodic Curve{2} = {4} Translate{1, 0, 0}, and mesh it again.",
+    );
+  return contents;
+}
+
+function warnOfMissingCells(mesh: Mesh, { geometryDimension }: Contents, warn: (message: string) => void): void {
+  const own = cellDimension(mesh);
+  if (geometryDimension <= own) return;
+  const advice = missingCellsAdvice(geometryDimension - 1);
+  const mismatch = `the geometry is ${geometryDimension}D, but the file holds only ${own}D elements`;
+  if (own === mesh.dimension) warn(`${mismatch}. ${advice}`);
+  else warn(`${mismatch}, so it is read as a ${own === 2 ? "shell" : "network of curves"}. Is that meant? ${advice}`);
 }
 
 function warnOfEmptyGroups(mesh: Mesh, contents: Contents, warn: (message: string) => void): void {
@@ -107,14 +128,8 @@ export function readGmsh(bytes: Uint8Array, warn: (message: string) => void, opt
   // Only the first bytes tell: the zeros of a binary file could pass for UTF-16.
   const isUtf16 = utf16Encoding(bytes.subarray(0, 12)) !== undefined;
   const contents = readContents(isUtf16 ? new TextEncoder().encode(decodeText(bytes)) : bytes, warn, options);
-  const mesh = assembleMesh(contents);
-  if (contents.geometryDimension > mesh.dimension) {
-    const mismatch = `the geometry is ${contents.geometryDimension}D, but the file holds only ${mesh.dimension}D elements.`;
-    const message = `${mismatch} ${missingCellsAdvice(contents.geometryDimension - 1)}`;
-    // One flat face of a solid is a plausible domain; one straight edge is not.
-    if (mesh.dimension === 1) throw new InputError(message);
-    warn(message);
-  }
+  const mesh = assembleMesh(contents, warn);
+  warnOfMissingCells(mesh, contents, warn);
   checkCells(mesh, warn);
   if (contents.order === 2 && contents.highestOrder > 2)
     warn(`elements of order ${contents.highestOrder} are read as quadratic ones through the middles of their edges.`);
