@@ -9,8 +9,8 @@ const PACKAGES = [
   ...["libegl1", "libgles2", "libegl-mesa0", "libgl1-mesa-dri"],
   // lavapipe, on which Deno runs
   "mesa-vulkan-drivers",
-  // Meshes to read, a reader for what we write, and real ranks
-  ...["gmsh", "python3-meshio", "openmpi-bin"],
+  // Meshes to read, readers for what we write, and real ranks
+  ...["gmsh", "python3-meshio", "python3-vtk9", "openmpi-bin"],
 ];
 
 function isInstalled(name) {
@@ -23,7 +23,7 @@ function isInstalled(name) {
 export function ensureSystemPackages() {
   if (!existsSync("/etc/debian_version")) {
     console.log(
-      "The tests use your GPU, and Chrome or Chromium (set CHROMIUM to its path). Gmsh, meshio and MPI add more.",
+      "The tests use your GPU, and Chrome or Chromium (set CHROMIUM to its path). Gmsh, meshio, VTK and MPI add more.",
     );
     return;
   }

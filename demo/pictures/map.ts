@@ -1,6 +1,6 @@
 import { boundsOf } from "../../src/mesh/geometry.js";
-import { colourAt, colourValues } from "../../src/output/colour-map.js";
-import type { View } from "../../src/output/raster.js";
+import { colourAt } from "../../src/output/colour-map.js";
+import type { View } from "../../src/output/drawing/raster.js";
 import { fractionOf, linearTicks, logTicks, type Range, type Tick } from "../../src/output/ticks.js";
 import { coalesced, element } from "../page/dom.js";
 import { rounded } from "../page/format.js";
@@ -36,13 +36,14 @@ function colourBar({ label, logRange, values }: Scene, range: Range, height: num
   return bar;
 }
 
-function rangeOf({ values, logRange }: Scene): Range {
+function rangeOf({ values, range, logRange }: Scene): Range {
+  if (range) return shownRange(range.min, range.max);
   if (logRange) return { min: Math.log10(logRange.min), max: Math.log10(logRange.max) };
   const { min, max } = boundsOf(values, 1);
   return shownRange(min[0], max[0]);
 }
 
-/** A 2D field, or a slice of a 3D one, in colour. A worker does the rasterising. */
+/** A field in colour: in 2D, on a slice, or on a body seen from outside. A worker does the rasterising. */
 export class MapPicture {
   private readonly canvas = element("canvas", { tabIndex: 0, role: "application" });
   private readonly marker = element("i", { className: "marker", hidden: true });
@@ -81,28 +82,27 @@ export class MapPicture {
     const { wanted, canvas, root } = this;
     if (!wanted || root.clientWidth <= MARGIN.across) return;
     const { scene, view } = wanted;
-    const { domain, values, logRange } = scene;
     const [across, up] = view.ranges.map(({ min, max }) => max - min);
     const aspect = Math.max(1 / MOST_ASPECT, Math.min(MOST_ASPECT, across / up));
     const cssWidth = Math.max(20, Math.min(root.clientWidth - MARGIN.across, (root.clientHeight - MARGIN.up) * aspect));
-    const scale = Math.min(2, devicePixelRatio);
+    // A body's slanted edges are smoothed by drawing it finer than the screen.
+    const scale = scene.rest || view.turn !== undefined ? 2 : Math.min(2, devicePixelRatio);
     const [width, height] = [cssWidth, cssWidth / aspect].map((length) => Math.round(length * scale));
-    const options = { location: domain.location, view, width, height };
-    const key = JSON.stringify(options);
-    const kept = this.drawn?.scene.domain === domain && this.drawn.key === key ? this.drawn.outline : undefined;
-    const outline =
-      scene.parts === "none" ? undefined : (kept ?? (await assistant.call("outline", { ...options, domain })));
-    const samples = await assistant.call("raster", { ...options, mesh: domain.mesh, values });
+    const sheet = { view, width, height, scale };
+    const key = JSON.stringify(sheet);
+    const { drawn } = this;
+    const isSame = drawn?.scene.domain === scene.domain && drawn.key === key && !scene.rest;
+    const kept = isSame ? drawn.outline : undefined;
+    const outline = scene.parts === "none" ? undefined : (kept ?? (await assistant.call("outline", { scene, sheet })));
     const range = rangeOf(scene);
-    const levels = logRange ? samples.map((value) => Math.log10(Math.max(value, logRange.min))) : samples;
-    const image = new ImageData(colourValues(levels, range.min, range.max), width);
+    const { samples, image } = await assistant.call("paint", { scene, sheet, range });
     if (outline) drawParts(image, outline, scene.parts === "overlap");
     Object.assign(canvas, { width, height, ariaLabel: `${scene.label} in colour. The arrow keys read values.` });
     const context = canvas.getContext("2d") as CanvasRenderingContext2D;
     context.putImageData(image, 0, 0);
     if (outline && scene.counts) drawCounts(context, outline, scene.counts, scale);
     Object.assign(this.frame.style, { width: `${width / scale}px`, height: `${height / scale}px` });
-    const axes = [width, height].map((length, i) => {
+    const axes = (view.turn === undefined ? [width, height] : []).map((length, i) => {
       const ticks = linearTicks(view.ranges[i], Math.max(2, Math.min(6, length / scale / 50)));
       return ruler(i === 0 ? "across" : "up", ticks, view.ranges[i], "xyz"[view.axes[i]]);
     });
@@ -135,8 +135,7 @@ export class MapPicture {
     const pixel = row * width + column;
     const part = outline ? describePart(scene, outline.owner[pixel]) : "";
     const value = samples[pixel];
-    this.readOut(
-      Number.isNaN(value) ? "Outside the mesh" : `${scene.label} = ${rounded(value)} at ${place.join(", ")}${part}`,
-    );
+    const where = view.turn === undefined ? ` at ${place.join(", ")}` : "";
+    this.readOut(Number.isNaN(value) ? "Outside the mesh" : `${scene.label} = ${rounded(value)}${where}${part}`);
   }
 }

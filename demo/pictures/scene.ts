@@ -1,18 +1,23 @@
+import { type Figure, subjectsOf } from "../../src/output/drawing/figure.js";
+import { allFields, type Results } from "../../src/output/quantities.js";
 import type { Range } from "../../src/output/ticks.js";
 import type { Domain } from "../worker/task.js";
 
-/** What a picture shows. */
-export interface Scene {
+/** A figure, with the subdomains on it. */
+export interface Scene extends Figure {
   readonly domain: Domain;
-  readonly label: string;
-  /** One per node, or in `fv` per cell. */
-  readonly values: Float64Array;
   /** The values are magnitudes, on a logarithmic scale; those below this range are drawn at its lower end. */
   readonly logRange?: Range;
   /** Whether to draw the interfaces, and with them the overlap. */
   readonly parts: "none" | "interfaces" | "overlap";
   /** A number to write in each subdomain, where there is room. */
   readonly counts?: Int32Array;
+}
+
+/** What there is to choose from: each field, and after a vector or a matrix its components. */
+export function choicesOf(results: Results): string[] {
+  const names = Object.keys(allFields(results));
+  return subjectsOf(results).flatMap((subject) => [subject, ...names.filter((name) => name.startsWith(`${subject}.`))]);
 }
 
 /** Arrow keys as a move to the right and downwards. */

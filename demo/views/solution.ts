@@ -1,4 +1,7 @@
 import { messageOf } from "../../src/common/errors.js";
+import { boundsOf } from "../../src/mesh/geometry.js";
+import { figureOf } from "../../src/output/drawing/figure.js";
+import { allFields, type Results } from "../../src/output/quantities.js";
 import type { Snapshot, Solution } from "../../src/run/reporting/report.js";
 import { type Run, reportProgress } from "../page/activity.js";
 import { byId, element, offerFields } from "../page/dom.js";
@@ -6,8 +9,10 @@ import { deviceName, methodName, rounded, verdict, whole } from "../page/format.
 import { notify } from "../page/notice.js";
 import { Chart } from "../pictures/chart.js";
 import { Picture } from "../pictures/picture.js";
+import { choicesOf } from "../pictures/scene.js";
 import { assistant, solver } from "../worker/client.js";
 import type { Format } from "../worker/files.js";
+import type { Frame } from "../worker/solve.js";
 import type { Domain } from "../worker/task.js";
 import type { Order, Outcome, View } from "./view.js";
 
@@ -18,6 +23,15 @@ function fact([name, value]: readonly string[]): HTMLElement {
   return element("div", {}, element("dt", {}, name), element("dd", {}, value));
 }
 
+function extremesOf(values: Float64Array): { min: number; max: number; mean?: number } {
+  const { min, max } = boundsOf(values, 1);
+  return { min: min[0], max: max[0] };
+}
+
+function resultsOf({ mesh, location }: Domain, { fields, derived, displacement }: Frame): Results {
+  return { mesh, location, fields, derived, displacement };
+}
+
 /** The answer: its fields, the report's main figures, and the downloads. */
 export class SolutionView implements View {
   readonly action = "Solve";
@@ -26,7 +40,7 @@ export class SolutionView implements View {
   private readonly chart = new Chart(byId("solution-chart"));
   private readonly field = byId<HTMLSelectElement>("solution-field");
   private readonly parts = byId<HTMLInputElement>("show-parts");
-  private shown?: { name: string; domain: Domain; fields: Snapshot["fields"]; time?: number };
+  private shown?: { name: string; domain: Domain; frame: Frame; time?: number };
   /** The last converged fields of the problem in hand. */
   private answer?: Snapshot["fields"];
 
@@ -52,7 +66,7 @@ export class SolutionView implements View {
       },
     );
     if (solution.converged) this.answer = solution.fields;
-    this.shown = { name, domain, fields: solution.fields, time: solution.time?.reached };
+    this.shown = { name, domain, frame: solution, time: solution.time?.reached };
     this.draw();
     this.showReport(solution);
     return {
@@ -66,13 +80,17 @@ export class SolutionView implements View {
 
   private draw(): void {
     if (!this.shown) return;
-    const { domain, fields, time } = this.shown;
+    const { domain, frame, time } = this.shown;
+    const results = resultsOf(domain, frame);
     byId("solution").classList.remove("blank");
-    offerFields(this.field, Object.keys(fields));
-    const label = this.field.value;
-    const { values, min, max, mean } = fields[label];
-    this.picture.show({ domain, label, values, parts: this.parts.checked ? "overlap" : "none" });
-    const facts = Object.entries({ min, mean, max }).map(([name, value]) => [`${name} ${label}`, rounded(value, 7)]);
+    offerFields(this.field, choicesOf(results));
+    const figure = figureOf(results, this.field.value);
+    this.picture.show({ ...figure, domain, parts: this.parts.checked ? "overlap" : "none" });
+    // The report has no figures for a vector's length.
+    const { min, mean, max } = allFields(frame)[this.field.value] ?? extremesOf(figure.values);
+    const facts = Object.entries({ min, mean, max }).flatMap(([name, value]) =>
+      value === undefined ? [] : [[`${name} ${figure.label}`, rounded(value, 7)]],
+    );
     byId("field-facts").replaceChildren(...[...facts, ...(time === undefined ? [] : [["t", rounded(time)]])].map(fact));
   }
 
@@ -92,6 +110,7 @@ export class SolutionView implements View {
       dots: history.length < 40,
     });
     const facts = solution && [
+      ...Object.entries(solution.outputs).map(([name, value]) => [name, rounded(value, 7)]),
       ["Unknowns", whole(solution.unknowns)],
       ["Subdomains", `${whole(solution.subdomains)}, overlap ${solution.overlap}`],
       ["Method", `${solution.levels === 2 ? "Two" : "One"}-level ${methodName(solution.method)}`],
@@ -105,8 +124,8 @@ export class SolutionView implements View {
 
   private async download(format: Format): Promise<void> {
     if (!this.shown) return;
-    const { name, domain, fields } = this.shown;
-    const file = await assistant.call("exportFile", { format, mesh: domain.mesh, location: domain.location, fields });
+    const { name, domain, frame } = this.shown;
+    const file = await assistant.call("exportFile", { format, ...resultsOf(domain, frame) });
     const href = URL.createObjectURL(file);
     element("a", { href, download: `${name}.${format}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);

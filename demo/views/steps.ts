@@ -1,9 +1,10 @@
 import { counted } from "../../src/common/wording.js";
+import { bodyOf, figureOf } from "../../src/output/drawing/figure.js";
 import { type Run, reportProgress } from "../page/activity.js";
 import { byId, offerFields, row } from "../page/dom.js";
 import { small, verdict } from "../page/format.js";
 import { Picture } from "../pictures/picture.js";
-import type { Scene } from "../pictures/scene.js";
+import { choicesOf, type Scene } from "../pictures/scene.js";
 import { solver } from "../worker/client.js";
 import type { Domain } from "../worker/task.js";
 import type { Step } from "../worker/trace.js";
@@ -43,7 +44,7 @@ export class StepsView implements View {
       if ("domain" in event) domain = event.domain;
       else if ("progress" in event) reportProgress(run, task, event.progress);
       else {
-        if (this.domain !== domain) this.restart(domain, Object.keys(task.problem.equations));
+        if (this.domain !== domain) this.restart(domain, choicesOf({ ...domain, ...event.step.iterate }));
         this.add(event.step);
       }
     });
@@ -95,18 +96,17 @@ export class StepsView implements View {
   }
 
   private sceneOf({ residual, iterate, localSteps }: Step, domain: Domain): Scene {
-    const { selectedIndex, length, value: name } = this.field;
-    const pick = (unknowns: Float64Array): Float64Array =>
-      new Float64Array(domain.owner.length).map((_, node) => unknowns[node * length + selectedIndex]);
-    if (this.layer.value === "iterate") return { domain, label: name, values: pick(iterate), parts: "none" };
-    const common = { domain, parts: "interfaces", counts: localSteps } as const;
+    const name = this.field.value;
+    if (this.layer.value === "iterate") return { ...figureOf({ ...domain, ...iterate }, name), domain, parts: "none" };
+    const body = bodyOf({ ...domain, ...iterate });
+    const common = { ...body, domain, parts: "interfaces", counts: localSteps } as const;
     if (this.layer.value === "counts")
       return {
         ...common,
         label: "steps",
         values: Float64Array.from(domain.owner, (subdomain) => localSteps[subdomain]),
       };
-    const values = pick(residual).map(Math.abs);
+    const values = figureOf({ ...domain, fields: residual }, name, body).values.map(Math.abs);
     const max = values.reduce((most, value) => (value > most && Number.isFinite(value) ? value : most), 0) || 1;
     return { ...common, label: "|F|", values, logRange: { min: max / 10 ** DECADES, max } };
   }

@@ -1,13 +1,21 @@
-import type { Mesh } from "../../src/mesh/mesh.js";
-import { type RasterOptions, rasterise } from "../../src/output/raster.js";
-import type { Domain } from "./task.js";
+import { colourValues } from "../../src/output/colour-map.js";
+import { Painting, type Sheet } from "../../src/output/drawing/painting.js";
+import type { Range } from "../../src/output/ticks.js";
+import type { Scene } from "../pictures/scene.js";
 
-export function raster({
-  mesh,
-  values,
-  ...options
-}: RasterOptions & { mesh: Mesh; values: Float64Array }): Float64Array {
-  return rasterise(mesh, values, options);
+/** A scene's value and colour at each pixel. `range` is the colour scale's, in powers of ten if that is logarithmic. */
+export function paint({ scene, sheet, range }: { scene: Scene; sheet: Sheet; range: Range }): {
+  samples: Float64Array;
+  image: ImageData;
+} {
+  const { values, logRange } = scene;
+  const painting = new Painting(scene, sheet);
+  const samples = painting.sample(values);
+  const levels = logRange ? samples.map((value) => Math.log10(Math.max(value, logRange.min))) : samples;
+  const pixels = colourValues(levels, range.min, range.max);
+  painting.finish(pixels);
+  painting.drawAxes(pixels);
+  return { samples, image: new ImageData(pixels, sheet.width) };
 }
 
 /** Per pixel: its subdomain, or -1 outside the mesh, and whether it is in an overlap. */
@@ -17,14 +25,16 @@ export interface Outline {
 }
 
 /** Subdomain numbers cannot be interpolated, but each of their bits can: it flips half-way between two nodes. */
-export function outline({ domain, ...options }: RasterOptions & { domain: Domain }): Outline {
+export function outline({ scene, sheet }: { scene: Scene; sheet: Sheet }): Outline {
+  const { domain } = scene;
+  const painting = new Painting(scene, sheet);
   const overlaps = domain.cover.map((count) => Number(count > 1));
-  const inOverlap = rasterise(domain.mesh, overlaps, options);
+  const inOverlap = painting.sample(overlaps);
   const owner = new Int32Array(inOverlap.length);
   const shared = new Uint8Array(inOverlap.length);
   for (let bit = 1; bit < domain.subdomains; bit *= 2) {
     const flags = domain.owner.map((subdomain) => Number((subdomain & bit) > 0));
-    const plane = rasterise(domain.mesh, flags, options);
+    const plane = painting.sample(flags);
     for (let i = 0; i < owner.length; i++) if (plane[i] > 0.501) owner[i] |= bit;
   }
   for (let i = 0; i < owner.length; i++) {

@@ -1,9 +1,9 @@
 import { within } from "../../src/common/errors.js";
-import type { MeshFields } from "../../src/mesh/fields.js";
 import { readGmsh } from "../../src/mesh/gmsh/read.js";
 import { nodeCount } from "../../src/mesh/mesh.js";
 import { toCsv } from "../../src/output/csv.js";
 import { toPng } from "../../src/output/png.js";
+import type { Results } from "../../src/output/quantities.js";
 import { toVtu } from "../../src/output/vtu.js";
 import { Definition } from "../../src/problem/definition.js";
 import type { Problem } from "../../src/problem/problem.js";
@@ -12,7 +12,7 @@ const WRITERS = { vtu: toVtu, csv: toCsv, png: toPng };
 
 export type Format = keyof typeof WRITERS;
 
-export function exportFile({ format, ...data }: MeshFields & { format: Format }): Blob {
+export function exportFile({ format, ...data }: Results & { format: Format }): Blob {
   return new Blob([WRITERS[format](data) as Uint8Array<ArrayBuffer>]);
 }
 

@@ -4,7 +4,10 @@ import { type Domain, prepare, type Task } from "./task.js";
 
 const FRAME_MILLISECONDS = 120;
 
-type SolveEvent = { progress: Progress } | { time: number; fields: Snapshot["fields"]; domain?: Domain };
+/** The fields of one moment, without their mesh. */
+export type Frame = Pick<Snapshot, "fields" | "derived" | "displacement">;
+
+type SolveEvent = { progress: Progress } | { time: number; frame: Frame; domain?: Domain };
 
 /** Solves for show: a transient problem also sends its fields as it goes, with the domain the first time. */
 export async function solve(
@@ -15,11 +18,11 @@ export async function solve(
   let lastFrame = Number.NEGATIVE_INFINITY;
   const prepared = await prepare(task, {
     onProgress: (progress) => emit({ progress }),
-    onTimeStep(time, { fields }): void {
+    onTimeStep(time, { fields, derived, displacement }): void {
       if (performance.now() - lastFrame < FRAME_MILLISECONDS) return;
       const first = domain === undefined;
       domain ??= prepared.domain();
-      emit({ time, fields, domain: first ? domain : undefined });
+      emit({ time, frame: { fields, derived, displacement }, domain: first ? domain : undefined });
       lastFrame = performance.now();
     },
   });

@@ -25,18 +25,13 @@ export interface Domain extends Omit<MeshFields, "fields"> {
 
 interface Prepared {
   readonly model: Model;
-  /** Where the values of a solution lie. */
-  readonly place: Omit<MeshFields, "fields">;
   domain(): Domain;
   /** A solve that fails gives its last iterate. */
   run(): Promise<Solution>;
 }
 
 /** A copy of the System's numbers per node, in the order of the user's mesh, which a solution has too. */
-export function inGivenOrder<Values extends Int32Array | Float64Array>(
-  { asGiven, system }: Model,
-  values: Values,
-): Values {
+function inGivenOrder<Values extends Int32Array | Float64Array>({ asGiven, system }: Model, values: Values): Values {
   const copy = values.slice() as Values;
   const width = values.length / system.nodeCount;
   if (asGiven)
@@ -56,7 +51,6 @@ export async function prepare(
   const place = { mesh: model.asGiven?.mesh ?? mesh, location };
   return {
     model,
-    place,
     domain(): Domain {
       const { count, starts, sizes, nodes, owner } = makePlan(model.system, request.settings).share.parts;
       const cover = new Int32Array(owner.length);

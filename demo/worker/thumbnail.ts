@@ -1,5 +1,9 @@
+import { boundsOf } from "../../src/mesh/geometry.js";
 import { colourValues } from "../../src/output/colour-map.js";
-import { defaultView, rasterise } from "../../src/output/raster.js";
+import { viewOf } from "../../src/output/drawing/camera.js";
+import { figureOf, subjectsOf } from "../../src/output/drawing/figure.js";
+import { Painting } from "../../src/output/drawing/painting.js";
+import { meshFieldsOf } from "../../src/run/reporting/snapshot.js";
 import { shownRange } from "../pictures/range.js";
 import { isResizable, resize } from "../text/resize.js";
 import { prepare, type Task } from "./task.js";
@@ -11,10 +15,11 @@ const SIZE = { width: 320, height: 200 };
 export async function thumbnail({ problem, options }: Task): Promise<ImageData> {
   const small = isResizable(problem) ? resize(problem, CELLS) : problem;
   const prepared = await prepare({ problem: small, options: { ...options, threads: 1 } });
-  const [field] = Object.values((await prepared.run()).fields);
-  const { values } = field;
-  const { min, max } = shownRange(field.min, field.max);
-  const { mesh, location } = prepared.place;
+  const results = meshFieldsOf(await prepared.run());
+  const figure = figureOf(results, subjectsOf(results)[0]);
+  const { mesh, values } = figure;
+  const bounds = boundsOf(values, 1);
+  const { min, max } = shownRange(bounds.min[0], bounds.max[0]);
   if (mesh.dimension === 1) {
     const { width, height } = SIZE;
     const samples = new Float64Array(width * height).map((_, i) => {
@@ -23,9 +28,12 @@ export async function thumbnail({ problem, options }: Task): Promise<ImageData> 
     });
     return new ImageData(colourValues(samples, min, max), width);
   }
-  const view = defaultView(mesh);
+  const view = viewOf(figure);
   const [across, up] = view.ranges.map((range) => range.max - range.min);
   const scale = Math.min(SIZE.width / across, SIZE.height / up);
   const [width, height] = [across, up].map((extent) => Math.max(40, Math.round(extent * scale)));
-  return new ImageData(colourValues(rasterise(mesh, values, { location, view, width, height }), min, max), width);
+  const painting = new Painting(figure, { view, width, height, scale: 1 });
+  const pixels = colourValues(painting.sample(values), min, max);
+  painting.finish(pixels);
+  return new ImageData(pixels, width);
 }

@@ -1,20 +1,23 @@
 import { plainEquations } from "../../src/backends/reference/equations.js";
 import { addScaled } from "../../src/linalg/arrays.js";
+import type { Results } from "../../src/output/quantities.js";
+import type { Geometry } from "../../src/problem/model.js";
 import type { Progress } from "../../src/run/options.js";
 import { type Report, reportOf } from "../../src/run/reporting/report.js";
-import { type Domain, inGivenOrder, prepare, type Task } from "./task.js";
+import { takeSnapshot } from "../../src/run/reporting/snapshot.js";
+import { type Domain, prepare, type Task } from "./task.js";
 
 const MOST_STEPS = 100;
 const MOST_NUMBERS = 4e7;
 
-/** One outer step. The arrays of unknowns have the fields of a node side by side. */
+/** One outer step. */
 export interface Step {
   readonly progress: Progress;
   readonly localSteps: Int32Array;
   /** F(u + C(u)): what the local solves leave for the outer step. */
-  readonly residual: Float64Array;
+  readonly residual: Results["fields"];
   /** The state after the outer step. */
-  readonly iterate: Float64Array;
+  readonly iterate: Pick<Results, "fields" | "displacement">;
 }
 
 type TraceEvent = { domain: Domain } | { step: Step } | { progress: Progress };
@@ -33,15 +36,7 @@ export async function trace(task: Task, emit: (event: TraceEvent) => void): Prom
         if (progress.iteration > kept) return;
         evaluate(corrected, residual);
         for (let i = 0; i < fixed.length; i++) if (fixed[i]) residual[i] = 0;
-        const { model } = prepared;
-        emit({
-          step: {
-            progress,
-            localSteps,
-            residual: inGivenOrder(model, residual),
-            iterate: inGivenOrder(model, iterate),
-          },
-        });
+        emit({ step: { progress, localSteps, residual: fieldsOf(residual).fields, iterate: fieldsOf(iterate) } });
       },
     },
   );
@@ -50,6 +45,13 @@ export async function trace(task: Task, emit: (event: TraceEvent) => void): Prom
   const kept = Math.max(3, Math.min(MOST_STEPS, MOST_NUMBERS / (2 * fixed.length)));
   const evaluate = plainEquations(system)();
   const [corrected, residual] = [new Float64Array(fixed.length), new Float64Array(fixed.length)];
+  const weights = (prepared.model.geometry as Geometry).weights();
+  /** Bare values, as the page has the mesh already. */
+  function fieldsOf(u: Float64Array): Step["iterate"] {
+    const { fields, displacement } = takeSnapshot(prepared.model, u, weights);
+    const bare = Object.entries(fields).map(([name, { values }]) => [name, { values }]);
+    return { fields: Object.fromEntries(bare), displacement };
+  }
   emit({ domain: prepared.domain() });
   return reportOf(await prepared.run());
 }

@@ -45,7 +45,7 @@ export class Canvas {
           let sum = 0;
           for (let sample = 0; sample < 4; sample++) {
             const at = 4 * ((2 * y + (sample >> 1)) * 2 * width + 2 * x + (sample & 1));
-            sum += rgba[at + 3] ? rgba[at + channel] : 255;
+            sum += 255 - (rgba[at + 3] * (255 - rgba[at + channel])) / 255;
           }
           this.pixels[3 * ((top + y) * this.width + left + x) + channel] = (sum + 2) >> 2;
         }

@@ -1,6 +1,7 @@
 import type { MeshFields } from "../mesh/fields.js";
 import { cellCentres } from "../mesh/geometry.js";
 import { joinBytes } from "./bytes.js";
+import { allFields, type Results } from "./quantities.js";
 
 const ROWS_PER_CHUNK = 4096;
 
@@ -11,8 +12,9 @@ function headingCell(name: string): string {
 }
 
 /** A table with a row per node, or per cell centre. */
-export function toCsv({ mesh, location, fields }: MeshFields): Uint8Array {
-  return pointsToCsv(location === "node" ? mesh.coordinates : cellCentres(mesh), fields);
+export function toCsv(results: Results): Uint8Array {
+  const { mesh, location } = results;
+  return pointsToCsv(location === "node" ? mesh.coordinates : cellCentres(mesh), allFields(results));
 }
 
 /** A table with a row per value, and no position if `points` is empty. Numbers read back exactly. */

@@ -1,9 +1,12 @@
 import { encode } from "fast-png";
-import type { MeshFields } from "../mesh/fields.js";
 import { boundsOf, cellCentres } from "../mesh/geometry.js";
 import { Canvas, type Frame, INK, textWidth } from "./canvas.js";
 import { type Colour, colourAt, colourValues } from "./colour-map.js";
-import { defaultView, rasterise, type View } from "./raster.js";
+import { viewOf } from "./drawing/camera.js";
+import { bodyOf, type Figure, figureOf, subjectsOf } from "./drawing/figure.js";
+import { Painting } from "./drawing/painting.js";
+import type { View } from "./drawing/raster.js";
+import type { Results } from "./quantities.js";
 import { drawableRange, fractionOf, linearTicks, numberLabel, padded, type Range, type Tick } from "./ticks.js";
 
 const LABEL_SIZE = 12;
@@ -11,6 +14,8 @@ const NAME_SIZE = 15;
 const TITLE_SIZE = 18;
 const TICK_LENGTH = 6;
 const LONGEST_SIDE = 720;
+/** Streamlines and arrows need room, so a slender domain's picture grows towards this height. */
+const ROOM_FOR_DIRECTIONS = 240;
 /** A longer domain is stretched across, so that something can still be seen. */
 const MOST_ASPECT = 6;
 const MARGIN = { top: 100, bottom: 76, side: 56 };
@@ -31,8 +36,8 @@ interface Panel {
   readonly subtitle: string;
   readonly width: number;
   readonly height: number;
-  readonly across: Axis;
-  readonly up: Axis;
+  /** A body that a camera sees has none. */
+  readonly axes?: { readonly across: Axis; readonly up: Axis };
   readonly bar?: Axis;
   draw(canvas: Canvas, frame: Frame): void;
 }
@@ -64,7 +69,7 @@ function summarise(values: Float64Array): { range: Range; subtitle: string } {
   };
 }
 
-function linePanel({ mesh, location }: MeshFields, title: string, values: Float64Array): Panel {
+function linePanel({ mesh, location, values }: Figure, title: string): Panel {
   const { range, subtitle } = summarise(values);
   const { min, max } = boundsOf(mesh.coordinates, 1);
   const [width, height] = [LONGEST_SIDE, LONGEST_SIDE * 0.6];
@@ -88,27 +93,33 @@ function linePanel({ mesh, location }: MeshFields, title: string, values: Float6
       for (let i = 0; i < order.length; i++) join(order[Math.max(0, i - 1)], order[i]);
     }
   }
-  return { title, subtitle, width, height, across, up, draw };
+  return { title, subtitle, width, height, axes: { across, up }, draw };
 }
 
-function colourPanel({ mesh, location }: MeshFields, name: string, values: Float64Array, view: View): Panel {
-  const { range, subtitle } = summarise(values);
-  const { axes, ranges, slice } = view;
+function colourPanel(figure: Figure, name: string, view: View, leastSide: number): Panel {
+  const { range: whole, subtitle } = summarise(figure.values);
+  const range = figure.range ? drawableRange(figure.range.min, figure.range.max) : whole;
+  const { axes, ranges, slice, turn } = view;
   const aspect = (ranges[0].max - ranges[0].min) / (ranges[1].max - ranges[1].min);
-  const side = (ratio: number): number => Math.round(LONGEST_SIDE * Math.max(1 / MOST_ASPECT, Math.min(1, ratio)));
-  const [width, height] = [side(aspect), side(1 / aspect)];
+  const shares = [aspect, 1 / aspect].map((ratio) => Math.max(1 / MOST_ASPECT, Math.min(1, ratio)));
+  const longest = Math.max(LONGEST_SIDE, leastSide / Math.min(...shares));
+  const [width, height] = shares.map((share) => Math.round(longest * share));
   const plane = slice ? ` at ${"xyz"[slice.axis]} = ${numberLabel(Number(slice.at.toPrecision(6)))}` : "";
+  const across = axisOf("xyz"[axes[0]], drawableRange(ranges[0].min, ranges[0].max), width, "across");
+  const up = axisOf("xyz"[axes[1]], drawableRange(ranges[1].min, ranges[1].max), height, "up");
   return {
     title: name + plane,
-    subtitle,
+    subtitle: figure.notes.length > 0 ? `${subtitle} (${figure.notes.join(", ")})` : subtitle,
     width,
     height,
-    across: axisOf("xyz"[axes[0]], drawableRange(ranges[0].min, ranges[0].max), width, "across"),
-    up: axisOf("xyz"[axes[1]], drawableRange(ranges[1].min, ranges[1].max), height, "up"),
+    axes: turn === undefined ? { across, up } : undefined,
     bar: axisOf(name, range, height, "up"),
     draw(canvas: Canvas, frame: Frame): void {
-      const samples = rasterise(mesh, values, { location, view, width: 2 * width, height: 2 * height });
-      canvas.drawHalved(frame, colourValues(samples, range.min, range.max));
+      const painting = new Painting(figure, { view, width: 2 * width, height: 2 * height, scale: 2 });
+      const pixels = colourValues(painting.sample(figure.values), range.min, range.max);
+      painting.finish(pixels);
+      painting.drawAxes(pixels);
+      canvas.drawHalved(frame, pixels);
     },
   };
 }
@@ -125,14 +136,10 @@ function drawColourBar(canvas: Canvas, bar: Axis, frame: Frame): void {
   }
 }
 
-function drawPanel(canvas: Canvas, panel: Panel, frame: Frame): void {
-  const { across, up, bar } = panel;
+function drawAxes(canvas: Canvas, { across, up }: NonNullable<Panel["axes"]>, frame: Frame): void {
   const centre = frame.left + frame.width / 2;
   const bottom = frame.top + frame.height;
-  panel.draw(canvas, frame);
   canvas.outline(frame);
-  canvas.text(panel.title, centre, frame.top - 66, TITLE_SIZE, 0.5);
-  canvas.text(panel.subtitle, centre, frame.top - 38, LABEL_SIZE, 0.5);
   for (const { value, label } of across.ticks) {
     const left = Math.round(columnOf(value, across.range, frame));
     canvas.fill({ left, top: bottom, width: 1, height: TICK_LENGTH }, INK);
@@ -145,18 +152,32 @@ function drawPanel(canvas: Canvas, panel: Panel, frame: Frame): void {
   }
   canvas.text(across.name, centre, bottom + 46, NAME_SIZE, 0.5);
   canvas.text(up.name, frame.left - up.labelWidth - 26, frame.top + frame.height / 2, NAME_SIZE, 1);
+}
+
+function drawPanel(canvas: Canvas, panel: Panel, frame: Frame): void {
+  const { axes, bar } = panel;
+  const centre = frame.left + frame.width / 2;
+  panel.draw(canvas, frame);
+  if (axes) drawAxes(canvas, axes, frame);
+  canvas.text(panel.title, centre, frame.top - 66, TITLE_SIZE, 0.5);
+  // A long line over a narrow panel is set smaller, to stay within the margins.
+  const fit = (frame.width + 2 * MARGIN.side) / textWidth(panel.subtitle, LABEL_SIZE);
+  canvas.text(panel.subtitle, centre, frame.top - 38, LABEL_SIZE * Math.min(1, fit), 0.5);
   if (bar) drawColourBar(canvas, bar, { ...frame, left: frame.left + frame.width + BAR.gap, width: BAR.width });
 }
 
-/** A picture with a panel per field: a line plot in 1D, a colour map in 2D, and a slice through the middle in 3D. */
-export function toPng(data: MeshFields): Uint8Array {
-  const view = data.mesh.dimension > 1 ? defaultView(data.mesh) : undefined;
-  const panels = Object.entries(data.fields).map(([name, { values }]) => {
-    const title = name.length > 24 ? `${name.slice(0, 21)}...` : name;
-    return view ? colourPanel(data, title, values, view) : linePanel(data, title, values);
+/** A picture with a panel per scalar, vector and matrix: a line plot in 1D, and otherwise in colour. */
+export function toPng(results: Results): Uint8Array {
+  const body = bodyOf(results);
+  const figures = subjectsOf(results).map((name) => figureOf(results, name, body));
+  const view = body.mesh.dimension > 1 ? viewOf(body) : undefined;
+  const leastSide = figures.some(({ direction }) => direction) ? ROOM_FOR_DIRECTIONS : 0;
+  const panels = figures.map((figure) => {
+    const title = figure.label.length > 24 ? `${figure.label.slice(0, 21)}...` : figure.label;
+    return view ? colourPanel(figure, title, view, leastSide) : linePanel(figure, title);
   });
   const most = (measure: (panel: Panel) => number): number => Math.ceil(Math.max(0, ...panels.map(measure)));
-  const left = MARGIN.side + most(({ up }) => up.labelWidth + 12);
+  const left = MARGIN.side + most(({ axes }) => (axes ? axes.up.labelWidth + 12 : 0));
   const barRoom = most(({ bar }) =>
     bar ? BAR.gap + Math.max(BAR.width + bar.labelWidth, textWidth(bar.name, NAME_SIZE)) : 0,
   );

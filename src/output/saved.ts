@@ -1,14 +1,20 @@
-// The saved format is a promise: every later release must read version 1. docs/command-line.md describes it.
+// The saved format is a promise: every later release must read versions 1 and 2. docs/command-line.md describes it.
 import * as v from "valibot";
 import { InputError } from "../common/errors.js";
 import { boxMesh } from "../mesh/box.js";
+import { blockOf, nodesOf, quadraticParents } from "../mesh/elements.js";
 import { cellCentres } from "../mesh/geometry.js";
-import { blockSize, CORNERS, type Mesh, nodeCount, type Shape } from "../mesh/mesh.js";
+import { blockSize, type CellBlock, CORNERS, cellDimension, type Mesh, type Shape } from "../mesh/mesh.js";
+import { SHAPE_DIMENSION } from "../mesh/shapes.js";
 import { joinBytes } from "./bytes.js";
+
+type Fields = Record<string, { min: number; max: number; mean: number; values: Float64Array }>;
 
 /** Fields, where they lie, and how the run that made them ended. */
 interface SavedState {
-  readonly fields: Record<string, { min: number; max: number; mean: number; values: Float64Array }>;
+  readonly fields: Fields;
+  readonly derived?: Fields;
+  readonly displacement?: string;
   readonly coordinates: Float64Array;
   readonly dimension: number;
   readonly mesh?: Mesh;
@@ -18,7 +24,7 @@ interface SavedState {
 }
 
 const MAGIC = "raspen-solution ";
-const VERSION = 1;
+const VERSION = 2;
 const NEWLINE = 10;
 
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(1));
@@ -28,16 +34,24 @@ const figure = v.pipe(
   v.nullable(v.number()),
   v.transform((given) => given ?? Number.NaN),
 );
+const summaries = v.array(v.object({ name: v.string(), min: figure, max: figure, mean: figure }));
+const cellBlock = v.object({ shape: v.picklist(Object.keys(CORNERS) as Shape[]), cells: count });
 const HEADER = v.object({
   dimension: v.picklist([1, 2, 3]),
   values: count,
-  fields: v.pipe(v.array(v.object({ name: v.string(), min: figure, max: figure, mean: figure })), v.minLength(1)),
+  fields: v.pipe(summaries, v.minLength(1)),
   location: v.optional(v.picklist(["node", "cell"])),
   box: v.optional(v.object({ origin: v.array(finite), size: v.array(finite), cells: v.array(count) })),
   coordinates: v.optional(v.boolean()),
-  blocks: v.optional(v.array(v.object({ shape: v.picklist(Object.keys(CORNERS) as Shape[]), cells: count }))),
+  blocks: v.optional(v.pipe(v.array(cellBlock), v.minLength(1))),
   converged: v.optional(v.boolean()),
   time: v.optional(finite),
+  // From version 2
+  derived: v.optional(summaries),
+  displacement: v.optional(v.string()),
+  order: v.optional(v.literal(2)),
+  curved: v.optional(v.literal(true)),
+  beyond: v.optional(v.array(finite)),
 });
 type Header = v.InferOutput<typeof HEADER>;
 
@@ -45,28 +59,43 @@ export function isSaved(bytes: Uint8Array): boolean {
   return new TextDecoder().decode(bytes.subarray(0, MAGIC.length)) === MAGIC;
 }
 
+function summariesOf(fields: Fields): Header["fields"] {
+  return Object.entries(fields).map(([name, { min, max, mean }]) => ({ name, min, max, mean }));
+}
+
+/** Writes the earliest version that holds the state, so that older releases read what they can. */
 export function encodeSaved(state: SavedState): Uint8Array {
-  const { fields, coordinates, dimension, mesh, location, converged, time } = state;
-  const columns = Object.values(fields).map(({ values }) => values);
+  const { fields, derived, displacement, coordinates, dimension, mesh, location, converged, time } = state;
+  const columns = [...Object.values(fields), ...Object.values(derived ?? {})].map(({ values }) => values);
+  const later = {
+    derived: derived && summariesOf(derived),
+    displacement,
+    order: mesh?.order,
+    curved: mesh?.isCurved,
+    beyond: mesh?.beyond?.slice(),
+  };
+  const isEmbedded = mesh && cellDimension(mesh) < dimension;
+  const version = isEmbedded || Object.values(later).some((entry) => entry !== undefined) ? 2 : 1;
   const blocks = mesh?.box ? undefined : mesh?.blocks;
   const header: Header = {
     dimension: dimension as Header["dimension"],
     values: columns[0].length,
-    fields: Object.entries(fields).map(([name, { min, max, mean }]) => ({ name, min, max, mean })),
+    fields: summariesOf(fields),
     location,
     box: mesh?.box as Header["box"],
     coordinates: !mesh?.box && coordinates.length > 0,
     blocks: blocks?.map((block) => ({ shape: block.shape, cells: blockSize(block) })),
     converged,
     time,
+    ...later,
   };
   const arrays = [
     ...columns,
     ...(header.coordinates ? [coordinates] : []),
-    ...(blocks ?? []).map(({ nodes }) => nodes),
+    ...(blocks ?? []).map((block) => nodesOf(block).nodes),
   ];
   const bytes = arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
-  return joinBytes([`${MAGIC}${VERSION}\n${JSON.stringify(header)}\n`, ...bytes]);
+  return joinBytes([`${MAGIC}${version}\n${JSON.stringify(header)}\n`, ...bytes]);
 }
 
 function damaged(cause: string): InputError {
@@ -88,46 +117,67 @@ function readHeader(bytes: Uint8Array): { header: Header; start: number } {
   }
 }
 
-function rebuildBox({ box, location, dimension, values }: Header): Mesh | undefined {
+function rebuildBox({ box, location, dimension, values, order }: Header): Mesh | undefined {
   if (!box) return undefined;
-  const places = box.cells.reduce((product, cells) => product * (location === "cell" ? cells : cells + 1), 1);
-  if (places !== values || Object.values(box).some((list) => list.length !== dimension))
+  const places = box.cells.reduce(
+    (product, cells) => product * (location === "cell" ? cells : (order ?? 1) * cells + 1),
+    1,
+  );
+  if (
+    places !== values ||
+    (order && location === "cell") ||
+    Object.values(box).some((list) => list.length !== dimension)
+  )
     throw damaged("its box does not fit its values");
-  return boxMesh(box, location === "cell" ? "whole" : "simplices");
+  return boxMesh(box, location === "cell" ? "whole" : "simplices", order);
+}
+
+function readBlocks(header: Header, take: (length: number) => ArrayBuffer): CellBlock[] | undefined {
+  const { blocks, order = 1, dimension, values } = header;
+  return blocks?.map(({ shape, cells }) => {
+    const own = SHAPE_DIMENSION[shape];
+    if (
+      own === 0 ||
+      own > dimension ||
+      own !== SHAPE_DIMENSION[blocks[0].shape] ||
+      (order === 2 && shape === "pyramid")
+    )
+      throw damaged(`its mesh cannot have a ${shape}`);
+    const nodes = new Int32Array(take(4 * cells * (order === 2 ? quadraticParents(shape).length : CORNERS[shape])));
+    if (!header.coordinates || nodes.some((node) => node < 0 || node >= values))
+      throw damaged("a cell names a node that it lacks");
+    return blockOf(shape, order, nodes);
+  });
 }
 
 export function decodeSaved(bytes: Uint8Array): SavedState {
   const { header, start } = readHeader(bytes);
-  const { dimension, values, converged, time } = header;
+  const { dimension, values, displacement, order, curved, beyond, converged, time } = header;
   let at = start;
   const take = (length: number): ArrayBuffer => {
     if (at + length > bytes.length) throw damaged("it is cut short");
     at += length;
     return new Uint8Array(bytes.subarray(at - length, at)).buffer;
   };
-  const fields = Object.fromEntries(
-    header.fields.map(({ name, ...summary }) => [name, { ...summary, values: new Float64Array(take(8 * values)) }]),
-  );
-  const points = new Float64Array(take(header.coordinates ? 8 * dimension * values : 0));
-  const blocks = header.blocks?.map(({ shape, cells }) => ({
-    shape,
-    nodes: new Int32Array(take(4 * cells * CORNERS[shape])),
-  }));
-  if (at < bytes.length) throw damaged("it is longer than its header says");
-  const mesh: Mesh | undefined =
-    rebuildBox(header) ?? (blocks && { dimension, coordinates: points, blocks, groups: [] });
-  if (!mesh) return { fields, coordinates: points, dimension, converged, time };
-  const nodes = nodeCount(mesh);
-  if (blocks?.some((block) => block.nodes.some((node) => node < 0 || node >= nodes)))
-    throw damaged("a cell names a node that it lacks");
-  const location = mesh.box && header.location === "cell" ? "cell" : "node";
-  return {
-    fields,
-    coordinates: location === "cell" ? cellCentres(mesh) : mesh.coordinates,
+  const readFields = (listed: Header["fields"]): Fields =>
+    Object.fromEntries(
+      listed.map(({ name, ...summary }) => [name, { ...summary, values: new Float64Array(take(8 * values)) }]),
+    );
+  const state = {
+    fields: readFields(header.fields),
+    ...(header.derived && { derived: readFields(header.derived) }),
+    ...(displacement !== undefined && { displacement }),
+    coordinates: new Float64Array(take(header.coordinates ? 8 * dimension * values : 0)),
     dimension,
-    mesh,
-    location,
     converged,
     time,
   };
+  const blocks = readBlocks(header, take);
+  if (at < bytes.length) throw damaged("it is longer than its header says");
+  const mesh: Mesh | undefined =
+    rebuildBox(header) ??
+    (blocks && { dimension, coordinates: state.coordinates, blocks, groups: [], order, isCurved: curved, beyond });
+  if (!mesh) return state;
+  const location = mesh.box && header.location === "cell" ? "cell" : "node";
+  return { ...state, coordinates: location === "cell" ? cellCentres(mesh) : mesh.coordinates, mesh, location };
 }

@@ -1,8 +1,9 @@
 import { cellJacobian, determinant, identity, measureRule } from "../mesh/cell-map.js";
-import type { MeshFields } from "../mesh/fields.js";
-import { CORNERS, cellCount, type Mesh, nodeCount, type Shape } from "../mesh/mesh.js";
+import { nodesOf, quadraticParents } from "../mesh/elements.js";
+import { blockSize, type CellBlock, cellCount, cellDimension, type Mesh, nodeCount, type Shape } from "../mesh/mesh.js";
 import { cornerLists } from "../mesh/shapes.js";
 import { base64, joinBytes } from "./bytes.js";
+import { allFields, type Quantity, quantitiesOf, type Results } from "./quantities.js";
 import { escapeXml } from "./xml.js";
 
 /**
@@ -20,6 +21,32 @@ const VTK_CELLS: Record<Shape, readonly [number, string]> = {
   hexahedron: [12, "01234567 03214765"],
 };
 
+/** VTK's number for each quadratic shape, and for each further node the corners, in VTK's order, that it lies between. */
+const VTK_QUADRATIC_CELLS: Partial<Record<Shape, readonly [number, string]>> = {
+  segment: [21, "01"],
+  triangle: [22, "01 12 20"],
+  quadrilateral: [28, "01 12 23 30 0123"],
+  tetrahedron: [24, "01 12 20 03 13 23"],
+  prism: [32, "01 12 20 34 45 53 03 14 25 0143 1254 2035"],
+  hexahedron: [29, "01 12 23 30 45 56 67 74 04 15 26 37 0374 1265 0154 3276 0123 4567 01234567"],
+};
+
+const ATTRIBUTES = ["Scalars", "Vectors", "Tensors"];
+
+/** VTK's number for a block's cells, and its order of their nodes for each orientation. */
+function vtkCell({ shape, quadratic }: CellBlock): { type: number; orders: number[][] } {
+  const [type, corners] = VTK_CELLS[shape];
+  const further = quadratic && VTK_QUADRATIC_CELLS[shape];
+  if (!further) return { type, orders: cornerLists(corners) };
+  const keys = quadraticParents(shape).map((parents) => parents.toSorted().join());
+  const nodeBetween = (parents: number[]): number => keys.indexOf(parents.toSorted().join());
+  const orders = cornerLists(corners).map((order) => [
+    ...order,
+    ...cornerLists(further[1]).map((parents) => nodeBetween(parents.map((k) => order[k]))),
+  ]);
+  return { type: further[0], orders };
+}
+
 function dataArray(attributes: string, values: Float64Array | Int32Array | Uint8Array): (string | Uint8Array)[] {
   const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
   const length = new Uint8Array(BigUint64Array.of(BigInt(values.byteLength)).buffer);
@@ -31,30 +58,48 @@ function dataArray(attributes: string, values: Float64Array | Int32Array | Uint8
   ];
 }
 
+/** VTK's vectors have three components and its matrices nine, so the axes that a quantity lacks get zeros. */
+function quantityArray({ name, rank, components }: Quantity): (string | Uint8Array)[] {
+  const attributes = `Name="${escapeXml(name)}"`;
+  if (rank === 0) return dataArray(attributes, components[0]);
+  const width = 3 ** rank;
+  const axes = Math.round(components.length ** (1 / rank));
+  const tuples = new Float64Array(width * components[0].length);
+  for (const [k, values] of components.entries()) {
+    const offset = 3 * Math.floor(k / axes) + (k % axes);
+    for (let i = 0; i < values.length; i++) tuples[width * i + offset] = values[i];
+  }
+  return dataArray(`${attributes} NumberOfComponents="${width}"`, tuples);
+}
+
 function pointsIn3D(mesh: Mesh): Float64Array {
-  const { coordinates, dimension } = mesh;
+  const { coordinates, dimension, beyond } = mesh;
   const points = new Float64Array(3 * nodeCount(mesh));
   for (let from = 0, to = 0; to < points.length; to += 3)
-    for (let axis = 0; axis < dimension; axis++) points[to + axis] = coordinates[from++];
+    for (let axis = 0; axis < 3; axis++)
+      points[to + axis] = axis < dimension ? coordinates[from++] : (beyond?.[axis - dimension] ?? 0);
   return points;
 }
 
 function cellArrays(mesh: Mesh): (string | Uint8Array)[] {
-  const connectivity = new Int32Array(mesh.blocks.reduce((total, { nodes }) => total + nodes.length, 0));
+  const connectivity = new Int32Array(
+    mesh.blocks.reduce((total, block) => total + blockSize(block) * nodesOf(block).arity, 0),
+  );
   const offsets = new Int32Array(cellCount(mesh));
   const types = new Uint8Array(offsets.length);
   const jacobian = identity();
+  // A shell or a network has no right way round, and keeps the one that it was given.
+  const isSigned = cellDimension(mesh) === mesh.dimension;
   let cell = 0;
   let at = 0;
-  for (const { shape, nodes } of mesh.blocks) {
-    const [type, orders] = VTK_CELLS[shape];
-    const [positive, negative] = cornerLists(orders);
-    const [inside] = measureRule(shape).points;
-    const corners = CORNERS[shape];
-    for (let start = 0; start < nodes.length; start += corners, cell++) {
+  for (const block of mesh.blocks) {
+    const { type, orders } = vtkCell(block);
+    const { nodes, arity } = nodesOf(block);
+    const [inside] = measureRule(block.shape).points;
+    for (let start = 0; start < nodes.length; start += arity, cell++) {
       cellJacobian(mesh, nodes, start, inside, jacobian);
-      const order = determinant(jacobian) < 0 ? negative : positive;
-      for (let i = 0; i < corners; i++) connectivity[at++] = nodes[start + order[i]];
+      const order = orders[isSigned && determinant(jacobian) < 0 ? 1 : 0];
+      for (let i = 0; i < arity; i++) connectivity[at++] = nodes[start + order[i]];
       offsets[cell] = at;
       types[cell] = type;
     }
@@ -65,15 +110,22 @@ function cellArrays(mesh: Mesh): (string | Uint8Array)[] {
 }
 
 /** A VTK unstructured grid, for ParaView. */
-export function toVtu({ mesh, location, fields }: MeshFields): Uint8Array {
+export function toVtu(results: Results): Uint8Array {
+  const { mesh, location, displacement } = results;
   const section = location === "node" ? "PointData" : "CellData";
-  const [shownFirst = ""] = Object.keys(fields);
+  const quantities = quantitiesOf(allFields(results));
+  // ParaView warps by the active vector, which is therefore the displacement.
+  const candidates = [...quantities.filter(({ name }) => name === displacement), ...quantities];
+  const active = ATTRIBUTES.map((attribute, rank) => {
+    const first = candidates.find((quantity) => quantity.rank === rank);
+    return first ? ` ${attribute}="${escapeXml(first.name)}"` : "";
+  });
   return joinBytes([
     '<?xml version="1.0" encoding="UTF-8"?>\n',
     '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n',
     `<UnstructuredGrid>\n<Piece NumberOfPoints="${nodeCount(mesh)}" NumberOfCells="${cellCount(mesh)}">\n`,
-    `<${section} Scalars="${escapeXml(shownFirst)}">\n`,
-    ...Object.entries(fields).flatMap(([name, { values }]) => dataArray(`Name="${escapeXml(name)}"`, values)),
+    `<${section}${active.join("")}>\n`,
+    ...quantities.flatMap(quantityArray),
     `</${section}>\n<Points>\n`,
     ...dataArray('Name="Points" NumberOfComponents="3"', pointsIn3D(mesh)),
     "</Points>\n<Cells>\n",

@@ -19,7 +19,7 @@ test("what the worker sends fits its mesh, even where the solver numbers the nod
   const { solution, domain } = await solve(task, () => undefined);
   const steps = [];
   await trace(task, ({ step }) => step && steps.push(step));
-  for (const values of [solution.fields.u.values, steps.at(-1).iterate])
+  for (const values of [solution.fields.u.values, steps.at(-1).iterate.fields.u.values])
     expect(domain.mesh.coordinates.every((x, i) => Math.abs(values[i] - x * (2 - x)) < 1e-5)).toBe(true);
   const interfaces = domain.owner.filter((owner, i) => i > 0 && owner !== domain.owner[i - 1]);
   expect(interfaces.length).toBe(domain.subdomains - 1);

@@ -7,8 +7,9 @@ import { readGmsh } from "../../src/mesh/gmsh/read.js";
 const lacks = (command, ...args) => !process.env.CI && spawnSync(command, args).status !== 0;
 export const lacksGmsh = () => lacks("gmsh", "--version");
 export const lacksMeshio = () => lacks("/usr/bin/python3", "-c", "import meshio");
+export const lacksVtk = () => lacks("/usr/bin/python3", "-c", "import vtkmodules");
 
-function inScratchFolder(work) {
+export function inScratchFolder(work) {
   const folder = mkdtempSync(join(tmpdir(), "raspen-"));
   try {
     return work(folder);

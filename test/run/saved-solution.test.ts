@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError, loadSolution, probe, saveSolution, solve, toCsv, toVtu } from "../../src/index.js";
+import { placed } from "../../src/run/reporting/snapshot.js";
 import { sample } from "../mesh/tools.js";
+import { boxOf, fieldsOn, mapped } from "../output/results.js";
 import { gmshBox } from "../problem/meshes.js";
 import { difference } from "../support/problems.js";
 
@@ -12,7 +14,8 @@ const box = (cells, more = {}) => [{ size: cells.map(() => 1), cells, ...more }]
 const gmsh = (...made) => [{ file: "m.msh" }, { "m.msh": gmshBox(...made) }];
 const solveOn = ([mesh, files], options = {}) =>
   solve({ mesh, equations }, { backend: "reference", tolerance: 1e-11, files, ...options });
-const fixture = (name) => readFileSync(new URL(`../fixtures/version-1-${name}.raspen`, import.meta.url));
+const fixture = (name, version = 1) =>
+  readFileSync(new URL(`../fixtures/version-${version}-${name}.raspen`, import.meta.url));
 
 // These files stand for those that users have. Never write them anew.
 test.each([
@@ -25,6 +28,32 @@ test.each([
   expect(saved.fields.u.values).toHaveLength(count);
   expect(difference(saved.fields.u.values, sample(saved.coordinates, 2, plane))).toBeLessThan(1e-9);
   expect(probe(saved, point).u).toBeCloseTo(plane(...point), 8);
+  expect(Buffer.from(saveSolution(saved))).toEqual(fixture(name));
+});
+
+// Quadratic triangles on the unit square at z = 7, with u = (x y, -x) and w = y^2.
+test("a solid saved in version 2 still opens", () => {
+  const saved = loadSolution(fixture("solid", 2));
+  expect(saved).toMatchObject({ displacement: "u", place: { order: 2, beyond: [7] } });
+  expect(probe(saved, [0.5, 1])).toEqual({
+    "u.x": expect.closeTo(0.5, 12),
+    "u.y": expect.closeTo(-0.5, 12),
+    w: expect.closeTo(1, 12),
+  });
+  expect(Buffer.from(toCsv(saved)).toString()).toMatch(/^x,y,u\.x,u\.y,w\n/);
+});
+
+test.each([
+  ["a quadratic box", boxOf([1, 2, 3], [2, 1, 1], 2)],
+  ["a shell", mapped(boxOf([1, 1], [2, 2]), (x, y) => [x, y, x * y])],
+  ["a curved network", { ...mapped(boxOf([1], [3], 2), (x) => [x, x * x]), isCurved: true, beyond: [2] }],
+])("%s is saved whole, in version 2", (_, mesh) => {
+  const { coordinates, dimension } = mesh;
+  const snapshot = placed({ fields: fieldsOn(mesh, { u: plane }), coordinates, dimension }, { mesh, location: "node" });
+  const bytes = saveSolution(snapshot);
+  expect(Buffer.from(bytes).toString()).toMatch(/^raspen-solution 2\n/);
+  expect(toVtu(loadSolution(bytes))).toEqual(toVtu(snapshot));
+  expect(loadSolution(bytes).place.isCurved).toBe(mesh.isCurved);
 });
 
 test.each([[box([5])], [box([3, 2, 2], { scheme: "fv" })], [gmsh(["prisms", "pyramids"], 2)]])(
@@ -102,14 +131,13 @@ test("a table is read after a spreadsheet has saved it, and a fault is placed", 
 test("a damaged file opens or is refused with an InputError", () => {
   const file = fixture("mesh");
   expect(() => loadSolution(file.subarray(0, -1))).toThrow(/cut short/);
-  expect(() => loadSolution(file.with("raspen-solution ".length, "2".charCodeAt(0)))).toThrow(/saved in format 2/);
+  expect(() => loadSolution(file.with("raspen-solution ".length, "3".charCodeAt(0)))).toThrow(/saved in format 3/);
   const property = fc.property(
-    fc.constantFrom("box", "mesh"),
+    fc.constantFrom(fixture("box"), file, fixture("solid", 2)),
     fc.nat(),
     fc.nat(255),
     fc.boolean(),
-    (name, at, byte, cuts) => {
-      const bytes = fixture(name);
+    (bytes, at, byte, cuts) => {
       try {
         return (
           loadSolution(cuts ? bytes.subarray(0, at % bytes.length) : bytes.with(at % bytes.length, byte)).dimension ===

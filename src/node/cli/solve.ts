@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { within } from "../../common/errors.js";
 import { checkProbe, probe } from "../../mesh/probe.js";
+import { allFields } from "../../output/quantities.js";
 import type { Problem } from "../../problem/problem.js";
 import type { Environment } from "../../run/options.js";
 import { lastIterate, reportOf, type Solution } from "../../run/reporting/report.js";
@@ -62,7 +63,8 @@ async function solve(file: string, flags: Flags, terminal: Terminal, environment
   abortOnInterrupt(controller);
   const solution = await blaming(file, flags, () => runModel(model, request, problem.time).catch(lastIterate));
   const report = reportOf(solution);
-  const probes = points.map((point) => ({ point, fields: probe(meshFieldsOf(solution), point) }));
+  const fields = allFields(solution);
+  const probes = points.map((point) => ({ point, fields: probe({ ...meshFieldsOf(solution), fields }, point) }));
   if (!solution.converged) terminal.log(`error: ${solution.message}`);
   process.exitCode = solution.converged ? EXIT.success : EXIT.notConverged;
   if (flags.json) terminal.printJson(probes.length > 0 ? { ...report, probes } : report);

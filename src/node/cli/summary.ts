@@ -1,6 +1,7 @@
 import { counted } from "../../common/wording.js";
 import { formatPoint } from "../../mesh/geometry.js";
 import { aligned } from "../../output/columns.js";
+import { allFields } from "../../output/quantities.js";
 import { splitOf } from "../../run/reporting/device-work.js";
 import type { Report } from "../../run/reporting/report.js";
 
@@ -40,7 +41,17 @@ function facts(report: Report): string[][] {
   return Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : []));
 }
 
-/** A table with a column per field, or nothing if it has no rows. */
+/** A table after a blank line, or nothing if it has no rows. */
+function table(headings: readonly string[], rows: readonly (string | number)[][]): string[] {
+  return rows.length > 0 ? ["", ...aligned([headings, ...rows])] : [];
+}
+
+function ranges(heading: string, fields: Report["fields"]): string[] {
+  const rows = Object.entries(fields).map(([name, { min, max, mean }]) => [name, ...[min, max, mean].map(digits)]);
+  return table([heading, "min", "max", "mean"], rows);
+}
+
+/** A table with a column per field. */
 function perField(
   heading: string,
   fields: readonly string[],
@@ -50,27 +61,27 @@ function perField(
     label,
     ...fields.map((name) => (name in values ? digits(values[name]) : "-")),
   ]);
-  return rows.length > 0 ? ["", ...aligned([[heading, ...fields], ...cells])] : [];
+  return table([heading, ...fields], cells);
 }
 
 /** A report as text for a terminal. */
 export function formatSummary(report: Report, probes: readonly Probe[]): string {
   const { converged, iterations, linearSolves, seconds, fields } = report;
   const work = `${counted(iterations, "outer step")} (${counted(linearSolves, "linear solve")}, ${seconds.total.toFixed(2)} s)`;
-  const names = Object.keys(fields);
-  const ranges = Object.entries(fields).map(([name, { min, max, mean }]) => [name, ...[min, max, mean].map(digits)]);
+  const integrals = Object.entries(report.outputs).map(([name, value]) => [name, digits(value)]);
   return [
     converged
       ? `Converged in ${work}.`
       : `NOT CONVERGED (${report.reason}) after ${work}. The figures below are not the answer.`,
     "",
     ...aligned(facts(report)),
-    "",
-    ...aligned([["Field", "min", "max", "mean"], ...ranges]),
-    ...perField("Inflow through", names, Object.entries(report.flows)),
+    ...ranges("Field", fields),
+    ...ranges("Derived", report.derived ?? {}),
+    ...table(["Integral", "value"], integrals),
+    ...perField("Inflow through", Object.keys(fields), Object.entries(report.flows)),
     ...perField(
       "Probe",
-      names,
+      Object.keys(allFields(report)),
       probes.map((probe) => [formatPoint(probe.point), probe.fields]),
     ),
   ].join("\n");

@@ -1,6 +1,7 @@
 import { probe as probeMesh } from "../../mesh/probe.js";
 import { pointsToCsv } from "../../output/csv.js";
 import { toPng as pngOf } from "../../output/png.js";
+import { allFields } from "../../output/quantities.js";
 import { toVtu as vtuOf } from "../../output/vtu.js";
 import type { Snapshot } from "./report.js";
 import { meshFieldsOf } from "./snapshot.js";
@@ -12,15 +13,15 @@ export function toVtu(snapshot: Snapshot): Uint8Array {
 
 /** The bytes of a table with a header such as `x,y,u`, and a row per node, or in `fv` per cell. */
 export function toCsv(snapshot: Snapshot): Uint8Array {
-  return pointsToCsv(snapshot.coordinates, snapshot.fields);
+  return pointsToCsv(snapshot.coordinates, allFields(snapshot));
 }
 
-/** The bytes of a picture with a panel per field: a line plot in 1D, a colour map in 2D, a slice in 3D. */
+/** The bytes of a picture with a panel per field. A flow has its streamlines, and a solid its deformed shape. */
 export function toPng(snapshot: Snapshot): Uint8Array {
   return pngOf(meshFieldsOf(snapshot));
 }
 
-/** Each field's value at a point. Throws InputError if the point is outside the mesh. */
+/** Each field's value at a point, the derived ones too. Throws InputError if the point is outside the mesh. */
 export function probe(snapshot: Snapshot, point: readonly number[]): Record<string, number> {
-  return probeMesh(meshFieldsOf(snapshot), point);
+  return probeMesh({ ...meshFieldsOf(snapshot), fields: allFields(snapshot) }, point);
 }

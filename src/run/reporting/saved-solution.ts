@@ -15,10 +15,12 @@ export interface SavedSolution extends Snapshot {
 /** The bytes of a .raspen file: the fields to the last bit, and their mesh. Every later release will read them. */
 export function saveSolution(solution: Snapshot | Solution | SavedSolution): Uint8Array {
   const { converged, time } = solution as Partial<Solution | SavedSolution>;
-  const { fields, coordinates, dimension } = solution;
+  const { fields, derived, displacement, coordinates, dimension } = solution;
   const { mesh, location } = findMeshFields(solution) ?? {};
   return encodeSaved({
     fields,
+    derived,
+    displacement,
     coordinates,
     dimension,
     mesh,

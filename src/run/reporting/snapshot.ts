@@ -1,6 +1,7 @@
 import { InputError } from "../../common/errors.js";
 import type { MeshFields } from "../../mesh/fields.js";
 import { meshAt, type Place, placeOn } from "../../mesh/place.js";
+import type { Results } from "../../output/quantities.js";
 import type { Model } from "../../problem/model.js";
 import type { Snapshot } from "./report.js";
 
@@ -24,11 +25,12 @@ export function summarise(values: Float64Array, weights: Float64Array): Snapshot
 
 /** The snapshot and each of its fields say where they lie, so that a field can go its own way. */
 export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFields, "fields">): Kind {
-  const { coordinates, dimension } = snapshot;
+  const { coordinates, dimension, derived } = snapshot;
   if (coordinates.length === 0) return snapshot;
   const place: Place = on ? placeOn(on) : { dimension, location: "node", coordinates };
-  const fields = Object.entries(snapshot.fields).map(([name, field]) => [name, { ...field, place }]);
-  return { ...snapshot, fields: Object.fromEntries(fields), place };
+  const put = (fields: Snapshot["fields"]): Snapshot["fields"] =>
+    Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, { ...field, place }]));
+  return { ...snapshot, fields: put(snapshot.fields), ...(derived && { derived: put(derived) }), place };
 }
 
 /** Copies the fields out of a state. The `last` state of a run is itself a lone field's values, unless it is a view. */
@@ -52,13 +54,13 @@ export function takeSnapshot(
   );
 }
 
-export function findMeshFields({ fields, place: own }: Snapshot): MeshFields | undefined {
+export function findMeshFields({ fields, derived, displacement, place: own }: Snapshot): Results | undefined {
   const place = Object.values(fields).find((field) => field.place)?.place ?? own;
   const mesh = place && meshAt(place);
-  return mesh && { mesh, location: place.location, fields };
+  return mesh && { mesh, location: place.location, fields, derived, displacement };
 }
 
-export function meshFieldsOf(snapshot: Snapshot): MeshFields {
+export function meshFieldsOf(snapshot: Snapshot): Results {
   const found = findMeshFields(snapshot);
   if (found) return found;
   throw new InputError('these fields have no mesh. Pass the whole result of a solve; give solveSystem "cells".');

@@ -1,7 +1,7 @@
-import { boundsOf } from "../mesh/geometry.js";
-import { CORNERS, type Mesh } from "../mesh/mesh.js";
-import { facetEdges } from "../mesh/shapes.js";
-import type { Range } from "./ticks.js";
+import { boundsOf } from "../../mesh/geometry.js";
+import { CORNERS, type Mesh } from "../../mesh/mesh.js";
+import { facetEdges } from "../../mesh/shapes.js";
+import type { Range } from "../ticks.js";
 
 /** The part of a 2D or 3D mesh that a picture shows. */
 export interface View {
@@ -10,6 +10,15 @@ export interface View {
   readonly ranges: readonly [Range, Range];
   /** In 3D, the plane on which the third axis has the value `at`. */
   readonly slice?: { readonly axis: number; readonly at: number };
+  /** In 3D without a slice, the degrees by which a camera has gone round the mesh. `ranges` are then the camera's. */
+  readonly turn?: number;
+}
+
+/** A view on so many pixels. */
+export interface Screen {
+  readonly view: View;
+  readonly width: number;
+  readonly height: number;
 }
 
 /** The middle of an axis or, where that falls in a gap between parts of the mesh, the middle of the nearest cell. */
@@ -96,11 +105,8 @@ class Painter {
   }
 }
 
-export interface RasterOptions {
+interface RasterOptions extends Screen {
   readonly location: "node" | "cell";
-  readonly view: View;
-  readonly width: number;
-  readonly height: number;
 }
 
 /** A field's value at the centre of each pixel, row by row from the top, with NaN outside the mesh. */
