@@ -4,8 +4,7 @@ import { InputError } from "../../src/common/errors.js";
 import { describeMesh } from "../../src/mesh/describe.js";
 import { Cursor } from "../../src/mesh/gmsh/cursor.js";
 import { findGroups } from "../../src/mesh/groups.js";
-import { nodeCount } from "../../src/mesh/mesh.js";
-import { gmshSaves, lacksGmsh, read, version2 } from "./tools.js";
+import { expectSurvivesMutation, FORMATS, gmshSaves, lacksGmsh, read, version2 } from "./tools.js";
 
 const CORNERS = ["0 0 0", "1 0 0", "1 1 0", "0 1 0"];
 const HALVES = [
@@ -13,31 +12,6 @@ const HALVES = [
   [2, 1, "1 3 4"],
 ];
 const SQUARE = version2(CORNERS, [[1, 1, "1 4"], ...HALVES], ['1 1 "côté gauche"', '2 1 "plate"']);
-
-function expectSurvivesMutation(file) {
-  const words = ["-1", "0", "4294967296", "1e308", "nan", "$", "\n", " ", "\xff\xff\xff\x7f", "$EndNodes\n"];
-  const edit = fc.tuple(
-    fc.noBias(fc.nat(file.length)),
-    fc.constantFrom(0, 1, -1, -1, 50),
-    fc.oneof(fc.constantFrom(...words), fc.nat(255).map(String.fromCharCode), fc.nat(9).map(String)),
-  );
-  const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
-    let text = file.toString("latin1");
-    for (const [at, cut, word] of edits)
-      text = text.slice(0, at) + word + text.slice(at + (cut < 0 ? word.length : cut));
-    try {
-      const { mesh } = read(Buffer.from(text, "latin1"));
-      const blocks = [...mesh.blocks, ...mesh.groups.flatMap((group) => group.blocks)];
-      return (
-        mesh.coordinates.every(Number.isFinite) &&
-        blocks.every(({ nodes }) => nodes.every((n) => n >= 0 && n < nodeCount(mesh)))
-      );
-    } catch (error) {
-      return error instanceof InputError;
-    }
-  });
-  fc.assert(property, { seed: 7, numRuns: 600 });
-}
 
 test("a small file gives the mesh that it spells out", () => {
   const { mesh, warnings } = read(SQUARE);
@@ -144,13 +118,6 @@ test.each([
 test("a mutated file is read or refused", () => expectSurvivesMutation(Buffer.from(SQUARE)));
 
 describe.skipIf(lacksGmsh())("files saved by Gmsh", () => {
-  const FORMATS = [
-    [4.1, 0],
-    [4.1, 1],
-    [4.0, 0],
-    [2.2, 0],
-    [2.2, 1],
-  ].map(([version, binary]) => `Mesh.MshFileVersion = ${version}; Mesh.Binary = ${binary};`);
   const rectangle = `
     Point(1) = {0, 0, 0, 0.7}; Point(2) = {2, 0, 0, 0.7}; Point(3) = {2, 1, 0, 0.7}; Point(4) = {0, 1, 0, 0.7};
     Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};

@@ -2,7 +2,11 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import fc from "fast-check";
+import { InputError } from "../../src/common/errors.js";
+import { nodesOf } from "../../src/mesh/elements.js";
 import { readGmsh } from "../../src/mesh/gmsh/read.js";
+import { nodeCount } from "../../src/mesh/mesh.js";
 
 const lacks = (command, ...args) => !process.env.CI && spawnSync(command, args).status !== 0;
 export const lacksGmsh = () => lacks("gmsh", "--version");
@@ -17,6 +21,14 @@ export function inScratchFolder(work) {
     rmSync(folder, { recursive: true });
   }
 }
+
+export const FORMATS = [
+  [4.1, 0],
+  [4.1, 1],
+  [4.0, 0],
+  [2.2, 0],
+  [2.2, 1],
+].map(([version, binary]) => `Mesh.MshFileVersion = ${version}; Mesh.Binary = ${binary};`);
 
 /** Runs a Gmsh script once, and returns the file saved after each of the further scripts. */
 export function gmshSaves(script, saves) {
@@ -48,6 +60,31 @@ export function read(file, options = {}) {
     options,
   );
   return { mesh, warnings };
+}
+
+export function expectSurvivesMutation(file, options = {}, numRuns = 600) {
+  const words = ["-1", "0", "4294967296", "1e308", "nan", "$", "\n", " ", "\xff\xff\xff\x7f", "$EndNodes\n"];
+  const edit = fc.tuple(
+    fc.noBias(fc.nat(file.length)),
+    fc.constantFrom(0, 1, -1, -1, 50),
+    fc.oneof(fc.constantFrom(...words), fc.nat(255).map(String.fromCharCode), fc.nat(9).map(String)),
+  );
+  const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
+    let text = file.toString("latin1");
+    for (const [at, cut, word] of edits)
+      text = text.slice(0, at) + word + text.slice(at + (cut < 0 ? word.length : cut));
+    try {
+      const { mesh } = read(Buffer.from(text, "latin1"), options);
+      const blocks = [...mesh.blocks, ...mesh.groups.flatMap((group) => group.blocks)];
+      return (
+        mesh.coordinates.every(Number.isFinite) &&
+        blocks.map(nodesOf).every(({ nodes }) => nodes.every((n) => n >= 0 && n < nodeCount(mesh)))
+      );
+    } catch (error) {
+      return error instanceof InputError;
+    }
+  });
+  fc.assert(property, { seed: 7, numRuns });
 }
 
 /** A format 2.2 file. Nodes are numbered from 1; an element is its type, its physical tag and its nodes. */

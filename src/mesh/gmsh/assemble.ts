@@ -96,7 +96,6 @@ export function assembleMesh(contents: Contents, warn: (message: string) => void
   const linear = { dimension: 3, coordinates: numbering.positions, blocks, groups };
   const straight = contents.order === 2 ? raised(linear) : undefined;
   const mesh = straight ? curved(straight.mesh, straight.mids, cells, numbering) : linear;
-  const links = contents.periodicLinks;
-  if (links.length === 0) return flattened(mesh);
-  return flattened({ ...mesh, periodic: periodicityOf(mesh, straight?.mids, links, numbering, warn) });
+  if (contents.periodicLinks.length === 0) return flattened(mesh);
+  return flattened({ ...mesh, periodic: periodicityOf(mesh, straight?.mids, contents, numbering, warn) });
 }

@@ -52,6 +52,10 @@ export class Contents {
   readonly groupNames = new Map<string, string>();
   readonly entityGroups = new Map<string, readonly number[]>();
   readonly periodicLinks: PeriodicLink[] = [];
+  /** Where sides are to be joined, the tags of nodes on each entity of less than three dimensions. */
+  readonly entityNodes?: Map<string, number[]>;
+  /** The entity that each piece of a partitioned one belongs to. */
+  readonly parents = new Map<string, string>();
   /** The highest dimension in the geometry, meshed or not, where the file gives it. */
   geometryDimension = 0;
   highestOrder = 1;
@@ -59,7 +63,10 @@ export class Contents {
   constructor(
     private readonly cursor: Cursor,
     readonly order: Order,
-  ) {}
+    periodic: boolean,
+  ) {
+    if (periodic) this.entityNodes = new Map();
+  }
 
   reserveNodes(count: number): void {
     this.cursor.checked(count, "nodes", 4);
@@ -67,6 +74,15 @@ export class Contents {
       this.cursor.fail(`the mesh has more than ${LIMITS.unknowns} nodes, which is the limit.`);
     this.nodeTags.reserve(count);
     this.coordinates.reserve(3 * count);
+  }
+
+  /** Notes that an entity exists, and that the last `count` tags of a list lie on it. */
+  noteEntity(dimension: number, tag: number, list: NumberList, count: number): void {
+    if (!this.entityNodes || dimension > 2) return;
+    const key = this.parents.get(keyOf(dimension, tag)) ?? keyOf(dimension, tag);
+    const nodes = this.entityNodes.get(key) ?? [];
+    this.entityNodes.set(key, nodes);
+    for (const node of list.values.subarray(list.length - count)) nodes.push(node);
   }
 
   readPosition(): void {

@@ -1,8 +1,10 @@
-import type { Contents } from "./contents.js";
+import { type Contents, keyOf } from "./contents.js";
 import type { Cursor } from "./cursor.js";
 
 /** One entity that is a copy of another. */
 export interface PeriodicLink {
+  /** The key of the copy. */
+  readonly entity: string;
   /** The 4 by 4 map from the original to the copy, row by row, where the file gives it. */
   readonly affine?: readonly number[];
   /** The tag of a node of the copy, then that of its original, and so on. */
@@ -36,11 +38,11 @@ export function readPeriodicSection(cursor: Cursor, contents: Contents, version:
   cursor.binary &&= version >= 4;
   const next = (): number => (version === 4.1 ? cursor.size() : cursor.int());
   for (let links = cursor.checked(next(), "links", 4); links > 0; links--) {
-    const [dimension] = [cursor.int(), cursor.int(), cursor.int()];
+    const [dimension, tag] = [cursor.int(), cursor.int(), cursor.int()];
     if (dimension < 0 || dimension > 3) cursor.fail(`a link joins entities of dimension ${dimension}.`);
     const { affine, count } = readLinkHead(cursor, version);
     const tags = new Float64Array(2 * cursor.checked(count, "pairs of nodes", 2)).map(next);
-    contents.periodicLinks.push({ affine, tags });
+    contents.periodicLinks.push({ entity: keyOf(dimension, tag), affine, tags });
   }
   cursor.binary = binary;
 }

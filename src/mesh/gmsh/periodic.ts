@@ -7,47 +7,19 @@ import { boundsOf, distanceBetween, formatPoint, positionOf } from "../geometry.
 import { blockSize, type CellBlock, CORNERS, type Mesh, nodeCount, type Periodicity } from "../mesh.js";
 import { MidNodes } from "../mid-nodes.js";
 import { PointFinder } from "../point-finder.js";
+import type { Contents } from "./contents.js";
 import type { NodeNumbering } from "./nodes.js";
-import type { PeriodicLink } from "./periodic-section.js";
+import { type Affine, anchored, imageOf, type Joining, type Pair, type Pairing, pairingsOf } from "./periodic-pairs.js";
 
 /** How far a node may lie from its original's image, relative to the mesh's size. Some files hold six digits. */
 const TOLERANCE = 1e-5;
 const UNMOVED = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
 
-type Affine = readonly number[];
-type Pair = readonly [original: number, copy: number];
-
 /** The corner that is each corner's copy, under one map. */
 type Images = ReadonlyMap<number, number>;
 
-function mapped(affine: Affine, point: readonly number[]): number[] {
-  return point.map((_, row) => point.reduce((sum, x, axis) => sum + affine[4 * row + axis] * x, affine[4 * row + 3]));
-}
-
 function isTranslation(affine: Affine): boolean {
   return affine.every((entry, k) => k % 4 === 3 || k >= 12 || Math.abs(entry - UNMOVED[k]) < 1e-9);
-}
-
-/** A link's pairs of corners. It may also list further nodes, and those of entities that were not saved. */
-function pairsOf({ tags }: PeriodicLink, numbering: NodeNumbering): Pair[] {
-  const pairs: Pair[] = [];
-  for (let k = 0; k < tags.length; k += 2) {
-    const [copy, original] = [numbering.numberOf(tags[k]), numbering.numberOf(tags[k + 1])];
-    if (copy === undefined && original === undefined) continue;
-    if (copy === undefined || original === undefined) {
-      const [listed, unlisted] = copy === undefined ? [tags[k + 1], tags[k]] : [tags[k], tags[k + 1]];
-      if ((copy ?? original) === -1) continue;
-      throw new InputError(`in $Periodic: node ${listed} is paired with node ${unlisted}, which $Nodes does not list.`);
-    }
-    if (copy >= 0 && original >= 0) pairs.push([original, copy]);
-  }
-  return pairs;
-}
-
-/** The map with its shift taken from a pair: Gmsh leaves the shift as it was when it scales a mesh. */
-function anchored(mesh: Mesh, affine: Affine, [original, copy]: Pair): Affine {
-  const [image, target] = [mapped(affine, positionOf(mesh, original)), positionOf(mesh, copy)];
-  return affine.map((entry, k) => (k % 4 === 3 && k < 12 ? entry + target[k >> 2] - image[k >> 2] : entry));
 }
 
 /** The further nodes whose parents' images have a node between them too, each with that node. */
@@ -64,86 +36,93 @@ function* furtherPairs(mids: MidNodes, images: Images): Generator<Pair> {
   }
 }
 
-/** The facets that are no other's copy or original. */
-function unjoined(facets: CellBlock, maps: readonly Images[]): CellBlock {
+/** The facets that are no copy nor original, and a corner of one whose corners' copies make no facet, if there is such. */
+function unjoined(facets: CellBlock, maps: readonly Images[]): { rest: CellBlock; unmatched?: number } {
   const corners = [...range(CORNERS[facets.shape])];
   const keep = new Uint8Array(blockSize(facets)).fill(1);
   // The facets are distinct, so their middles are numbered as they are.
   const middles = new MidNodes(0);
   for (let facet = 0; facet < keep.length; facet++) middles.add(facets.nodes, facet * corners.length, corners);
-  for (const images of maps) {
+  let unmatched: number | undefined;
+  for (const images of maps.flatMap((map) => [map, new Map([...map].map(([from, to]) => [to, from]))])) {
     const copies = facets.nodes.map((node) => images.get(node) ?? -1);
-    for (let facet = 0; facet < keep.length; facet++) {
-      const copy = middles.find(copies, facet * corners.length, corners);
-      if (copy >= 0 && copy !== facet) keep[facet] = keep[copy] = 0;
+    for (let facet = 0, start = 0; facet < keep.length; facet++, start += corners.length) {
+      if (corners.some((corner) => copies[start + corner] < 0)) continue;
+      const copy = middles.find(copies, start, corners);
+      if (copy !== facet) keep[facet] = 0;
+      if (copy < 0) unmatched = facets.nodes[start];
     }
   }
-  return keepElements(facets, keep);
+  return { rest: keepElements(facets, keep), unmatched };
 }
 
-/**
- * Joins the nodes that a file's links pair. A link need not list the ends of its entity, nor any further node, so
- * edges and facets are matched through each distinct map, applied to all paired corners. `mesh` has three axes.
- */
+/** A pairing's map, taken as a translation if the file gives none, and a pair that does not fit it, if there is such. */
+function fitted({ mesh, tolerance }: Joining, { affine: given, pairs }: Pairing): { affine: Affine; stray?: Pair } {
+  const affine = anchored(mesh, given ?? UNMOVED, pairs[0]);
+  const strays = ([from, to]: Pair): boolean =>
+    distanceBetween(imageOf(mesh, affine, from), positionOf(mesh, to)) > tolerance;
+  return { affine, stray: pairs.find(strays) };
+}
+
+/** Each distinct map, applied to all corners that `sets` joins: a link need not list the ends of its entity. */
+function imagesUnder(joining: Joining, pairings: readonly Pairing[], sets: DisjointSets): Images[] {
+  const { mesh, tolerance } = joining;
+  const all = pairings.flatMap(({ pairs }) => pairs);
+  const corners = [...new Set(all.flat())];
+  const finder = new PointFinder(mesh, corners, tolerance);
+  const seen = new Set<string>();
+  return pairings.flatMap((pairing) => {
+    const { affine, stray } = fitted(joining, pairing);
+    // Without a map, the other links supply the ends.
+    if (stray) return new Map([...all, ...pairing.pairs]);
+    const key = affine.map((entry, k) => Math.round(entry / (k % 4 === 3 ? tolerance : TOLERANCE))).join();
+    if (seen.has(key)) return [];
+    seen.add(key);
+    const copyOf = (node: number): number =>
+      finder.nodeAt(imageOf(mesh, affine, node), (copy) => sets.rootOf(copy) === sets.rootOf(node));
+    return new Map(corners.map((node): Pair => [node, copyOf(node)]).filter(([, copy]) => copy >= 0));
+  });
+}
+
+/** Joins the corners that a file's links pair, and with them the edges and facets between. `mesh` has three axes. */
 export function periodicityOf(
   mesh: Mesh,
   mids: MidNodes | undefined,
-  links: readonly PeriodicLink[],
+  contents: Contents,
   numbering: NodeNumbering,
   warn: (message: string) => void,
 ): Periodicity {
   const { min, max } = boundsOf(mesh.coordinates, 3);
   const tolerance = TOLERANCE * distanceBetween(min, max);
-  const facets = boundaryFacets(mesh);
-  const imageOf = (affine: Affine, node: number): number[] => mapped(affine, positionOf(mesh, node));
-  const paired = links.map((link) => ({ affine: link.affine, pairs: pairsOf(link, numbering) }));
-  const used = paired.filter(({ pairs }) => pairs.length > 0);
-
-  // A map that comes with no pairs at all joins the boundary nodes that it carries onto each other.
-  const bare = new Map(paired.flatMap(({ affine }) => (affine ? [[affine.join(), affine] as const] : [])));
-  for (const { affine } of used) bare.delete(affine?.join() ?? "");
-  for (const affine of bare.values()) {
-    const outer = new Set(facets.flatMap(({ nodes }) => [...nodes]));
-    const finder = new PointFinder(mesh, outer, tolerance);
-    const found = [...outer].map((node): Pair => [node, finder.nodeAt(imageOf(affine, node), () => true)]);
-    const pairs = found.filter(([original, copy]) => copy >= 0 && copy !== original);
-    if (pairs.length > 0) used.push({ affine, pairs });
-  }
-  if (used.length === 0) throw new InputError("periodic = true, but the $Periodic section pairs no nodes of the mesh.");
+  const joining = { mesh, facets: boundaryFacets(mesh), tolerance, contents, numbering };
+  const placeOf = (node: number): string => formatPoint(positionOf(mesh, node));
+  const pairings = pairingsOf(joining);
+  if (pairings.length === 0)
+    throw new InputError("periodic = true, but the $Periodic section pairs no nodes of the mesh.");
+  const strays = pairings.map((pairing) => fitted(joining, pairing).stray);
+  const misfit = strays
+    .find((stray, k) => stray && pairings[k].affine)
+    ?.map(placeOf)
+    .join(" and ");
+  if (misfit)
+    warn(`the $Periodic section pairs nodes that do not fit its own map, near ${misfit}. They are joined as listed.`);
 
   const sets = new DisjointSets(nodeCount(mesh));
-  const affines = new Map<string, Affine>();
-  const irregular: Pair[][] = [];
-  let translates = true;
-  let misfit: Pair | undefined;
-  for (const { affine: given, pairs } of used) {
-    for (const [original, copy] of pairs) sets.join(original, copy);
-    const affine = anchored(mesh, given ?? UNMOVED, pairs[0]);
-    const stray = pairs.find(([from, to]) => distanceBetween(imageOf(affine, from), positionOf(mesh, to)) > tolerance);
-    translates &&= given ? isTranslation(given) : !stray;
-    if (given) misfit ??= stray;
-    if (stray) irregular.push(pairs);
-    else
-      affines.set(affine.map((entry, k) => Math.round(entry / (k % 4 === 3 ? tolerance : TOLERANCE))).join(), affine);
-  }
-  if (misfit) {
-    const [from, to] = misfit.map((node) => formatPoint(positionOf(mesh, node)));
-    warn(
-      `the $Periodic section pairs nodes that do not fit its own map, near ${from} and ${to}. They are joined as listed.`,
-    );
-  }
-
-  const corners = new Set(used.flatMap(({ pairs }) => pairs.flat()));
-  const finder = new PointFinder(mesh, corners, tolerance);
-  const maps = [...affines.values()].map((affine): Images => {
-    const copyOf = (node: number): number =>
-      finder.nodeAt(imageOf(affine, node), (copy) => sets.rootOf(copy) === sets.rootOf(node));
-    return new Map([...corners].map((node): Pair => [node, copyOf(node)]).filter(([, copy]) => copy >= 0));
-  });
-  // Without a map, the other links supply the ends that a link leaves out.
-  for (const own of irregular) maps.push(new Map([...used.flatMap(({ pairs }) => pairs), ...own]));
-
+  for (const { pairs } of pairings) for (const [original, copy] of pairs) sets.join(original, copy);
+  const maps = imagesUnder(joining, pairings, sets);
   if (mids) for (const images of maps) for (const [node, copy] of furtherPairs(mids, images)) sets.join(node, copy);
-  const boundary = facets.map((block) => unjoined(block, maps)).filter((block) => blockSize(block) > 0);
-  return { masters: sets.roots(), isTranslation: translates, boundary };
+
+  const parted = joining.facets.map((block) => unjoined(block, maps));
+  const unmatched = parted.find((part) => part.unmatched !== undefined)?.unmatched;
+  if (unmatched !== undefined) {
+    const cause = `periodic sides are cut into different facets near ${placeOf(unmatched)}`;
+    const advice = "Give both the same diagonals, as Transfinite Surface does with Left and Right.";
+    if (mids) throw new InputError(`${cause}, so quadratic elements cannot be joined. ${advice}`);
+    warn(`${cause}, and agree only at their nodes. ${advice}`);
+  }
+  return {
+    masters: sets.roots(),
+    isTranslation: pairings.every(({ affine }, k) => (affine ? isTranslation(affine) : !strays[k])),
+    boundary: parted.map(({ rest }) => rest).filter((block) => blockSize(block) > 0),
+  };
 }

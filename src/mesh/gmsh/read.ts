@@ -81,7 +81,7 @@ function readContents(
   { order = 1, periodic = false }: GmshOptions,
 ): Contents {
   const cursor = new Cursor(bytes);
-  const contents = new Contents(cursor, order);
+  const contents = new Contents(cursor, order, periodic);
   let version: number | undefined;
   while (cursor.enterSection()) {
     if (cursor.section === "MeshFormat") version = readFormat(cursor);
@@ -99,7 +99,8 @@ function readContents(
   if (periodic && contents.periodicLinks.length === 0)
     throw new InputError(
       "periodic = true, but the file has no $Periodic section that pairs sides. " +
-        "Pair them in Gmsh, as in Periodic Curve{2} = {4} Translate{1, 0, 0}, and mesh it again.",
+        "Pair them in Gmsh, as in Periodic Curve{2} = {4} Translate{1, 0, 0}, and mesh it again. " +
+        "Format 2.2 keeps only the sides that are in a physical group.",
     );
   return contents;
 }

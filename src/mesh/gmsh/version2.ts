@@ -1,3 +1,5 @@
+import { CORNERS } from "../mesh.js";
+import { SHAPE_DIMENSION } from "../shapes.js";
 import type { Batch, Contents } from "./contents.js";
 import type { Cursor } from "./cursor.js";
 import { type ElementType, readElementType } from "./element-types.js";
@@ -27,7 +29,8 @@ function readElements(cursor: Cursor, contents: Contents): void {
 
   function readTagsAndNodes(type: ElementType, tagCount: number): void {
     const physicalTag = cursor.checked(tagCount, "tags") > 0 ? cursor.int() : 0;
-    for (let i = 1; i < tagCount; i++) cursor.int();
+    const entity = tagCount > 1 ? cursor.int() : 0;
+    for (let i = 2; i < tagCount; i++) cursor.int();
     let byTag = batches.get(type);
     if (!byTag) {
       byTag = new Map();
@@ -39,6 +42,8 @@ function readElements(cursor: Cursor, contents: Contents): void {
       byTag.set(physicalTag, batch);
     }
     contents.readElement(type, batch, false);
+    if (contents.entityNodes)
+      contents.noteEntity(SHAPE_DIMENSION[type.shape], entity, batch.corners, CORNERS[type.shape]);
   }
 
   let left = cursor.checked(readCount(cursor), "elements", 2);

@@ -21,7 +21,7 @@ function readEntities(cursor: Cursor, contents: Contents, version: Version, part
       const tag = cursor.int();
       const parentDimension = partitioned ? cursor.int() : dimension;
       if (partitioned) {
-        cursor.int();
+        contents.parents.set(keyOf(dimension, tag), keyOf(parentDimension, cursor.int()));
         readTags(cursor, partitionCount());
       }
       cursor.skipReals(dimension === 0 && version === 4.1 ? 3 : 6);
@@ -29,6 +29,7 @@ function readEntities(cursor: Cursor, contents: Contents, version: Version, part
       if (dimension > 0) readTags(cursor, cursor.size());
       // A cut between partitions inherits the tags of the region that it cuts, which mean nothing in its dimension.
       contents.entityGroups.set(keyOf(dimension, tag), parentDimension === dimension ? groups : []);
+      contents.noteEntity(dimension, tag, contents.nodeTags, 0);
       contents.geometryDimension = Math.max(contents.geometryDimension, dimension);
     }
 }
@@ -48,7 +49,7 @@ function readEntity(cursor: Cursor, version: Version): { dimension: number; tag:
 
 function readNodes(cursor: Cursor, contents: Contents, version: Version): void {
   for (let blocks = readBlockCount(cursor, version); blocks > 0; blocks--) {
-    const { dimension } = readEntity(cursor, version);
+    const { dimension, tag } = readEntity(cursor, version);
     const parameters = cursor.int() === 0 ? 0 : dimension;
     const count = cursor.size();
     contents.reserveNodes(count);
@@ -58,6 +59,7 @@ function readNodes(cursor: Cursor, contents: Contents, version: Version): void {
       contents.readPosition();
       cursor.skipReals(parameters);
     }
+    contents.noteEntity(dimension, tag, contents.nodeTags, count);
   }
 }
 
