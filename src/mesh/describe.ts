@@ -36,6 +36,8 @@ export interface MeshDescription {
   /** Less than `dimension` in a shell or a network. */
   readonly cellDimension: number;
   readonly nodes: number;
+  /** In a periodic mesh, the nodes that take the values of another. */
+  readonly joinedNodes?: number;
   readonly cells: number;
   readonly shapes: Partial<Record<Shape, number>>;
   readonly bounds: Bounds;
@@ -95,6 +97,7 @@ export function describeMesh(mesh: Mesh): MeshDescription {
     dimension: mesh.dimension,
     cellDimension: cellDimension(mesh),
     nodes: nodeCount(mesh),
+    joinedNodes: mesh.periodic?.masters.filter((master, node) => master !== node).length,
     cells: cellCount(mesh),
     shapes,
     bounds: boundsOf(mesh.coordinates, mesh.dimension),

@@ -11,11 +11,14 @@ function plural(shape: string): string {
 
 /** A mesh's description as text for a terminal, without a final line ending. */
 export function formatMeshSummary(description: MeshDescription): string {
-  const { dimension, cellDimension, bounds, pieces, groups, worstCells } = description;
+  const { dimension, cellDimension, nodes, joinedNodes, bounds, pieces, groups, worstCells } = description;
   const shapes = Object.entries(description.shapes).map(([shape, n]) => `${n} ${n === 1 ? shape : plural(shape)}`);
   const facts = [
     ["Dimension", cellDimension < dimension ? `${cellDimension}, in a space of ${dimension}` : dimension],
-    ["Nodes", description.nodes],
+    [
+      "Nodes",
+      joinedNodes === undefined ? nodes : `${nodes}, of which ${joinedNodes} repeat others across periodic sides`,
+    ],
     ["Cells", shapes.join(", ")],
     ["Bounds", `${formatPoint(bounds.min)} to ${formatPoint(bounds.max)}`],
     [["Length", "Area", "Volume"][cellDimension - 1], Number(description.measure.toPrecision(7))],

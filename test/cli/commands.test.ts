@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { gmshSaves, lacksGmsh } from "../mesh/tools.js";
 import { ROOT, scratch } from "./raspen.js";
 
 test("info describes a mesh, as text and as JSON", () => {
@@ -11,6 +12,19 @@ test("info describes a mesh, as text and as JSON", () => {
   expect(dimension).toBe(2);
   expect(measure).toBeCloseTo(0.2 * 0.1 - Math.PI * 0.02 ** 2, 5);
   expect(groups.map(({ name }) => name).sort()).toEqual(["bore", "ceramic", "far end", "steel", "top"]);
+});
+
+test.skipIf(lacksGmsh())("info measures a curved shell, and counts the nodes that periodic sides join", () => {
+  const [tube] = gmshSaves(
+    `SetFactory("OpenCASCADE"); Circle(1) = {0, 0, 0, 1}; Extrude {0, 0, 1} { Curve{1}; }
+     Transfinite Curve{1, 3} = 13; Periodic Curve{3} = {1} Translate{0, 0, 1}; Mesh.ElementOrder = 2;`,
+    ["Mesh 2;"],
+  );
+  const { run } = scratch({ "tube.msh": tube });
+  const { stdout, stderr } = run("info tube.msh --quadratic --periodic");
+  expect(stderr).toBe("");
+  expect(stdout).toMatch(/Dimension +2, in a space of 3\nNodes +\d+, of which 24 repeat others/);
+  expect(Number(/Area +(\S+)/.exec(stdout)[1])).toBeCloseTo(2 * Math.PI, 2);
 });
 
 test("devices lists what runs, and gives a reason for the rest", () => {

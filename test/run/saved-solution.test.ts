@@ -35,10 +35,10 @@ test.each([
 test("a solid saved in version 2 still opens", () => {
   const saved = loadSolution(fixture("solid", 2));
   expect(saved).toMatchObject({ displacement: "u", place: { order: 2, beyond: [7] } });
-  expect(probe(saved, [0.5, 1])).toEqual({
-    "u.x": expect.closeTo(0.5, 12),
-    "u.y": expect.closeTo(-0.5, 12),
-    w: expect.closeTo(1, 12),
+  expect(probe(saved, [0.3, 0.6])).toEqual({
+    "u.x": expect.closeTo(0.18, 12),
+    "u.y": expect.closeTo(-0.3, 12),
+    w: expect.closeTo(0.36, 12),
   });
   expect(Buffer.from(toCsv(saved)).toString()).toMatch(/^x,y,u\.x,u\.y,w\n/);
 });
