@@ -11,7 +11,7 @@ fn put(place: u32, a: TwoFloat) {
 // An operand is a register, with NEGATED if it is.
 fn fetch(operand: u32) -> TwoFloat {
   let held = registers[operand & REGISTER_MASK];
-  return TwoFloat(bitcast<vec2f>(held.xy ^ vec2u((operand & NEGATED) << 16)), bitcast<i32>(held.z));
+  return TwoFloat(bitcast<vec2f>(held.xy ^ vec2u((operand & NEGATED) << 20)), bitcast<i32>(held.z));
 }
 
 // Where a run's inputs lie in `data`.
@@ -38,15 +38,15 @@ fn execute(first: u32, inputs: Inputs) -> vec2u {
   // Two loops, as a software adapter pays for both arms of a branch.
   loop {
     var code = data[at];
-    while ((code.x & 0xffff) >> 11 == MULTIPLY_ADD) {
-      put(code.x, multiplyAdd(fetch(code.x >> 16), fetch(code.y), fetch(code.y >> 16)));
+    while ((code.x & 0xfffff) >> 11 == MULTIPLY_ADD) {
+      put(code.x, multiplyAdd(fetch(code.x >> 20), fetch(code.y), fetch(code.y >> 16)));
       at++;
       code = data[at];
     }
     at++;
-    let operation = (code.x & 0xffff) >> 11;
+    let operation = (code.x & 0xfffff) >> 11;
     if (operation == HALT) { break; }
-    put(code.x, apply(operation, fetch(code.x >> 16), fetch(code.y), fetch(code.y >> 16)));
+    put(code.x, apply(operation, fetch(code.x >> 20), fetch(code.y), fetch(code.y >> 16)));
   }
   return vec2u(at, at + counts.y);
 }

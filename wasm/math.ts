@@ -1,5 +1,7 @@
 // The functions that element kernels call, on two float64 at once. Neither result depends on the other half.
 
+import { erfc as erfcOfOne, erf as erfOfOne } from "../src/formula/error-function";
+
 function all(value: f64): v128 {
   return f64x2.splat(value);
 }
@@ -104,4 +106,52 @@ export function cosh(x: v128): v128 {
 
 export function tanh(x: v128): v128 {
   return pair(Math.tanh(first(x)), Math.tanh(second(x)));
+}
+
+export function asin(x: v128): v128 {
+  return pair(Math.asin(first(x)), Math.asin(second(x)));
+}
+
+export function acos(x: v128): v128 {
+  return pair(Math.acos(first(x)), Math.acos(second(x)));
+}
+
+export function atan(x: v128): v128 {
+  return pair(Math.atan(first(x)), Math.atan(second(x)));
+}
+
+export function asinh(x: v128): v128 {
+  return pair(Math.asinh(first(x)), Math.asinh(second(x)));
+}
+
+export function acosh(x: v128): v128 {
+  return pair(Math.acosh(first(x)), Math.acosh(second(x)));
+}
+
+export function atanh(x: v128): v128 {
+  return pair(Math.atanh(first(x)), Math.atanh(second(x)));
+}
+
+export function expm1(x: v128): v128 {
+  return pair(Math.expm1(first(x)), Math.expm1(second(x)));
+}
+
+export function log1p(x: v128): v128 {
+  return pair(Math.log1p(first(x)), Math.log1p(second(x)));
+}
+
+export function log10(x: v128): v128 {
+  return pair(Math.log10(first(x)), Math.log10(second(x)));
+}
+
+export function erf(x: v128): v128 {
+  return pair(erfOfOne(first(x)), erfOfOne(second(x)));
+}
+
+export function erfc(x: v128): v128 {
+  return pair(erfcOfOne(first(x)), erfcOfOne(second(x)));
+}
+
+export function floor(x: v128): v128 {
+  return f64x2.floor(x);
 }

@@ -5,8 +5,8 @@ import type { Problem } from "../../src/problem/problem.js";
 /** A page knows a dropped file by its name alone, so folders in a path are ignored. */
 export const baseName = (path: string): string => path.replace(/.*[/\\]/, "");
 
-export function namedFiles({ mesh, coefficients = {} }: Problem): string[] {
-  const specs = [mesh, ...Object.values(coefficients)];
+export function namedFiles({ mesh, coefficients = {}, tables = {} }: Problem): string[] {
+  const specs = [mesh, ...Object.values(coefficients), ...Object.values(tables)];
   return specs.flatMap((spec) => (typeof spec === "object" && "file" in spec && spec.file ? [spec.file] : []));
 }
 

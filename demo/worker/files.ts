@@ -16,9 +16,13 @@ export function exportFile({ format, ...data }: Results & { format: Format }): B
   return new Blob([WRITERS[format](data) as Uint8Array<ArrayBuffer>]);
 }
 
+const LINE = { x: [0, 1], y: [0, 1] };
+
 /** Throws what can be found wrong with a problem's formulas without making its mesh. */
 export function check({ problem, dimension }: { problem: Problem; dimension?: number }): void {
-  const definition = new Definition(problem, { dimension: dimension ?? 3 });
+  // No file is read yet, so any curve stands for one.
+  const tables = Object.entries(problem.tables ?? {}).map(([name, spec]) => [name, "file" in spec ? LINE : spec]);
+  const definition = new Definition({ ...problem, tables: Object.fromEntries(tables) }, { dimension: dimension ?? 3 });
   if (dimension) definition.check();
 }
 

@@ -1,3 +1,4 @@
+import { erf, erfc } from "./error-function.js";
 import type { Expr, Graph } from "./graph.js";
 
 /** All that an operation means. Every target's code for it must agree with `evaluate`. */
@@ -35,7 +36,7 @@ function operation<Count extends Meaning["operands"]>(
   return { operands, evaluate, derivative, isNonNegative, ...traits };
 }
 
-/** A smooth function of one number, which each target calls by name. `slope` is f'(a), given a and f(a). */
+/** A function of one number, which each target calls by name. `slope` is f'(a), given a and f(a). */
 function elementary(
   evaluate: (a: number) => number,
   slope: (g: Graph, a: Expr, f: Expr) => Expr,
@@ -62,6 +63,12 @@ const powerRule: Meaning["derivative"] = (g, result, [da, db]) => {
 };
 
 const POSITIVE = [0, Number.POSITIVE_INFINITY] as const;
+const UNIT = [-1, 1] as const;
+
+const oneLessSquare = (g: Graph, a: Expr): Expr => g.mul(g.sub(g.one, a), g.add(g.one, a));
+const onePlusSquare = (g: Graph, a: Expr): Expr => g.add(g.one, g.mul(a, a));
+const overRoot = (g: Graph, a: Expr): Expr => g.apply("ratio", g.one, g.apply("sqrt", a));
+const bell = (g: Graph, a: Expr): Expr => g.scale(2 / Math.sqrt(Math.PI), g.apply("exp", g.neg(g.mul(a, a))));
 
 /**
  * Every operation of a program. Where a slope is infinite or 0/0 at zero (sqrt, norm, fractional powers) it is taken as
@@ -82,6 +89,18 @@ export const OPERATIONS = {
   sinh: elementary(Math.sinh, (g, a): Expr => g.apply("cosh", a)),
   cosh: elementary(Math.cosh, (g, a): Expr => g.apply("sinh", a), { nonNegative: "always" }),
   tanh: elementary(Math.tanh, (g, _a, f): Expr => g.sub(g.one, g.mul(f, f))),
+  asin: elementary(Math.asin, (g, a): Expr => overRoot(g, oneLessSquare(g, a)), { domain: UNIT }),
+  acos: elementary(Math.acos, (g, a): Expr => g.neg(overRoot(g, oneLessSquare(g, a))), { domain: UNIT, nonNegative: "always" }),
+  atan: elementary(Math.atan, (g, a): Expr => g.div(g.one, onePlusSquare(g, a))),
+  asinh: elementary(Math.asinh, (g, a): Expr => overRoot(g, onePlusSquare(g, a))),
+  acosh: elementary(Math.acosh, (g, a): Expr => overRoot(g, g.neg(oneLessSquare(g, a))), { domain: [1, Number.POSITIVE_INFINITY], nonNegative: "always" }),
+  atanh: elementary(Math.atanh, (g, a): Expr => g.div(g.one, oneLessSquare(g, a)), { domain: UNIT }),
+  expm1: elementary(Math.expm1, (g, a): Expr => g.apply("exp", a)),
+  log1p: elementary(Math.log1p, (g, a): Expr => g.div(g.one, g.add(g.one, a)), { domain: [-1, Number.POSITIVE_INFINITY] }),
+  log10: elementary(Math.log10, (g, a): Expr => g.div(g.constant(Math.LOG10E), a), { domain: POSITIVE }),
+  erf: elementary(erf, bell),
+  erfc: elementary(erfc, (g, a): Expr => g.neg(bell(g, a)), { nonNegative: "always" }),
+  floor: elementary(Math.floor, (g): Expr => g.zero),
 
   add: operation(2, (a, b) => a + b, (g, _, [da, db]): Expr => g.add(da, db), { nonNegative: "if all are" }),
   sub: operation(2, (a, b) => a - b, (g, _, [da, db]): Expr => g.sub(da, db)),

@@ -25,6 +25,15 @@ function equal(g: Graph, [a, b]: readonly Expr[]): Expr {
   return g.select(g.apply("lessEqual", a, b), g.apply("lessEqual", b, a), g.zero);
 }
 
+/** From the smaller of the two quotients, so that it is smooth across both axes. It is 0 at the origin. */
+function angle(g: Graph, [y, x]: readonly Expr[]): Expr {
+  const isFlat = g.apply("lessEqual", g.apply("abs", y), g.apply("abs", x));
+  const small = g.apply("atan", g.apply("ratio", g.select(isFlat, y, x), g.select(isFlat, x, y)));
+  const halfTurn = g.select(g.apply("less", y, g.zero), g.constant(-Math.PI), g.constant(Math.PI));
+  const fromAxis = g.add(small, g.select(g.apply("less", x, g.zero), halfTurn, g.zero));
+  return g.select(isFlat, fromAxis, g.sub(g.scale(0.5, halfTurn), small));
+}
+
 const POWER = onNumbers(2, (g, [a, b]) => g.pow(a, b));
 
 export const OPERATORS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>([
@@ -50,7 +59,8 @@ export const FUNCTIONS: ReadonlyMap<string, Meaning> = new Map<string, Meaning>(
   ]),
   ["pow", POWER],
   ["ln", onNumbers(1, (g, [a]) => g.apply("log", a))],
-  ["log10", onNumbers(1, (g, [a]) => g.div(g.apply("log", a), g.constant(Math.LN10)))],
+  ["atan2", onNumbers(2, angle)],
+  ["mod", onNumbers(2, (g, [a, b]) => g.sub(a, g.mul(b, g.apply("floor", g.div(a, b)))))],
   ["min", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.apply("min", a, b)))],
   ["max", onNumbers("two or more", (g, args) => args.reduce((a, b) => g.apply("max", a, b)))],
   ["if", { operands: 3, apply: (g, [test, a, b]) => algebra.pairs(g, a, b, (p, q) => g.select(numberOf(test), p, q)) }],

@@ -5,10 +5,12 @@ import type { Geometry } from "../formula/bindings.js";
 import { type Formula, readFormula, Scope } from "../formula/compile.js";
 import { type Expr, Graph } from "../formula/graph.js";
 import { AXES, componentNames, describeShape, isNumber } from "../formula/value.js";
+import type { Meaning } from "../formula/vocabulary.js";
 import { type FieldEquation, fieldNames, readEquations } from "./equations.js";
 import { Inputs } from "./inputs.js";
 import { checkNames, readFormulas } from "./names.js";
 import type { Problem } from "./problem.js";
+import { tableFunctions } from "./tables.js";
 
 export type { Rule } from "./equations.js";
 
@@ -78,6 +80,7 @@ export class Definition {
   readonly inputs: Inputs;
   readonly transient: boolean;
   private readonly formulas: ReadonlyMap<string, Formula>;
+  private readonly tables: ReadonlyMap<string, Meaning>;
   private readonly coefficients: readonly string[];
   private readonly vectors: Geometry["vectors"];
   private readonly parsedOutputs: readonly Omit<Output, "components">[];
@@ -99,12 +102,14 @@ export class Definition {
     this.inputs = new Inputs(problem.parameters);
     this.coefficients = Object.keys(problem.coefficients ?? {});
     this.formulas = readFormulas("formulas", problem.formulas);
+    this.tables = tableFunctions(problem);
     this.transient = problem.time !== undefined;
     const unknowns = ["equations", Object.keys(problem.equations)] as const;
     checkNames([
       unknowns,
       ["parameters", this.inputs.parameters],
       ["coefficients", this.coefficients],
+      ["tables", [...this.tables.keys()]],
       ["formulas", [...this.formulas.keys()]],
     ]);
     checkNames([unknowns, ["outputs", Object.keys(problem.outputs ?? {})]]);
@@ -179,7 +184,7 @@ export class Definition {
     values.set("t", () => this.time(graph, point.when));
     const strict = graph.leaf("uniform", inputs.strictIndex);
     const geometry = this.geometry(graph, point);
-    return new Scope(graph, { values, gradients, formulas: this.formulas, geometry, strict });
+    return new Scope(graph, { values, gradients, formulas: this.formulas, functions: this.tables, geometry, strict });
   }
 
   private geometry(graph: Graph, point: Point): Geometry {

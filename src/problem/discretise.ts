@@ -11,6 +11,7 @@ import { finiteElements } from "./fem/index.js";
 import { finiteVolumes } from "./fv/index.js";
 import type { Model } from "./model.js";
 import type { CoefficientSpec, MeshSpec, Problem } from "./problem.js";
+import { readTables } from "./tables.js";
 
 /** Gives the content of a file that a problem names. */
 type ReadFile = (path: string) => Uint8Array | Promise<Uint8Array>;
@@ -74,7 +75,8 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
   const given = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
   const sorted = given.box || nodeCount(given) < SORTED_FROM ? undefined : inSpatialOrder(given);
   const mesh = sorted?.mesh ?? given;
-  const definition = new Definition(await readCoefficients(problem, mesh, surroundings.readFile), mesh);
+  const withTables = await readTables(problem, surroundings.readFile);
+  const definition = new Definition(await readCoefficients(withTables, mesh, surroundings.readFile), mesh);
   definition.check();
   const lowered =
     mesh.box && problem.mesh.scheme === "fv"

@@ -23,6 +23,9 @@ export type CoefficientSpec =
   | { file: string; keyword?: string }
   | { values: ArrayLike<number> };
 
+/** A measured curve, which formulas call by its name: its points with x rising, or a file of two columns. */
+export type TableSpec = { x: ArrayLike<number>; y: ArrayLike<number> } | { file: string };
+
 /** Picks a part of the boundary with `on`, `where` or both, and gives it a `value` or an `inflow`. */
 export interface BoundaryRule {
   /** A side of a box, a Gmsh group by name or number, "all", or a list of these. */
@@ -97,6 +100,7 @@ export interface Problem {
   mesh: MeshSpec;
   parameters?: Readonly<Record<string, number>>;
   coefficients?: Readonly<Record<string, CoefficientSpec>>;
+  tables?: Readonly<Record<string, TableSpec>>;
   formulas?: Readonly<Record<string, FormulaText>>;
   /** One per unknown, under its name. */
   equations: Readonly<Record<string, Equation>>;

@@ -82,6 +82,10 @@ const coefficient = v.lazy((input) => {
   return table({ regions: named(formula) }, { default: formula, file: text, values: numbers });
 });
 
+const curve = v.lazy((input) =>
+  has(input, "file") ? table({ file: text }) : table({ x: numbers, y: numbers }, { file: text }),
+);
+
 const isGroup = (input: unknown): boolean => typeof input === "string" || Number.isInteger(input);
 const groups = value("a name, a number or a list of them", (input) => [input].flat().every(isGroup));
 
@@ -124,6 +128,7 @@ const problem = table(
   {
     parameters: named(finite),
     coefficients: named(coefficient),
+    tables: named(curve),
     formulas: named(formula),
     outputs: named(output),
     time: table({ end: positive, steps: whole(1, LIMITS.timeSteps) }),

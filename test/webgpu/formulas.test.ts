@@ -20,6 +20,11 @@ const FORMULAS = [
   ["if(u > 0, sqrt(u) * u, 1 / (u - 3) + log(-u + 1))", -2, 3],
   ["max(u^2, 0.3) * min(abs(u), 0.7) * sign(u)", -1, 1],
   ["1e60 * exp(-u)", 130, 140],
+  ["atan(u) + asinh(u)", -9, 9],
+  ["asin(u) - acos(u) + atanh(u)", -0.9, 0.9],
+  ["acosh(u) + log10(u)", 1.1, 50],
+  ["erf(u) - erfc(u) + expm1(u)", -3, 2],
+  ["1e4 * (expm1(u) + log1p(u))", -1e-4, 1e-4],
 ];
 
 const sink = FORMULAS.reduce((rest, [text], k) => `if(abs(p - ${k}) < 0.5, ${text}, ${rest})`, "0");

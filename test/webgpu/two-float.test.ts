@@ -4,7 +4,8 @@ import { Queue, whole } from "../../src/backends/webgpu/device/queue.js";
 import { Formulas, formulaKernel } from "../../src/backends/webgpu/states/formulas.js";
 import { selfTest } from "../../src/backends/webgpu/two-float/self-test.js";
 import { Unknowns } from "../../src/backends/webgpu/unknowns.js";
-import { OPERATION_NAMES } from "../../src/formula/operations.js";
+import { erfc } from "../../src/formula/error-function.js";
+import { OPERATION_NAMES, OPERATIONS } from "../../src/formula/operations.js";
 import { Layout } from "../../src/problem/layout.js";
 import { noise } from "../support/problems.js";
 import { platform } from "./networks.js";
@@ -37,6 +38,15 @@ const CASES = [
   ["sinh(a)", Math.sinh, between(-1e-3, 1e-3)],
   ["cosh(a)", Math.cosh, between(-3, 3)],
   ["tanh(a)", Math.tanh, between(-50, 50)],
+  ...["atan", "asinh", "erf"].map((name) => [`${name}(a)`, OPERATIONS[name].evaluate, anySize(30)]),
+  ...["atan", "asinh", "erf", "erfc", "expm1"].map((name) => [`${name}(a)`, OPERATIONS[name].evaluate, between(-3, 2)]),
+  ...["asin", "acos", "atanh", "log1p"].map((name) => [`${name}(a)`, Math[name], between(-1, 1)]),
+  ...["asin", "atanh", "log1p", "expm1"].map((name) => [`${name}(a)`, Math[name], between(-1e-9, 1e-9)]),
+  ["erfc(a)", erfc, between(2, 26), undefined, (a) => a * a * erfc(a)],
+  ["acosh(a)", Math.acosh, between(1, 1.001)],
+  ["log10(a)", Math.log10, anySize(300)],
+  ["floor(a)", Math.floor, anySize(20)],
+  ["floor(-a)", (a) => Math.floor(-a), between(3 - 1e-11, 3 + 1e-11)],
   [
     "if(a < b, max(a, 0), min(abs(a), sign(b)))",
     (a, b) => (a < b ? Math.max(a, 0) : Math.min(Math.abs(a), Math.sign(b))),
@@ -75,6 +85,9 @@ describe.each(["llvmpipe", "swiftshader"])("two floats on %s", (adapter) => {
     ["a * b", [1e200, 1e-200, NaN], [1e200, 1e-200, 0], [Infinity, 0, NaN]],
     ["sqrt(a) + log(b)", [-1, 0, 0, 4], [1, -1, 0, 1], [NaN, NaN, -Infinity, 2]],
     ["a^b", [-2, -2, 0, 0], [0.5, 0, 2, -1], [NaN, 1, 0, Infinity]],
+    ["asin(a) + acosh(b)", [1.5, 0, 0, 0], [1, 0.5, -3, 1], [NaN, NaN, NaN, 0]],
+    ["atanh(a) + log1p(b)", [1, -2, 0, 0], [0, 0, -1, -2], [Infinity, NaN, -Infinity, NaN]],
+    ["erf(a) + floor(b)", [Infinity, -1e9, NaN, 0], [0, -1e-200, 0, NaN], [1, -2, NaN, NaN]],
     ["if(a > 0, log(a), b)", [-1, 1], [3, NaN], [3, 0]],
   ])("%s is infinite and undefined where float64 is", async (formula, a, b, expected) => {
     expect(await evaluate(formula, a, b)).toEqual(expected);

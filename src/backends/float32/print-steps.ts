@@ -123,6 +123,10 @@ export class StepPrinter {
         return { code: `root(${code})`, unit: units.power(unit, "0.5", () => 0.5), undefinedIf };
       case "log":
         return { code: `logarithm(${code}, ${this.logarithm(unit)})`, unit: units.one, undefinedIf };
+      case "log10": {
+        const factor = this.dialect.literal(Math.LOG10E);
+        return { code: `logarithm(${code}, ${this.logarithm(unit)}) * ${factor}`, unit: units.one, undefinedIf };
+      }
       case "exp": {
         const size = units.unit(`exp ${args[0]}`, (sizes) => sizes.exponentials.get(args[0]) ?? 0);
         const operand = `${this.convert(a, units.one)} - ${this.logarithm(size)}`;

@@ -65,7 +65,7 @@ export async function loadProblem(file: string, { cells, set = [] }: ProblemFlag
   if (cells !== undefined) problem.mesh = withCells(problem, cells);
   for (const text of set) problem.parameters = withParameter(problem, text);
   const directory = dirname(file);
-  const named = [problem.mesh, ...Object.values(problem.coefficients ?? {})].flatMap((spec) =>
+  const named = [problem.mesh, ...Object.values({ ...problem.coefficients, ...problem.tables })].flatMap((spec) =>
     typeof spec === "object" && "file" in spec && spec.file !== undefined ? [resolve(directory, spec.file)] : [],
   );
   return { problem, directory, inputs: [file, ...named] };

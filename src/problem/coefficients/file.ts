@@ -18,7 +18,8 @@ interface CoefficientFileOptions {
 /** A spreadsheet's `#N/A` and the sign in `5 %` are faults to report, not comments. */
 const COMMENT = /(?:^|(?<=[\s,;"]))(?:#(?!N\/A|DIV\/0|VALUE!|REF!|NUM!|NAME\?)|!|--|\/\/|%(?=\s*[a-z])).*|^\s*%.*/is;
 
-function linesOf(bytes: Uint8Array): string[] {
+/** The lines of a text file, without their comments. */
+export function linesOf(bytes: Uint8Array): string[] {
   const text = decodeText(bytes);
   if (text.includes("\0"))
     throw new InputError("the file is binary, such as a workbook or a NumPy array. Save it as text or CSV.");

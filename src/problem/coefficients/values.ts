@@ -53,38 +53,54 @@ function refuseAmbiguous(passage: Passage, one: Notation, other: Notation): neve
   throw new InputError("the file's commas can be read in two ways. Save it with decimal points.");
 }
 
-/** The values in a passage, under the one notation in which it holds the right number of them. */
-export function readValues(passage: Passage, { count, subject, note = "", header }: Request): Float64Array {
-  const most = 3 * count + 3;
-  const fits: { notation: Notation; values: number[] }[] = [];
-  const totals = new Map<Notation, number>();
+interface Expectation {
+  /** How many values to keep of each reading. */
+  readonly most: number;
+  /** The wanted values, if the rows have the right form. */
+  pick(rows: Rows): number[] | undefined;
+  /** What is wrong, if no reading has. */
+  misfit(readings: ReadonlyMap<Notation, Rows>): string;
+}
+
+/** The values in a passage, under the one notation in which it has the expected form. */
+export function underOneNotation(passage: Passage, { most, pick, misfit }: Expectation): number[] {
+  const readings = new Map<Notation, Rows>();
   let fault: InputError | undefined;
-  for (const notation of NOTATIONS.filter(({ sign }) => passage.lines.some((line) => sign.test(line)))) {
-    let rows: Rows;
+  for (const notation of NOTATIONS.filter(({ sign }) => passage.lines.some((line) => sign.test(line))))
     try {
-      rows = readRows(passage, notation, most);
+      readings.set(notation, readRows(passage, notation, most));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       fault ??= error;
-      continue;
     }
-    totals.set(notation, rows.total);
-    let values = select(rows, count, header === "text");
-    const below = !values && header ? belowNumericHeader(rows, count) : undefined;
-    if (below) values = select(below, count, true);
-    if (values) fits.push({ notation, values });
-  }
-  if (fits.length === 0) {
-    if (fault && totals.size === 0) throw fault;
-    const total = totals.get(PLAIN) ?? [...totals.values()][0] ?? 0;
-    const other = totals.get(DECIMAL_COMMA) ?? total;
-    const held = `${total} ${total === 1 ? "value" : "values"}${other === total ? "" : ` (${other} if its commas are decimal)`}`;
-    throw new InputError(`${subject} holds ${held}, but the box has ${count} cells.${note}`);
-  }
+  const fits = [...readings].flatMap(([notation, rows]) => {
+    const values = pick(rows);
+    return values ? [{ notation, values }] : [];
+  });
+  if (fits.length === 0) throw fault && readings.size === 0 ? fault : new InputError(misfit(readings));
   const [first] = fits;
-  const rival = fits.find(({ values }) => values.some((value, cell) => value !== first.values[cell]));
+  const rival = fits.find(({ values }) => values.some((value, k) => value !== first.values[k]));
   // Spreadsheets separate by semicolons exactly where the comma is the decimal mark.
   const settled = first.notation === DECIMAL_COMMA && passage.lines.some((line) => line.includes(";"));
   if (rival && !settled) refuseAmbiguous(passage, first.notation, rival.notation);
-  return Float64Array.from(first.values);
+  return first.values;
+}
+
+/** A value for each cell. */
+export function readValues(passage: Passage, { count, subject, note = "", header }: Request): Float64Array {
+  const values = underOneNotation(passage, {
+    most: 3 * count + 3,
+    pick(rows) {
+      const own = select(rows, count, header === "text");
+      const below = !own && header ? belowNumericHeader(rows, count) : undefined;
+      return below ? select(below, count, true) : own;
+    },
+    misfit(readings) {
+      const total = (readings.get(PLAIN) ?? [...readings.values()][0])?.total ?? 0;
+      const other = readings.get(DECIMAL_COMMA)?.total ?? total;
+      const held = `${total} ${total === 1 ? "value" : "values"}${other === total ? "" : ` (${other} if its commas are decimal)`}`;
+      return `${subject} holds ${held}, but the box has ${count} cells.${note}`;
+    },
+  });
+  return Float64Array.from(values);
 }

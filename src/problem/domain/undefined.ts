@@ -1,12 +1,16 @@
 import { describeFormula } from "../../formula/compile.js";
 import { type Expr, reachable } from "../../formula/graph.js";
+import { isOperation, OPERATIONS } from "../../formula/operations.js";
 import type { Term } from "../term.js";
 
 function describeOperation({ op }: Expr, [a, b]: readonly number[]): string {
   const shown = (value: number): number => Number(value.toPrecision(3));
   if (op === "sqrt") return `it takes the root of a negative base, ${shown(a)}`;
   if (op === "pow" && a < 0) return `it raises a negative base, ${shown(a)}, to the fractional power ${shown(b)}`;
-  if (op === "log") return `it takes the logarithm of ${a === 0 ? "zero" : `a negative number, ${shown(a)}`}`;
+  if (op === "log" || op === "log10")
+    return `it takes the logarithm of ${a === 0 ? "zero" : `a negative number, ${shown(a)}`}`;
+  const [low, high] = (isOperation(op) && OPERATIONS[op].domain) || [Number.NaN, Number.NaN];
+  if (a <= low || a >= high) return `it takes ${op} of ${shown(a)}, where that is not defined`;
   return (op === "div" && b === 0) || (op === "pow" && a === 0) ? "it divides by zero" : "it overflows";
 }
 

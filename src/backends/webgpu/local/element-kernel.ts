@@ -1,4 +1,5 @@
 import { isZero } from "../../../formula/program.js";
+import { specialFunctions } from "../../../generated/shaders.js";
 import type { Layout } from "../../../problem/layout.js";
 import type { ElementSet, KernelTables } from "../../../problem/system.js";
 import { groupData } from "../../float32/data-units.js";
@@ -68,7 +69,9 @@ export class ElementKernel implements MeasuredKernel {
     ];
     const { numberCount } = this.units;
     const space = numberCount <= UNIFORM_NUMBERS ? "uniform" : "storage";
+    const isSpecial = this.recast.program.steps.some(({ op }) => specialFunctions.includes(`fn ${op}Of(`));
     this.source = [
+      ...(isSpecial ? [specialFunctions] : []),
       constants({ table_words: packTables(set).length }),
       `@group(0) @binding(10) var<${space}> numbers: array<vec4f, ${Math.ceil(Math.max(numberCount, 1) / 4)}>;`,
       "fn addElement(d: Subdomain, e: u32, place: u32, withResidual: bool, withJacobian: bool) {",

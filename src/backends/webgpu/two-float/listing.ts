@@ -3,7 +3,7 @@ import { isOperation, OPERATION_NAMES, type Operation } from "../../../formula/o
 import { firstSeeded, type Leaf, type Program } from "../../../formula/program.js";
 
 /** The numbers that this file and machine.wgsl agree on. Registers 0 and 1 hold those numbers, and the given follow. */
-export const CODES = { GIVEN: 2, REGISTER_MASK: 2047, IN_COLUMN: 2048, NEGATED: 2 ** 15, MULTIPLY_ADD: 0, HALT: 1 };
+export const CODES = { GIVEN: 2, REGISTER_MASK: 2047, IN_COLUMN: 2048, NEGATED: 2048, MULTIPLY_ADD: 0, HALT: 1 };
 
 export const MOST_REGISTERS: number = CODES.REGISTER_MASK + 1;
 
@@ -155,7 +155,7 @@ export class Listing {
           const register = registerOf.get(step) as number;
           if (lastReader.get(step) === instruction && register >= CODES.GIVEN + given) free.push(register);
         }
-        this.cell(assign(instruction.step) + MOST_REGISTERS * instruction.opcode + 2 ** 16 * a, b + 2 ** 16 * c);
+        this.cell(assign(instruction.step) + MOST_REGISTERS * instruction.opcode + 2 ** 20 * a, b + 2 ** 16 * c);
       }
       this.cell(MOST_REGISTERS * CODES.HALT, 0);
       for (const result of listed) this.cell(code(result), result.tag);

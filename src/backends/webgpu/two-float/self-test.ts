@@ -50,6 +50,7 @@ async function firstFailure(queue: Queue, kernel: Kernel, cases: readonly Case[]
   for (const [index, [formula, expected, size]] of cases.entries()) {
     const isRight = (actual: number, k: number): boolean => {
       const wanted = expected(a[k], b[k], near[k]);
+      if (!Number.isFinite(wanted)) return Object.is(actual, wanted);
       return Math.abs(actual - wanted) <= ALLOWED * Math.max(Math.abs(wanted), size);
     };
     if (!(await results[index]()).every(isRight)) return formula;

@@ -1,6 +1,14 @@
+import { ERF_SERIES, ERFC_FIT } from "../../../formula/error-function.js";
 import { isElementary, OPERATION_NAMES, OPERATIONS, type Operation } from "../../../formula/operations.js";
 import type { Program } from "../../../formula/program.js";
-import { float64, machine, sealed, twoFloat, twoFloatFunctions } from "../../../generated/shaders.js";
+import {
+  float64,
+  machine,
+  sealed,
+  twoFloat,
+  twoFloatFunctions,
+  twoFloatSpecialFunctions,
+} from "../../../generated/shaders.js";
 import { constants } from "../wgsl.js";
 import { CODES, isMultiplyAdd, opcodeOf } from "./listing.js";
 
@@ -13,6 +21,13 @@ function table(name: string, length: number, entry: (k: number) => number): stri
   return `const ${name} = array(${Array.from({ length }, (_, k) => parts(entry(k))).join(", ")});\n`;
 }
 
+/** Horner's rule, written out. The coefficients from `exact` on add so little that one float does for them. */
+function polynomial(name: string, coefficients: readonly number[], exact: number): string {
+  const tail = coefficients.slice(exact).reduceRight((sum, next) => `${Math.fround(next)}f + x.x * (${sum})`, "0");
+  const steps = coefficients.slice(0, exact).map((next) => `sum = horner(sum, x, ${parts(next)});\n`);
+  return `fn ${name}(x: vec2f) -> vec2f {\nvar sum = vec2f(${tail}, 0);\n${steps.reverse().join("")}return sum;\n}\n`;
+}
+
 const factorial = (k: number): number => (k === 0 ? 1 : k * factorial(k - 1));
 
 /** The arithmetic of two-float.wgsl. A kernel that has it must have `parameters.zero`. */
@@ -23,6 +38,16 @@ const FUNCTIONS = [
   table("OVER_FACTORIAL", 17, (k) => 1 / factorial(k)),
   table("OVER_ODD", 9, (k) => 1 / (2 * k + 1)),
   twoFloatFunctions,
+].join("");
+
+const ATAN_SERIES = Array.from({ length: 18 }, (_, k) => (-1) ** k / (2 * k + 1));
+
+const SPECIAL_FUNCTIONS = [
+  `const LOG10E = ${parts(Math.LOG10E)};\n`,
+  polynomial("atanSeries", ATAN_SERIES, 9),
+  polynomial("erfSeries", ERF_SERIES, 6),
+  polynomial("erfcFit", ERFC_FIT, 19),
+  twoFloatSpecialFunctions,
 ].join("");
 
 const FEWEST_REGISTERS = 32;
@@ -39,6 +64,7 @@ export function machineSource(registers: number, programs: readonly Program[]): 
   return [
     ARITHMETIC,
     operations.some(isFunction) ? FUNCTIONS : "",
+    operations.some((op) => SPECIAL_FUNCTIONS.includes(`fn ${op}Two(`)) ? SPECIAL_FUNCTIONS : "",
     constants({ ...CODES, registers: Math.max(FEWEST_REGISTERS, 2 ** Math.ceil(Math.log2(registers))) }),
     machine,
     "fn apply(operation: u32, a: TwoFloat, b: TwoFloat, c: TwoFloat) -> TwoFloat {",
