@@ -1,10 +1,18 @@
-import type { Lattice } from "../problem/system.js";
+import type { BoxGrid, Lattice, System } from "../problem/system.js";
 
 /** Blocks more elongated than this lose to the general partition. */
 const WORST_ASPECT = 8;
 
-export function cellCounts(lattice: Lattice): number[] {
-  return lattice.counts.map((count) => (lattice.kind === "corners" ? Math.max(1, count - 1) : count));
+/** The nodes of a box, in either form. */
+export type BoxNodes = Lattice | BoxGrid;
+
+export function boxNodesOf({ lattice, grid }: System): BoxNodes | undefined {
+  return lattice ?? grid;
+}
+
+export function cellCounts(box: BoxNodes): readonly number[] {
+  if ("cells" in box) return box.cells;
+  return box.counts.map((count) => (box.kind === "corners" ? Math.max(1, count - 1) : count));
 }
 
 /** The first node of each block along an axis. */
@@ -13,7 +21,7 @@ export function blockStarts(cells: number, blocks: number): number[] {
 }
 
 /** The blocks per axis with the least cut area, if `count` has factors that suit the lattice. */
-export function factorIntoBlocks(lattice: Lattice, count: number): number[] | undefined {
+export function factorIntoBlocks(lattice: BoxNodes, count: number): number[] | undefined {
   const cells = cellCounts(lattice);
   const area = (blocks: number[]): number => blocks.reduce((sum, along, axis) => sum + along / cells[axis], 0);
   const [best] = factorisations(count, cells).sort((a, b) => area(a) - area(b));
@@ -33,11 +41,13 @@ function factorisations(count: number, cells: readonly number[]): number[][] {
 }
 
 /** Each node's block, numbered with x fastest. */
-export function blockOwners(lattice: Lattice, blocks: readonly number[]): Int32Array {
+export function blockOwners(lattice: BoxNodes, blocks: readonly number[]): Int32Array {
   const cells = cellCounts(lattice);
   const [xs, ys, zs] = [0, 1, 2].map((axis) => {
     const blockOf = new Int32Array(lattice.counts[axis] ?? 1);
-    const starts = blockStarts(cells[axis] ?? 1, blocks[axis] ?? 1);
+    const starts = blockStarts(cells[axis] ?? 1, blocks[axis] ?? 1).map((cell) =>
+      "order" in lattice ? lattice.order * cell : cell,
+    );
     for (let block = 0; block < starts.length; block++) blockOf.fill(block, starts[block], starts[block + 1]);
     return blockOf;
   });

@@ -2,6 +2,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import type { DiffusionSample } from "../problem/physics/diffusion.js";
 import type { System } from "../problem/system.js";
 import { algebraicSpace } from "./algebraic-space.js";
+import { boxSpace } from "./box-space.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { hasRoughField, type Magnitudes } from "./contrast.js";
 import { latticeSpace } from "./lattice-space.js";
@@ -21,7 +22,7 @@ interface Evidence {
   readonly richer?: boolean;
 }
 
-type ChosenSpace = CoarseSpace & { readonly kind: "lattice" | "overlay" | "algebraic" };
+type ChosenSpace = CoarseSpace & { readonly kind: "lattice" | "box" | "overlay" | "algebraic" };
 
 /** Cells more stretched than this make the operator too anisotropic for hats. */
 const WORST_STRETCH = 3;
@@ -47,6 +48,7 @@ export async function chooseCoarseSpace(system: System, evidence: Evidence): Pro
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 
+  if (isMild && blocks && system.grid) return { ...boxSpace(system, system.grid, blocks), kind: "box" };
   const size = (perSubdomain: number): number => {
     const wanted = Math.max(perSubdomain * subdomains, FREE_SIZE / fields.length / (dimension === 3 ? 2 : 1));
     return Math.ceil(Math.min(wanted, MOST_PER_SUBDOMAIN * subdomains, nodeCount / FEWEST_NODES_PER_FUNCTION));

@@ -14,7 +14,9 @@ export interface FieldView extends Pick<System, "nodeCount" | "graph" | "coordin
 }
 
 function viewOf(system: System, field: number): FieldView {
-  const { layout, fixed, dimension } = system;
+  const { layout, dimension, pins = [] } = system;
+  const fixed = pins.length > 0 ? system.fixed.slice() : system.fixed;
+  for (const pin of pins) fixed[pin] = 0;
   const nodes = layout.unequal && range(layout.nodeCount).filter((node) => layout.unknown(node, field) >= 0);
   const nodeCount = nodes?.length ?? layout.nodeCount;
   const unknown = (node: number): number => layout.unknown(nodes ? nodes[node] : node, field);

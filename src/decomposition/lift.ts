@@ -2,6 +2,7 @@ import { accumulate, rowCount, type SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { type FieldView, fieldViews } from "./field-view.js";
+import { withLinearFunctions } from "./linear-enrichment.js";
 
 type Basis = SparseMatrix<Float32Array>;
 
@@ -14,16 +15,34 @@ const ROUNDING = 2e-6;
  */
 export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis): CoarseSpace {
   const views = fieldViews(system);
-  const bases = views.map(basisOf);
-  const prolongation = bases.length === 1 ? bases[0] : interleave(bases, system.layout.fieldOf);
+  const partitions = views.map(basisOf);
+  const bases = partitions.map((partition, field) =>
+    needsLinearFunctions(system, field) ? withLinearFunctions(partition, views[field], system.periods) : partition,
+  );
+  const prolongation = withoutPins(system, bases.length === 1 ? bases[0] : interleave(bases, system.layout.fieldOf));
   const fields = Int32Array.from(bases.flatMap((basis, field) => new Array<number>(basis.width).fill(field)));
   return {
     prolongation,
     fields,
     addLift(jump: Float64Array, u: Float64Array): void {
-      for (const view of views) addFieldLift(view, prolongation, jump, u);
+      for (const view of views) addFieldLift(view, partitions[view.field], jump, u);
     },
   };
+}
+
+function needsLinearFunctions({ roles = [] }: System, field: number): boolean {
+  return roles[field]?.isComponent && !roles[field].isMultiplier;
+}
+
+function withoutPins({ pins = [] }: System, basis: Basis): Basis {
+  const { starts, columns, values } = basis;
+  for (const pin of pins) {
+    const [from, to] = [starts[pin], starts[pin + 1]];
+    columns.copyWithin(from, to);
+    values.copyWithin(from, to);
+    for (let row = pin + 1; row < starts.length; row++) starts[row] -= to - from;
+  }
+  return basis;
 }
 
 function interleave(bases: readonly Basis[], fieldOf: Uint8Array): Basis {
@@ -53,7 +72,7 @@ export function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: n
 }
 
 /** Carries the jump inwards layer by layer, each node taking the mean of those that it was reached from. */
-function addFieldLift(view: FieldView, prolongation: Basis, jump: Float64Array, u: Float64Array): void {
+function addFieldLift(view: FieldView, partition: Basis, jump: Float64Array, u: Float64Array): void {
   const { graph, fixed, nodeCount, unknown } = view;
   const queue = new Int32Array(nodeCount);
   const layers = new Int32Array(nodeCount);
@@ -64,7 +83,7 @@ function addFieldLift(view: FieldView, prolongation: Basis, jump: Float64Array, 
       queue[tail++] = node;
       layers[node] = 1;
       carried[node] = jump[unknown(node)];
-    } else if (shortfall(prolongation, unknown(node)) > 0) pending++;
+    } else if (shortfall(partition, node) > 0) pending++;
   for (let head = 0; head < tail && pending > 0; head++) {
     const node = queue[head];
     let sum = 0;
@@ -81,7 +100,7 @@ function addFieldLift(view: FieldView, prolongation: Basis, jump: Float64Array, 
     }
     if (sources === 0) continue;
     carried[node] = sum / sources;
-    const share = shortfall(prolongation, unknown(node));
+    const share = shortfall(partition, node);
     u[unknown(node)] += share * carried[node];
     if (share > 0) pending--;
   }

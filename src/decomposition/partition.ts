@@ -2,7 +2,7 @@ import { InputError } from "../common/errors.js";
 import { productOf } from "../common/numbers.js";
 import type { System } from "../problem/system.js";
 import { bisect, coordinateKeys, distanceKeys } from "./bisection.js";
-import { blockOwners, cellCounts, factorIntoBlocks } from "./blocks.js";
+import { type BoxNodes, blockOwners, boxNodesOf, cellCounts, factorIntoBlocks } from "./blocks.js";
 import { reattachStrays } from "./strays.js";
 
 export interface Partition {
@@ -23,15 +23,15 @@ export function partition(system: System, parts: number | readonly number[]): Pa
   if (given.length === 0 || !given.every((along) => Number.isInteger(along) && along >= 1))
     throw new InputError(`${place}: expected positive whole numbers`);
   const count = productOf(given);
-  const { lattice, nodeCount } = system;
-  if (given.length > 1) checkBlocks(system, given, place);
+  const [lattice, { nodeCount }] = [boxNodesOf(system), system];
+  if (given.length > 1) checkBlocks(lattice, given, place);
   if (count > nodeCount) throw new InputError(`${place}: more subdomains than the ${nodeCount} nodes`);
   const blocks = given.length > 1 ? [...given] : lattice && factorIntoBlocks(lattice, count);
   if (lattice && blocks) return { owner: blockOwners(lattice, blocks), count, blocks };
   return { owner: count === 1 ? new Int32Array(nodeCount) : generalOwners(system, count), count };
 }
 
-function checkBlocks({ lattice }: System, blocks: readonly number[], place: string): void {
+function checkBlocks(lattice: BoxNodes | undefined, blocks: readonly number[], place: string): void {
   if (!lattice) throw new InputError(`${place}: blocks need a box; give one count for this mesh`);
   const cells = cellCounts(lattice);
   if (blocks.length !== cells.length)

@@ -1,11 +1,12 @@
-import type { System } from "../problem/system.js";
-import { cellCounts } from "./blocks.js";
+import { cellDimensionOf, type System } from "../problem/system.js";
+import { boxNodesOf, cellCounts } from "./blocks.js";
 
 /**
  * Nodes along a subdomain's edge, by dimension. A band costs that edge to the power d - 1 per unknown, and the coarse
  * problem grows as subdomains shrink, so large problems take the wider end.
  */
-function edgeLength({ dimension, nodeCount }: System): number {
+function edgeLength(system: System): number {
+  const [dimension, { nodeCount }] = [cellDimensionOf(system), system];
   if (dimension === 1) return Math.max(32, Math.min(256, nodeCount / 64));
   if (dimension === 2) return nodeCount < 40_000 ? 8 : nodeCount < 200_000 ? 12 : 14;
   return Math.max(5, Math.cbrt(nodeCount / 4000));
@@ -23,8 +24,9 @@ function blocksAlong(cells: number, edge: number): number {
 /** A count of subdomains, or blocks per axis on a lattice. Their edges are `stretch` times the usual. */
 export function defaultSubdomains(system: System, stretch = 1): number | number[] {
   const edge = stretch * edgeLength(system);
-  if (!system.lattice) return Math.max(1, Math.round(system.nodeCount / edge ** system.dimension));
-  return cellCounts(system.lattice).map((cells) => blocksAlong(cells, edge));
+  const box = boxNodesOf(system);
+  if (!box) return Math.max(1, Math.round(system.nodeCount / edge ** cellDimensionOf(system)));
+  return cellCounts(box).map((cells) => blocksAlong(cells, edge / (system.grid?.order ?? 1)));
 }
 
 /** The local factors of enlarged subdomains may take this much, in float64. */
@@ -32,7 +34,7 @@ const MOST_FACTOR_BYTES = 1.5e9;
 
 /** Subdomains for when GMRES is slow on the usual ones, if there is room for their factors. */
 export function enlargedSubdomains(system: System): { subdomains: number | number[]; overlap: number } | undefined {
-  const { dimension, layout, fields } = system;
+  const [dimension, { layout, fields }] = [cellDimensionOf(system), system];
   const [stretch, overlap] = [dimension === 3 ? 1.5 : 2, 2 * defaultOverlap(system)];
   const edge = stretch * edgeLength(system);
   const band = 2 * fields.length * (edge + 2 * overlap) ** (dimension - 1);
@@ -41,5 +43,5 @@ export function enlargedSubdomains(system: System): { subdomains: number | numbe
 }
 
 export function defaultOverlap(system: System): number {
-  return system.dimension === 1 ? 3 : 1;
+  return cellDimensionOf(system) === 1 ? 3 : 1;
 }

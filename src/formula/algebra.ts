@@ -115,7 +115,7 @@ export function symmetricPart(g: Graph, a: Value): Value {
   return matrixOf(a, (i, j) => (i === j ? at(a, i, i) : g.scale(0.5, g.add(at(a, i, j), at(a, j, i)))));
 }
 
-function cofactor(g: Graph, a: Value, i: number, j: number): Expr {
+export function cofactor(g: Graph, a: Value, i: number, j: number): Expr {
   if (a.rows === 1) return g.one;
   if (a.rows === 2) return i === j ? at(a, 1 - i, 1 - j) : g.neg(at(a, 1 - i, 1 - j));
   const after = (down: number, across: number): Expr => at(a, (i + down) % 3, (j + across) % 3);

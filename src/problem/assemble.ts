@@ -4,10 +4,10 @@ import { CHUNK, type Evaluator, Interpreter, type LeafReader } from "../formula/
 import { isZero } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
 import { ElementIndex } from "./element-index.js";
-import { elementCount } from "./elements.js";
+import { elementCount, elementsTouching } from "./elements.js";
 import { gather, listedPlaces } from "./gather.js";
 import type { Layout } from "./layout.js";
-import { columnAt, type ElementSet } from "./system.js";
+import { columnAt, type ElementSet, type System } from "./system.js";
 
 /** Copies a column's numbers for a chunk of elements. */
 type ColumnReader = (column: Float64Array, out: Float64Array) => void;
@@ -88,4 +88,16 @@ export class SetAssembler {
         out.fill(tables.seeds[(point * tables.directions + direction) * tables.seedFields.length + k], 0, count);
     };
   }
+}
+
+/** The residuals that the `fixed` unknowns' equations would have, which are what flows in there. */
+export function reactions(
+  { sets, layout }: Pick<System, "sets" | "layout">,
+  fixed: Uint8Array,
+  u: Float64Array,
+): Float64Array {
+  const marked = layout.nodesWith(fixed);
+  const residual = new Float64Array(u.length);
+  for (const set of sets) new SetAssembler(set, layout).add(u, elementsTouching(set, marked), residual);
+  return residual;
 }

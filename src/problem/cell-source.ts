@@ -23,8 +23,10 @@ export function cellSources(definition: Definition, term: Term, point: Point): {
   const now = definition.scope(graph, point);
   const before = definition.scope(graph, { ...point, when: "previous" });
   const step = graph.leaf("uniform", definition.inputs.stepIndex);
-  return definition.equations.map(({ source, storage }) => {
-    const [known, rest] = separate(graph, term.note(source, [now.number(source)])[0]);
+  return definition.equations.map(({ source, storage }, field) => {
+    const [known, own] = separate(graph, term.note(source, [now.number(source)])[0]);
+    const hasMean = definition.unknowns.some(({ fields, mean }) => mean !== undefined && fields.includes(field));
+    const rest = hasMean ? graph.add(own, graph.leaf("uniform", definition.inputs.uniformSourceIndex(field))) : own;
     if (!definition.transient) return { kernel: graph.neg(rest), load: graph.neg(known) };
     const [stored] = term.note(storage, [now.number(storage)]);
     return {

@@ -99,7 +99,7 @@ export class Definition {
       return { name, fields, isVector: shape === "vector", order, hasEnergy: energy !== undefined, mean };
     });
     this.vectors = new Map(this.unknowns.flatMap(({ name, isVector }, k) => (isVector ? [[name, names[k]]] : [])));
-    this.inputs = new Inputs(problem.parameters);
+    this.inputs = new Inputs(problem.parameters, this.fields.length);
     this.coefficients = Object.keys(problem.coefficients ?? {});
     this.formulas = readFormulas("formulas", problem.formulas);
     this.tables = tableFunctions(problem);

@@ -1,7 +1,10 @@
+import { withPeriodicSides } from "../mesh/periodic-box.js";
 import { InputError, within } from "../common/errors.js";
 import { checkSize } from "../common/limits.js";
+import { AXES } from "../formula/value.js";
 import { boxMesh } from "../mesh/box.js";
 import { readGmsh } from "../mesh/gmsh/read.js";
+import type { Order } from "../mesh/lagrange.js";
 import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
 import { inSpatialOrder } from "../mesh/spatial-order.js";
 import { readCoefficientFile } from "./coefficients/file.js";
@@ -24,7 +27,7 @@ interface Surroundings {
 /** A smaller mesh stays in the cache, whatever its order. */
 const SORTED_FROM = 30_000;
 
-function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec, fields: number): Box {
+function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec, fields: number, order: Order): Box {
   for (const [key, list] of [
     ["cells", cells],
     ["origin", origin],
@@ -35,18 +38,33 @@ function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec
       );
   checkSize(
     "mesh.cells",
-    cells.reduce((product, count) => product * (count + 1), 1),
+    cells.reduce((product, count) => product * (order * count + 1), 1),
     fields,
   );
   return { origin, size, cells };
 }
 
-async function readMesh(spec: MeshSpec, fields: number, { readFile, warn }: Surroundings): Promise<Mesh> {
-  const { file, scheme } = spec;
-  if (file === undefined) return boxMesh(readBox(spec, fields), scheme === "fv" ? "whole" : "simplices");
+async function readMesh({ mesh: spec, equations }: Problem, { readFile, warn }: Surroundings): Promise<Mesh> {
+  const { file, scheme, periodic } = spec;
+  const fields = Object.keys(equations).length;
+  const quadratic = Object.keys(equations).find((name) => equations[name].order === 2);
+  const order = quadratic ? 2 : 1;
+  if (quadratic && scheme === "fv")
+    throw new InputError(`equations.${quadratic}.order: "fv" has one value per cell. Use scheme = "fem" for order 2.`);
+  if (file === undefined) {
+    const mesh = boxMesh(readBox(spec, fields, order), scheme === "fv" ? "whole" : "simplices", order);
+    const axes = Array.isArray(periodic) ? periodic.map((name) => AXES.indexOf(name)) : [];
+    return axes.length > 0 ? withPeriodicSides(mesh, axes) : mesh;
+  }
   if (scheme === "fv") throw new InputError('mesh.scheme: "fv" needs a box. Use "fem" on a Gmsh mesh.');
   const bytes = await readFile(file);
-  const mesh = within(file, () => readGmsh(bytes, (message) => warn(`${file}: ${message}`)));
+  const options = { order, periodic: periodic === true } as const;
+  const mesh = within(file, () => readGmsh(bytes, (message) => warn(`${file}: ${message}`), options));
+  const vector = Object.keys(equations).find((name) => equations[name].shape === "vector");
+  if (vector && mesh.periodic?.isTranslation === false)
+    throw new InputError(
+      `mesh.periodic: the sides of ${file} are joined by a rotation, across which only numbers can pass, and ${vector} is a vector.`,
+    );
   checkSize(file, nodeCount(mesh), fields);
   return mesh;
 }
@@ -72,7 +90,7 @@ async function readCoefficients(problem: Problem, mesh: Mesh, readFile: ReadFile
  * it is `postponed` until the caller refreshes its builder.
  */
 export async function discretise(problem: Problem, surroundings: Surroundings, postponed = false): Promise<Model> {
-  const given = await readMesh(problem.mesh, Object.keys(problem.equations).length, surroundings);
+  const given = await readMesh(problem, surroundings);
   const sorted = given.box || nodeCount(given) < SORTED_FROM ? undefined : inSpatialOrder(given);
   const mesh = sorted?.mesh ?? given;
   const withTables = await readTables(problem, surroundings.readFile);

@@ -1,6 +1,8 @@
 import type { Mesh } from "../mesh/mesh.js";
 import type { SystemBuilder } from "./builder.js";
 import type { Inputs } from "./inputs.js";
+import type { Level } from "./levels.js";
+import type { Outputs } from "./outputs.js";
 import type { Physics } from "./physics/physics.js";
 import type { Formulation, System } from "./system.js";
 
@@ -11,9 +13,14 @@ export type Flows = Record<string, Record<string, number>>;
 export interface Geometry {
   readonly mesh: Mesh;
   readonly location: "node" | "cell";
-  /** The measure that each node stands for in an integral. */
+  /** A field's value at each node of the mesh, or in each cell. */
+  valuesOf(u: Float64Array, field: number): Float64Array;
+  /** Writes such values into a state. */
+  insert(values: ArrayLike<number>, field: number, u: Float64Array): void;
+  /** The measure that each of those values stands for in an integral. */
   weights(): Float64Array;
   flows(u: Float64Array): Flows;
+  readonly outputs?: Outputs;
   /** In `fv`, a field's boundary value at the lower or upper end of a 1D box, if it has one there. */
   endValue?(field: number, end: 0 | 1): number | undefined;
 }
@@ -26,6 +33,8 @@ export interface Model {
   readonly physics?: Physics;
   /** Where the System numbers the nodes anew: the user's mesh, and the System's number for each of its nodes. */
   readonly asGiven?: { readonly mesh: Mesh; readonly placeOf: Int32Array };
+  /** The fields with a `mean`. */
+  readonly levels?: readonly Level[];
   readonly inputs: Inputs;
   readonly builder: SystemBuilder;
   /** The first guess, or the state at t = 0, without boundary values. */
@@ -46,6 +55,15 @@ export function formulationOf(model: Model): Formulation {
     imposeBoundary,
     update: ([previous]) => builder.refresh(true, previous),
   };
+}
+
+/** Where the user's fields have their values. */
+export function pointsOf({
+  system,
+  geometry,
+  asGiven,
+}: Pick<Model, "system" | "geometry" | "asGiven">): Pick<System, "coordinates" | "dimension"> {
+  return asGiven?.mesh ?? (geometry?.location === "node" ? geometry.mesh : system);
 }
 
 export function describePosition(position: ArrayLike<number>): string {

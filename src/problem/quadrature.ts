@@ -60,7 +60,7 @@ export function measure(graph: Graph, points: readonly QuadraturePoint[]): Expr 
 
 export function mean(graph: Graph, points: readonly QuadraturePoint[], values: readonly Expr[]): Expr {
   if (values.every((value) => value === values[0])) return values[0];
-  if (points.some(({ density }) => density !== points[0].density))
+  if (points.some(({ weight, density }) => weight !== points[0].weight || density !== points[0].density))
     return graph.div(integrate(graph, points, values), measure(graph, points));
   return graph.div(graph.sum(values), graph.constant(values.length));
 }

@@ -3,9 +3,10 @@ import { firstNonFinite } from "../common/numbers.js";
 import { quote } from "../common/suggest.js";
 import { describeFormula, type Formula } from "../formula/compile.js";
 import { findGroups } from "../mesh/groups.js";
-import type { Mesh, MeshGroup } from "../mesh/mesh.js";
+import { cellDimension, type Mesh, type MeshGroup } from "../mesh/mesh.js";
 import type { Definition, Point, Rule } from "./definition.js";
 import { describePosition } from "./model.js";
+import { randomOn } from "./random.js";
 import type { Term } from "./term.js";
 
 /** A list of places, such as nodes or face centres, at which formulas without unknowns are evaluated. */
@@ -29,8 +30,9 @@ export function sampler(definition: Definition, { term, point }: Sites, formula:
 }
 
 /** Every field's `initial`, from sites that are the nodes. */
-export function initialState(definition: Definition, sites: Sites): Float64Array {
-  const { layout } = sites.term;
+export function initialState(definition: Definition, { term, point }: Sites): Float64Array {
+  const { layout } = term;
+  const sites = { term, point: { ...point, random: randomOn(term) } };
   const columns = definition.equations.map(({ initial }) => sampler(definition, sites, initial)());
   if (columns.length === 1) return columns[0];
   const u = new Float64Array(layout.size);
@@ -52,15 +54,15 @@ export function filterByWhere(
 }
 
 /** The groups that a rule's `on` names. "all" is the whole boundary, and so is a rule with no `on`. */
-export function namedParts(mesh: Mesh, rule: Rule): { all: boolean; groups: MeshGroup[] } {
+export function namedParts(mesh: Mesh, rule: Pick<Rule, "key" | "on">): { all: boolean; groups: MeshGroup[] } {
   const names = rule.on ?? ["all"];
   const groups = names.flatMap((name) => {
     if (name === "all") return [];
     const found = within(`${rule.key}.on`, () => findGroups(mesh, name));
     // A number can tag both a boundary and a region, and here it means the boundary.
-    const facets = found.filter(({ dimension }) => dimension === mesh.dimension - 1);
+    const facets = found.filter(({ dimension }) => dimension === cellDimension(mesh) - 1);
     const byName = found.every((group) => group.name === name);
-    if (byName && found.every(({ dimension }) => dimension < mesh.dimension)) return found;
+    if (byName && found.every(({ dimension }) => dimension < cellDimension(mesh))) return found;
     return facets.length > 0 ? facets : found.slice(0, 1);
   });
   return { all: names.includes("all"), groups };

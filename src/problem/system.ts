@@ -82,11 +82,41 @@ export interface System {
    * are zero, and a local matrix has the row of the identity.
    */
   readonly fixed: Uint8Array;
+  /** Those of the fixed unknowns that only hold a free level. No coarse function has to vanish around them. */
+  readonly pins?: readonly number[];
   /** Where the nodes are, `dimension` numbers each, if they are anywhere. */
   readonly coordinates?: Float64Array;
   readonly dimension: number;
   /** Nodes per axis, where they are equal blocks on a lattice, numbered with x fastest. */
   readonly lattice?: Lattice;
+  /** A box whose nodes are no such lattice, as its elements are quadratic or its sides are joined. */
+  readonly grid?: BoxGrid;
+  /** The translations that join periodic sides. */
+  readonly periods?: readonly (readonly number[])[];
+  /** The dimension of the cells, where a shell or a network has fewer than its space. */
+  readonly cellDimension?: number;
+  /** Per field. Without it, all are linear and have no special part. */
+  readonly roles?: readonly FieldRole[];
+}
+
+/** What subdomains and coarse spaces must know of a field. */
+export interface FieldRole {
+  readonly order: 1 | 2;
+  readonly isComponent: boolean;
+  /** Whether it enforces a constraint, as a pressure does, and so makes the Jacobian a saddle point. */
+  readonly isMultiplier: boolean;
+}
+
+/** Nodes numbered with x fastest, `order` to a cell along each axis. An axis that `wraps` has no last node. */
+export interface BoxGrid {
+  readonly cells: readonly number[];
+  readonly counts: readonly number[];
+  readonly order: 1 | 2;
+  readonly wraps: readonly boolean[];
+}
+
+export function cellDimensionOf({ cellDimension, dimension }: System): number {
+  return cellDimension ?? dimension;
 }
 
 /** A System, with what only its discretisation can do to a state. A back end calls these, on arrays of the whole. */

@@ -4,7 +4,7 @@ import { evaluatorFor } from "../formula/evaluator.js";
 import { type Expr, Graph, reachable, toProgram } from "../formula/graph.js";
 import { CHUNK, type Evaluator } from "../formula/interpreter.js";
 import { cornersOf, elementCount } from "./elements.js";
-import { cornerPlaces, gather, scatter, scatterByElement } from "./gather.js";
+import { cornerPlaces, gather, listedPlaces, scatter, scatterByElement } from "./gather.js";
 import type { Layout, Slot } from "./layout.js";
 import type { Runs } from "./runs.js";
 import type { Elements } from "./system.js";
@@ -104,6 +104,11 @@ export class Term {
     const expr = this.read((first, count, out) => out.set(view.subarray(first, first + count)));
     this.views.set(expr, view);
     return expr;
+  }
+
+  /** `values[offset + items[element]]` */
+  listed(values: Float64Array, items: Int32Array, offset = 0): Expr {
+    return this.read((first, count, out) => gather(values, listedPlaces(items.subarray(first), count, offset), out));
   }
 
   /** One of the `width` numbers that `values` holds for the mesh point at a corner. */

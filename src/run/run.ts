@@ -106,7 +106,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       continuation: settings.continuation && continuation.steps,
       ...takeSnapshot(model, u, weights, true),
       flows: geometry?.flows(u) ?? {},
-      outputs: {},
+      outputs: geometry?.outputs?.integrals(u) ?? {},
       seconds: clock.seconds(),
     };
     if (!solution.converged) throw new ConvergenceError(solution);

@@ -1,14 +1,16 @@
 import { InputError, within } from "../../common/errors.js";
 import { firstNonFinite, productOf } from "../../common/numbers.js";
+import { once } from "../../common/once.js";
 import { quote } from "../../common/suggest.js";
 import { type Formula, readFormula } from "../../formula/compile.js";
 import { type Expr, reachable } from "../../formula/graph.js";
 import { findGroups, groupLabel } from "../../mesh/groups.js";
-import { cellCount, type Mesh } from "../../mesh/mesh.js";
+import { cellCount, cellDimension, type Mesh } from "../../mesh/mesh.js";
 import type { SystemBuilder } from "../builder.js";
 import type { Definition, Point } from "../definition.js";
 import type { CoefficientSpec, FormulaText } from "../problem.js";
 import { type CellRule, mean } from "../quadrature.js";
+import { randomOn } from "../random.js";
 import type { Sink } from "../term.js";
 
 /** A problem's coefficients, as a number per cell. Those from files have been read into `values` by now. */
@@ -25,6 +27,7 @@ export class Coefficients {
     private readonly mesh: Mesh,
     private readonly builder: SystemBuilder,
     private readonly rules: () => readonly CellRule[],
+    private readonly cellSizes: () => Float64Array,
   ) {
     this.specs = new Map(Object.entries(definition.problem.coefficients ?? {}));
     this.names = [...this.specs.keys()];
@@ -80,7 +83,7 @@ export class Coefficients {
     if (rest !== undefined) this.fillFromFormula(readFormula(`${key}.default`, rest), column, when);
     for (const [name, text] of Object.entries(regions)) {
       const groups = within(`${key}.regions`, () => findGroups(mesh, name)).filter(
-        (group) => group.dimension === mesh.dimension,
+        (group) => group.dimension === cellDimension(mesh),
       );
       if (groups.length === 0)
         throw new InputError(`${key}.regions: ${quote(name)} is a boundary, not a region of cells.`);
@@ -103,8 +106,10 @@ export class Coefficients {
         if (this.timed.has(name)) this.timed.add(own);
         return term.column(other, firstCell);
       };
+      const cellsize = once(() => term.column(this.cellSizes(), firstCell));
+      const known = { coefficient, cellsize, random: randomOn(term, firstCell), when };
       const values = points.map(({ position }) =>
-        this.definition.scope(term.graph, { position, coefficient, when }).number(formula),
+        this.definition.scope(term.graph, { ...known, position }).number(formula),
       );
       const store: Sink = (first, count, [means]) => {
         if (!inside) column.set(means.subarray(0, count), firstCell + first);

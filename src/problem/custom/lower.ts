@@ -32,7 +32,7 @@ function assign(assignments: readonly Assignment[], layout: Layout, u: Float64Ar
   return u;
 }
 
-function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes }: Kernels): Geometry | undefined {
+function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes, builder: { layout } }: Kernels): Geometry | undefined {
   if (!cells) return undefined;
   const { shape } = cells;
   const dimension = SHAPE_DIMENSION[shape];
@@ -40,7 +40,14 @@ function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes }: Ker
     throw new InputError(`cells: a ${shape} needs ${dimension} "coordinates" per node.`);
   const nodes = readIndices("cells.nodes", cells.nodes, nodeCount, CORNERS[shape]);
   const mesh = { dimension, coordinates, blocks: [{ shape, nodes }], groups: [] };
-  return { mesh, location: "node", weights: () => new Float64Array(nodeCount).fill(1), flows: () => ({}) };
+  return {
+    mesh,
+    location: "node",
+    valuesOf: (u, field) => layout.extract(u, field),
+    insert: (values, field, u) => layout.insert(values, field, u),
+    weights: () => new Float64Array(nodeCount).fill(1),
+    flows: () => ({}),
+  };
 }
 
 function checkCovered({ fields }: SystemSpec, kernels: Kernels, fixed: Uint8Array, user?: UserFunction): void {

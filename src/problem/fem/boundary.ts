@@ -1,17 +1,17 @@
-import { InputError } from "../../common/errors.js";
-import { range } from "../../common/numbers.js";
+import { InputError, within } from "../../common/errors.js";
 import type { Formula } from "../../formula/compile.js";
-import type { Expr } from "../../formula/graph.js";
+import { type Expr, Graph } from "../../formula/graph.js";
+import { nodesOf } from "../../mesh/elements.js";
 import { groupLabel, groupNodes } from "../../mesh/groups.js";
+import { cellDimension } from "../../mesh/mesh.js";
 import type { Rule } from "../definition.js";
 import type { Residuals } from "../kernel.js";
-import type { Layout } from "../layout.js";
-import { type CellRule, integrate } from "../quadrature.js";
+import { integrate } from "../quadrature.js";
 import { filterByWhere, namedParts, picksNothing, sampler } from "../sites.js";
 import type { Term } from "../term.js";
-import { inSlots, moments } from "./cells.js";
-import { type ElementPoint, valueAt } from "./element.js";
-import { type FacetTable, facetTables } from "./facets.js";
+import { inSlots, moments, testedBy } from "./cells.js";
+import { type FacetTable, facetTables, namedFacets } from "./facets.js";
+import { byThemselves, type FacetRule, sidesOf } from "./sides.js";
 import type { ElementSpace } from "./space.js";
 
 /** The facets of one table on which one inflow rule holds, and the inflow through each. */
@@ -23,7 +23,7 @@ export interface Inflow {
   readonly total: Expr;
 }
 
-/** The nodes that one value rule fixes, and the parts of the mesh that it names. */
+/** The mesh points that one value rule fixes, and the parts of the mesh that it names. */
 export interface FixedPart extends ReturnType<typeof namedParts> {
   readonly field: number;
   readonly nodes: Int32Array;
@@ -40,11 +40,9 @@ export class Boundary {
   readonly tables: readonly FacetTable[];
   readonly inflows: Inflow[] = [];
   readonly values: FixedPart[] = [];
-  private readonly layout: Layout;
 
   constructor(private readonly space: ElementSpace) {
     const { definition, builder, mesh } = space;
-    this.layout = builder.layout;
     this.fixed = new Uint8Array(builder.layout.size);
     const allRules = definition.equations.flatMap(({ rules }) => rules);
     this.tables = facetTables(
@@ -63,13 +61,14 @@ export class Boundary {
 
   isFixed({ nodes, arity }: FacetTable, facet: number, field: number): boolean {
     for (let k = facet * arity; k < (facet + 1) * arity; k++)
-      if (!this.fixed[this.layout.unknown(nodes[k], field)]) return false;
+      if (this.fixed[this.space.numbering.unknownAt(nodes[k], field)] === 0) return false;
     return true;
   }
 
   impose(u: Float64Array): void {
+    const { numbering } = this.space;
     for (const { field, nodes, sample } of this.values)
-      for (let k = 0, values = sample(); k < nodes.length; k++) u[this.layout.unknown(nodes[k], field)] = values[k];
+      for (let k = 0, values = sample(); k < nodes.length; k++) u[numbering.unknownAt(nodes[k], field)] = values[k];
   }
 
   valuesOf(field: number): Float64Array[] {
@@ -79,11 +78,13 @@ export class Boundary {
   private addValue(rule: Rule, field: number): void {
     const { space } = this;
     const { all, groups } = namedParts(space.mesh, rule);
-    const whole = all ? this.tables.map((table) => table.select(range(table.boundaryCount)).nodes) : [];
-    const candidates = distinct([...whole, ...groups.map((group) => groupNodes(space.mesh, group))]);
+    const whole = all ? this.tables.map((table) => nodesOf(table.select(table.outer)).nodes) : [];
+    const candidates = distinct([...whole, ...groups.map((group) => groupNodes(space.mesh, group))]).filter(
+      (point) => space.numbering.unknownAt(point, field) >= 0,
+    );
     const nodes = filterByWhere(space.definition, rule, () => space.sites(candidates), candidates);
     if (nodes.length === 0) throw picksNothing(rule, "boundary node");
-    for (const node of nodes) this.fixed[this.layout.unknown(node, field)] = 1;
+    for (const node of nodes) this.fixed[space.numbering.unknownAt(node, field)] = 1;
     this.values.push({
       field,
       nodes,
@@ -97,20 +98,17 @@ export class Boundary {
   private addInflow(rule: Rule, field: number, taken: readonly Uint8Array[]): void {
     const { space } = this;
     const { all, groups } = namedParts(space.mesh, rule);
-    const isSide = ({ dimension }: { dimension: number }): boolean => dimension === space.mesh.dimension - 1;
+    const isSide = ({ dimension }: { dimension: number }): boolean => dimension === cellDimension(space.mesh) - 1;
     if (groups.length > 0 && !groups.some(isSide))
       throw new InputError(
         `${rule.key}: an inflow needs sides of cells, but ${groupLabel(groups[0])} is a ${groups[0].dimension}D group.`,
       );
     const picked = this.tables.map((table) => {
-      const candidates = distinct([
-        range(all ? table.boundaryCount : 0),
-        ...groups.map((group) => table.groups.get(group) ?? range(0)),
-      ]);
+      const candidates = namedFacets(table, { all, groups });
       return filterByWhere(
         space.definition,
         rule,
-        () => space.sites(table.select(candidates).nodes, table.arity),
+        () => space.sites(nodesOf(table.select(candidates)).nodes, table.arity),
         candidates,
       );
     });
@@ -123,27 +121,49 @@ export class Boundary {
   }
 
   private addInflowKernel({ key, formula }: Rule, field: number, table: FacetTable, facets: Int32Array): void {
+    const { space } = this;
     const block = table.select(facets);
-    const whole = this.inflowIntegrals(formula, field, this.space.rule(block));
-    this.space.builder.addKernel(key, whole, () =>
-      this.inflowIntegrals(formula, field, this.space.rule(block, 0, true)),
-    );
-    this.inflows.push({ field, table, facets, term: whole.term, total: whole.total });
+    const parts = this.needsCells(formula) ? within(key, () => sidesOf(space, block)) : [byThemselves(space, block)];
+    for (const part of parts) {
+      const whole = this.inflowIntegrals(formula, field, part.rule());
+      space.builder.addKernel(key, whole, () => this.inflowIntegrals(formula, field, part.rule(true)));
+      this.inflows.push({
+        field,
+        table,
+        facets: part.facets.map((k) => facets[k]),
+        term: whole.term,
+        total: whole.total,
+      });
+    }
   }
 
-  private inflowIntegrals(formula: Formula, field: number, rule: CellRule<ElementPoint>): Residuals & { total: Expr } {
-    const { space } = this;
-    const { term, points } = rule;
+  /** Whether a formula takes a gradient or the normal, which only the cell beside a facet knows. */
+  private needsCells(formula: Formula): boolean {
+    const { definition, mesh } = this.space;
+    const graph = new Graph();
+    const [datum, unknown] = [graph.leaf("data", 0), graph.leaf("unknown", 0)];
+    const position = Array(mesh.dimension).fill(datum);
+    let isNeeded = false;
+    const ofCell = (): Expr[] => {
+      isNeeded = true;
+      return position;
+    };
+    const point = { position, coefficient: () => datum, cellsize: () => datum, value: () => unknown };
+    definition.scope(graph, { ...point, gradient: ofCell, normal: ofCell, tangential: ofCell }).number(formula);
+    return isNeeded;
+  }
+
+  private inflowIntegrals(formula: Formula, field: number, rule: FacetRule): Residuals & { total: Expr } {
+    const { definition } = this.space;
+    const { term, points, known } = rule;
     const { graph } = term;
-    const coefficient = space.adjacentCoefficient(term);
-    const inflow = points.map((point) => {
-      const value = (other: number): Expr => valueAt(term, point, other);
-      return space.definition.scope(graph, { position: point.position, coefficient, value }).number(formula);
-    });
-    term.note(formula, inflow);
-    const outflow = moments(rule, inflow).map((moment) => graph.neg(moment));
-    const residuals = space.definition.fields.map((_, other) =>
-      other === field ? outflow : outflow.map(() => graph.zero),
+    const inflow = term.note(
+      formula,
+      known.map((point) => definition.scope(graph, point).number(formula)),
+    );
+    const outflow = moments(testedBy(rule, field), inflow).map((moment) => graph.neg(moment));
+    const residuals = definition.fields.map((_, other) =>
+      other === field ? outflow : term.slots.map(() => graph.zero),
     );
     return { ...inSlots(term, residuals), total: integrate(graph, points, inflow) };
   }

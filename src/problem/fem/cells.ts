@@ -1,16 +1,25 @@
+import { determinant } from "../../formula/algebra.js";
+import { readFormula, type Scope } from "../../formula/compile.js";
 import type { Expr } from "../../formula/graph.js";
+import { matrixOf } from "../../formula/value.js";
 import { cellSources } from "../cell-source.js";
-import type { Point } from "../definition.js";
+import type { Unknown } from "../definition.js";
 import type { Residuals } from "../kernel.js";
+import type { FullPoint } from "../physics/laws.js";
 import { type CellRule, integrate, weightedSum } from "../quadrature.js";
 import type { Term } from "../term.js";
-import { type ElementPoint, gradientAt, valueAt } from "./element.js";
+import { basisOf, type ElementPoint } from "./element.js";
 import type { ElementSpace } from "./space.js";
 
 /** The label of the cells' element sets. */
 export const CELLS = "cells";
 
-/** Per corner, the integral of a function times that corner's shape function. */
+/** The rule with a field's own shape functions in place of the corners'. */
+export function testedBy(rule: CellRule<ElementPoint>, field: number): CellRule<ElementPoint> {
+  return { ...rule, points: rule.points.map((point) => ({ ...point, ...basisOf(rule.term, point, field) })) };
+}
+
+/** Per shape function, its integral times a function. */
 export function moments({ term, points }: CellRule<ElementPoint>, values: readonly Expr[]): Expr[] {
   return points[0].values.map((_, corner) =>
     integrate(
@@ -22,8 +31,8 @@ export function moments({ term, points }: CellRule<ElementPoint>, values: readon
   );
 }
 
-/** Per corner, the integral of a flux along the gradient of that corner's shape function. */
-export function fluxMoments({ term, points }: CellRule<ElementPoint>, fluxes: readonly (readonly Expr[])[]): Expr[] {
+/** Per shape function, the integral of a flux along its gradient. */
+function fluxMoments({ term, points }: CellRule<ElementPoint>, fluxes: readonly (readonly Expr[])[]): Expr[] {
   const { graph } = term;
   // Gradients are constant on a simplex, so there the flux is integrated first.
   const firstSlopes = points[0].slopes.flat();
@@ -59,46 +68,60 @@ export function inSlots(term: Term, perField: readonly (readonly Expr[])[]): Res
   return { term, residuals: term.slots.map(({ field }) => perField[field][used[field]++]) };
 }
 
+/**
+ * Undefined where a solid is turned inside out, though its own law may not be. Every line search backs away from what
+ * is undefined, so no iterate and no answer has such a cell.
+ */
+function oneUnlessInverted(term: Term, point: FullPoint, { name, fields }: Unknown): Expr {
+  const { graph } = term;
+  const deformation = matrixOf({ rows: fields.length, columns: fields.length }, (i, j) =>
+    graph.add(i === j ? graph.one : graph.zero, point.gradient(fields[i])[j]),
+  );
+  const root = graph.apply("sqrt", determinant(graph, deformation));
+  const guard = readFormula(`the cell is inverted: equations.${name} needs`, `sqrt(det(I + grad(${name})))`);
+  return term.note(guard, [graph.apply("sign", graph.add(graph.one, root))])[0];
+}
+
 /** (d(storage)/dt - source) phi - flux . grad(phi), in the two parts of `cellSources`. */
-function cellIntegrals(space: ElementSpace, rule: CellRule<ElementPoint>): Record<"kernel" | "load", Residuals> {
-  const { definition, mesh, coefficients } = space;
+function cellIntegrals(
+  space: ElementSpace,
+  rule: CellRule<ElementPoint>,
+  solids: readonly Unknown[],
+): Record<"kernel" | "load", Residuals> {
+  const { definition, mesh } = space;
   const { term, firstCell } = rule;
   const { graph } = term;
-  const coefficient = coefficients.reader((values) => term.column(values, firstCell));
-  const points = rule.points.map(
-    (point): Point => ({
-      position: point.position,
-      coefficient,
-      value: (field) => valueAt(term, point, field),
-      gradient: (field) => gradientAt(term, point, field),
-    }),
-  );
+  const points = space.inCells(rule, (values) => term.column(values, firstCell));
+  const tests = definition.fields.map((_, field) => testedBy(rule, field));
   const scopes = points.map((point) => definition.scope(graph, point));
   const sources = points.map((point) => cellSources(definition, term, point));
   const sourceMoments = (field: number, part: "kernel" | "load"): Expr[] =>
     moments(
-      rule,
+      tests[field],
       sources.map((source) => source[field][part]),
     );
   const kernel = definition.equations.map(({ flux }, field) => {
-    const outflow = fluxMoments(
-      rule,
-      scopes.map((scope) => term.note(flux, scope.vector(flux, mesh.dimension))),
-    );
+    const solid = solids.find(({ fields }) => fields.includes(field));
+    const fluxAt = (scope: Scope, k: number): readonly Expr[] => {
+      const own = term.note(flux, scope.vector(flux, mesh.dimension));
+      return solid ? own.map((entry) => graph.mul(entry, oneUnlessInverted(term, points[k], solid))) : own;
+    };
+    const outflow = fluxMoments(tests[field], scopes.map(fluxAt));
     return sourceMoments(field, "kernel").map((moment, k) => graph.sub(moment, outflow[k]));
   });
   const load = definition.fields.map((_, field) => sourceMoments(field, "load"));
   return { kernel: inSlots(term, kernel), load: inSlots(term, load) };
 }
 
-export function addCellTerms(space: ElementSpace): void {
+/** `solids` are the displacements under large strains. */
+export function addCellTerms(space: ElementSpace, solids: readonly Unknown[]): void {
   const { builder, mesh } = space;
   for (const [k, rule] of space.cellRules().entries()) {
-    const { kernel, load } = cellIntegrals(space, rule);
+    const { kernel, load } = cellIntegrals(space, rule, solids);
     builder.addKernel(
       CELLS,
       kernel,
-      () => cellIntegrals(space, space.rule(mesh.blocks[k], rule.firstCell, true)).kernel,
+      () => cellIntegrals(space, space.rule(mesh.blocks[k], rule.firstCell, true), solids).kernel,
     );
     builder.addLoad(load);
   }

@@ -1,41 +1,43 @@
+import { cofactor, determinant } from "../../formula/algebra.js";
 import type { Expr, Graph } from "../../formula/graph.js";
-import type { Mesh } from "../../mesh/mesh.js";
+import type { Value } from "../../formula/value.js";
+import { cellDimension, type Mesh } from "../../mesh/mesh.js";
 import { cornersOf } from "../elements.js";
 import { type QuadraturePoint, weightedSum } from "../quadrature.js";
 import type { Term } from "../term.js";
-import type { ReferencePoint } from "./reference-cells.js";
+import type { Basis, ReferencePoint } from "./reference-cells.js";
 
 export interface ElementPoint extends QuadraturePoint, ReferencePoint<Expr> {
   /** Per reference axis, its gradient in space. Facets have none. */
   readonly inverse: readonly (readonly Expr[])[];
+  /** Per reference axis, the direction in space along which it runs. */
+  readonly tangents: readonly (readonly Expr[])[];
   /** Per axis, each corner's offset from the first. */
   readonly offsets: readonly (readonly Expr[])[];
 }
 
 type Matrix = readonly (readonly Expr[])[];
 
-function cofactor(g: Graph, matrix: Matrix, row: number, column: number): Expr {
-  const minor = matrix.filter((_, i) => i !== row).map((line) => line.filter((_, j) => j !== column));
-  return g.scale((-1) ** (row + column), determinant(g, minor));
+function asValue(matrix: Matrix): Value {
+  return { rows: matrix.length, columns: matrix.length, entries: matrix.flat() };
 }
 
-function determinant(g: Graph, matrix: Matrix): Expr {
-  return matrix.length === 0
-    ? g.one
-    : g.dot(
-        matrix[0],
-        matrix.map((_, column) => cofactor(g, matrix, 0, column)),
-      );
+function determinantOf(graph: Graph, matrix: Matrix): Expr {
+  return matrix.length === 0 ? graph.one : determinant(graph, asValue(matrix));
 }
 
-/** Each corner's offset from the first, per axis. On a box they are the same constants for a whole block. */
-function cornerOffsets(term: Term, mesh: Mesh, first: readonly Expr[], congruent: boolean): Expr[][] {
+/** The transpose of the inverse. */
+function inverted(graph: Graph, matrix: Matrix, volume: Expr): Expr[][] {
+  return matrix.map((row, k) => row.map((_, axis) => graph.div(cofactor(graph, asValue(matrix), k, axis), volume)));
+}
+
+/** The offsets of the first `count` nodes from the first, per axis. On a box they are constants for a whole block. */
+function nodeOffsets(term: Term, mesh: Mesh, first: readonly Expr[], count: number, congruent: boolean): Expr[][] {
   const { graph } = term;
-  const { arity } = term.cells;
   const nodes = cornersOf(term.cells, [0]);
   const { coordinates, dimension, box } = mesh;
   return first.map((origin, axis) =>
-    Array.from({ length: arity }, (_, corner) => {
+    Array.from({ length: count }, (_, corner) => {
       if (corner === 0) return graph.zero;
       if (!box || !congruent) return graph.sub(term.atCorner(coordinates, corner, dimension, axis), origin);
       const offset = coordinates[nodes[corner] * dimension + axis] - coordinates[nodes[0] * dimension + axis];
@@ -45,59 +47,94 @@ function cornerOffsets(term: Term, mesh: Mesh, first: readonly Expr[], congruent
 }
 
 /** Shape functions at the points that a term is written at: as constants at each, or as tables at one. */
-export function tabulated(term: Term, reference: readonly ReferencePoint[]): ReferencePoint<Expr>[] {
-  const tabulate = (pick: (point: ReferencePoint) => number): Expr[] => term.tabulate(reference.map(pick));
-  const values = reference[0].values.map((_, k) => tabulate((point) => point.values[k]));
-  const slopes = reference[0].slopes.map((row, axis) => row.map((_, k) => tabulate((point) => point.slopes[axis][k])));
-  return tabulate((point) => point.weight).map((weight, point) => ({
-    weight,
-    values: values.map((column) => column[point]),
-    slopes: slopes.map((row) => row.map((column) => column[point])),
-  }));
+function tabulated(term: Term, reference: readonly ReferencePoint[]): ReferencePoint<Expr>[] {
+  const bases = (given: readonly Basis[]): ((point: number) => Basis<Expr>) => {
+    const values = given[0].values.map((_, k) => term.tabulate(given.map((basis) => basis.values[k])));
+    const slopes = given[0].slopes.map((row, axis) =>
+      row.map((_, k) => term.tabulate(given.map((basis) => basis.slopes[axis][k]))),
+    );
+    return (point) => ({
+      values: values.map((column) => column[point]),
+      slopes: slopes.map((row) => row.map((column) => column[point])),
+    });
+  };
+  const linear = bases(reference);
+  const quadratic = reference[0].quadratic && bases(reference.map((point) => point.quadratic as Basis));
+  return term
+    .tabulate(reference.map(({ weight }) => weight))
+    .map((weight, point) => ({ weight, ...linear(point), quadratic: quadratic?.(point) }));
 }
 
 /** The quadrature points of a term's cells or facets, mapped from the reference cell. */
 export function elementPoints(term: Term, rule: readonly ReferencePoint[], mesh: Mesh): ElementPoint[] {
   const { graph } = term;
   const reference = tabulated(term, rule);
-  const isCell = reference[0].slopes.length === mesh.dimension;
+  const mapOf = (point: ReferencePoint<Expr>): Basis<Expr> => (mesh.isCurved && point.quadratic) || point;
+  const isCell = reference[0].slopes.length === cellDimension(mesh);
   const first = Array.from({ length: mesh.dimension }, (_, axis) =>
     term.atCorner(mesh.coordinates, 0, mesh.dimension, axis),
   );
-  const offsets = cornerOffsets(term, mesh, first, isCell);
+  const all = nodeOffsets(term, mesh, first, mapOf(reference[0]).values.length, isCell);
+  const offsets = all.map((row) => row.slice(0, reference[0].values.length));
   return reference.map((point) => {
-    const position = offsets.map((row, axis) => graph.add(first[axis], weightedSum(graph, point.values, row)));
-    const tangents = point.slopes.map((slopes) => offsets.map((row) => weightedSum(graph, slopes, row)));
-    if (!isCell) {
-      const metric = tangents.map((a) => tangents.map((b) => graph.dot(a, b)));
-      return { ...point, position, offsets, density: graph.apply("sqrt", determinant(graph, metric)), inverse: [] };
+    const { values, slopes } = mapOf(point);
+    const position = all.map((row, axis) => graph.add(first[axis], weightedSum(graph, values, row)));
+    const tangents = slopes.map((own) => all.map((row) => weightedSum(graph, own, row)));
+    const mapped = { ...point, position, offsets, tangents };
+    if (tangents.length === mesh.dimension) {
+      const volume = determinantOf(graph, tangents);
+      return { ...mapped, density: graph.apply("abs", volume), inverse: inverted(graph, tangents, volume) };
     }
-    const volume = determinant(graph, tangents);
-    const inverse = tangents.map((row, k) =>
-      row.map((_, axis) => graph.div(cofactor(graph, tangents, k, axis), volume)),
-    );
-    return { ...point, position, offsets, density: graph.apply("abs", volume), inverse };
+    const metric = tangents.map((a) => tangents.map((b) => graph.dot(a, b)));
+    const squared = determinantOf(graph, metric);
+    const inverse = isCell ? inverted(graph, metric, squared).map((row) => combination(graph, row, tangents)) : [];
+    return { ...mapped, density: graph.apply("sqrt", squared), inverse };
   });
 }
 
+/** The sum of some vectors, each times its factor. */
+export function combination(graph: Graph, factors: readonly Expr[], vectors: Matrix): Expr[] {
+  return vectors[0].map((_, axis) =>
+    graph.dot(
+      vectors.map((vector) => vector[axis]),
+      factors,
+    ),
+  );
+}
+
+/** The longest distance between two corners. */
+export function diameter(graph: Graph, { offsets }: ElementPoint): Expr {
+  const squares = offsets[0].flatMap((_, a) =>
+    offsets[0].slice(0, a).map((_, b) => {
+      const edge = offsets.map((row) => graph.sub(row[a], row[b]));
+      return graph.dot(edge, edge);
+    }),
+  );
+  return graph.apply(
+    "sqrt",
+    squares.reduce((a, b) => graph.apply("max", a, b)),
+  );
+}
+
 /** A field's unknowns, in the order of its shape functions. */
-function cornerValues({ slots, graph }: Term, field: number): Expr[] {
+function nodeValues({ slots, graph }: Term, field: number): Expr[] {
   return slots.flatMap((slot, k) => (slot.field === field ? [graph.leaf("unknown", k)] : []));
 }
 
+/** A field's shape functions: those of the corners, if that is where it lives. */
+export function basisOf({ slots }: Term, point: ElementPoint, field: number): Basis<Expr> {
+  const isQuadratic = slots.some((slot) => slot.field === field && slot.corner >= point.values.length);
+  return (isQuadratic && point.quadratic) || point;
+}
+
 export function valueAt(term: Term, point: ElementPoint, field: number): Expr {
-  return weightedSum(term.graph, point.values, cornerValues(term, field));
+  return weightedSum(term.graph, basisOf(term, point, field).values, nodeValues(term, field));
 }
 
 export function gradientAt(term: Term, point: ElementPoint, field: number): Expr[] {
   const { graph } = term;
-  const values = cornerValues(term, field);
+  const values = nodeValues(term, field);
   const differences = values.slice(1).map((value) => graph.sub(value, values[0]));
-  const along = point.slopes.map((slopes) => weightedSum(graph, slopes.slice(1), differences));
-  return point.inverse.map((_, axis) =>
-    graph.dot(
-      point.inverse.map((row) => row[axis]),
-      along,
-    ),
-  );
+  const along = basisOf(term, point, field).slopes.map((slopes) => weightedSum(graph, slopes.slice(1), differences));
+  return combination(graph, along, point.inverse);
 }

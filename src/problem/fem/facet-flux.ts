@@ -1,9 +1,11 @@
-import type { Mesh, Shape } from "../../mesh/mesh.js";
+import { nodesOf } from "../../mesh/elements.js";
+import type { CellBlock, Mesh } from "../../mesh/mesh.js";
 import { cornersOf, elementsTouching } from "../elements.js";
 import type { Physics } from "../physics/physics.js";
 import { addToRuns } from "../runs.js";
 import { forEachElement } from "../term.js";
-import { REFERENCE_CELLS } from "./reference-cells.js";
+import { referenceRule } from "./reference-cells.js";
+import type { ElementSpace } from "./space.js";
 
 /** A cell's corners, and the position of its centre and the flux there. */
 interface CellFlux {
@@ -12,20 +14,32 @@ interface CellFlux {
   readonly flux: Float64Array;
 }
 
-/** At right angles to the tangents, and as long as the measure that they span. */
-function normalTo([a, b]: readonly (readonly number[])[]): number[] {
-  if (!a) return [1];
-  return b ? [0, 1, 2].map((k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]) : [a[1], -a[0]];
+function dot(a: ArrayLike<number>, b: readonly number[]): number {
+  return b.reduce((sum, part, axis) => sum + part * a[axis], 0);
 }
 
-/** The integral over a facet of its normal, either way round, times one corner's shape function. */
-function areaVector({ coordinates, dimension }: Mesh, shape: Shape, nodes: Int32Array, corner: number): number[] {
-  const area: number[] = Array(dimension).fill(0);
-  const along = (row: readonly number[]): number[] =>
-    area.map((_, axis) => row.reduce((sum, slope, k) => sum + slope * coordinates[nodes[k] * dimension + axis], 0));
-  for (const { weight, values, slopes } of REFERENCE_CELLS[shape])
-    for (const [axis, part] of normalTo(slopes.map(along)).entries()) area[axis] += weight * values[corner] * part;
-  return area;
+/** What flows into a cell through one facet, times the shape function of one of its nodes. */
+function inflowAt(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: number, cell: CellFlux): number {
+  const { coordinates, dimension } = mesh;
+  const { nodes } = nodesOf(facet);
+  const along = (shares: readonly number[]): number[] =>
+    Array.from(cell.centre, (_, axis) =>
+      shares.reduce((sum, share, k) => sum + share * coordinates[nodes[k] * dimension + axis], 0),
+    );
+  return referenceRule(facet.shape, mesh.order ?? 1).reduce((sum, point) => {
+    const place = along(point.values);
+    // Gram-Schmidt leaves the inward normal, within the cell's own plane.
+    const frame = [...point.slopes.map(along), place.map((x, axis) => cell.centre[axis] - x)];
+    const lengths = frame.map((_, k) => {
+      for (const unit of frame.slice(0, k)) frame[k] = frame[k].map((x, axis, v) => x - dot(v, unit) * unit[axis]);
+      const length = Math.hypot(...frame[k]);
+      frame[k] = frame[k].map((x) => x / length);
+      return length;
+    });
+    const area = lengths.slice(0, -1).reduce((product, length) => product * length, point.weight);
+    const { values } = (isQuadratic && point.quadratic) || point;
+    return sum + area * values[corner] * dot(cell.flux, frame[frame.length - 1]);
+  }, 0);
 }
 
 function cellsAround(
@@ -42,8 +56,9 @@ function cellsAround(
     const exprs = [...point.position, ...laws.at(term.graph, point, laws.ofFields[field].flux)];
     forEachElement(term, exprs, { state, runs }, (values, element) => {
       const [centre, flux] = [values.slice(0, laws.dimension), values.slice(laws.dimension)];
-      const cell = { corners: cornersOf(term, [element]), centre, flux };
-      for (const node of cell.corners) if (marked[node]) around.set(node, [...(around.get(node) ?? []), cell]);
+      const cell = { corners: cornersOf(term.cells, [element]), centre, flux };
+      for (const node of cornersOf(term, [element]))
+        if (marked[node]) around.set(node, [...(around.get(node) ?? []), cell]);
     });
   }
   return around;
@@ -54,20 +69,15 @@ function cellsAround(
  * is exact for a constant flux. The corner must be a marked node.
  */
 export function facetInflows(
-  mesh: Mesh,
+  { mesh, numbering }: ElementSpace,
   physics: Physics,
   field: number,
   state: Float64Array,
   marked: Uint8Array,
-): (shape: Shape, nodes: Int32Array, corner: number) => number {
+): (facet: CellBlock, corner: number) => number {
   const around = cellsAround(physics, field, state, marked);
-  return (shape, nodes, corner) => {
-    const area = areaVector(mesh, shape, nodes, corner);
-    const across = (vector: ArrayLike<number>): number =>
-      area.reduce((sum, part, axis) => sum + part * vector[axis], 0);
-    const place = mesh.coordinates.subarray(nodes[corner] * mesh.dimension);
-    return (around.get(nodes[corner]) ?? [])
-      .filter(({ corners }) => nodes.every((node) => corners.includes(node)))
-      .reduce((sum, { centre, flux }) => sum + Math.sign(across(centre.map((x, k) => x - place[k]))) * across(flux), 0);
-  };
+  return (facet, corner) =>
+    (around.get(numbering.nodeAt(nodesOf(facet).nodes[corner])) ?? [])
+      .filter(({ corners }) => facet.nodes.every((point) => corners.includes(point)))
+      .reduce((sum, cell) => sum + inflowAt(mesh, facet, numbering.isQuadratic[field], corner, cell), 0);
 }

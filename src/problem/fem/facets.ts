@@ -1,77 +1,96 @@
 import { range } from "../../common/numbers.js";
 import { boundaryFacets } from "../../mesh/boundary.js";
-import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../../mesh/mesh.js";
+import { blockOf, nodesOf, orderOf, pickElements } from "../../mesh/elements.js";
+import { blockSize, type CellBlock, CORNERS, cellDimension, type Mesh, type MeshGroup } from "../../mesh/mesh.js";
 
 /** The distinct facets of one shape that lie on the boundary or in a group. */
 export interface FacetTable {
-  readonly shape: Shape;
-  readonly arity: number;
   readonly count: number;
-  /** The facets on the boundary come first. */
-  readonly boundaryCount: number;
+  /** The facets of the boundary, which has no sides that are joined. */
+  readonly outer: Int32Array;
   /** The facets of each group. */
   readonly groups: ReadonlyMap<MeshGroup, Int32Array>;
   /** A block of the chosen facets. */
   select(facets: Int32Array): CellBlock;
-  /** The corners of each facet in turn. */
+  /** The mesh points of each facet in turn, `arity` for each. */
   readonly nodes: Int32Array;
+  readonly arity: number;
 }
 
-function tableOf(shape: Shape, nodes: Int32Array, boundaryCount: number, groups: FacetTable["groups"]): FacetTable {
-  const arity = CORNERS[shape];
-  const select = (facets: Int32Array): CellBlock => {
-    const chosen = new Int32Array(facets.length * arity);
-    for (let k = 0; k < chosen.length; k++) chosen[k] = nodes[facets[Math.floor(k / arity)] * arity + (k % arity)];
-    return { shape, nodes: chosen };
-  };
-  return { shape, arity, count: nodes.length / arity, boundaryCount, groups, select, nodes };
+function tableOf(model: CellBlock, nodes: Int32Array, outer: Int32Array, groups: FacetTable["groups"]): FacetTable {
+  const [block, { arity }] = [blockOf(model.shape, orderOf(model), nodes), nodesOf(model)];
+  return { arity, count: nodes.length / arity, outer, groups, select: (facets) => pickElements(block, facets), nodes };
 }
 
-function tabulate(shape: Shape, boundary: readonly CellBlock[], groups: readonly MeshGroup[]): FacetTable {
-  const arity = CORNERS[shape];
+/** Of the boundary's facets, given by their corners, those that no other is joined to. */
+function unjoined({ periodic }: Mesh, facets: readonly Int32Array[]): Int32Array {
+  if (!periodic) return range(facets.length);
+  const keys = facets.map((corners) =>
+    corners
+      .map((corner) => periodic.masters[corner])
+      .sort()
+      .join(),
+  );
+  const alike = new Map<string, Int32Array[]>();
+  for (const [facet, key] of keys.entries()) alike.set(key, [...(alike.get(key) ?? []), facets[facet]]);
+  const isApart = (a: Int32Array, b: Int32Array): boolean => !a.some((corner) => b.includes(corner));
+  return range(facets.length).filter((k) => !alike.get(keys[k])?.some((other) => isApart(other, facets[k])));
+}
+
+function tabulate(mesh: Mesh, model: CellBlock, boundary: readonly CellBlock[], groups: MeshGroup[]): FacetTable {
   const ids = new Map<string, number>();
-  const listed: number[] = [];
+  const [listed, cornersOf]: [number[], Int32Array[]] = [[], []];
   const register = (blocks: readonly CellBlock[]): Int32Array => {
     const found = new Set<number>();
-    for (const block of blocks.filter((candidate) => candidate.shape === shape))
-      for (let facet = 0; facet < blockSize(block); facet++) {
-        const corners = block.nodes.subarray(facet * arity, (facet + 1) * arity);
+    for (const { nodes, arity } of blocks.filter(({ shape }) => shape === model.shape).map(nodesOf))
+      for (let first = 0; first < nodes.length; first += arity) {
+        const corners = nodes.subarray(first, first + CORNERS[model.shape]);
         const key = corners.toSorted().join();
         if (!ids.has(key)) {
           ids.set(key, ids.size);
-          listed.push(...corners);
+          listed.push(...nodes.subarray(first, first + arity));
+          cornersOf.push(corners);
         }
         found.add(ids.get(key) as number);
       }
     return Int32Array.from(found);
   };
-  const boundaryCount = register(boundary).length;
+  register(boundary);
+  const outer = unjoined(mesh, cornersOf);
   const members = new Map(groups.map((group) => [group, register(group.blocks)]));
-  return tableOf(shape, Int32Array.from(listed), boundaryCount, members);
+  return tableOf(model, Int32Array.from(listed), outer, members);
 }
 
-/** The sides of a box are the whole boundary and share no facet, so nothing has to be matched. */
-function tabulateSides(sides: readonly MeshGroup[]): FacetTable {
+/** The sides of a box, in pairs, are the whole boundary and share no facet, so nothing has to be matched. */
+function tabulateSides({ groups: sides, periodic }: Mesh): FacetTable {
   const blocks = sides.flatMap((side) => side.blocks);
-  const nodes = new Int32Array(blocks.reduce((length, block) => length + block.nodes.length, 0));
-  const { shape } = blocks[0];
+  const { arity } = nodesOf(blocks[0]);
+  const nodes = new Int32Array(blocks.reduce((length, block) => length + blockSize(block) * arity, 0));
   let count = 0;
   const members = sides.map((side): [MeshGroup, Int32Array] => {
     const first = count;
     for (const block of side.blocks) {
-      nodes.set(block.nodes, count * CORNERS[shape]);
+      nodes.set(nodesOf(block).nodes, count * arity);
       count += blockSize(block);
     }
     return [side, range(count - first).map((facet) => first + facet)];
   });
-  return tableOf(shape, nodes, count, new Map(members));
+  const masterOf = (side: number): number | undefined => periodic?.masters[sides[side].blocks[0].nodes[0]];
+  const outer = members.flatMap(([, facets], k) => (periodic && masterOf(k) === masterOf(k ^ 1) ? [] : [...facets]));
+  return tableOf(blocks[0], nodes, Int32Array.from(outer), new Map(members));
 }
 
 /** Finding the whole boundary of a Gmsh mesh is dear, so without `wholeBoundary` the tables hold its groups alone. */
 export function facetTables(mesh: Mesh, wholeBoundary: boolean): FacetTable[] {
-  if (mesh.box) return [tabulateSides(mesh.groups)];
+  if (mesh.box) return [tabulateSides(mesh)];
   const boundary = wholeBoundary ? boundaryFacets(mesh) : [];
-  const groups = mesh.groups.filter(({ dimension }) => dimension === mesh.dimension - 1);
-  const shapes = new Set([...boundary, ...groups.flatMap(({ blocks }) => blocks)].map(({ shape }) => shape));
-  return [...shapes].map((shape) => tabulate(shape, boundary, groups));
+  const groups = mesh.groups.filter(({ dimension }) => dimension === cellDimension(mesh) - 1);
+  const models = new Map([...boundary, ...groups.flatMap(({ blocks }) => blocks)].map((block) => [block.shape, block]));
+  return [...models.values()].map((model) => tabulate(mesh, model, boundary, groups));
+}
+
+/** The facets of a table that lie in some groups or, with `all`, anywhere on the boundary. */
+export function namedFacets(table: FacetTable, parts: { all: boolean; groups: readonly MeshGroup[] }): Int32Array {
+  const lists = [parts.all ? table.outer : [], ...parts.groups.map((group) => table.groups.get(group) ?? [])];
+  return Int32Array.from(new Set(lists.flatMap((list) => [...list])));
 }

@@ -1,29 +1,22 @@
 import { range } from "../../common/numbers.js";
 import { groupLabel, groupNodes } from "../../mesh/groups.js";
-import type { MeshGroup } from "../../mesh/mesh.js";
-import { SetAssembler } from "../assemble.js";
-import { elementsTouching } from "../elements.js";
+import { cellDimension, type MeshGroup } from "../../mesh/mesh.js";
+import { reactions } from "../assemble.js";
 import type { Flows } from "../model.js";
 import type { Physics } from "../physics/physics.js";
 import { measure } from "../quadrature.js";
 import type { Boundary } from "./boundary.js";
 import { facetInflows } from "./facet-flux.js";
-import type { FacetTable } from "./facets.js";
+import { type FacetTable, namedFacets } from "./facets.js";
 import type { ElementSpace } from "./space.js";
 
 /** A facet that takes part of the reactions at its corners. */
 interface Outlet {
   readonly table: FacetTable;
   readonly facet: number;
+  /** Which of the facet's nodes it is at. */
+  readonly corner: number;
   readonly size: number;
-}
-
-/** At a fixed unknown, the residual that its equation would have is what flows in there. */
-function reactions({ builder }: ElementSpace, fixed: Uint8Array, u: Float64Array): Float64Array {
-  const marked = builder.layout.nodesWith(fixed);
-  const residual = new Float64Array(u.length);
-  for (const set of builder.sets) new SetAssembler(set, builder.layout).add(u, elementsTouching(set, marked), residual);
-  return residual;
 }
 
 /** A number for each facet, which is the same for those that lie in the same groups. */
@@ -62,14 +55,14 @@ class FieldFlows {
   }
 
   private addOutlets(table: FacetTable, facets: Int32Array, takes: (node: number) => boolean): void {
-    const block = table.select(facets);
-    const { term, points } = this.space.rule(block);
+    const { numbering } = this.space;
+    const { term, points } = this.space.rule(table.select(facets));
     const sizes = term.values(measure(term.graph, points));
     facets.forEach((facet, k) => {
-      const outlet = { table, facet, size: sizes[k] };
-      for (let place = k * table.arity; place < (k + 1) * table.arity; place++) {
-        const node = block.nodes[place];
-        if (!takes(node)) continue;
+      for (let corner = 0; corner < table.arity; corner++) {
+        const node = numbering.nodeAt(table.nodes[facet * table.arity + corner]);
+        if (!takes(node) || numbering.layout.unknown(node, this.field) < 0) continue;
+        const outlet = { table, facet, corner, size: sizes[k] };
         const own = this.outlets.get(node) ?? [];
         if (own.push(outlet) === 1) this.outlets.set(node, own);
       }
@@ -86,15 +79,17 @@ class FieldFlows {
   private placePins(): void {
     const { space, boundary, field, outlets, held } = this;
     for (const { nodes, all, groups } of boundary.values.filter((part) => part.field === field).reverse()) {
-      const pins = new Set(nodes.filter((node) => !outlets.has(node) && !held.has(node)));
+      const pins = new Set(this.nodesAt(nodes).filter((node) => !outlets.has(node) && !held.has(node)));
       if (pins.size === 0) continue;
-      for (const group of groups.filter(({ dimension }) => dimension !== space.mesh.dimension - 1))
-        for (const node of groupNodes(space.mesh, group)) if (pins.delete(node)) held.add(node);
-      for (const table of boundary.tables) {
-        const named = [range(all ? table.boundaryCount : 0), ...groups.map((group) => table.groups.get(group) ?? [])];
-        this.addOutlets(table, Int32Array.from(new Set(named.flatMap((list) => [...list]))), (node) => pins.has(node));
-      }
+      for (const group of groups.filter(({ dimension }) => dimension !== cellDimension(space.mesh) - 1))
+        for (const node of this.nodesAt(groupNodes(space.mesh, group))) if (pins.delete(node)) held.add(node);
+      for (const table of boundary.tables)
+        this.addOutlets(table, namedFacets(table, { all, groups }), (node) => pins.has(node));
     }
+  }
+
+  private nodesAt(points: Int32Array): number[] {
+    return [...new Set(points.map((point) => this.space.numbering.nodeAt(point)))];
   }
 
   /** Where groups meet, each facet first takes what the flux beside it carries. The rest is shared by size. */
@@ -106,15 +101,14 @@ class FieldFlows {
     outlets.forEach((own, node) => {
       if (own.some((outlet) => outlet.table !== own[0].table || setOf(outlet) !== setOf(own[0]))) isRim[node] = 1;
     });
-    const inflowAt = isRim.includes(1) ? facetInflows(space.mesh, physics, field, u, isRim) : undefined;
+    const inflowAt = isRim.includes(1) ? facetInflows(space, physics, field, u, isRim) : undefined;
     this.placePins();
     outlets.forEach((own, node) => {
       let [rest, size] = [this.reaction(node), 0];
       for (const outlet of own) {
         size += outlet.size;
         if (!inflowAt || !isRim[node]) continue;
-        const { shape, nodes } = outlet.table.select(Int32Array.of(outlet.facet));
-        const carried = inflowAt(shape, nodes, nodes.indexOf(node)) || 0;
+        const carried = inflowAt(outlet.table.select(Int32Array.of(outlet.facet)), outlet.corner) || 0;
         this.add(outlet, carried);
         rest -= carried;
       }
@@ -129,8 +123,8 @@ class FieldFlows {
     let total = 0;
     for (const [table, flow] of this.throughFacets)
       for (const facet of table.groups.get(group) ?? []) total += flow[facet];
-    if (group.dimension < mesh.dimension - 1)
-      for (const node of groupNodes(mesh, group)) if (this.held.has(node)) total += this.reaction(node);
+    if (group.dimension < cellDimension(mesh) - 1)
+      for (const node of this.nodesAt(groupNodes(mesh, group))) if (this.held.has(node)) total += this.reaction(node);
     return total;
   }
 }
@@ -139,14 +133,14 @@ class FieldFlows {
 export function boundaryFlows(space: ElementSpace, boundary: Boundary, physics: Physics, u: Float64Array): Flows {
   const { mesh, definition } = space;
   const { layout } = space.builder;
-  const residual = reactions(space, boundary.fixed, u);
+  const residual = reactions(space.builder, boundary.fixed, u);
   const flows = definition.fields.map((_, field) => {
     const own = new FieldFlows(space, boundary, field, (node) => residual[layout.unknown(node, field)]);
     own.collect(physics, u);
     return own;
   });
   const groups = mesh.groups
-    .filter(({ dimension }) => dimension < mesh.dimension)
+    .filter(({ dimension }) => dimension < cellDimension(mesh))
     .sort((a, b) => a.dimension - b.dimension);
   return Object.fromEntries(
     groups.map((group) => [

@@ -1,16 +1,22 @@
+import { productOf } from "../../common/numbers.js";
 import { once } from "../../common/once.js";
 import type { Pattern } from "../../linalg/sparse.js";
-import { type Box, CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
+import { nodesOf } from "../../mesh/elements.js";
+import { type Box, cellDimension, type Mesh } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
+import { holdLevels, imposeLevels } from "../levels.js";
 import type { Model } from "../model.js";
+import { makeOutputs } from "../outputs.js";
 import { Laws } from "../physics/laws.js";
 import type { Physics } from "../physics/physics.js";
+import { isFiniteStrain, rolesOf } from "../physics/roles.js";
 import { describeEquation, initialState } from "../sites.js";
-import type { ElementSet, Lattice } from "../system.js";
+import type { BoxGrid, Lattice } from "../system.js";
 import { Boundary } from "./boundary.js";
 import { addCellTerms, CELLS } from "./cells.js";
 import { boundaryFlows } from "./flows.js";
+import { outputSites } from "./output-sites.js";
 import { ElementSpace } from "./space.js";
 import { nodeWeights } from "./weights.js";
 
@@ -20,22 +26,37 @@ function boxLattice({ cells }: Box): Lattice {
   return { kind: "corners", counts: cells.map((count) => count + 1), steps };
 }
 
-function meshGraph(mesh: Mesh, lattice: Lattice | undefined, sets: readonly ElementSet[]): Pattern {
-  if (lattice?.steps) return latticeGraph(lattice.counts, lattice.steps);
-  const cells = mesh.blocks.map(({ nodes, shape }) => ({ nodes, arity: CORNERS[shape] }));
-  return nodeGraph(nodeCount(mesh), [...cells, ...sets.filter(({ label, arity }) => label !== CELLS && arity > 1)]);
+function boxGrid({ cells }: Box, mesh: Mesh): BoxGrid {
+  const [order, { periodic }] = [mesh.order ?? 1, mesh] as const;
+  const points = cells.map((count) => order * count + 1);
+  const wraps = cells.map((count, axis) => periodic?.masters[order * count * productOf(points.slice(0, axis))] === 0);
+  return { cells, order, wraps, counts: points.map((count, axis) => count - Number(wraps[axis])) };
 }
 
-/** Linear Lagrange elements. */
+function meshGraph(space: ElementSpace, lattice: Lattice | undefined): Pattern {
+  if (lattice?.steps) return latticeGraph(lattice.counts, lattice.steps);
+  const { sets, layout } = space.builder;
+  const cells = space.mesh.blocks.map((block) => space.term(nodesOf(block)));
+  return nodeGraph(layout.nodeCount, [...cells, ...sets.filter(({ label, arity }) => label !== CELLS && arity > 1)]);
+}
+
+/** Linear and quadratic Lagrange elements. */
 export function finiteElements(definition: Definition, mesh: Mesh): Model {
   const space = new ElementSpace(definition, mesh);
-  const { builder } = space;
+  const { builder, numbering } = space;
+  const isOnShell = cellDimension(mesh) < mesh.dimension;
+  const laws = once(() => new Laws(definition, mesh.dimension, space.coefficients.timed, isOnShell));
   const boundary = new Boundary(space);
-  addCellTerms(space);
-  const lattice = mesh.box && boxLattice(mesh.box);
-  const graph = once(() => meshGraph(mesh, lattice, builder.sets));
+  addCellTerms(
+    space,
+    definition.unknowns.filter((unknown) => unknown.isVector && isFiniteStrain(laws(), unknown)),
+  );
+  const fixed = boundary.fixed.slice();
+  const levels = holdLevels(definition, builder.layout, fixed);
+  const lattice = mesh.box && !mesh.order && !mesh.periodic ? boxLattice(mesh.box) : undefined;
+  const graph = once(() => meshGraph(space, lattice));
   const physics: Physics = {
-    laws: once(() => new Laws(definition, mesh.dimension, space.coefficients.timed)),
+    laws,
     centres: once(() => space.centres()),
     isTwoPoint: false,
     boundaryValues: (field) => boundary.valuesOf(field),
@@ -49,22 +70,34 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
       get graph(): Pattern {
         return graph();
       },
-      fixed: boundary.fixed,
-      coordinates: mesh.coordinates,
+      fixed,
+      pins: levels.map(({ unknown }) => unknown),
+      coordinates: numbering.coordinates(),
       dimension: mesh.dimension,
       lattice,
+      grid: mesh.box && !lattice ? boxGrid(mesh.box, mesh) : undefined,
+      periods: numbering.periods(),
+      cellDimension: cellDimension(mesh),
+      roles: rolesOf(definition, laws),
     },
     geometry: {
       mesh,
       location: "node",
-      weights: () => nodeWeights(space),
+      valuesOf: (u, field) => numbering.valuesOf(u, field),
+      insert: (values, field, u) => numbering.insert(values, field, u),
+      weights: once(() => nodeWeights(space)),
       flows: (u) => boundaryFlows(space, boundary, physics, u),
+      outputs: makeOutputs(definition, mesh, outputSites(space)),
     },
     physics,
+    levels,
     inputs: definition.inputs,
     builder,
     initial: () => initialState(definition, space.sites()),
-    imposeBoundary: (u) => boundary.impose(u),
+    imposeBoundary(u): void {
+      boundary.impose(u);
+      imposeLevels(levels, u);
+    },
     describe: (field) => describeEquation(definition, field),
   };
 }

@@ -1,112 +1,138 @@
+import { once } from "../../common/once.js";
 import type { Expr } from "../../formula/graph.js";
-import { accumulate, type Pattern } from "../../linalg/sparse.js";
-import { blockSize, type CellBlock, CORNERS, type Mesh, nodeCount } from "../../mesh/mesh.js";
+import { nodesOf } from "../../mesh/elements.js";
+import type { Order } from "../../mesh/lagrange.js";
+import { blockSize, type CellBlock, cellCount, cellDimension, type Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
-import type { Definition } from "../definition.js";
-import { Layout } from "../layout.js";
+import type { Definition, Point } from "../definition.js";
+import type { FullPoint } from "../physics/laws.js";
 import type { Centres } from "../physics/physics.js";
 import type { CellRule } from "../quadrature.js";
 import type { Sites } from "../sites.js";
+import type { Elements } from "../system.js";
 import type { Term } from "../term.js";
-import { type ElementPoint, elementPoints, gradientAt, valueAt } from "./element.js";
-import { centreOf, REFERENCE_CELLS } from "./reference-cells.js";
+import { Adjacency } from "./adjacency.js";
+import { combination, diameter, type ElementPoint, elementPoints, gradientAt, valueAt } from "./element.js";
+import { Numbering } from "./numbering.js";
+import { type ReferencePoint, referenceCentre, referenceRule } from "./reference-cells.js";
 
-function cellsAtNodes(mesh: Mesh): Pattern {
-  const starts = new Int32Array(nodeCount(mesh) + 1);
-  for (const { nodes } of mesh.blocks) for (const node of nodes) starts[node + 1]++;
-  const next = accumulate(starts).slice();
-  const columns = new Int32Array(starts[nodeCount(mesh)]);
-  let firstCell = 0;
-  for (const block of mesh.blocks) {
-    for (const [k, node] of block.nodes.entries())
-      columns[next[node]++] = firstCell + Math.floor(k / CORNERS[block.shape]);
-    firstCell += blockSize(block);
-  }
-  return { starts, columns };
-}
-
-/** Linear elements on a mesh: makes the terms that the equations are written over. */
+/** Lagrange elements on a mesh: makes the terms that the equations are written over. */
 export class ElementSpace {
+  readonly order: Order;
+  readonly numbering: Numbering;
   readonly builder: SystemBuilder;
   readonly coefficients: Coefficients;
-  private around?: Pattern;
+  readonly adjacency: () => Adjacency = once(() => new Adjacency(this.mesh));
+
+  /** The diameter of each cell. */
+  readonly cellSizes: () => Float64Array = once(() => {
+    const sizes = new Float64Array(cellCount(this.mesh));
+    for (const { term, firstCell, points } of this.cellRules())
+      sizes.set(term.values(diameter(term.graph, points[0])), firstCell);
+    return sizes;
+  });
 
   constructor(
     readonly definition: Definition,
     readonly mesh: Mesh,
   ) {
-    this.builder = new SystemBuilder(new Layout(nodeCount(mesh), definition.fields.length), definition.inputs.values);
-    this.coefficients = new Coefficients(definition, mesh, this.builder, () => this.cellRules());
+    this.order = mesh.order ?? 1;
+    this.numbering = new Numbering(definition, mesh);
+    this.builder = new SystemBuilder(this.numbering.layout, definition.inputs.values);
+    this.coefficients = new Coefficients(definition, mesh, this.builder, () => this.cellRules(), this.cellSizes);
   }
 
-  rule(block: CellBlock, firstCell = 0, pointwise = false): CellRule<ElementPoint> {
-    const { shape } = block;
-    const term = this.builder.term(block.translates ?? block.nodes, CORNERS[shape], { pointwise });
-    return { term, firstCell, points: elementPoints(term, REFERENCE_CELLS[shape], this.mesh) };
+  /** A term over elements that are given by their mesh points. */
+  term(cells: Elements, pointwise = false): Term {
+    return this.builder.term(this.numbering.nodesOf(cells), cells.arity, { cells, pointwise });
+  }
+
+  rule(
+    block: CellBlock,
+    firstCell = 0,
+    pointwise = false,
+    reference: readonly ReferencePoint[] = referenceRule(block.shape, this.order),
+  ): CellRule<ElementPoint> {
+    const term = this.term(nodesOf(block), pointwise);
+    return { term, firstCell, points: elementPoints(term, reference, this.mesh) };
+  }
+
+  /** A rule for each block of cells, by default its quadrature. */
+  cellRules(reference?: (block: CellBlock) => readonly ReferencePoint[]): CellRule<ElementPoint>[] {
+    let next = 0;
+    return this.mesh.blocks.map((block) => {
+      next += blockSize(block);
+      return this.rule(block, next - blockSize(block), false, reference?.(block));
+    });
+  }
+
+  /** What formulas see at points within cells. `place` brings a number per cell into the term. */
+  inCells(
+    { term, points }: Omit<CellRule<ElementPoint>, "firstCell">,
+    place: (column: Float64Array) => Expr,
+  ): FullPoint[] {
+    const { graph } = term;
+    const coefficient = this.coefficients.reader(place);
+    const isShell = cellDimension(this.mesh) < this.mesh.dimension;
+    return points.map((point) => ({
+      position: point.position,
+      coefficient,
+      value: (field) => valueAt(term, point, field),
+      gradient: (field) => gradientAt(term, point, field),
+      cellsize: () => diameter(graph, point),
+      tangential: isShell
+        ? (v) =>
+            combination(
+              graph,
+              point.tangents.map((tangent) => graph.dot(tangent, v)),
+              point.inverse,
+            )
+        : undefined,
+    }));
   }
 
   /** The cells of each block, at their centroids. */
   centres(): Centres[] {
-    const { mesh, coefficients } = this;
-    return this.cellRules().map(({ term, firstCell }, block) => {
-      const [centre] = elementPoints(term, [centreOf(REFERENCE_CELLS[mesh.blocks[block].shape])], mesh);
-      const { position, offsets } = centre;
+    return this.cellRules(({ shape }) => [referenceCentre(shape, this.order)]).map((rule) => {
+      const { term, firstCell } = rule;
+      const [{ offsets }] = rule.points;
       return {
         term,
-        point: {
-          position,
-          coefficient: coefficients.reader((values) => term.column(values, firstCell)),
-          value: (field) => valueAt(term, centre, field),
-          gradient: (field) => gradientAt(term, centre, field),
-        },
+        point: this.inCells(rule, (values) => term.column(values, firstCell))[0],
         edges: offsets[0].map((_, corner) => offsets.map((row) => row[corner])).slice(1),
       };
     });
   }
 
-  cellRules(): CellRule<ElementPoint>[] {
-    let next = 0;
-    return this.mesh.blocks.map((block) => {
-      next += blockSize(block);
-      return this.rule(block, next - blockSize(block));
-    });
-  }
-
-  /** The centres of nodes or facets, or every node. */
-  sites(nodes?: Int32Array, arity = 1): Sites {
+  /** The centres of facets or single points, or the point of every node. */
+  sites(points: Int32Array | undefined = this.numbering.masters, arity = 1): Sites {
     const { coordinates, dimension } = this.mesh;
-    const term = this.builder.term(nodes, arity);
+    const term = points ? this.term({ nodes: points, arity }) : this.builder.term();
     const { graph } = term;
     const position = Array.from({ length: dimension }, (_, axis) => {
       const corners = Array.from({ length: arity }, (_, corner) => term.atCorner(coordinates, corner, dimension, axis));
       return graph.div(graph.sum(corners), graph.constant(arity));
     });
-    return { term, point: { position, coefficient: this.adjacentCoefficient(term) } };
+    return { term, point: { position, ...this.fromAdjacentCells(term) } };
   }
 
-  /** On a node or a facet, a coefficient is its mean over the cells that hold it. */
-  adjacentCoefficient(term: Term): (name: string) => Expr {
-    const made = new Map<string, Expr>();
-    return (name) => {
-      const column = this.coefficients.column(name);
+  /** On a node or a facet, what is known per cell is its mean over the cells that hold it. */
+  fromAdjacentCells(term: Term): Pick<Point, "coefficient" | "cellsize"> {
+    const made = new Map<Float64Array, Expr>();
+    const place = (column: Float64Array): Expr => {
       const expr =
-        made.get(name) ??
+        made.get(column) ??
         term.read((first, count, out) => {
-          for (let i = 0; i < count; i++) out[i] = this.meanAround(column, term, first + i);
+          const { nodes, arity } = term.cells;
+          for (let i = 0; i < count; i++) {
+            const cells = this.adjacency().cellsWith(nodes.subarray((first + i) * arity, (first + i + 1) * arity));
+            out[i] = cells.reduce((sum, cell) => sum + column[cell], 0) / cells.length;
+          }
         });
-      made.set(name, expr);
+      made.set(column, expr);
       return expr;
     };
-  }
-
-  private meanAround(column: Float64Array, { cells: { nodes, arity } }: Term, element: number): number {
-    this.around ??= cellsAtNodes(this.mesh);
-    const { starts, columns } = this.around;
-    const [first, ...others] = Array.from(nodes.subarray(element * arity, (element + 1) * arity), (node) =>
-      columns.subarray(starts[node], starts[node + 1]),
-    );
-    const shared = first.filter((cell) => others.every((cells) => cells.includes(cell)));
-    return shared.reduce((sum, cell) => sum + column[cell], 0) / shared.length;
+    return { coefficient: (name) => place(this.coefficients.column(name)), cellsize: () => place(this.cellSizes()) };
   }
 }

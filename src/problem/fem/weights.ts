@@ -33,11 +33,14 @@ function boxWeights({ size, cells }: Box, weights: Float64Array): void {
 /** The integral of each node's shape function. */
 export function nodeWeights(space: ElementSpace): Float64Array {
   const weights = new Float64Array(nodeCount(space.mesh));
-  if (space.mesh.box) boxWeights(space.mesh.box, weights);
+  if (space.mesh.box && space.order === 1) boxWeights(space.mesh.box, weights);
   else
     for (const rule of space.cellRules()) {
       const ones = rule.points.map(() => rule.term.graph.one);
-      rule.term.addToCorners(moments(rule, ones), weights);
+      rule.term.addToCorners(
+        moments({ ...rule, points: rule.points.map((point) => ({ ...point, ...point.quadratic })) }, ones),
+        weights,
+      );
     }
   return weights;
 }

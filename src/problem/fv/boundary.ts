@@ -1,8 +1,10 @@
+import { InputError } from "../../common/errors.js";
 import { range } from "../../common/numbers.js";
 import type { Expr } from "../../formula/graph.js";
 import { SIDES } from "../../mesh/box.js";
 import type { Point, Rule } from "../definition.js";
 import type { Flows } from "../model.js";
+import type { Integration } from "../outputs.js";
 import { filterByWhere, namedParts, picksNothing, type Sites, sampler } from "../sites.js";
 import type { Term } from "../term.js";
 import { alongAxis, faceFlow } from "./faces.js";
@@ -15,6 +17,14 @@ interface Side {
   readonly cells: Int32Array;
   /** Per field, the number of the rule that holds on each face, or -1. */
   readonly rules: readonly Int32Array[];
+}
+
+/** Faces of one side that have the same rule for each field. `beyond` are the boundary values. */
+interface Faces {
+  readonly term: Term;
+  readonly rules: readonly (Rule | undefined)[];
+  readonly face: Point;
+  readonly beyond: readonly (Expr | undefined)[];
 }
 
 /** The faces on the sides of a box. A boundary value enters their flows, so no unknown is fixed. */
@@ -40,7 +50,7 @@ export class Boundary {
       for (const kind of ["inflow", "value"])
         for (const [k, rule] of rules.entries()) if (rule.kind === kind) this.assign(rule, k, field);
     });
-    for (const side of this.sides) this.addKernels(side);
+    for (const side of this.sides) for (const faces of this.facesOf(side)) this.addKernel(side, faces);
   }
 
   private sites({ axis, end }: Side, cells: Int32Array): Sites {
@@ -49,13 +59,22 @@ export class Boundary {
     const position = grid
       .centre(term)
       .with(axis, term.graph.constant(grid.box.origin[axis] + end * grid.box.size[axis]));
-    return { term, point: { position, coefficient: grid.coefficientsAt(term, 0) } };
+    return { term, point: { position, ...grid.cellAt(term, 0) } };
+  }
+
+  private named({ all, groups }: ReturnType<typeof namedParts>): Side[] {
+    const isNamed = ({ name }: Side): boolean => groups.some((group) => group.name === name);
+    return this.sides.filter((side) => (all && !this.grid.wraps[side.axis]) || isNamed(side));
   }
 
   private assign(rule: Rule, number: number, field: number): void {
     const { all, groups } = namedParts(this.grid.mesh, rule);
     let picked = 0;
-    for (const side of this.sides.filter(({ name }) => all || groups.some((group) => group.name === name))) {
+    for (const side of this.named({ all, groups })) {
+      if (this.grid.wraps[side.axis])
+        throw new InputError(
+          `${rule.key}.on: "${side.name}" is joined to the opposite side, so in "fv" it takes no rule.`,
+        );
       const faces = filterByWhere(
         this.grid.definition,
         rule,
@@ -72,31 +91,31 @@ export class Boundary {
     return this.grid.definition.equations.map(({ rules }, field) => rules[side.rules[field][face]]);
   }
 
-  /** One kernel for each combination of rules that occurs on the side. */
-  private addKernels(side: Side): void {
+  /** The faces of a side, in a list for each combination of rules that occurs there. */
+  private facesOf(side: Side): Faces[] {
     const kinds = new Map<string, number[]>();
     for (let face = 0; face < side.cells.length; face++) {
       const key = side.rules.map((numbers) => numbers[face]).join();
       (kinds.get(key) ?? (kinds.set(key, []).get(key) as number[])).push(face);
     }
-    for (const faces of kinds.values())
-      this.addKernel(
+    return [...kinds.values()].map((faces) =>
+      this.faces(
         side,
         Int32Array.from(faces, (face) => side.cells[face]),
         this.rulesAt(side, faces[0]),
-      );
+      ),
+    );
   }
 
-  private addKernel(side: Side, cells: Int32Array, rules: readonly (Rule | undefined)[]): void {
+  private faces(side: Side, cells: Int32Array, rules: Faces["rules"]): Faces {
     const { grid } = this;
-    const { definition } = grid;
     const { term, point } = this.sites(side, cells);
     const { graph } = term;
     const outward = side.end === 1 ? 1 : -1;
     const inside = rules.map((_, field) => term.unknown(0, field));
     const beyond = rules.map((rule) => {
       if (rule?.kind !== "value") return undefined;
-      return term.note(rule.formula, [definition.scope(graph, point).number(rule.formula)])[0];
+      return term.note(rule.formula, [grid.definition.scope(graph, point).number(rule.formula)])[0];
     });
     const face: Point = {
       ...point,
@@ -105,7 +124,34 @@ export class Boundary {
         const rise = beyond[field] ? graph.sub(beyond[field], inside[field]) : graph.zero;
         return alongAxis(grid, term, side.axis, graph.scale((2 * outward) / grid.spacing[side.axis], rise));
       },
+      normal: () => alongAxis(grid, term, side.axis, graph.constant(outward)),
     };
+    return { term, rules, face, beyond };
+  }
+
+  /** For integrals, which see a boundary value itself where there is one. */
+  integrations(parts: ReturnType<typeof namedParts>): Integration[] {
+    const { volume, spacing } = this.grid;
+    return this.named(parts).flatMap((side) =>
+      this.facesOf(side).map(({ term, face, beyond }) => ({
+        term,
+        points: [
+          {
+            weight: term.graph.one,
+            density: term.graph.constant(volume / spacing[side.axis]),
+            position: face.position,
+          },
+        ],
+        known: [{ ...face, value: (field: number): Expr => beyond[field] ?? term.unknown(0, field) }],
+      })),
+    );
+  }
+
+  private addKernel(side: Side, { term, rules, face }: Faces): void {
+    const { grid } = this;
+    const { definition } = grid;
+    const { graph } = term;
+    const outward = side.end === 1 ? 1 : -1;
     const flows = rules.map((rule, field) => {
       if (!rule) return graph.zero;
       if (rule.kind === "value") return graph.scale(outward, faceFlow(grid, term, side.axis, face, field));

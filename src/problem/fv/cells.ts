@@ -2,6 +2,7 @@ import { once } from "../../common/once.js";
 import type { Expr } from "../../formula/graph.js";
 import { cellSources } from "../cell-source.js";
 import type { Residuals } from "../kernel.js";
+import type { FullPoint } from "../physics/laws.js";
 import { integrate } from "../quadrature.js";
 import type { Elements } from "../system.js";
 import type { Term } from "../term.js";
@@ -14,9 +15,8 @@ function stencils(grid: Grid): Elements {
   for (let cell = 0; cell < grid.count; cell++) {
     nodes[cell * arity] = cell;
     for (let axis = 0; axis < grid.dimension; axis++) {
-      const [index, stride] = [grid.index(cell, axis), grid.strides[axis]];
-      nodes[cell * arity + 1 + 2 * axis] = index > 0 ? cell - stride : cell;
-      nodes[cell * arity + 2 + 2 * axis] = index < grid.box.cells[axis] - 1 ? cell + stride : cell;
+      nodes[cell * arity + 1 + 2 * axis] = grid.neighbour(cell, axis, -1);
+      nodes[cell * arity + 2 + 2 * axis] = grid.neighbour(cell, axis, 1);
     }
   }
   return { nodes, arity };
@@ -25,7 +25,8 @@ function stencils(grid: Grid): Elements {
 function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
   const { graph } = term;
   const reciprocals = once(() =>
-    grid.spacing.map((_, axis) => {
+    grid.spacing.map((spacing, axis) => {
+      if (grid.wraps[axis]) return graph.constant(0.5 / spacing);
       const [below, above] = [1, 2].map((side) => term.atCorner(grid.centres, side + 2 * axis, grid.dimension, axis));
       return graph.apply("ratio", graph.one, graph.sub(above, below));
     }),
@@ -40,7 +41,7 @@ function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): R
   const { graph } = term;
   const { points } = grid.cellRule(term);
   const known = {
-    coefficient: grid.coefficientsAt(term, 0),
+    ...grid.cellAt(term, 0),
     value: (field: number): Expr => term.unknown(0, field),
     gradient,
   };
@@ -53,6 +54,14 @@ function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): R
     return { term, residuals };
   };
   return { kernel: total("kernel"), load: total("load") };
+}
+
+/** Every cell, seen with the central differences of its neighbours. */
+export function cellsWithGradients(grid: Grid): { term: Term; known: Omit<FullPoint, "position"> } {
+  const { nodes, arity } = stencils(grid);
+  const term = grid.builder.term(nodes, arity);
+  const value = (field: number): Expr => term.unknown(0, field);
+  return { term, known: { ...grid.cellAt(term, 0), value, gradient: centralGradient(grid, term) } };
 }
 
 /** Adds d(storage)/dt - source over each cell. Returns whether they take a gradient, which widens the stencil. */

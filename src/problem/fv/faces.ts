@@ -21,25 +21,25 @@ export function faceFlow(grid: Grid, term: Term, axis: number, point: Point, fie
 /** A field's slope along an axis in one cell: centred, or at a side one-sided. */
 function slopeInCell(grid: Grid, u: Float64Array, field: number, cell: number, axis: number): number {
   const { layout } = grid.builder;
-  const index = grid.index(cell, axis);
-  const [back, ahead] = [Number(index > 0), Number(index < grid.box.cells[axis] - 1)];
-  const [below, above] = [-back, ahead].map((step) => u[layout.unknown(cell + step * grid.strides[axis], field)]);
-  return (above - below) / (Math.max(1, back + ahead) * grid.spacing[axis]);
+  const ends = [-1, 1].map((step) => grid.neighbour(cell, axis, step));
+  const [below, above] = ends.map((end) => u[layout.unknown(end, field)]);
+  return (above - below) / (Math.max(1, ends.filter((end) => end !== cell).length) * grid.spacing[axis]);
 }
 
 /** The faces between neighbouring cells along an axis. */
 export function innerFaces(grid: Grid, axis: number): Centres {
-  const lower = grid.slab(axis, 0, grid.box.cells[axis] - 1);
+  const lower = grid.slab(axis, 0, grid.box.cells[axis] - Number(!grid.wraps[axis]));
   const pairs = new Int32Array(2 * lower.length);
   for (let k = 0; k < lower.length; k++) {
     pairs[2 * k] = lower[k];
-    pairs[2 * k + 1] = lower[k] + grid.strides[axis];
+    pairs[2 * k + 1] = grid.wraps[axis] ? grid.neighbour(lower[k], axis, 1) : lower[k] + grid.strides[axis];
   }
   const term = grid.builder.term(pairs, 2);
   const { graph } = term;
   const spacing = grid.spacing[axis];
-  const [below, above] = [0, 1].map((corner) => grid.coefficientsAt(term, corner));
+  const [below, above] = [0, 1].map((corner) => grid.cellAt(term, corner).coefficient);
   const point: FullPoint = {
+    cellsize: () => graph.constant(Math.hypot(...grid.spacing)),
     position: grid.centre(term).map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
     coefficient: (name) =>
       graph.mul(below(name), graph.apply("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),

@@ -1,5 +1,6 @@
-import { productOf } from "../../common/numbers.js";
+import { clamp, productOf } from "../../common/numbers.js";
 import type { Expr } from "../../formula/graph.js";
+import { AXES } from "../../formula/value.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
@@ -16,6 +17,8 @@ export class Grid {
   readonly count: number;
   readonly spacing: readonly number[];
   readonly strides: readonly number[];
+  /** Per axis, whether its two sides are joined. */
+  readonly wraps: readonly boolean[];
   readonly volume: number;
   readonly centres: Float64Array;
   readonly builder: SystemBuilder;
@@ -31,6 +34,8 @@ export class Grid {
     this.count = productOf(cells);
     this.spacing = size.map((length, axis) => length / cells[axis]);
     this.strides = cells.map((_, axis) => productOf(cells.slice(0, axis)));
+    const { periodic } = definition.problem.mesh;
+    this.wraps = cells.map((_, axis) => Array.isArray(periodic) && periodic.includes(AXES[axis]));
     this.volume = productOf(this.spacing);
     this.centres = new Float64Array(this.count * this.dimension);
     for (let axis = 0; axis < this.dimension; axis++)
@@ -38,11 +43,30 @@ export class Grid {
         this.centres[cell * this.dimension + axis] =
           origin[axis] + (size[axis] * (this.index(cell, axis) + 0.5)) / cells[axis];
     this.builder = new SystemBuilder(new Layout(this.count, definition.fields.length), definition.inputs.values);
-    this.coefficients = new Coefficients(definition, mesh, this.builder, () => [this.cellRule(this.builder.term())]);
+    this.coefficients = new Coefficients(
+      definition,
+      mesh,
+      this.builder,
+      () => [this.cellRule(this.builder.term())],
+      () => new Float64Array(this.count).fill(Math.hypot(...this.spacing)),
+    );
   }
 
   index(cell: number, axis: number): number {
     return Math.floor(cell / this.strides[axis]) % this.box.cells[axis];
+  }
+
+  /** The next cell along an axis, by a `step` of 1 or -1. At a side that is not joined, it is the cell itself. */
+  neighbour(cell: number, axis: number, step: number): number {
+    const [index, count] = [this.index(cell, axis), this.box.cells[axis]];
+    const next = this.wraps[axis] ? (index + step + count) % count : clamp(index + step, 0, count - 1);
+    return cell + (next - index) * this.strides[axis];
+  }
+
+  /** What formulas see of the cell at a corner, apart from its unknowns. */
+  cellAt(term: Term, corner: number): Pick<Point, "coefficient" | "cellsize"> {
+    const cellsize = (): Expr => term.graph.constant(Math.hypot(...this.spacing));
+    return { coefficient: this.coefficients.reader((column) => term.atCorner(column, corner)), cellsize };
   }
 
   /** The cells whose index along an axis lies in [from, to). */
@@ -58,11 +82,6 @@ export class Grid {
   /** The centre of the cell at each element's first corner. */
   centre(term: Term): Expr[] {
     return this.spacing.map((_, axis) => term.atCorner(this.centres, 0, this.dimension, axis));
-  }
-
-  /** The coefficients of the cell at a corner. */
-  coefficientsAt(term: Term, corner: number): Point["coefficient"] {
-    return this.coefficients.reader((column) => term.atCorner(column, corner));
   }
 
   /** Two Gauss points per direction. */

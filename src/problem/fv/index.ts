@@ -3,13 +3,33 @@ import type { Pattern } from "../../linalg/sparse.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
+import { holdLevels, imposeLevels } from "../levels.js";
 import type { Model } from "../model.js";
+import { type Integration, makeOutputs, type OutputSites } from "../outputs.js";
 import { Laws } from "../physics/laws.js";
+import { rolesOf } from "../physics/roles.js";
 import { describeEquation, initialState } from "../sites.js";
 import { Boundary } from "./boundary.js";
-import { addCellTerms } from "./cells.js";
+import { addCellTerms, cellsWithGradients } from "./cells.js";
 import { addInnerFaces, innerFaces } from "./faces.js";
 import { Grid } from "./grid.js";
+
+function outputSites(grid: Grid, boundary: Boundary): OutputSites {
+  const cells = once(() => cellsWithGradients(grid));
+  return {
+    overCells(): Integration[] {
+      const { term, known } = cells();
+      const { points } = grid.cellRule(term);
+      return [{ term, points, known: points.map(({ position }) => ({ ...known, position })) }];
+    },
+    overParts: (parts) => boundary.integrations(parts),
+    atValues(write): (u: Float64Array) => Float64Array[] {
+      const { term, known } = cells();
+      const exprs = write(term, { ...known, position: grid.centre(term) });
+      return (u) => exprs.map((expr) => term.values(expr, u));
+    },
+  };
+}
 
 /** The paper's two-point finite volumes, on a box. */
 export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Model {
@@ -19,7 +39,12 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
   for (let axis = 0; axis < dimension; axis++) addInnerFaces(grid, axis);
   const wide = addCellTerms(grid);
   const unitSteps = box.cells.map((_, axis) => box.cells.map((_, other) => Number(other === axis)));
-  const graph = once(() => (wide ? nodeGraph(count, builder.sets) : latticeGraph(box.cells, unitSteps)));
+  const { wraps } = grid;
+  const isJoined = wraps.includes(true);
+  const graph = once(() => (wide || isJoined ? nodeGraph(count, builder.sets) : latticeGraph(box.cells, unitSteps)));
+  const laws = once(() => new Laws(definition, dimension, grid.coefficients.timed));
+  const fixed = new Uint8Array(builder.layout.size);
+  const levels = holdLevels(definition, builder.layout, fixed);
   return {
     system: {
       fields: definition.fields,
@@ -29,20 +54,29 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
       get graph(): Pattern {
         return graph();
       },
-      fixed: new Uint8Array(builder.layout.size),
+      fixed,
+      pins: levels.map(({ unknown }) => unknown),
       coordinates: grid.centres,
       dimension,
-      lattice: { kind: "centres", counts: box.cells, steps: wide ? undefined : unitSteps },
+      lattice: isJoined ? undefined : { kind: "centres", counts: box.cells, steps: wide ? undefined : unitSteps },
+      grid: isJoined ? { cells: box.cells, counts: box.cells, order: 1, wraps } : undefined,
+      periods: unitSteps
+        .filter((_, axis) => wraps[axis])
+        .map((step) => step.map((part, axis) => part * box.size[axis])),
+      roles: rolesOf(definition, laws),
     },
     geometry: {
       mesh,
       location: "cell",
+      valuesOf: (u, field) => builder.layout.extract(u, field),
+      insert: (values, field, u) => builder.layout.insert(values, field, u),
+      outputs: makeOutputs(definition, mesh, outputSites(grid, boundary)),
       weights: () => new Float64Array(count).fill(grid.volume),
       flows: (u) => boundary.flows(u),
       endValue: (field, end) => boundary.endValue(field, end),
     },
     physics: {
-      laws: once(() => new Laws(definition, dimension, grid.coefficients.timed)),
+      laws,
       centres: once(() => box.cells.map((_, axis) => innerFaces(grid, axis))),
       isTwoPoint: true,
       boundaryValues: (field) => boundary.valuesOf(field),
@@ -53,10 +87,11 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
       const term = builder.term();
       return initialState(definition, {
         term,
-        point: { position: grid.centre(term), coefficient: grid.coefficientsAt(term, 0) },
+        point: { position: grid.centre(term), ...grid.cellAt(term, 0) },
       });
     },
-    imposeBoundary: () => undefined,
+    levels,
+    imposeBoundary: (u) => imposeLevels(levels, u),
     describe: (field) => describeEquation(definition, field),
   };
 }

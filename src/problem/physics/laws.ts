@@ -20,6 +20,8 @@ export interface Law {
 export type Quantity =
   | { readonly kind: "position"; readonly axis: number }
   | { readonly kind: "coefficient"; readonly name: string }
+  | { readonly kind: "cellsize" }
+  | { readonly kind: "projector"; readonly row: number; readonly axis: number }
   | { readonly kind: "value"; readonly field: number }
   | { readonly kind: "slope"; readonly field: number; readonly axis: number };
 
@@ -41,18 +43,26 @@ export class Laws {
     readonly definition: Definition,
     readonly dimension: number,
     private readonly timed: ReadonlySet<string>,
+    readonly isOnShell = false,
   ) {
     const axes = [...Array(dimension).keys()];
+    const projector = (row: number): Expr[] => axes.map((axis) => this.leaf({ kind: "projector", row, axis }));
     const point: FullPoint = {
       position: axes.map((axis) => this.leaf({ kind: "position", axis })),
       coefficient: (name) => this.leaf({ kind: "coefficient", name }),
       value: (field) => this.leaf({ kind: "value", field }),
       gradient: (field) => axes.map((axis) => this.leaf({ kind: "slope", field, axis })),
+      cellsize: () => this.leaf({ kind: "cellsize" }),
+      tangential: (v) => (isOnShell ? axes.map((row) => this.graph.dot(projector(row), v)) : v),
     };
     this.ofFields = definition.fields.map((_, field) => this.lawOf(field, point));
   }
 
-  private leaf(quantity: Quantity): Expr {
+  quantityOf(leaf: Expr): Quantity | undefined {
+    return this.quantities.get(leaf);
+  }
+
+  leaf(quantity: Quantity): Expr {
     const key = Object.values(quantity).join();
     const leaf = this.leaves.get(key) ?? this.graph.leaf("field" in quantity ? "unknown" : "data", this.leaves.size);
     this.leaves.set(key, leaf);
@@ -105,6 +115,11 @@ export class Laws {
       const quantity = this.quantities.get(leaf);
       if (quantity?.kind === "position") return point.position[quantity.axis];
       if (quantity?.kind === "coefficient") return point.coefficient(quantity.name);
+      if (quantity?.kind === "cellsize") return point.cellsize?.();
+      if (quantity?.kind === "projector")
+        return point.tangential?.(point.position.map((_, k) => graph.constant(Number(k === quantity.axis))))[
+          quantity.row
+        ];
       if (quantity?.kind === "value") return point.value(quantity.field);
       return quantity && point.gradient(quantity.field)[quantity.axis];
     });

@@ -8,6 +8,7 @@ import { auditDevice } from "./audit.js";
 import { Diagnosis } from "./diagnosis.js";
 import { Guess } from "./guess.js";
 import { Homotopy, type PathEnd } from "./homotopy.js";
+import { solveWithMeans } from "./means.js";
 import * as policy from "./policy.js";
 import { pseudoTime } from "./pseudo-time.js";
 import { rampData } from "./ramped-data.js";
@@ -46,9 +47,11 @@ class NonlinearSolve {
   private readonly started = new Set<State>();
   private readonly firstStep: number;
 
+  /** In a time step, `previous` is the state before. */
   constructor(
     private readonly session: Session,
-    private readonly given: State,
+    private readonly previous: State,
+    given: State,
     private readonly u: State,
     private readonly occasion: Occasion,
   ) {
@@ -106,7 +109,7 @@ class NonlinearSolve {
         journal.recovery("roots extended by zero");
         await session.moveTo(attempt);
         model.inputs.values[model.inputs.strictIndex] = 0;
-        await session.update(this.given);
+        await session.update(this.previous);
       }
       await session.moveTo(attempt, policy.formOf(attempt));
       await guess.raiseBarriers(attempt);
@@ -168,5 +171,8 @@ class NonlinearSolve {
  * Solves from `guess`, which needs no boundary values and is left as it is. `u` ends as the answer or the last iterate.
  */
 export function solveNonlinear(session: Session, guess: State, u: State, occasion: Occasion = {}): Promise<Ending> {
-  return session.space.scope(() => new NonlinearSolve(session, guess, u, occasion).run());
+  const { space } = session;
+  const solve = (from: State): Promise<Ending> =>
+    space.scope(() => new NonlinearSolve(session, guess, from, u, occasion).run());
+  return space.scope(() => solveWithMeans(session, guess, u, solve));
 }

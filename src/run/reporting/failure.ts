@@ -62,23 +62,16 @@ function evidenceOf({ system }: Model, failure: Failure, findings: Findings): st
   );
 }
 
-/** A field with no term in its own equation is a constraint's multiplier, such as a pressure. */
-function multiplierOf({ system, physics }: Model): string | undefined {
-  const laws = physics?.laws();
-  return system.fields.find((_, field) => {
-    if (!laws || system.fields.length === 1) return false;
-    const { flux, source, storage } = laws.ofFields[field];
-    return laws
-      .quantitiesIn([...flux, source, storage])
-      .every((quantity) => !("field" in quantity) || quantity.field !== field);
-  });
+/** A constraint's multiplier whose order is no lower than any other field's. */
+function multiplierOf({ system: { fields, roles = [] } }: Model): string | undefined {
+  return fields[roles.findIndex((own) => own.isMultiplier && roles.every(({ order }) => order <= own.order))];
 }
 
 function singularHint(multiplier?: string): string {
   const cause = multiplier
-    ? `${multiplier} acts as a constraint, and linear elements for it and for the fields that it constrains are a ` +
-      "singular pair (they are not inf-sup stable). Stabilise it with a small flux, such as " +
-      `-h^2 * grad(${multiplier}) over the viscosity.`
+    ? `${multiplier} acts as a constraint, and equal orders for it and for the fields that it constrains are a ` +
+      "singular pair (they are not inf-sup stable). Give those fields order = 2 and leave it linear, or stabilise it " +
+      `with a small flux, such as -cellsize^2 * grad(${multiplier}) over the viscosity.`
     : "Either the solution is not unique, or the coefficients are too far apart for float64.";
   return ` Even a direct solve finds the Jacobian singular. ${cause}`;
 }

@@ -2,7 +2,8 @@ import { InputError } from "../../common/errors.js";
 import type { MeshFields } from "../../mesh/fields.js";
 import { meshAt, type Place, placeOn } from "../../mesh/place.js";
 import type { Results } from "../../output/quantities.js";
-import type { Model } from "../../problem/model.js";
+import { type Model, pointsOf } from "../../problem/model.js";
+import { findDisplacement } from "../../problem/physics/roles.js";
 import type { Snapshot } from "./report.js";
 
 export function total(values: Float64Array): number {
@@ -35,21 +36,31 @@ export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFiel
 
 /** Copies the fields out of a state. The `last` state of a run is itself a lone field's values, unless it is a view. */
 export function takeSnapshot(
-  { system, geometry, asGiven }: Model,
+  { system, geometry, asGiven, physics }: Model,
   u: Float64Array,
   weights: Float64Array,
   last = false,
 ): Snapshot {
   const isSpare =
-    last && system.fields.length === 1 && u.length === system.nodeCount && u.byteLength === u.buffer.byteLength;
-  const fields = system.fields.map((name, field) => {
-    const found = summarise(isSpare ? u : system.layout.extract(u, field), weights);
-    const values = asGiven ? found.values.map((_, node) => found.values[asGiven.placeOf[node]]) : found.values;
-    return [name, { ...found, values }];
-  });
-  const { coordinates = new Float64Array(0), dimension } = asGiven?.mesh ?? system;
+    last && system.fields.length === 1 && u.length === weights.length && u.byteLength === u.buffer.byteLength;
+  const asField = (name: string, own: Float64Array): [string, Snapshot["fields"][string]] => [
+    name,
+    { ...summarise(own, weights), values: asGiven ? own.map((_, node) => own[asGiven.placeOf[node]]) : own },
+  ];
+  const fields = system.fields.map((name, field) =>
+    asField(name, isSpare ? u : (geometry?.valuesOf(u, field) ?? system.layout.extract(u, field))),
+  );
+  const derived = Object.entries(geometry?.outputs?.fields(u) ?? {}).map(([name, values]) => asField(name, values));
+  const displacement = physics && system.fields.length > 1 ? findDisplacement(physics.laws())?.name : undefined;
+  const { coordinates = new Float64Array(0), dimension } = pointsOf({ system, geometry, asGiven });
   return placed(
-    { fields: Object.fromEntries(fields), coordinates, dimension },
+    {
+      fields: Object.fromEntries(fields),
+      ...(derived.length > 0 && { derived: Object.fromEntries(derived) }),
+      ...(displacement && { displacement }),
+      coordinates,
+      dimension,
+    },
     geometry && { ...geometry, ...asGiven },
   );
 }

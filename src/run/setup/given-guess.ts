@@ -3,7 +3,7 @@ import { quote, suggest } from "../../common/suggest.js";
 import { boundsOf } from "../../mesh/geometry.js";
 import { interpolate } from "../../mesh/interpolate.js";
 import { meshAt, type Place, pointsAt } from "../../mesh/place.js";
-import type { Model } from "../../problem/model.js";
+import { type Model, pointsOf } from "../../problem/model.js";
 import type { System } from "../../problem/system.js";
 import type { SolveOptions } from "../options.js";
 
@@ -46,23 +46,25 @@ function transferred(
 /** The model's own first guess, with the fields that the caller gave in its place. */
 export function firstGuess(model: Model, guess: Guess | undefined, note: (text: string) => void): Float64Array {
   const { fields, nodeCount, layout } = model.system;
-  const { asGiven } = model;
+  const { asGiven, geometry } = model;
+  const points = pointsOf(model);
+  const count = points.coordinates ? points.coordinates.length / points.dimension : nodeCount;
   const u = model.initial();
   if (!guess) return u;
   within("initial", () => {
-    const names = Object.keys(guess);
+    const names = Object.keys(guess).filter((name) => !geometry?.outputs?.names.includes(name));
     const stranger = names.find((name) => !fields.includes(name));
     if (stranger !== undefined)
       throw new InputError(`it has a field ${quote(stranger)} that the problem lacks. ${suggest(stranger, fields)}`);
     for (const place of new Set(names.map((name) => guess[name].place))) {
       const group = names.filter((name) => guess[name].place === place);
       const columns = group.map((name) => guess[name].values);
-      for (const [k, values] of transferred(columns, place, asGiven?.mesh ?? model.system, note).entries()) {
-        if (values.length !== nodeCount)
-          throw new InputError(`it has ${values.length} values of ${group[k]}, but the problem has ${nodeCount}.`);
-        const field = fields.indexOf(group[k]);
-        for (let node = 0; node < nodeCount; node++)
-          u[layout.unknown(asGiven?.placeOf[node] ?? node, field)] = values[node];
+      for (const [k, values] of transferred(columns, place, points, note).entries()) {
+        if (values.length !== count)
+          throw new InputError(`it has ${values.length} values of ${group[k]}, but the problem has ${count}.`);
+        const ordered = new Float64Array(count);
+        for (let point = 0; point < count; point++) ordered[asGiven?.placeOf[point] ?? point] = values[point];
+        (geometry ?? layout).insert(ordered, fields.indexOf(group[k]), u);
       }
     }
   });

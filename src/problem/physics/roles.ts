@@ -1,0 +1,79 @@
+// What part each unknown plays, going by the form of its equation.
+import { tangent } from "../../formula/derivative.js";
+import { type Expr, toProgram } from "../../formula/graph.js";
+import { Interpreter } from "../../formula/interpreter.js";
+import type { Definition, Unknown } from "../definition.js";
+import type { FieldRole } from "../system.js";
+import type { Laws, Quantity } from "./laws.js";
+
+/** A field with no term in its own equation is a constraint's multiplier, such as a pressure. */
+export function isMultiplier(laws: Laws, field: number): boolean {
+  const { flux, source, storage } = laws.ofFields[field];
+  const ofFields = laws.quantitiesIn([...flux, source, storage]).filter((quantity) => "field" in quantity);
+  return ofFields.length > 0 && ofFields.every((quantity) => quantity.field !== field);
+}
+
+/** Two fluxes that agree to this share are the same. */
+const SAME = 1e-9;
+
+/** A vector's flux by rows, at that gradient. Everything else has a value that most laws are defined at. */
+function fluxAt(laws: Laws, { fields }: Unknown, gradient: readonly (readonly number[])[]): number[][] {
+  const interpreter = new Interpreter(toProgram(fields.flatMap((field) => laws.ofFields[field].flux)));
+  const numberOf = (quantity?: Quantity): number =>
+    quantity?.kind === "slope" && fields.includes(quantity.field)
+      ? gradient[fields.indexOf(quantity.field)][quantity.axis]
+      : 0.3;
+  interpreter.run(1, laws.definition.inputs.values, (leaf, index, out) =>
+    out.fill(numberOf(laws.quantityOf(laws.graph.leaf(leaf, index)))),
+  );
+  return fields.map((_, row) => fields.map((_, axis) => interpreter.outputs[row * fields.length + axis][0]));
+}
+
+/** Whether the flux turns with a rigid rotation of x + u, as the stress of a solid under large strains does. */
+export function isFiniteStrain(laws: Laws, unknown: Unknown): boolean {
+  const { fields } = unknown;
+  if (!unknown.isVector || fields.length < 2 || laws.isOnShell) return false;
+  const turned = (rows: readonly (readonly number[])[]): number[][] =>
+    rows.map((row, i) =>
+      row.map((entry, j) => (i > 1 ? entry : 0.6 * entry + (i === 0 ? -0.8 : 0.8) * rows[1 - i][j])),
+    );
+  const plusIdentity = (rows: readonly (readonly number[])[], factor: number): number[][] =>
+    rows.map((row, i) => row.map((entry, j) => (i === j ? entry + factor : entry)));
+  const strain = fields.map((_, i) => fields.map((_, j) => 0.05 * Math.sin(1 + 3 * i + 7 * j * j)));
+  const expected = turned(fluxAt(laws, unknown, strain)).flat();
+  const found = fluxAt(laws, unknown, plusIdentity(turned(plusIdentity(strain, 1)), -1)).flat();
+  return Math.hypot(...found.map((entry, k) => entry - expected[k])) < SAME * Math.hypot(...expected);
+}
+
+/** Whether a stretch along y causes a stress along x in proportion, by Poisson's effect, and nothing is carried. */
+function isLinearlyElastic(laws: Laws, { fields }: Unknown): boolean {
+  const { graph } = laws;
+  const seeds = new Map<Expr, Expr>([[laws.leaf({ kind: "slope", field: fields[1], axis: 1 }), graph.one]]);
+  const lateral = tangent(graph, [laws.ofFields[fields[0]].flux[0]], seeds);
+  return (
+    !laws.vanish(lateral) &&
+    laws.quantitiesIn(lateral).every(({ kind }) => kind !== "slope") &&
+    fields.every((field) => laws.vanish(laws.ofFields[field].velocity))
+  );
+}
+
+/** The vector that is a solid's displacement, if one is. */
+export function findDisplacement(laws: Laws): Unknown | undefined {
+  return laws.definition.unknowns.find(
+    (unknown) =>
+      unknown.isVector &&
+      unknown.fields.length > 1 &&
+      (isFiniteStrain(laws, unknown) || isLinearlyElastic(laws, unknown)),
+  );
+}
+
+/** `laws` is called only where there are several fields. */
+export function rolesOf({ unknowns, fields: all }: Definition, laws: () => Laws): FieldRole[] {
+  return unknowns.flatMap(({ fields, order, isVector }) =>
+    fields.map((field) => ({
+      order,
+      isComponent: isVector,
+      isMultiplier: all.length > 1 && isMultiplier(laws(), field),
+    })),
+  );
+}
