@@ -15,7 +15,9 @@ fn nextStepLength(t: f32, valid: bool, normRatio: f32, slopeRatio: f32) -> f32 {
   return 0.5 * t;
 }
 
+// 0 / 0 is 1: where there are no slopes, the norm alone decides.
 fn boundedRatio(a: f32, b: f32) -> f32 {
+  if (a == 0 && b == 0) { return 1; }
   return select(LARGEST_RATIO * sign(a) * sign(b), a / b, abs(a) / LARGEST_RATIO < abs(b));
 }
 

@@ -76,7 +76,8 @@ async function spansDecades(view: FieldView, magnitudes: Magnitudes): Promise<bo
 
 async function inSomeField(system: System, holds: (view: FieldView) => Promise<boolean>): Promise<boolean> {
   if (isHomogeneous(system)) return false;
-  for (const view of fieldViews(system)) if (await holds(view)) return true;
+  for (const view of fieldViews(system))
+    if (!system.roles?.[view.field].isMultiplier && (await holds(view))) return true;
   return false;
 }
 

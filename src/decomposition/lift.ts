@@ -31,7 +31,7 @@ export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis)
 }
 
 function needsLinearFunctions({ roles = [] }: System, field: number): boolean {
-  return roles[field]?.isComponent && !roles[field].isMultiplier;
+  return roles[field]?.vector !== undefined && !roles[field].isMultiplier;
 }
 
 function withoutPins({ pins = [] }: System, basis: Basis): Basis {

@@ -168,6 +168,15 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
   const members = membersOf(owner, count);
   const visitor = new Int32Array(owner.length).fill(-1);
   const ordering = new BandOrdering(system);
+  const isQuadratic = system.roles?.some(({ order }) => order === 2);
+  // The rim of the cells is held, as on a mesh of its own. A pressure that was free there would be all but undetermined.
+  const withoutRim = (subdomain: number, list: Int32Array, size: number): number => {
+    let kept = 0;
+    for (const node of list.subarray(0, size))
+      if (columns.subarray(starts[node], starts[node + 1]).every((other) => visitor[other] === subdomain))
+        list[kept++] = node;
+    return kept;
+  };
   const grow = (subdomain: number, list: Int32Array): number => {
     let size = 0;
     for (let k = members.starts[subdomain]; k < members.starts[subdomain + 1]; k++) {
@@ -181,6 +190,7 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
             visitor[columns[k]] = subdomain;
             list[size++] = columns[k];
           }
+    if (isQuadratic && overlap > 0) size = withoutRim(subdomain, list, size);
     ordering.reorder(list, size);
     return size;
   };

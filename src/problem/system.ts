@@ -102,7 +102,8 @@ export interface System {
 /** What subdomains and coarse spaces must know of a field. */
 export interface FieldRole {
   readonly order: 1 | 2;
-  readonly isComponent: boolean;
+  /** The fields of the vector that it is a component of, if it is one. */
+  readonly vector?: readonly number[];
   /** Whether it enforces a constraint, as a pressure does, and so makes the Jacobian a saddle point. */
   readonly isMultiplier: boolean;
 }

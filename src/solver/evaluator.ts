@@ -68,7 +68,9 @@ export class Evaluator {
     const { space, level, factored } = this;
     const { equations } = space.backend;
     space.clock.enter("residuals");
-    const peaks = (await space.peaks(u)).map((peak, field) => Math.max(peak, this.references.floors[field]));
+    const peaks = space
+      .pooled(await space.peaks(u))
+      .map((peak, field) => Math.max(peak, this.references.floors[field]));
     let at: Iterate = { ...factored, state: u, residual: this.room.residual, magnitude: this.room.magnitude };
     this.factored = undefined;
     if (!peaks.every(Number.isFinite)) return { at, backward: Number.POSITIVE_INFINITY, peaks, reuse: false };
@@ -97,7 +99,8 @@ export class Evaluator {
   /** An evaluation, against the references as they now are. */
   measured(evaluation: Omit<Evaluation, "references" | "size">): Evaluation {
     const { peaks, norms } = evaluation;
-    const references = peaks.map((peak, field) => peak * this.references.shares[field] || norms.peaks[field]);
+    const [shares, changes] = [this.references.shares, norms.peaks].map((sizes) => this.space.pooled(sizes));
+    const references = peaks.map((peak, field) => peak * shares[field] || changes[field]);
     return { ...evaluation, references, size: relativeSize(norms, references) };
   }
 }

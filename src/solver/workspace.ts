@@ -5,6 +5,12 @@ import type { Clock } from "./clock.js";
 /** A field is rescaled once it is this factor away from its scale. */
 const SCALE_SLACK = 4;
 
+/** The part that a field plays: as one of the fields of a `vector`, or as a constraint's multiplier. */
+export interface Role {
+  readonly vector?: readonly number[];
+  readonly isMultiplier: boolean;
+}
+
 /** A linearisation, with its backward error. */
 export interface Measurement extends Linearization {
   readonly error: number;
@@ -19,13 +25,17 @@ export class Workspace {
   /** A Session sets this, and brings the states along when it changes. */
   attached?: Backend;
   scaling: Scaling;
+  /** The fields' sizes as last told, which are 0 where they are not known. */
+  sizes: Float64Array;
   statesInUse = 0;
   vectorsInUse = 0;
 
   constructor(
     readonly fields: number,
     readonly clock: Clock,
+    readonly roles: readonly Role[] = [],
   ) {
+    this.sizes = new Float64Array(fields);
     this.scaling = { fields: new Float64Array(fields).fill(1), slopes: new Float64Array(fields).fill(1) };
   }
 
@@ -80,14 +90,24 @@ export class Workspace {
     return (await this.states.norms(state)).peaks;
   }
 
+  /** Gives each component of a vector the largest of their sizes, so that nothing depends on how the axes lie. */
+  pooled(sizes: Float64Array): Float64Array {
+    return sizes.map((own, field) => Math.max(own, ...(this.roles[field]?.vector ?? []).map((other) => sizes[other])));
+  }
+
+  get isSaddlePoint(): boolean {
+    return this.roles.some(({ isMultiplier }) => isMultiplier);
+  }
+
   /** The 2-norm in which GMRES works. */
   length({ squares }: Norms, scales: Float64Array = this.scaling.fields): number {
     return Math.sqrt(squares.reduce((sum, square, field) => sum + square / scales[field] ** 2, 0));
   }
 
   /** Follows the fields' sizes, where they are known. Returns whether a scale changed. */
-  rescale(peaks: Float64Array): boolean {
-    const old = this.scaling.fields;
+  rescale(sizes: Float64Array): boolean {
+    const [old, peaks] = [this.scaling.fields, this.pooled(sizes)];
+    this.sizes = peaks;
     const fields = old.map((scale, field) => {
       const ratio = peaks[field] / scale;
       const near = ratio > 1 / SCALE_SLACK && ratio < SCALE_SLACK;
@@ -101,13 +121,13 @@ export class Workspace {
     return true;
   }
 
-  /** Weighs the fields' terms in d.F alike, by the rows' magnitudes. */
+  /** Weighs the fields' terms in d.F alike, by the rows' magnitudes. A saddle point has no energy for d.F to be the slope of. */
   async balanceSlopes({ magnitude }: Linearization): Promise<void> {
     if (this.fields === 1) return;
     const { squares } = await this.states.norms(magnitude);
     const { fields } = this.scaling;
-    const slopes = squares.map((square, field) =>
-      square > 0 && Number.isFinite(square) ? 1 / (Math.sqrt(square) * fields[field]) : 0,
+    const slopes = this.pooled(squares).map((square, field) =>
+      !this.isSaddlePoint && square > 0 && Number.isFinite(square) ? 1 / (Math.sqrt(square) * fields[field]) : 0,
     );
     this.scaling = { fields, slopes };
     this.backend.setScaling(this.scaling);

@@ -22,24 +22,9 @@ function tableOf(model: CellBlock, nodes: Int32Array, outer: Int32Array, groups:
   return { arity, count: nodes.length / arity, outer, groups, select: (facets) => pickElements(block, facets), nodes };
 }
 
-/** Of the boundary's facets, given by their corners, those that no other is joined to. */
-function unjoined({ periodic }: Mesh, facets: readonly Int32Array[]): Int32Array {
-  if (!periodic) return range(facets.length);
-  const keys = facets.map((corners) =>
-    corners
-      .map((corner) => periodic.masters[corner])
-      .sort()
-      .join(),
-  );
-  const alike = new Map<string, Int32Array[]>();
-  for (const [facet, key] of keys.entries()) alike.set(key, [...(alike.get(key) ?? []), facets[facet]]);
-  const isApart = (a: Int32Array, b: Int32Array): boolean => !a.some((corner) => b.includes(corner));
-  return range(facets.length).filter((k) => !alike.get(keys[k])?.some((other) => isApart(other, facets[k])));
-}
-
-function tabulate(mesh: Mesh, model: CellBlock, boundary: readonly CellBlock[], groups: MeshGroup[]): FacetTable {
+function tabulate(model: CellBlock, boundary: readonly CellBlock[], groups: MeshGroup[]): FacetTable {
   const ids = new Map<string, number>();
-  const [listed, cornersOf]: [number[], Int32Array[]] = [[], []];
+  const listed: number[] = [];
   const register = (blocks: readonly CellBlock[]): Int32Array => {
     const found = new Set<number>();
     for (const { nodes, arity } of blocks.filter(({ shape }) => shape === model.shape).map(nodesOf))
@@ -49,14 +34,12 @@ function tabulate(mesh: Mesh, model: CellBlock, boundary: readonly CellBlock[], 
         if (!ids.has(key)) {
           ids.set(key, ids.size);
           listed.push(...nodes.subarray(first, first + arity));
-          cornersOf.push(corners);
         }
         found.add(ids.get(key) as number);
       }
     return Int32Array.from(found);
   };
-  register(boundary);
-  const outer = unjoined(mesh, cornersOf);
+  const outer = register(boundary);
   const members = new Map(groups.map((group) => [group, register(group.blocks)]));
   return tableOf(model, Int32Array.from(listed), outer, members);
 }
@@ -86,7 +69,7 @@ export function facetTables(mesh: Mesh, wholeBoundary: boolean): FacetTable[] {
   const boundary = wholeBoundary ? boundaryFacets(mesh) : [];
   const groups = mesh.groups.filter(({ dimension }) => dimension === cellDimension(mesh) - 1);
   const models = new Map([...boundary, ...groups.flatMap(({ blocks }) => blocks)].map((block) => [block.shape, block]));
-  return [...models.values()].map((model) => tabulate(mesh, model, boundary, groups));
+  return [...models.values()].map((model) => tabulate(model, boundary, groups));
 }
 
 /** The facets of a table that lie in some groups or, with `all`, anywhere on the boundary. */

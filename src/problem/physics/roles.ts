@@ -72,7 +72,7 @@ export function rolesOf({ unknowns, fields: all }: Definition, laws: () => Laws)
   return unknowns.flatMap(({ fields, order, isVector }) =>
     fields.map((field) => ({
       order,
-      isComponent: isVector,
+      vector: isVector ? fields : undefined,
       isMultiplier: all.length > 1 && isMultiplier(laws(), field),
     })),
   );

@@ -60,7 +60,7 @@ export class Session {
     this.settings = request.settings;
     this.journal = request.journal;
     this.backendOptions = backendOptionsOf(request);
-    this.space = new Workspace(model.system.fields.length, request.clock);
+    this.space = new Workspace(model.system.fields.length, request.clock, model.system.roles);
     this.formulation = this.plain = formulationOf(model);
     this.traits = new Traits(model, this.space);
     this.direct = new LastResort(model.system);

@@ -6,6 +6,7 @@ import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Effort } from "../correction.js";
 import { searchLine, type Trial } from "../line-search.js";
 import type { Workspace } from "../workspace.js";
+import { type NewtonPieces, solveByErrorOrientedNewton } from "./error-oriented.js";
 
 /** F0 at one point. Where it is a Galerkin function, `projection` is P0^T J at the fine state behind that point. */
 export interface CoarseLinearization {
@@ -18,6 +19,12 @@ export interface CoarseLinearization {
 export interface CoarseFunction {
   residual(z: Float64Array): Promise<Float64Array>;
   linearize(z: Float64Array): Promise<CoarseLinearization>;
+}
+
+/** F0 less its target. `factor` gives the same, and factors the Jacobian for a solve's step of that number. */
+interface CoarseProblem {
+  residual(z: Float64Array): Promise<Float64Array>;
+  factor(z: Float64Array, steps: number): Promise<Float64Array>;
 }
 
 /** A coarse residual sums the rounding of many fine ones, so its noise lies well above epsilon. */
@@ -94,22 +101,63 @@ export class CoarseSolver {
     first: CoarseLinearization,
     effort: Effort,
   ): Promise<boolean> {
-    const scales = this.space.scaling.fields;
     const excess = (residual: Float64Array): Float64Array => addScaled(residual, -1, target, this.zeros());
+    const problem: CoarseProblem = {
+      residual: async (at) => excess(await f0.residual(at)),
+      factor: async (at, steps) => {
+        await this.space.clock.checkpoint();
+        const here = steps === 0 ? first : await f0.linearize(at);
+        if (steps > 0 || !effort.reuse) await this.factor(here);
+        return excess(here.residual);
+      },
+    };
+    const solved = await (this.space.isSaddlePoint
+      ? this.byError(problem, z, effort)
+      : this.byResidual(problem, z, effort));
+    if (effort.exact) await this.factor(await f0.linearize(z));
+    return solved;
+  }
+
+  private stepFor(residual: Float64Array): Float64Array {
+    return this.divide(residual).map((entry) => -entry);
+  }
+
+  /** A multiplier only follows the other fields, and is left out. */
+  private relativeNorm(z: Float64Array, step: Float64Array): (step: Float64Array) => number {
+    const { fields, space } = this;
+    const peaks = space.sizes.slice();
+    for (const [row, field] of fields.entries())
+      peaks[field] = Math.max(peaks[field], Math.abs(z[row]), Math.abs(step[row]));
+    const weights = space
+      .pooled(peaks)
+      .map((peak, field) => (peak > 0 && !space.roles[field]?.isMultiplier ? 1 / peak : 0));
+    return (other) =>
+      Math.sqrt(other.reduce((sum, entry, row) => sum + (weights[fields[row]] * entry) ** 2, 0) / z.length);
+  }
+
+  private byError(problem: CoarseProblem, z: Float64Array, effort: Effort): Promise<boolean> {
+    const pieces: NewtonPieces = {
+      step: async (at, steps) => this.stepFor(await problem.factor(at, steps)),
+      simplifiedStep: async (at) => this.stepFor(await problem.residual(at)),
+      normAt: (at, step) => this.relativeNorm(at, step),
+    };
+    const negligible = effort.exact || effort.careful ? NOISE : 0.1 * SAFE_STEP;
+    return solveByErrorOrientedNewton(pieces, z, { ...effort, negligible });
+  }
+
+  private async byResidual(problem: CoarseProblem, z: Float64Array, effort: Effort): Promise<boolean> {
+    const scales = this.space.scaling.fields;
     let [fall, solved] = [1, false];
     for (let steps = 0; !solved && steps < effort.maxSteps; steps++) {
-      await this.space.clock.checkpoint();
-      const here = steps === 0 ? first : await f0.linearize(z);
-      if (steps > 0 || !effort.reuse) await this.factor(here);
-      const residual = excess(here.residual);
-      const direction = this.divide(residual).map((entry) => -entry);
+      const residual = await problem.factor(z, steps);
+      const direction = this.stepFor(residual);
       const start = this.trial(residual, direction);
       const safe =
         !effort.exact &&
         !effort.careful &&
         direction.every((entry, row) => Math.abs(entry) <= SAFE_STEP * scales[this.fields[row]]);
       const at = async (t: number): Promise<Trial> =>
-        this.trial(excess(await f0.residual(addScaled(z, t, direction, this.zeros()))), direction);
+        this.trial(await problem.residual(addScaled(z, t, direction, this.zeros())), direction);
       const found =
         safe || start.norm === 0
           ? { t: 1, norm: 0 }
@@ -119,7 +167,6 @@ export class CoarseSolver {
       fall *= Math.min(found.norm / start.norm || 0, 4);
       solved = fall <= effort.tolerance || (found.norm <= NOISE && found.norm > 0.1 * start.norm);
     }
-    if (effort.exact) await this.factor(await f0.linearize(z));
     return solved;
   }
 }

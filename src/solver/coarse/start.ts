@@ -15,7 +15,7 @@ export async function spreadBoundaryValues(level: CoarseLevel, origin: State, u:
   const { states } = space;
   const trial = space.state();
   space.clock.enter("coarse");
-  const sizes = await space.peaks(u);
+  const sizes = space.pooled(await space.peaks(u));
   space.rescale(sizes);
   const before = await level.linearize(origin);
   await solver.factor(before);
