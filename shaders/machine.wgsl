@@ -14,6 +14,10 @@ fn fetch(operand: u32) -> TwoFloat {
   return TwoFloat(bitcast<vec2f>(held.xy ^ vec2u((operand & NEGATED) << 20)), bitcast<i32>(held.z));
 }
 
+fn listEntry(list: u32, index: TwoFloat) -> TwoFloat {
+  return unpack(data[list + u32(narrowParts(index, 0).x)]);
+}
+
 // Where a run's inputs lie in `data`.
 struct Inputs {
   // The row of each table, and what is added to every place.
@@ -46,7 +50,7 @@ fn execute(first: u32, inputs: Inputs) -> vec2u {
     at++;
     let operation = (code.x & 0xfffff) >> 11;
     if (operation == HALT) { break; }
-    put(code.x, apply(operation, fetch(code.x >> 20), fetch(code.y), fetch(code.y >> 16)));
+    put(code.x, apply(operation, code.y, fetch(code.x >> 20), fetch(code.y), fetch(code.y >> 16)));
   }
   return vec2u(at, at + counts.y);
 }

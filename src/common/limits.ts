@@ -7,7 +7,7 @@ export const LIMITS = {
   formulaLength: 100_000,
   formulaNesting: 200,
   derivativeNesting: 8,
-  tablePoints: 2000,
+  tablePoints: 100_000,
   kernelOperations: 2_000_000,
   timeSteps: 1_000_000,
   problemFileBytes: 16 * 2 ** 20,

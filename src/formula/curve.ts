@@ -1,4 +1,5 @@
 // A monotone cubic through measured points, as SciPy's PchipInterpolator makes it.
+import { peakOf } from "../common/numbers.js";
 import type { Expr, Graph } from "./graph.js";
 
 /** Where a piece starts, and its coefficients in powers of the distance from there. */
@@ -23,9 +24,18 @@ function slopesAtPoints(widths: readonly number[], secants: readonly number[]): 
   return [endSlope(widths, secants), ...inside, endSlope(widths.toReversed(), secants.toReversed())];
 }
 
+/** Looks up one of some numbers. They are held in a unit of their own size, as float32 needs. */
+function lookUp(numbers: readonly number[]): (g: Graph, index: Expr) => Expr {
+  const unit = 2 ** Math.ceil(Math.log2(peakOf(numbers)));
+  const list = Float64Array.from(numbers, (number) => number / unit || 0);
+  return (g, index) => g.scale(unit, g.entry(list, index));
+}
+
 /** It runs straight on beyond its ends. */
 export class Curve {
-  private readonly pieces: readonly Piece[];
+  private readonly count: number;
+  /** For each of the numbers of a piece. */
+  private readonly columns: readonly ReturnType<typeof lookUp>[];
 
   /** There are two points or more, and `x` rises. */
   constructor(x: readonly number[], y: readonly number[]) {
@@ -37,17 +47,19 @@ export class Curve {
       return [x[k], y[k], slopes[k], -(2 * first + second) / width, (first + second) / width / width];
     });
     const line = (k: number): Piece => [x[k], y[k], slopes[k], 0, 0];
-    this.pieces = [line(0), ...cubics, line(x.length - 1)];
+    const pieces = [line(0), ...cubics, line(x.length - 1)];
+    this.count = pieces.length;
+    this.columns = pieces[0].map((_, k) => lookUp(pieces.map((piece) => piece[k])));
   }
 
-  /** The choices are among constants, so they add nothing to a derivative. */
+  /** The piece is found by bisection, in the same steps for any x. An undefined x gets the first. */
   at(g: Graph, x: Expr): Expr {
-    let chosen = this.pieces[0].map((number) => g.constant(number));
-    for (const piece of this.pieces.slice(1)) {
-      const isReached = g.apply("lessEqual", g.constant(piece[0]), x);
-      chosen = chosen.map((before, k) => g.select(isReached, g.constant(piece[k]), before));
+    let index = g.zero;
+    for (let left = this.count; left > 1; left -= left >> 1) {
+      const middle = g.add(index, g.constant(left >> 1));
+      index = g.select(g.apply("lessEqual", this.columns[0](g, middle), x), middle, index);
     }
-    const [start, ...coefficients] = chosen;
+    const [start, ...coefficients] = this.columns.map((column) => column(g, index));
     const distance = g.sub(x, start);
     return coefficients.reduceRight((sum, coefficient) => g.add(g.mul(sum, distance), coefficient));
   }

@@ -13,6 +13,8 @@ export interface Expr {
   readonly args: readonly Expr[];
   readonly value: number;
   readonly varies: number;
+  /** As in Step. */
+  readonly list?: Float64Array;
 }
 
 /** Whole powers up to this one become products, which are exact for negative bases on every device. */
@@ -21,16 +23,17 @@ const LARGEST_UNROLLED_POWER = 64;
 /** Builds expressions, simplified, with each distinct one stored once. */
 export class Graph {
   private readonly known = new Map<string, Expr>();
+  private readonly lists: Float64Array[] = [];
   readonly zero: Expr = this.constant(0);
   readonly one: Expr = this.constant(1);
 
-  private intern(op: Expr["op"], args: readonly Expr[], value: number, varies: number): Expr {
+  private intern(op: Expr["op"], args: readonly Expr[], value: number, varies: number, list?: Float64Array): Expr {
     const key = `${op} ${value} ${args[0]?.id} ${args[1]?.id} ${args[2]?.id}`;
     let expr = this.known.get(key);
     if (!expr) {
       if (this.known.size >= LIMITS.kernelOperations)
         throw new InputError(`the equations need more than the limit of ${LIMITS.kernelOperations} operations a cell.`);
-      expr = { id: this.known.size, op, args, value, varies };
+      expr = { id: this.known.size, op, args, value, varies, list };
       this.known.set(key, expr);
     }
     return expr;
@@ -128,6 +131,18 @@ export class Graph {
     return a === b ? a : this.node("select", condition, a, b);
   }
 
+  /** `index` must be a whole number within the list, whatever the inputs are. */
+  entry(list: Float64Array, index: Expr): Expr {
+    if (index.op === "constant") return this.constant(list[index.value]);
+    if (!this.lists.includes(list)) this.lists.push(list);
+    return this.intern("entry", [index], this.lists.indexOf(list), index.varies, list);
+  }
+
+  /** The operation of an expression or a step, from any graph, on other operands. */
+  remake({ op, list }: Pick<Expr, "op" | "list">, args: readonly Expr[]): Expr {
+    return list ? this.entry(list, args[0]) : this.apply(op as Operation, ...args);
+  }
+
   scale(factor: number, a: Expr): Expr {
     return this.mul(this.constant(factor), a);
   }
@@ -159,7 +174,7 @@ export function toProgram(
   const placeOf = (expr: Expr): number => places.get(expr) as number;
   const steps = order.map((expr) => {
     const { op, value } = inputs.get(expr) ?? expr;
-    return { op, value, args: inputs.has(expr) ? [] : expr.args.map(placeOf) };
+    return inputs.has(expr) ? { op, value, args: [] } : { op, value, args: expr.args.map(placeOf), list: expr.list };
   });
   return { steps, outputs: outputs.map(placeOf) };
 }

@@ -1,5 +1,5 @@
 import { isOperation, OPERATIONS, type Operation } from "./operations.js";
-import { firstSeeded, type Leaf, type Program } from "./program.js";
+import { firstSeeded, type Leaf, type Program, type Step } from "./program.js";
 import { allocateRegisters } from "./registers.js";
 
 /** Elements per pass: enough to hide the dispatch of a step, few enough to stay in the cache. */
@@ -51,6 +51,13 @@ function callingLoop(op: Operation): Loop {
   };
 }
 
+function loopOf({ op, list }: Step): Loop | undefined {
+  if (!list) return isOperation(op) ? (LOOPS[op] ?? callingLoop(op)) : undefined;
+  return (out, a, _b, _c, count) => {
+    for (let i = 0; i < count; i++) out[i] = list[a[i]];
+  };
+}
+
 /** Runs a program in plain JavaScript, a step at a time. */
 export class Interpreter implements Evaluator {
   /** The results of the last run, a column each. */
@@ -66,7 +73,7 @@ export class Interpreter implements Evaluator {
       op === "constant" ? arrays[registerOf[step]].fill(value) : arrays[registerOf[step]],
     );
     this.outputs = program.outputs.map((step) => this.registers[step]);
-    this.loops = program.steps.map(({ op }) => (isOperation(op) ? (LOOPS[op] ?? callingLoop(op)) : undefined));
+    this.loops = program.steps.map(loopOf);
     this.firstSeeded = firstSeeded(program);
   }
 

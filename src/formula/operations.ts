@@ -102,6 +102,9 @@ export const OPERATIONS = {
   erfc: elementary(erfc, (g, a): Expr => g.neg(bell(g, a)), { nonNegative: "always" }),
   floor: elementary(Math.floor, (g): Expr => g.zero),
 
+  /** Reads the list of its step, at an index that must be within it. Without a list it means nothing. */
+  entry: operation(1, () => Number.NaN, flat),
+
   add: operation(2, (a, b) => a + b, (g, _, [da, db]): Expr => g.add(da, db), { nonNegative: "if all are" }),
   sub: operation(2, (a, b) => a - b, (g, _, [da, db]): Expr => g.sub(da, db)),
   mul: operation(2, (a, b) => a * b, productRule, { nonNegative: "if all are" }),

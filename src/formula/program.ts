@@ -12,6 +12,8 @@ export interface Step {
   /** Indices of earlier steps. */
   readonly args: readonly number[];
   readonly value: number;
+  /** What an `entry` reads. Its numbers are at most 1 in size. */
+  readonly list?: Float64Array;
 }
 
 /** Straight-line arithmetic: the form in which every back end receives a kernel. It holds no text of the user's. */
@@ -31,4 +33,22 @@ export function isZero(program: Program, output: number): boolean {
 export function firstSeeded({ steps }: Program): number {
   const first = steps.findIndex(({ op }) => op === "seed");
   return first < 0 ? steps.length : first;
+}
+
+/** A program's lists, end to end, and where each starts. */
+export interface PackedLists {
+  readonly numbers: Float64Array;
+  startOf(step: Pick<Step, "list">): number;
+}
+
+export function packLists({ steps }: Program): PackedLists {
+  const starts = new Map<Float64Array, number>();
+  let length = 0;
+  for (const list of new Set(steps.flatMap((step) => (step.list ? [step.list] : [])))) {
+    starts.set(list, length);
+    length += list.length;
+  }
+  const numbers = new Float64Array(length);
+  for (const [list, start] of starts) numbers.set(list, start);
+  return { numbers, startOf: ({ list }) => (list && starts.get(list)) ?? 0 };
 }

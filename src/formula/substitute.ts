@@ -7,7 +7,7 @@ export function substitute(graph: Graph, exprs: readonly Expr[], replace: (leaf:
   const madeOf = (expr: Expr): Expr => made.get(expr) as Expr;
   for (const expr of reachable(exprs)) {
     const { op, args, value } = expr;
-    made.set(expr, isOperation(op) ? graph.apply(op, ...args.map(madeOf)) : (replace(expr) ?? graph.leaf(op, value)));
+    made.set(expr, isOperation(op) ? graph.remake(expr, args.map(madeOf)) : (replace(expr) ?? graph.leaf(op, value)));
   }
   return exprs.map(madeOf);
 }

@@ -1,4 +1,3 @@
-import { withPeriodicSides } from "../mesh/periodic-box.js";
 import { InputError, within } from "../common/errors.js";
 import { checkSize } from "../common/limits.js";
 import { AXES } from "../formula/value.js";
@@ -6,6 +5,7 @@ import { boxMesh } from "../mesh/box.js";
 import { readGmsh } from "../mesh/gmsh/read.js";
 import type { Order } from "../mesh/lagrange.js";
 import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
+import { withPeriodicSides } from "../mesh/periodic-box.js";
 import { inSpatialOrder } from "../mesh/spatial-order.js";
 import { readCoefficientFile } from "./coefficients/file.js";
 import { boxCellCount } from "./coefficients/index.js";

@@ -11,9 +11,9 @@ type OwnPart = (expr: Expr, graph: Graph, set: ElementSet) => Expr;
 function boundingSet(set: ElementSet, own: OwnPart): ElementSet {
   const graph = new Graph();
   const [exprs, bounds]: Expr[][] = [[], []];
-  for (const { op, args, value } of set.residual.steps) {
+  for (const { op, args, value, list } of set.residual.steps) {
     const operands = args.map((arg) => exprs[arg]);
-    const expr = isOperation(op) ? graph.apply(op, ...operands) : graph.leaf(op, value);
+    const expr = isOperation(op) ? graph.remake({ op, list }, operands) : graph.leaf(op, value);
     const handedOn = args.map((arg, k) => {
       if (!isOperation(op) || bounds[arg] === graph.zero) return graph.zero;
       const seeds = args.map((_, other) => (other === k ? graph.one : graph.zero));

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
+import { Curve } from "../../src/formula/curve.js";
 import { COMPILED_FROM, evaluatorFor } from "../../src/formula/evaluator.js";
 import { Graph, toProgram } from "../../src/formula/graph.js";
 import { CHUNK, Interpreter } from "../../src/formula/interpreter.js";
@@ -31,9 +32,11 @@ function results(evaluator, rows, uniforms = []) {
   return evaluator.outputs.map((column) => Array.from(column.subarray(0, rows.length)));
 }
 
+const ARITHMETIC = OPERATION_NAMES.filter((op) => op !== "entry");
+
 afterEach(() => vi.unstubAllGlobals());
 
-test.each(OPERATION_NAMES)("compiled, %s gives what the interpreter does", (op) => {
+test.each(ARITHMETIC)("compiled, %s gives what the interpreter does", (op) => {
   const [compiled, plain] = [compileLoop(single(op)), new Interpreter(single(op))];
   const check = (rows) => {
     const [[actual], [expected]] = [results(compiled, rows), results(plain, rows)];
@@ -56,7 +59,7 @@ test.each(OPERATION_NAMES)("compiled, %s gives what the interpreter does", (op) 
   );
 });
 
-test.each(OPERATION_NAMES)("compiled, %s of an element owes no bit to its neighbours", (op) => {
+test.each(ARITHMETIC)("compiled, %s of an element owes no bit to its neighbours", (op) => {
   const compiled = compileLoop(single(op));
   const property = fc.property(rowsOf, (rows) => {
     const alone = rows.map((row) => results(compiled, [row, row])[0][0]);
@@ -72,6 +75,14 @@ test("a whole chunk runs with uniforms, constants, and outputs that repeat or ar
   const program = toProgram([sum, g.zero, x, g.div(sum, x), sum, p]);
   const rows = Array.from({ length: CHUNK }, (_, k) => [k + 1, Math.cos(k)]);
   expect(results(compileLoop(program), rows, [0, 3])).toEqual(results(new Interpreter(program), rows, [0, 3]));
+});
+
+test("compiled, two tables give what the interpreter does", () => {
+  const g = new Graph();
+  const curves = [new Curve([0, 1, 3, 4], [1, 5, 2, 2]), new Curve([-9, 9], [3, 4])];
+  const program = toProgram(curves.map((curve) => curve.at(g, g.leaf("data", 0))));
+  const rows = [...SPECIAL, 3, 3.5, 4].map((x) => [x]);
+  expect(results(compileLoop(program), rows)).toEqual(results(new Interpreter(program), rows));
 });
 
 test("only long lists are compiled, and only programs that fit", () => {

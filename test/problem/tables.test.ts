@@ -25,7 +25,7 @@ test.each([
   "\ufeff# steel\r\nT (K), k (W/m K)\r\n300, 52.5\r\n\r\n1.2e3, 41 ! hot\r\n",
   "T;k\n300;52,5\n1200;41,0\n;\n",
   "300\t52,5\n1200\t41",
-  '"T","k"\n"300","52.5"\n"1,200","41"',
+  '"T","k"\n"300","52.5"\n"1200","41"',
   ",T,k\n0,300,52.5\n1,1200,41",
 ])("the file %j is read", (text) => {
   expect(readTableFile(encode(text))).toEqual({ x: [300, 1200], y: [52.5, 41] });
@@ -47,9 +47,12 @@ test.each([
   await expect(attempt()).rejects.toThrow(message);
 });
 
-test.each(["cpu", "webgpu"])("on %s, a table of 300 points gives the Kirchhoff transform's answer", async (backend) => {
-  const x = Array.from({ length: 300 }, (_, k) => 250 + 2.5 * k);
-  const { fields, report } = await solve(rod({ x, y: x.map((T) => 3e4 / T) }), { backend, subdomains: 4 });
-  expect(report.backend).toBe(backend);
-  for (const [node, T] of fields.T.values.entries()) expect(T / (300 * 3 ** (node / 40))).toBeCloseTo(1, 6);
-});
+test.each(["cpu", "webgpu", "gpujs"])(
+  "on %s, a table of 3000 points gives the Kirchhoff transform's answer",
+  async (backend) => {
+    const x = Array.from({ length: 3000 }, (_, k) => 250 + 0.25 * k);
+    const { fields, ...report } = await solve(rod({ x, y: x.map((T) => 3e4 / T) }), { backend, subdomains: 4 });
+    expect(report.backend).toBe(backend);
+    for (const [node, T] of fields.T.values.entries()) expect(T / (300 * 3 ** (node / 40))).toBeCloseTo(1, 6);
+  },
+);

@@ -1,5 +1,5 @@
 import { isOperation } from "../../formula/operations.js";
-import { firstSeeded, isZero, type Program, type Step } from "../../formula/program.js";
+import { firstSeeded, isZero, type PackedLists, type Program, packLists, type Step } from "../../formula/program.js";
 import { allocateRegisters } from "../../formula/registers.js";
 import {
   type Code,
@@ -18,7 +18,7 @@ import type { ElementSet, KernelTables } from "../../problem/system.js";
 import { IndexLayout } from "./index-layout.js";
 
 /** Where a set's shared numbers lie in the engine's memory. */
-export type Addresses = Readonly<Record<"uniforms" | "basis" | "seeds", number>>;
+export type Addresses = Readonly<Record<"uniforms" | "basis" | "seeds" | "lists", number>>;
 
 /** A kernel's parameters, and then its integer locals. Its registers follow. */
 const [PAIRS, INDICES, DATA, STATE, RESIDUAL, VALUES] = [0, 1, 2, 3, 4, 5];
@@ -32,6 +32,7 @@ const countDown = (counter: number, body: Code): Code => flow.repeat([body, adva
 /** Prints a program for a pair of elements, one in each half of a vector of two float64. */
 abstract class KernelPrinter {
   private readonly registers: ReturnType<typeof allocateRegisters>;
+  private readonly lists: PackedLists;
 
   constructor(
     protected readonly set: ElementSet,
@@ -39,6 +40,7 @@ abstract class KernelPrinter {
     protected readonly addresses: Addresses,
   ) {
     this.registers = allocateRegisters(program);
+    this.lists = packLists(set.linearization);
   }
 
   protected abstract leaf(step: Step): Code;
@@ -58,6 +60,7 @@ abstract class KernelPrinter {
     return operationCode(
       step.op,
       step.args.map((arg) => this.value(arg)),
+      this.addresses.lists + 8 * this.lists.startOf(step),
     );
   }
 

@@ -1,4 +1,5 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
+import { packLists } from "../../formula/program.js";
 import type { System } from "../../problem/system.js";
 import type { Scaling } from "../backend.js";
 import type { Platform } from "../platform.js";
@@ -60,10 +61,11 @@ export class Machine {
   async start(platform: Platform, standby: boolean): Promise<void> {
     const { system, parts, arena, engine, unknowns } = this;
     const index = indexBytes(system, parts);
-    const addresses = system.sets.map(({ tables }, k) => ({
+    const addresses = system.sets.map(({ tables, linearization }, k) => ({
       uniforms: this.uniforms[k].byteOffset,
       basis: arena.copy(Float64Array, tables?.basis ?? []),
       seeds: arena.copy(Float64Array, tables?.seeds ?? []),
+      lists: arena.copy(Float64Array, packLists(linearization).numbers),
     }));
     const kernels = kernelModule(system.sets, index, addresses);
     await engine.start(

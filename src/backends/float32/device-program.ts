@@ -1,7 +1,7 @@
 import { tangent } from "../../formula/derivative.js";
 import { type Expr, Graph, reachable, toProgram, VARIES } from "../../formula/graph.js";
 import { isElementary, isOperation, OPERATIONS } from "../../formula/operations.js";
-import type { Program } from "../../formula/program.js";
+import { type Program, packLists } from "../../formula/program.js";
 import type { ElementSet } from "../../problem/system.js";
 
 /** An element kernel, recast for float32. */
@@ -20,11 +20,11 @@ export interface DeviceProgram {
 
 function rebuild(graph: Graph, { steps, outputs }: Program, m: number, differences: [number, number][]): Expr[] {
   const exprs: Expr[] = [];
-  for (const { op, args, value } of steps) {
+  for (const { op, args, value, list } of steps) {
     const operands = args.map((arg) => exprs[arg]);
     if (op === "sub" && args.every((arg) => steps[arg].op === "unknown"))
       exprs.push(graph.leaf("unknown", m + differences.push([operands[0].value, operands[1].value]) - 1));
-    else exprs.push(isOperation(op) ? graph.apply(op, ...operands) : graph.leaf(op, value));
+    else exprs.push(isOperation(op) ? graph.remake({ op, list }, operands) : graph.leaf(op, value));
   }
   return outputs.map((step) => exprs[step]);
 }
@@ -107,16 +107,23 @@ export function deviceProgram(set: ElementSet, fields: number): DeviceProgram {
   return { program, unknowns: m, differences };
 }
 
-/** A kernel's tables in one array: the basis functions, then the seeds, then each unknown's corner and rank. */
-export function packTables({ tables, slots }: ElementSet): Float64Array {
-  if (!tables) return new Float64Array(0);
-  const { basis, seeds } = tables;
-  const packed = new Float64Array(basis.length + seeds.length + 2 * slots.length);
-  packed.set(basis);
-  packed.set(seeds, basis.length);
+/** Where the programs' lists start in `packTables`. */
+export function listsAt({ tables }: ElementSet): number {
+  return tables ? tables.basis.length + tables.seeds.length : 0;
+}
+
+/** A kernel's tables in one array: the basis functions, the seeds, the lists, then each unknown's corner and rank. */
+export function packTables(set: ElementSet): Float64Array {
+  const { tables, slots } = set;
+  const lists = packLists(set.linearization).numbers;
+  if (!tables) return lists;
+  const packed = new Float64Array(listsAt(set) + lists.length + 2 * slots.length);
+  packed.set(tables.basis);
+  packed.set(tables.seeds, tables.basis.length);
+  packed.set(lists, listsAt(set));
   packed.set(
     slots.flatMap(({ corner, rank }) => [corner, rank]),
-    basis.length + seeds.length,
+    listsAt(set) + lists.length,
   );
   return packed;
 }

@@ -16,6 +16,8 @@ export interface Dialect {
   data(column: string, exponent: () => string): string;
   /** The entry of `packTables` that this code gives. */
   table(index: string): string;
+  /** A whole number that is held as a float, as an index. */
+  index(code: string): string;
   unknown(index: number): string;
   /** The program's unknown `index`, which is a * p - b * q for the element's unknowns a and b. */
   difference(index: number, a: number, p: string, b: number, q: string): string;

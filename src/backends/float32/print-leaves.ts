@@ -1,6 +1,6 @@
-import type { Step } from "../../formula/program.js";
+import { type PackedLists, packLists, type Step } from "../../formula/program.js";
 import type { ElementSet, KernelTables } from "../../problem/system.js";
-import type { DeviceProgram } from "./device-program.js";
+import { type DeviceProgram, listsAt } from "./device-program.js";
 import { exponentOf, type Unit, type Units } from "./units.js";
 
 /** A number as code. */
@@ -15,12 +15,16 @@ const PLAIN_EXPONENT = 6;
 
 /** Prints what a program reads. The code of a pointwise kernel may use the variables `point` and `direction`. */
 export class LeafPrinter {
+  private readonly lists: PackedLists;
+
   constructor(
     private readonly units: Units,
     private readonly source: DeviceProgram,
     private readonly set: ElementSet,
     private readonly dataGroups: readonly number[],
-  ) {}
+  ) {
+    this.lists = packLists(set.linearization);
+  }
 
   private fieldUnit(field: number): Unit {
     return this.units.unit(`field ${field}`, (sizes) => sizes.fields[field]);
@@ -49,6 +53,12 @@ export class LeafPrinter {
     if (op !== "unknown") return this.tabulated(op === "seed", value, this.set.tables as KernelTables);
     if (value < unknowns) return { code: dialect.unknown(value), unit: this.fieldUnit(this.set.slots[value].field) };
     return this.difference(value, ...differences[value - unknowns]);
+  }
+
+  /** Code for an `entry` step, given that for its index. */
+  entry(step: Step, index: string): string {
+    const { dialect } = this.units;
+    return dialect.table(`${listsAt(this.set) + this.lists.startOf(step)} + ${dialect.index(index)}`);
   }
 
   private data(column: number): Quantity {

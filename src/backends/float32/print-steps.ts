@@ -119,6 +119,8 @@ export class StepPrinter {
         return { code: `${this.dialect.builtIn(op)}(${code})`, unit, undefinedIf };
       case "sign":
         return { code: `${this.dialect.builtIn(op)}(${code})`, unit: units.one, undefinedIf };
+      case "entry":
+        return { code: this.leaves.entry(step, this.convert(a, units.one)), unit: units.one, undefinedIf };
       case "sqrt":
         return { code: `root(${code})`, unit: units.power(unit, "0.5", () => 0.5), undefinedIf };
       case "log":

@@ -48,7 +48,8 @@ export class ElementBatches {
     const { threads, record } = this.kernels;
     this.inputs = new Float32Array(threads * record);
     // gpu.js takes no empty array.
-    this.tables = Float32Array.from(set.tables ? packTables(set) : [0]);
+    const tables = packTables(set);
+    this.tables = Float32Array.from(tables.length > 0 ? tables : [0]);
     this.index = new ElementIndex(set, layout, threads);
     this.unknowns = set.slots.map(() => new Float64Array(threads));
     this.terms = new Float64Array(threads);

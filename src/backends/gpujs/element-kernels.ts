@@ -34,6 +34,7 @@ function dialect(firstData: number, record: number): Dialect {
     number: (index) => `numbers[${index}]`,
     data: (column) => input(`${firstData} + ${column}`),
     table: (index) => `tables[${index}]`,
+    index: (code) => code,
     unknown: input,
     difference: input,
   };

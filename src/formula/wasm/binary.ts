@@ -48,6 +48,8 @@ export const flow = {
 export const i32 = {
   const: (value: number): Code => [0x41, signed(value | 0)],
   load: (offset: number, bytes: number): Code => [bytes === 2 ? 0x2f : 0x28, access(offset)],
+  /** Never traps: what is out of range becomes the nearest number within it. */
+  fromF64: [0xfc, 0x03],
   eq: 0x46,
   less: 0x49,
   add: 0x6a,

@@ -1,7 +1,7 @@
 import { type Scratch, sharedScratch } from "../../common/scratch.js";
 import { CHUNK, type Evaluator, type LeafReader } from "../interpreter.js";
 import { isOperation } from "../operations.js";
-import type { Program, Step } from "../program.js";
+import { type PackedLists, type Program, packLists, type Step } from "../program.js";
 import { allocateRegisters } from "../registers.js";
 import { type Code, type Definition, encodeModule, f64x2, flow, I32, i32, local, V128, v128 } from "./binary.js";
 import { IMPORTS, isCalled, operationCode } from "./operation-code.js";
@@ -16,7 +16,7 @@ function leavesOf({ steps }: Program): Step[] {
 }
 
 /** A loop over a chunk, two elements at a time, from columns to columns. */
-function printLoop(program: Program): Definition {
+function printLoop(program: Program, lists: PackedLists, listsAt: number): Definition {
   const { steps, outputs } = program;
   const { registerOf, count } = allocateRegisters(program);
   const setUp: Code[] = [];
@@ -32,10 +32,12 @@ function printLoop(program: Program): Definition {
     const keep = operands.map((operand, k) => [operand, local.set(last[k])]);
     return [flow.when([differences, v128.anyTrue], [keep, call, local.set(result)]), local.get(result)];
   };
-  const expression = ({ op, args }: Step): Code => {
+  const expression = (step: Step): Code => {
+    const { op, args } = step;
     if (!isOperation(op)) return [local.get(AT), f64x2.load(COLUMN_BYTES * columns++)];
     const operands = args.map(read);
-    return isCalled(op) ? remembered(operationCode(op, operands), operands) : operationCode(op, operands);
+    const code = operationCode(op, operands, listsAt + 8 * lists.startOf(step));
+    return isCalled(op) ? remembered(code, operands) : code;
   };
   const body = [
     steps.map((step, k) => (step.op === "constant" ? [] : [expression(step), local.set(REGISTERS + registerOf[k])])),
@@ -55,13 +57,21 @@ class CompiledLoop implements Evaluator {
   readonly outputs: readonly Float64Array[];
   private readonly leaves: readonly Step[];
   private readonly columns: readonly Float64Array[];
+  /** Where the lists go, after the columns. */
+  private readonly room: Float64Array;
   private readonly loop: (at: number, end: number) => void;
 
-  constructor(program: Program, { memory, functions, numbers }: Scratch) {
+  constructor(
+    program: Program,
+    private readonly lists: PackedLists,
+    { memory, functions, numbers }: Scratch,
+  ) {
     this.leaves = leavesOf(program);
     this.columns = [...this.leaves, ...program.outputs].map((_, k) => numbers.subarray(k * CHUNK, (k + 1) * CHUNK));
     this.outputs = this.columns.slice(this.leaves.length);
-    const module = new WebAssembly.Module(encodeModule(IMPORTS, [printLoop(program)], "loop", { shared: false }));
+    this.room = numbers.subarray(this.columns.length * CHUNK);
+    const loop = printLoop(program, lists, this.room.byteOffset);
+    const module = new WebAssembly.Module(encodeModule(IMPORTS, [loop], "loop", { shared: false }));
     const { exports } = new WebAssembly.Instance(module, { env: { memory }, math: functions });
     this.loop = exports.loop as CompiledLoop["loop"];
   }
@@ -73,6 +83,7 @@ class CompiledLoop implements Evaluator {
       if (op === "uniform") columns[k].fill(uniforms[value], 0, count);
       else read(op as Parameters<LeafReader>[0], value, columns[k]);
     }
+    this.room.set(this.lists.numbers);
     this.loop(columns[0].byteOffset, columns[0].byteOffset + 8 * count);
   }
 }
@@ -80,9 +91,12 @@ class CompiledLoop implements Evaluator {
 /** Undefined where WebAssembly cannot take the program. All loops share their columns, `outputs` included. */
 export function compileLoop(program: Program): Evaluator | undefined {
   const scratch = sharedScratch();
-  if (!scratch || (program.steps.length + program.outputs.length) * CHUNK > scratch.numbers.length) return undefined;
+  const lists = packLists(program);
+  const size = (program.steps.length + program.outputs.length) * CHUNK;
+  // Lists are copied in at each run, which for very long ones costs more than compiling saves.
+  if (!scratch || size + lists.numbers.length > scratch.numbers.length || lists.numbers.length > size) return undefined;
   try {
-    return new CompiledLoop(program, scratch);
+    return new CompiledLoop(program, lists, scratch);
   } catch (error) {
     // An engine limits the size of a function, and a page that of a module which is compiled at once.
     if (error instanceof WebAssembly.CompileError || error instanceof RangeError) return undefined;

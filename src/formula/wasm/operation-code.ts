@@ -1,5 +1,5 @@
 import { type Elementary, isElementary, OPERATION_NAMES, type Operation } from "../operations.js";
-import { type Code, f64x2, flow, type Signature, V128 } from "./binary.js";
+import { type Code, f64x2, flow, i32, type Signature, V128 } from "./binary.js";
 
 const CALLED: readonly Operation[] = [...OPERATION_NAMES.filter(isElementary), "pow"];
 
@@ -16,7 +16,7 @@ export const IMPORTS: readonly (Signature & { name: string })[] = CALLED.map((na
 
 const [ZERO, ONE, MINUS_ONE] = [0, 1, -1].map(f64x2.const);
 
-const INLINE: Readonly<Record<Exclude<Operation, Elementary>, (a: Code, b: Code, c: Code) => Code>> = {
+const INLINE: Readonly<Record<Exclude<Operation, Elementary | "entry">, (a: Code, b: Code, c: Code) => Code>> = {
   neg: (a) => [a, f64x2.neg],
   abs: (a) => [a, f64x2.abs],
   sign: (a) => [ONE, MINUS_ONE, a, a, ZERO, f64x2.less, f64x2.bitselect, ZERO, a, f64x2.less, f64x2.bitselect],
@@ -34,7 +34,11 @@ const INLINE: Readonly<Record<Exclude<Operation, Elementary>, (a: Code, b: Code,
   select: (a, b, c) => [b, c, a, ZERO, f64x2.ne, f64x2.bitselect],
 };
 
-/** An operation on two float64 at once. */
-export function operationCode(op: Operation, [a, b, c]: readonly Code[]): Code {
+/** An operation on two float64 at once. `list` is the address of what an `entry` reads. */
+export function operationCode(op: Operation, [a, b, c]: readonly Code[], list: number): Code {
+  if (op === "entry") {
+    const [first, second] = [0, 1].map((half) => [a, f64x2.extract(half), i32.fromF64, i32.const(8), i32.mul]);
+    return [second, first, f64x2.loadFirst(list), f64x2.loadSecond(list)];
+  }
   return isElementary(op) ? [a, flow.call(CALLED.indexOf(op))] : INLINE[op](a, b, c);
 }

@@ -32,7 +32,10 @@ function assign(assignments: readonly Assignment[], layout: Layout, u: Float64Ar
   return u;
 }
 
-function drawnCells({ cells, nodeCount }: SystemSpec, { coordinates, axes, builder: { layout } }: Kernels): Geometry | undefined {
+function drawnCells(
+  { cells, nodeCount }: SystemSpec,
+  { coordinates, axes, builder: { layout } }: Kernels,
+): Geometry | undefined {
   if (!cells) return undefined;
   const { shape } = cells;
   const dimension = SHAPE_DIMENSION[shape];

@@ -34,7 +34,7 @@ function smoothedResiduals({ term, residuals, divisors }: Division, widths: read
     const operands = args.map(madeOf);
     if (op === "div") operands[1] = asDivisor(args[1]);
     if (op === "pow" && args[1].op === "constant" && args[1].value < 0) operands[0] = asDivisor(args[0]);
-    made.set(expr, isOperation(op) ? graph.apply(op, ...operands) : expr);
+    made.set(expr, isOperation(op) ? graph.remake(expr, operands) : expr);
   }
   return residuals.map(madeOf);
 }

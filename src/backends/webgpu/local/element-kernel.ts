@@ -29,6 +29,7 @@ const WGSL: Dialect = {
   number: (index) => `numbers[${index >> 2}].${"xyzw"[index & 3]}`,
   data: (column, exponent) => `elementData(place, ${column}, ${exponent()})`,
   table: (index) => `tableEntry(${index})`,
+  index: (code) => `u32(${code})`,
   unknown: (index) => `valueOf(unknown${index})`,
   difference: (_, a, p, b, q) => `difference(unknown${a}, ${p}, unknown${b}, ${q})`,
 };

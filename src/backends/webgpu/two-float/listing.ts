@@ -1,6 +1,6 @@
 // Lists a program for machine.wgsl, in cells of two words.
 import { isOperation, OPERATION_NAMES, type Operation } from "../../../formula/operations.js";
-import { firstSeeded, type Leaf, type Program } from "../../../formula/program.js";
+import { firstSeeded, type Leaf, type Program, packLists } from "../../../formula/program.js";
 
 /** The numbers that this file and machine.wgsl agree on. Registers 0 and 1 hold those numbers, and the given follow. */
 export const CODES = { GIVEN: 2, REGISTER_MASK: 2047, IN_COLUMN: 2048, NEGATED: 2048, MULTIPLY_ADD: 0, HALT: 1 };
@@ -116,6 +116,8 @@ export class Listing {
   ): Listed {
     const { steps } = program;
     const split = firstSeeded(program);
+    const lists = packLists(program);
+    const listsAt = this.numbers(lists.numbers);
     const instructions = selectInstructions(program);
     const results = outputs.map((list) => list.map(({ step, tag }) => ({ ...operandOf(program, step), tag })));
     // What the second segment reads of the first must outlast it, as must the results.
@@ -155,7 +157,10 @@ export class Listing {
           const register = registerOf.get(step) as number;
           if (lastReader.get(step) === instruction && register >= CODES.GIVEN + given) free.push(register);
         }
-        this.cell(assign(instruction.step) + MOST_REGISTERS * instruction.opcode + 2 ** 20 * a, b + 2 ** 16 * c);
+        // An `entry` has one operand, and the place of its list where the others would be.
+        const source = steps[instruction.step];
+        const rest = source.list ? listsAt + lists.startOf(source) : b + 2 ** 16 * c;
+        this.cell(assign(instruction.step) + MOST_REGISTERS * instruction.opcode + 2 ** 20 * a, rest);
       }
       this.cell(MOST_REGISTERS * CODES.HALT, 0);
       for (const result of listed) this.cell(code(result), result.tag);

@@ -59,15 +59,18 @@ const FEWEST_REGISTERS = 32;
 export function machineSource(registers: number, programs: readonly Program[]): string {
   const isFunction = (op: Operation): boolean => op === "pow" || isElementary(op);
   const isCalled = (op: Operation): boolean => programs.some(({ steps }) => steps.some((step) => step.op === op));
-  const operations = OPERATION_NAMES.filter((op) => !isMultiplyAdd(op) && (!isFunction(op) || isCalled(op)));
-  const call = (op: Operation): string => `${op}Two(${["a", "b", "c"].slice(0, OPERATIONS[op].operands).join(", ")})`;
+  const operations = OPERATION_NAMES.filter(
+    (op) => !isMultiplyAdd(op) && (isCalled(op) || !(isFunction(op) || op === "entry")),
+  );
+  const call = (op: Operation): string =>
+    op === "entry" ? "listEntry(list, a)" : `${op}Two(${["a", "b", "c"].slice(0, OPERATIONS[op].operands).join(", ")})`;
   return [
     ARITHMETIC,
     operations.some(isFunction) ? FUNCTIONS : "",
     operations.some((op) => SPECIAL_FUNCTIONS.includes(`fn ${op}Two(`)) ? SPECIAL_FUNCTIONS : "",
     constants({ ...CODES, registers: Math.max(FEWEST_REGISTERS, 2 ** Math.ceil(Math.log2(registers))) }),
     machine,
-    "fn apply(operation: u32, a: TwoFloat, b: TwoFloat, c: TwoFloat) -> TwoFloat {",
+    "fn apply(operation: u32, list: u32, a: TwoFloat, b: TwoFloat, c: TwoFloat) -> TwoFloat {",
     "var result = UNDEFINED;",
     "switch operation {",
     ...operations.map((op) => `case ${opcodeOf(op)}: { result = ${call(op)}; }`),
