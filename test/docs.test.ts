@@ -11,6 +11,7 @@ const PAGES = [
   "README.md",
   "docs/getting-started.md",
   "docs/problem-file.md",
+  "docs/formulas.md",
   "docs/meshes.md",
   "docs/command-line.md",
   "docs/library.md",
