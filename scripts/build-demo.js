@@ -19,7 +19,10 @@ const { metafile } = await build({
   entryPoints: { main: "demo/main.ts", worker: "demo/worker/main.ts", style: "demo/styles/index.css" },
   outdir: out,
   chunkNames: "chunks/[name]-[hash]",
-  define: { EXAMPLE_TEXTS: JSON.stringify(examples) },
+  define: {
+    EXAMPLE_TEXTS: JSON.stringify(examples),
+    THUMBNAILS: JSON.stringify(readdirSync(join(root, "demo", "thumbnails"))),
+  },
   bundle: true,
   splitting: true,
   format: "esm",
@@ -29,9 +32,10 @@ const { metafile } = await build({
   metafile: true,
 });
 
-for (const name of ["index.html", "icon.svg"]) cpSync(join(root, "demo", name), join(out, name));
-for (const { mesh, coefficients = {} } of Object.values(examples).map((text) => parse(text)))
-  for (const { file } of [mesh, ...Object.values(coefficients)])
+for (const name of ["index.html", "icon.svg", "thumbnails"])
+  cpSync(join(root, "demo", name), join(out, name), { recursive: true });
+for (const { mesh, coefficients, tables } of Object.values(examples).map((text) => parse(text)))
+  for (const { file } of [mesh, ...Object.values({ ...coefficients, ...tables })])
     if (file) cpSync(join(root, "examples", file), join(out, "examples", file));
 
 const bundled = new Set(Object.keys(metafile.inputs).map((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]));

@@ -7,17 +7,24 @@ export interface Example {
   readonly title: string;
   readonly summary: string;
   readonly text: string;
-  readonly fromPaper: boolean;
+  /** The gallery's section. */
+  readonly section: "paper" | "vector" | "other";
+  /** The address of a stored picture. An example without one is solved for its card. */
+  readonly thumbnail?: string;
 }
 
 /** The text of each file in `examples`, by name. The build fills it in. */
 declare const EXAMPLE_TEXTS: Record<string, string>;
+/** The files in `demo/thumbnails`, likewise. */
+declare const THUMBNAILS: string[];
 
 const PAPER = ["forchheimer", "forchheimer-1d", "diffusion"];
 const TITLES: Readonly<Record<string, string>> = {
   forchheimer: "Forchheimer flow in 2D",
   "forchheimer-1d": "Forchheimer flow in 1D",
   diffusion: "Nonlinear diffusion",
+  cavity: "Lid-driven cavity",
+  cylinder: "Flow past a cylinder",
   plaplace: "p-Laplacian",
 };
 
@@ -30,10 +37,13 @@ function describe([name, text]: [string, string]): Example {
       .trim() ?? "";
   const words = name.replaceAll("-", " ").replace(/^\w|\b\dd\b/g, (part) => part.toUpperCase());
   const summary = (/^.*?[.!?](?= [A-Z]|$)/.exec(comment)?.[0] ?? comment).replace(/ \(Dolean.*\)/, "");
-  return { name, text, summary, title: TITLES[name] ?? words, fromPaper: PAPER.includes(name) };
+  const hasVector = Object.values(parseProblem(text).equations).some(({ shape }) => shape === "vector");
+  const section = PAPER.includes(name) ? "paper" : hasVector ? "vector" : "other";
+  const thumbnail = THUMBNAILS.includes(`${name}.png`) ? `thumbnails/${name}.png` : undefined;
+  return { name, text, summary, title: TITLES[name] ?? words, section, thumbnail };
 }
 
-const rank = ({ name, fromPaper }: Example): number => (fromPaper ? PAPER.indexOf(name) : PAPER.length);
+const rank = ({ name, section }: Example): number => (section === "paper" ? PAPER.indexOf(name) : PAPER.length);
 
 /** The paper's problems, and then the rest. */
 export const EXAMPLES: readonly Example[] = Object.entries(EXAMPLE_TEXTS)

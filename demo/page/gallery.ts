@@ -27,15 +27,16 @@ export function setUpGallery(onChoose: (example: Example) => void): void {
   const dialog = byId<HTMLDialogElement>("gallery");
   const blank = new Map<Example, HTMLCanvasElement>();
   for (const example of EXAMPLES) {
-    const canvas = element("canvas");
+    const { thumbnail: src } = example;
+    const picture = src ? element("img", { loading: "lazy", alt: "", src }) : element("canvas");
     const onclick = (): void => {
       dialog.close();
       onChoose(example);
     };
     const words = [element("strong", {}, example.title), element("span", {}, example.summary)];
-    const card = element("button", { className: "card", value: example.name, onclick }, canvas, ...words);
-    byId(example.fromPaper ? "paper-examples" : "other-examples").append(card);
-    blank.set(example, canvas);
+    const card = element("button", { className: "card", value: example.name, onclick }, picture, ...words);
+    byId(`${example.section}-examples`).append(card);
+    if (picture instanceof HTMLCanvasElement) blank.set(example, picture);
   }
   dialog.onclick = ({ target }) => {
     if (target === dialog) dialog.close();

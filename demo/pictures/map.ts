@@ -85,8 +85,7 @@ export class MapPicture {
     const [across, up] = view.ranges.map(({ min, max }) => max - min);
     const aspect = Math.max(1 / MOST_ASPECT, Math.min(MOST_ASPECT, across / up));
     const cssWidth = Math.max(20, Math.min(root.clientWidth - MARGIN.across, (root.clientHeight - MARGIN.up) * aspect));
-    // A body's slanted edges are smoothed by drawing it finer than the screen.
-    const scale = scene.rest || view.turn !== undefined ? 2 : Math.min(2, devicePixelRatio);
+    const scale = Math.min(2, devicePixelRatio);
     const [width, height] = [cssWidth, cssWidth / aspect].map((length) => Math.round(length * scale));
     const sheet = { view, width, height, scale };
     const key = JSON.stringify(sheet);

@@ -30,14 +30,22 @@ interface Prepared {
   run(): Promise<Solution>;
 }
 
-/** A copy of the System's numbers per node, in the order of the user's mesh, which a solution has too. */
-function inGivenOrder<Values extends Int32Array | Float64Array>({ asGiven, system }: Model, values: Values): Values {
-  const copy = values.slice() as Values;
-  const width = values.length / system.nodeCount;
-  if (asGiven)
-    for (let i = 0; i < copy.length; i++)
-      copy[i] = values[asGiven.placeOf[Math.floor(i / width)] * width + (i % width)];
-  return copy;
+/** A field of a state at each point of the user's mesh, as a solution has it. */
+export function valuesOf({ asGiven, geometry }: Model, u: Float64Array, field: number): Float64Array {
+  const own = (geometry as Geometry).valuesOf(u, field);
+  return asGiven ? own.map((_, point) => own[asGiven.placeOf[point]]) : own;
+}
+
+/** The same for a number per node of the System. A field of the highest order has an unknown at each. */
+function atPoints(model: Model, perNode: Int32Array): Int32Array {
+  const { layout, fixed, roles = [] } = model.system;
+  const field = Math.max(
+    0,
+    roles.findIndex(({ order }) => order === 2),
+  );
+  const u = new Float64Array(fixed.length);
+  layout.insert(perNode, field, u);
+  return Int32Array.from(valuesOf(model, u, field));
 }
 
 export async function prepare(
@@ -55,7 +63,7 @@ export async function prepare(
       const { count, starts, sizes, nodes, owner } = makePlan(model.system, request.settings).share.parts;
       const cover = new Int32Array(owner.length);
       for (let s = 0; s < count; s++) for (let k = starts[s]; k < starts[s] + sizes[s]; k++) cover[nodes[k]]++;
-      return { ...place, subdomains: count, owner: inGivenOrder(model, owner), cover: inGivenOrder(model, cover) };
+      return { ...place, subdomains: count, owner: atPoints(model, owner), cover: atPoints(model, cover) };
     },
     run: () => runModel(model, request, problem.time).catch(lastIterate),
   };

@@ -1,11 +1,10 @@
 import { plainEquations } from "../../src/backends/reference/equations.js";
 import { addScaled } from "../../src/linalg/arrays.js";
 import type { Results } from "../../src/output/quantities.js";
-import type { Geometry } from "../../src/problem/model.js";
+import { findDisplacement } from "../../src/problem/physics/roles.js";
 import type { Progress } from "../../src/run/options.js";
 import { type Report, reportOf } from "../../src/run/reporting/report.js";
-import { takeSnapshot } from "../../src/run/reporting/snapshot.js";
-import { type Domain, prepare, type Task } from "./task.js";
+import { type Domain, prepare, type Task, valuesOf } from "./task.js";
 
 const MOST_STEPS = 100;
 const MOST_NUMBERS = 4e7;
@@ -36,22 +35,26 @@ export async function trace(task: Task, emit: (event: TraceEvent) => void): Prom
         if (progress.iteration > kept) return;
         evaluate(corrected, residual);
         for (let i = 0; i < fixed.length; i++) if (fixed[i]) residual[i] = 0;
-        emit({ step: { progress, localSteps, residual: fieldsOf(residual).fields, iterate: fieldsOf(iterate) } });
+        emit({
+          step: {
+            progress,
+            localSteps,
+            residual: fieldsOf(residual),
+            iterate: { fields: fieldsOf(iterate), displacement },
+          },
+        });
       },
     },
   );
-  const { system } = prepared.model;
+  const { model } = prepared;
+  const { system } = model;
   const { fixed } = system;
   const kept = Math.max(3, Math.min(MOST_STEPS, MOST_NUMBERS / (2 * fixed.length)));
   const evaluate = plainEquations(system)();
   const [corrected, residual] = [new Float64Array(fixed.length), new Float64Array(fixed.length)];
-  const weights = (prepared.model.geometry as Geometry).weights();
-  /** Bare values, as the page has the mesh already. */
-  function fieldsOf(u: Float64Array): Step["iterate"] {
-    const { fields, displacement } = takeSnapshot(prepared.model, u, weights);
-    const bare = Object.entries(fields).map(([name, { values }]) => [name, { values }]);
-    return { fields: Object.fromEntries(bare), displacement };
-  }
+  const displacement = model.physics && findDisplacement(model.physics.laws())?.name;
+  const fieldsOf = (u: Float64Array): Results["fields"] =>
+    Object.fromEntries(system.fields.map((name, field) => [name, { values: valuesOf(model, u, field) }]));
   emit({ domain: prepared.domain() });
   return reportOf(await prepared.run());
 }

@@ -1,4 +1,4 @@
-import { type Translates, withCorners } from "../common/translates.js";
+import { Translates, withCorners } from "../common/translates.js";
 import { type LagrangeShape, nodeParents, type Order } from "./lagrange.js";
 import { type CellBlock, CORNERS, type Shape } from "./mesh.js";
 
@@ -22,7 +22,8 @@ export function quadraticParents(shape: Shape): number[][] {
 export function nodesOf(block: CellBlock): ElementNodes {
   const all = block.quadratic ?? block;
   const arity = block.quadratic ? quadraticParents(block.shape).length : CORNERS[block.shape];
-  return withCorners(all.translates ?? all.nodes, { arity });
+  // In a clone, such as a worker gets, the translates have lost their methods and the nodes are listed.
+  return withCorners(all.translates instanceof Translates ? all.translates : all.nodes, { arity });
 }
 
 /** Out of each run of `arity` nodes, those at the places in `pick`. */

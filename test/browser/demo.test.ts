@@ -112,6 +112,24 @@ describe("without WebGPU", () => {
     expect(await readout(page, "solution")).toEqual([0.52, 0.52]);
   });
 
+  test("a solid is drawn deformed, with its components, derived fields and integrals", async () => {
+    await solveText(
+      page,
+      `[mesh]\nsize = [1, 1]\ncells = [3, 3]\n[equations.u]\nshape = "vector"\norder = 2
+flux = "-sym(grad(u)) - div(u) * I"\nboundary = [{ on = "all", value = "[x, 0]" }]
+[outputs]\nw = "5 * x"\nswelling = { integral = "3 * div(u)" }\n`,
+    );
+    expect(await page.locator("#solution-field option").allTextContents()).toEqual(["u", "u.x", "u.y", "w"]);
+    expect(Number(await fact(page, "swelling"))).toBeCloseTo(3, 6);
+    await page.selectOption("#solution-field", "w");
+    const canvas = await picture(page, "solution");
+    await canvas.hover({ position: { x: 0.8 * (await canvas.boundingBox()).width, y: 100 } });
+    const [w, x] = await readout(page, "solution");
+    // The square is twice as wide as it was.
+    expect([x > 1.5, w]).toEqual([true, expect.closeTo(2.5 * x, 2)]);
+    await page.mouse.move(0, 0);
+  });
+
   test("an error is underlined as it is typed, and its text stays text", async () => {
     await solveText(page, plane([4, 4]));
     await page.fill(".cm-content", plane([4, 4]).replace("grad(u)", "grad(u) * kapa"));

@@ -24,3 +24,21 @@ test("what the worker sends fits its mesh, even where the solver numbers the nod
   const interfaces = domain.owner.filter((owner, i) => i > 0 && owner !== domain.owner[i - 1]);
   expect(interfaces.length).toBe(domain.subdomains - 1);
 });
+
+test("it fits a periodic mesh with fields of two orders too", async () => {
+  const boundary = [{ on: ["bottom", "top"], value: "y" }];
+  const problem = {
+    mesh: { size: [1, 1], cells: [4, 4], periodic: ["x"] },
+    equations: { a: { flux: "-grad(a)", boundary }, b: { order: 2, flux: "-grad(b)", source: 2, boundary } },
+  };
+  const events = [];
+  await trace({ problem, options: { backend: "reference", subdomains: "1x2", strategy: "paper" } }, (event) =>
+    events.push(event),
+  );
+  const { mesh, owner } = events[0].domain;
+  const { a, b } = events.at(-1).step.iterate.fields;
+  const heights = [...mesh.coordinates.filter((_, i) => i % 2 === 1)];
+  expect([...a.values]).toEqual(heights.map((y) => expect.closeTo(y, 6)));
+  expect([...b.values]).toEqual(heights.map((y) => expect.closeTo(y * (2 - y), 6)));
+  expect(heights.every((y, point) => y === 0.5 || owner[point] === Number(y > 0.5))).toBe(true);
+});

@@ -165,3 +165,15 @@ test("a reader that goes away does not cost the output files", async () => {
   expect((await once(child, "close"))[0]).toBe(0);
   expect(read("u.csv")).toMatch(/^x,u\n/);
 });
+
+test("derived fields and integrals are printed, probed and written, and the files restart the solve", () => {
+  const { run, json, read } = scratch({
+    "p.toml": `${PARABOLA.replace("flux", "order = 2\nflux")}[outputs]\nq = "-grad(u)"\narea = { integral = "3 * u" }\n`,
+  });
+  const { stdout } = run("solve p.toml --probe 0.31 --out u.csv --out u.raspen");
+  expect(stdout).toMatch(/Derived +min +max +mean\nq +-4 +4 /);
+  expect(stdout).toMatch(/Integral +value\narea +2\n/);
+  expect(stdout).toMatch(/Probe +u +q\n\(0\.31\) +0\.8556 +-1\.52\n/);
+  expect(read("u.csv")).toMatch(/^x,u,q\n/);
+  for (const file of ["u.csv", "u.raspen"]) expect(json(`solve p.toml --initial ${file}`).iterations).toBe(0);
+});

@@ -31,6 +31,16 @@ test("a vortex's streamlines are circles that close, run with it, and keep out o
   }
 });
 
+test("a small eddy beside a stream gets a line of its own", () => {
+  // The stream function is y - 30 exp(-r^2 / 60), about (37, 81).
+  const bump = (x, y) => Math.exp(-((x - 37) ** 2 + (y - 81) ** 2) / 60);
+  const stream = flow(
+    (x, y) => 1 + (y - 81) * bump(x, y),
+    (x, y) => (37 - x) * bump(x, y),
+  );
+  expect(streamlines(stream, 12).filter((line) => line.at(-1) === line[0])).toHaveLength(1);
+});
+
 test("the streamlines of any linear flow end, keep apart and leave no wide gap", () => {
   const entries = fc.array(fc.integer({ min: -3, max: 3 }), { minLength: 4, maxLength: 4 });
   const property = fc.property(entries, ([a, b, c, d]) => {

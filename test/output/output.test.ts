@@ -59,6 +59,11 @@ describe.skipIf(lacksMeshio())("meshio reads back", () => {
   });
 });
 
+test.each([1, 2])("a box of order %d is written the same from its clone, as the demo's worker has it", (order) => {
+  const data = nodeData(boxMesh({ origin: [0, 0], size: [1, 1], cells: [2, 1] }, "simplices", order), (x) => x);
+  expect(toVtu(structuredClone(data))).toEqual(toVtu(data));
+});
+
 test("base64 agrees with Node's", () => {
   fc.assert(
     fc.property(fc.uint8Array(), (bytes) => text(base64(bytes)) === Buffer.from(bytes).toString("base64")),

@@ -83,8 +83,7 @@ export function figureOf(results: Results, name: string, body: Body = bodyOf(res
     components: [fields[name].values],
   };
   const { rank, components } = quantity;
-  const unknowns = quantitiesOf(results.fields);
-  const isUnknown = Object.values(results.fields).some(({ values }) => values === components[0]);
+  const isUnknown = Object.keys(results.fields).some((field) => field === name || field.startsWith(`${name}.`));
   const figure: Figure = {
     ...body,
     label: rank === 0 ? name : `|${name}|`,
@@ -92,7 +91,8 @@ export function figureOf(results: Results, name: string, body: Body = bodyOf(res
     values: rank === 0 ? components[0] : normOf(quantity),
     direction: rank === 1 && name !== results.displacement ? { components, isFlow: isUnknown } : undefined,
   };
-  const mayBePressure =
-    unknowns.some((other) => other.rank > 0) && unknowns.some((other) => other.name === name && other.rank === 0);
-  return results.mesh.dimension > 1 && (mayBePressure || !isUnknown) ? withoutPeaks(figure) : figure;
+  // An unknown keeps its whole range, unless it is a scalar beside a vector, as a pressure is.
+  const ranks = new Map(quantitiesOf(results.fields).map((unknown) => [unknown.name, unknown.rank]));
+  const mayPeak = !isUnknown || (ranks.get(name) === 0 && [...ranks.values()].includes(1));
+  return mayPeak && results.mesh.dimension > 1 ? withoutPeaks(figure) : figure;
 }

@@ -29,12 +29,13 @@ export function forPixelsNear(
 
 /** A line on a surface is taken to be this many pixels in front of it, so that rounding does not hide it. */
 const LIFT = 3;
+const WHITE: Colour = [255, 255, 255];
+const DARK: Colour = [60, 85, 60];
 
 /** White, but dark on the lightest colours, where white is lost. */
 function contrastTo(pixels: Uint8ClampedArray, pixel: number): Colour {
   const luma = 0.3 * pixels[4 * pixel] + 0.59 * pixels[4 * pixel + 1] + 0.11 * pixels[4 * pixel + 2];
-  const darkness = Math.min(1, Math.max(0, (luma - 165) / 20));
-  return [255 - 195 * darkness, 255 - 170 * darkness, 255 - 195 * darkness];
+  return luma > 172 ? DARK : WHITE;
 }
 
 /** Gathers smooth marks of one colour and lays them on a picture together, so that their joints do not show. */

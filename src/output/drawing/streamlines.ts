@@ -17,6 +17,15 @@ const CLOSEST = 0.5;
 /** Lines of fewer steps are clutter. */
 const SHORTEST = 2 * STEPS;
 
+/** A seed keeps this share of the spacing from the mesh's boundary, and the first one this far from an eddy's eye. */
+const [FROM_WALL, FROM_EYE] = [0.2, 0.4];
+const COMPASS: readonly Point[] = [
+  [0, 1],
+  [-1, 0],
+  [0, -1],
+  [1, 0],
+];
+
 /** A point of a line, and the steps to it from the line's seed: negative upstream. */
 interface Sample {
   readonly point: Point;
@@ -92,22 +101,46 @@ function lineThrough(seed: Point, flow: VectorImage, others: Neighbours, spacing
   return line;
 }
 
-/** Lines that run with the flow, about `spacing` apart. Each seeds its neighbours; a lattice of seeds finds the rest. */
+function latticeOver({ width, height }: VectorImage, gap: number): Point[] {
+  const points: Point[] = [];
+  for (let y = gap / 2; y < height; y += gap) for (let x = gap / 2; x < width; x += gap) points.push([x, y]);
+  return points;
+}
+
+function around(point: Point, radius: number): Point[] {
+  return COMPASS.map((direction) => moved(point, direction, radius));
+}
+
+/** Whether the flow turns once on a walk round a point, as it does round an eddy or a source: Poincare's index is 1. */
+function isEye(flow: VectorImage, point: Point, radius: number): boolean {
+  const directions = around(point, radius).map((corner) => directionAt(flow, corner));
+  const turning = directions.reduce((sum, a, k) => {
+    const b = directions[(k + 1) % directions.length];
+    return a && b ? sum + Math.atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]) : Number.NaN;
+  }, 0);
+  return turning > Math.PI;
+}
+
+/**
+ * Lines that run with the flow, about `spacing` apart. Eddies get the first, lest the small ones be crowded out. Each
+ * line seeds its neighbours, and a lattice of seeds finds the rest.
+ */
 export function streamlines(flow: VectorImage, spacing: number): Point[][] {
   const lines: Point[][] = [];
   const drawn = new Neighbours(spacing);
   function sow(seed: Point): void {
     if (drawn.hasNear(seed, 0.99 * spacing)) return;
+    if (!around(seed, FROM_WALL * spacing).every((point) => directionAt(flow, point))) return;
     const line = lineThrough(seed, flow, drawn, spacing);
     if (line.length < SHORTEST) return;
     for (const point of line) drawn.add({ point, step: 0 });
     lines.push(line);
   }
-  const lattice: Point[] = [[flow.width / 2, flow.height / 2]];
-  for (let y = spacing / 2; y < flow.height; y += spacing)
-    for (let x = spacing / 2; x < flow.width; x += spacing) lattice.push([x, y]);
+  for (const point of latticeOver(flow, spacing / 4))
+    if (isEye(flow, point, spacing / 4)) for (const seed of around(point, FROM_EYE * spacing)) sow(seed);
+  const middle: Point = [flow.width / 2, flow.height / 2];
   let next = 0;
-  for (const seed of lattice)
+  for (const seed of [middle, ...latticeOver(flow, spacing)])
     for (sow(seed); next < lines.length; next++)
       for (const point of lines[next]) {
         const [u, v] = directionAt(flow, point) as Point;
