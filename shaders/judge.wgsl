@@ -15,9 +15,7 @@ fn nextStepLength(t: f32, valid: bool, normRatio: f32, slopeRatio: f32) -> f32 {
   return 0.5 * t;
 }
 
-// 0 / 0 is 1: where there are no slopes, the norm alone decides.
 fn boundedRatio(a: f32, b: f32) -> f32 {
-  if (a == 0 && b == 0) { return 1; }
   return select(LARGEST_RATIO * sign(a) * sign(b), a / b, abs(a) / LARGEST_RATIO < abs(b));
 }
 
@@ -83,7 +81,9 @@ fn run(s: u32, d: Subdomain) {
   let normRatio = sqrt(found.x / f32(d.rows));
   // The step is rounded too. That counts only up to the field's scale, lest a wild step excuse its own residual.
   let noise = status.noise + 0.125 * EPSILON * min(status.length * status.size, 1);
-  var length = nextStepLength(status.length, valid, normRatio, boundedRatio(found.y, status.slope));
+  // Where there are no slopes, the norm alone decides.
+  let slopeRatio = select(boundedRatio(found.y, status.slope), 1, found.y == 0 && status.slope == 0);
+  var length = nextStepLength(status.length, valid, normRatio, slopeRatio);
   if (valid && status.length == 1 && normRatio * status.norm <= NOISY * noise) { length = 1; }
   if (length == status.length) {
     status = accept(d, status, normRatio, noise);
