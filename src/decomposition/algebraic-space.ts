@@ -1,6 +1,6 @@
 import { range } from "../common/numbers.js";
 import { rowCount, type SparseMatrix } from "../linalg/sparse.js";
-import type { System } from "../problem/system.js";
+import { cellDimensionOf, type System } from "../problem/system.js";
 import { type Aggregates, aggregate, frontOrder, typicalStrength } from "./algebraic/aggregation.js";
 import { fineNetwork } from "./algebraic/conductances.js";
 import { type Basis, coarseNetwork, type Network } from "./algebraic/network.js";
@@ -21,7 +21,7 @@ const MOST_SWEEPS = 6;
 /** About `targetSize` functions per field, by smoothed aggregation of the diffusion that the Jacobian shows. */
 export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSize: number): CoarseSpace {
   const links = system.graph.starts[system.nodeCount];
-  const isSolid = system.coordinates ? system.dimension === 3 : links > 10 * system.nodeCount;
+  const isSolid = system.coordinates ? cellDimensionOf(system) === 3 : links > 10 * system.nodeCount;
   const sweeps = Math.min(MOST_SWEEPS, Math.floor(SWEEP_BUDGET / links / system.fields.length));
   const entries = (isSolid ? 6 : 4) + (sweeps > 1 ? 1 : 0);
   return fadingSpace(system, (view) => {

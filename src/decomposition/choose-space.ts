@@ -1,11 +1,12 @@
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { DiffusionSample } from "../problem/physics/diffusion.js";
-import type { System } from "../problem/system.js";
+import { cellDimensionOf, type System } from "../problem/system.js";
 import { algebraicSpace } from "./algebraic-space.js";
 import { boxSpace } from "./box-space.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { hasRoughField, type Magnitudes } from "./contrast.js";
 import { latticeSpace } from "./lattice-space.js";
+import { enrichedWidth } from "./linear-enrichment.js";
 import { overlaySpace } from "./overlay-space.js";
 import { typicalSpacings } from "./sampling.js";
 
@@ -38,20 +39,35 @@ const FEWEST_NODES_PER_FUNCTION = 6;
 /** Hats where the operator is close enough to a Laplacian, and functions built from the operator elsewhere. */
 export async function chooseCoarseSpace(system: System, evidence: Evidence): Promise<ChosenSpace> {
   const { subdomains, blocks, magnitudes, jacobian, diffusion, richer } = evidence;
-  const { coordinates, nodeCount, fields, dimension } = system;
+  const { coordinates, nodeCount, fields } = system;
+  const [dimension, width] = [cellDimensionOf(system), enrichedWidth(system)];
   const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
+  // Aggregates know nothing of a flow or of bending, so there the same kind of space is made finer.
+  const refines = richer && system.grid !== undefined && width > fields.length;
   const isMild =
-    !richer &&
+    (!richer || refines) &&
     !(diffusion && (diffusion.contrast > WORST_CONTRAST || diffusion.anisotropicShare > MOST_ANISOTROPIC)) &&
     Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
     !(await hasRoughField(system, magnitudes));
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });
 
-  if (isMild && blocks && system.grid) return { ...boxSpace(system, system.grid, blocks), kind: "box" };
+  if (isMild && blocks && system.grid) {
+    const { cells } = system.grid;
+    const finer = blocks.map((along, axis) => Math.max(along, Math.min(2 * along, cells[axis] >> 1)));
+    return { ...boxSpace(system, system.grid, refines ? finer : blocks), kind: "box" };
+  }
   const size = (perSubdomain: number): number => {
-    const wanted = Math.max(perSubdomain * subdomains, FREE_SIZE / fields.length / (dimension === 3 ? 2 : 1));
-    return Math.ceil(Math.min(wanted, MOST_PER_SUBDOMAIN * subdomains, nodeCount / FEWEST_NODES_PER_FUNCTION));
+    // Where each function becomes several, half as many give the same accuracy.
+    const share = width > fields.length ? 0.5 : 1;
+    const wanted = Math.max(share * perSubdomain * subdomains, FREE_SIZE / width / (dimension === 3 ? 2 : 1));
+    return Math.ceil(
+      Math.min(
+        wanted,
+        MOST_PER_SUBDOMAIN * subdomains,
+        (nodeCount * fields.length) / width / FEWEST_NODES_PER_FUNCTION,
+      ),
+    );
   };
   const overlay = isMild && nodeCount >= OVERLAY_FROM ? overlaySpace(system, size(1)) : undefined;
   if (overlay) return { ...overlay, kind: "overlay" };

@@ -2,7 +2,7 @@ import { accumulate, rowCount, type SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { type FieldView, fieldViews } from "./field-view.js";
-import { withLinearFunctions } from "./linear-enrichment.js";
+import { needsLinearFunctions, withLinearFunctions } from "./linear-enrichment.js";
 
 type Basis = SparseMatrix<Float32Array>;
 
@@ -28,10 +28,6 @@ export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis)
       for (const view of views) addFieldLift(view, partitions[view.field], jump, u);
     },
   };
-}
-
-function needsLinearFunctions({ roles = [] }: System, field: number): boolean {
-  return roles[field]?.vector !== undefined && !roles[field].isMultiplier;
 }
 
 function withoutPins({ pins = [] }: System, basis: Basis): Basis {

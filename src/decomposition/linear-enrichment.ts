@@ -1,5 +1,7 @@
 // Coarse functions for vectors on any mesh: a partition of unity times linear functions (Melenk and Babuska, 1996).
+
 import { accumulate, rowCount, transpose } from "../linalg/sparse.js";
+import type { System } from "../problem/system.js";
 import type { Basis } from "./algebraic/network.js";
 import type { FieldView } from "./field-view.js";
 
@@ -7,6 +9,18 @@ import type { FieldView } from "./field-view.js";
 const FLAT = 1e-4;
 /** A function on fewer nodes than this, for each that it would become, stays as it is. */
 const FEWEST_NODES = 4;
+
+export function needsLinearFunctions({ roles = [] }: System, field: number): boolean {
+  return roles[field]?.vector !== undefined && !roles[field].isMultiplier;
+}
+
+/** The coarse unknowns that one function of each field becomes. */
+export function enrichedWidth(system: System): number {
+  return system.fields.reduce(
+    (sum, _, field) => sum + (needsLinearFunctions(system, field) ? system.dimension + 1 : 1),
+    0,
+  );
+}
 
 type Periods = readonly (readonly number[])[];
 

@@ -1,7 +1,7 @@
 import { once } from "../common/once.js";
 import { accumulate, type Pattern } from "../linalg/sparse.js";
 import { type Neighbours, neighboursIn } from "../problem/neighbours.js";
-import type { Lattice, System } from "../problem/system.js";
+import { isQuadratic, type Lattice, type System } from "../problem/system.js";
 import { BandOrdering } from "./band-ordering.js";
 import type { Decomposition } from "./decomposition.js";
 
@@ -168,7 +168,6 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
   const members = membersOf(owner, count);
   const visitor = new Int32Array(owner.length).fill(-1);
   const ordering = new BandOrdering(system);
-  const isQuadratic = system.roles?.some(({ order }) => order === 2);
   // The rim of the cells is held, as on a mesh of its own. A pressure that was free there would be all but undetermined.
   const withoutRim = (subdomain: number, list: Int32Array, size: number): number => {
     let kept = 0;
@@ -190,7 +189,7 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
             visitor[columns[k]] = subdomain;
             list[size++] = columns[k];
           }
-    if (isQuadratic && overlap > 0) size = withoutRim(subdomain, list, size);
+    if (isQuadratic(system) && overlap > 0) size = withoutRim(subdomain, list, size);
     ordering.reorder(list, size);
     return size;
   };

@@ -1,4 +1,4 @@
-import { cellDimensionOf, type System } from "../problem/system.js";
+import { cellDimensionOf, isQuadratic, type System } from "../problem/system.js";
 import { boxNodesOf, cellCounts } from "./blocks.js";
 
 /**
@@ -9,7 +9,9 @@ function edgeLength(system: System): number {
   const [dimension, { nodeCount }] = [cellDimensionOf(system), system];
   if (dimension === 1) return Math.max(32, Math.min(256, nodeCount / 64));
   if (dimension === 2) return nodeCount < 40_000 ? 8 : nodeCount < 200_000 ? 12 : 14;
-  return Math.max(5, Math.cbrt(nodeCount / 4000));
+  // A vector triples the band. Quadratic elements need three cells, or their coarse problem would be the larger cost.
+  const isLinearVector = system.roles?.some(({ vector }) => vector) && !isQuadratic(system);
+  return Math.max(isLinearVector ? 4 : 5, Math.cbrt(nodeCount / 4000));
 }
 
 /** Equal blocks are worth an edge up to this much longer or shorter: they fill their batches and share one layout. */

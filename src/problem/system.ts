@@ -116,6 +116,10 @@ export interface BoxGrid {
   readonly wraps: readonly boolean[];
 }
 
+export function isQuadratic({ roles = [] }: System): boolean {
+  return roles.some(({ order }) => order === 2);
+}
+
 export function cellDimensionOf({ cellDimension, dimension }: System): number {
   return cellDimension ?? dimension;
 }

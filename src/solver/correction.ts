@@ -11,6 +11,8 @@ export interface Effort {
   readonly exact: boolean;
   /** No step is taken on trust for being small, as one across a kink cannot be. */
   readonly careful?: boolean;
+  /** C is undefined where the coarse problem has no solution within easy reach. */
+  readonly needsCoarseSolution?: boolean;
   /** The state has barely moved, so its residual is new but all Jacobians are those of the state before. */
   readonly reuse: boolean;
 }

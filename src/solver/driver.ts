@@ -5,12 +5,14 @@ import { solveCoarseFirst, spreadBoundaryValues } from "./coarse/start.js";
 import type { Conditioning } from "./conditioning.js";
 import type { Effort } from "./correction.js";
 import { type Evaluation, Evaluator, relativeSize } from "./evaluator.js";
+import { predictLinearly } from "./linear-predictor.js";
 import type { MethodDefinition } from "./method.js";
 import { type LinearOutcome, NewtonSteps } from "./newton-step.js";
 import type { Controls, Listener } from "./outcome.js";
 import { type Move, OuterSearch } from "./outer-search.js";
 import { ProgressWatch } from "./progress-watch.js";
 import type { References } from "./references.js";
+import { findTies } from "./saddle-scales.js";
 import { chooseStrategy, type Situation, type Strategy } from "./strategy.js";
 import * as verdicts from "./verdict.js";
 import type { Workspace } from "./workspace.js";
@@ -116,6 +118,7 @@ export class Driver {
       controls.tolerance,
       isAdaptive && !controls.provisional,
     );
+    if (space.isSaddlePoint && !space.ties?.length) space.ties = await findTies(space, origin ?? u);
     if (isAdaptive) await this.startFromCoarseSolution(u, effort, origin);
     this.here = await evaluator.evaluate(u, effort);
     this.watch.add(this.here);
@@ -145,10 +148,17 @@ export class Driver {
 
   private async startFromCoarseSolution(u: State, effort: Effort, origin?: State): Promise<void> {
     const { level, space } = this.around;
-    if (!level || this.controls.maxIterations === 0) return;
-    if (origin) await space.scope(() => spreadBoundaryValues(level, origin, u));
-    const { at, backward } = await this.evaluator.survey(u);
-    if (Number.isFinite(backward) && !(await solveCoarseFirst(level, at, effort)))
+    if (this.controls.maxIterations === 0) return;
+    const isDefined = async (state: State): Promise<boolean> =>
+      (await space.scope(() => space.peaks(space.residual(state)))).every(Number.isFinite);
+    if (origin && level) await space.scope(() => spreadBoundaryValues(level, origin, u));
+    let survey = level && (await this.evaluator.survey(u));
+    const isLost = origin && !(survey ? Number.isFinite(survey.backward) : await isDefined(u));
+    if (isLost && (await isDefined(origin))) {
+      await space.scope(() => predictLinearly(space, level, origin, u));
+      survey &&= await this.evaluator.survey(u);
+    }
+    if (level && survey && Number.isFinite(survey.backward) && !(await solveCoarseFirst(level, survey.at, effort)))
       this.around.listener.recovery("unfinished coarse solves");
   }
 

@@ -30,6 +30,8 @@ export interface Evaluation extends Pick<Survey, "at" | "backward" | "peaks"> {
   readonly coarseFinished: boolean;
 }
 
+class NoCoarseSolution extends Error {}
+
 const NO_WORK: LocalWork = { steps: new Int32Array(0), most: 0, fewest: 0, finished: true };
 
 export function relativeSize({ peaks }: Norms, references: Float64Array): number {
@@ -42,6 +44,7 @@ export class Evaluator {
   private readonly room: Record<"residual" | "magnitude" | "correction", State>;
   /** The iterate whose Jacobians the local and coarse factors were last made from. */
   private factored?: Iterate;
+  private effort?: Effort;
   private work: Pick<Evaluation, "local" | "coarseFinished"> = { local: NO_WORK, coarseFinished: true };
 
   constructor(
@@ -54,7 +57,10 @@ export class Evaluator {
       space,
       level,
       local: (gluing, kind) => localCorrection(space, gluing, kind, (local) => this.note({ local })),
-      onCoarseFailure: () => this.note({ coarseFinished: false }),
+      onCoarseFailure: () => {
+        this.note({ coarseFinished: false });
+        if (this.effort?.needsCoarseSolution) throw new NoCoarseSolution();
+      },
     });
     this.room = { residual: space.state(), magnitude: space.state(), correction: space.state() };
   }
@@ -84,15 +90,25 @@ export class Evaluator {
     return { at, backward: (await equations.backwardError(at)).error, peaks, reuse };
   }
 
+  /** Returns whether C is defined. */
+  private async correct(at: Iterate, effort: Effort): Promise<boolean> {
+    this.effort = effort;
+    try {
+      await this.scheme.correction.evaluate(at, effort, this.room.correction);
+      return true;
+    } catch (error) {
+      if (error instanceof NoCoarseSolution) return false;
+      throw error;
+    }
+  }
+
   async evaluate(u: State, effort: Effort): Promise<Evaluation> {
     const { states } = this.space;
     const { correction } = this.room;
     const { at, backward, peaks, reuse } = await this.survey(u, effort.reuse);
     this.note({ local: NO_WORK, coarseFinished: true });
-    if (Number.isFinite(backward)) {
-      await this.scheme.correction.evaluate(at, { ...effort, reuse }, correction);
-      this.factored = at;
-    } else states.map("nothing", { nothing: Number.NaN }, correction);
+    if (Number.isFinite(backward) && (await this.correct(at, { ...effort, reuse }))) this.factored = at;
+    else states.map("nothing", { nothing: Number.NaN }, correction);
     return this.measured({ at, backward, peaks, correction, norms: await states.norms(correction), ...this.work });
   }
 
@@ -100,7 +116,11 @@ export class Evaluator {
   measured(evaluation: Omit<Evaluation, "references" | "size">): Evaluation {
     const { peaks, norms } = evaluation;
     const [shares, changes] = [this.references.shares, norms.peaks].map((sizes) => this.space.pooled(sizes));
-    const references = peaks.map((peak, field) => peak * shares[field] || changes[field]);
+    // A pressure that is lost beside the stresses around it is measured against those.
+    const least = this.space
+      .leastScales(peaks)
+      .map((scale, field) => (this.space.roles[field]?.isMultiplier ? scale : 0));
+    const references = peaks.map((peak, field) => Math.max(peak * shares[field], least[field]) || changes[field]);
     return { ...evaluation, references, size: relativeSize(norms, references) };
   }
 }

@@ -70,6 +70,8 @@ export interface Controls {
   readonly longBasis?: boolean;
   /** Local and coarse problems are solved closely, and even their smallest steps are checked. */
   readonly careful?: boolean;
+  /** As in Effort. */
+  readonly needsCoarseSolution?: boolean;
   /** Where the caller has a remedy, the trouble that calls for it. */
   readonly yieldsAt?: {
     /** Of one GMRES solve. */

@@ -43,13 +43,15 @@ const CAREFUL_TOLERANCE = 1e-6;
 const REUSE_BELOW = 1e-5;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 
-function adaptive(unknowns: number, { tolerance, impatient, longBasis, careful }: Controls, levels: number): Strategy {
+function adaptive(unknowns: number, controls: Controls, levels: number): Strategy {
+  const { tolerance, impatient, longBasis, careful, needsCoarseSolution } = controls;
   return {
     effort: (stepSize, { size, previousSize }) => ({
       tolerance: careful ? CAREFUL_TOLERANCE : INNER_TOLERANCE,
       maxSteps: impatient ? 8 : 20,
       exact: false,
       careful,
+      needsCoarseSolution,
       reuse: !careful && stepSize < REUSE_BELOW && size < 0.05 * previousSize,
     }),
     linearTolerance({ size, previousSize, amplification }): number {

@@ -11,6 +11,16 @@ export interface Role {
   readonly isMultiplier: boolean;
 }
 
+/** In a vector's equations, a multiplier of size 1 counts as much as the vector does at size `ratio`. */
+export interface Tie {
+  readonly vector: readonly number[];
+  readonly multiplier: number;
+  readonly ratio: number;
+}
+
+/** Neither side of a tie is scaled to count for less than this share of the other. */
+const LEAST_SHARE = 1e-3;
+
 /** A linearisation, with its backward error. */
 export interface Measurement extends Linearization {
   readonly error: number;
@@ -27,6 +37,8 @@ export class Workspace {
   scaling: Scaling;
   /** The fields' sizes as last told, which are 0 where they are not known. */
   sizes: Float64Array;
+  /** Those of a saddle point, once they are known. */
+  ties?: readonly Tie[];
   statesInUse = 0;
   vectorsInUse = 0;
 
@@ -95,6 +107,16 @@ export class Workspace {
     return sizes.map((own, field) => Math.max(own, ...(this.roles[field]?.vector ?? []).map((other) => sizes[other])));
   }
 
+  /** The least scales that the ties allow, beside fields of those sizes. */
+  leastScales(sizes: Float64Array): Float64Array {
+    const least = new Float64Array(this.fields);
+    for (const { vector, multiplier, ratio } of this.ties ?? []) {
+      least[multiplier] = Math.max(least[multiplier], (LEAST_SHARE * sizes[vector[0]]) / ratio);
+      for (const field of vector) least[field] = Math.max(least[field], LEAST_SHARE * ratio * sizes[multiplier]);
+    }
+    return least;
+  }
+
   get isSaddlePoint(): boolean {
     return this.roles.some(({ isMultiplier }) => isMultiplier);
   }
@@ -106,8 +128,9 @@ export class Workspace {
 
   /** Follows the fields' sizes, where they are known. Returns whether a scale changed. */
   rescale(sizes: Float64Array): boolean {
-    const [old, peaks] = [this.scaling.fields, this.pooled(sizes)];
-    this.sizes = peaks;
+    this.sizes = this.pooled(sizes);
+    const old = this.scaling.fields;
+    const peaks = this.leastScales(this.sizes).map((least, field) => Math.max(least, this.sizes[field]));
     const fields = old.map((scale, field) => {
       const ratio = peaks[field] / scale;
       const near = ratio > 1 / SCALE_SLACK && ratio < SCALE_SLACK;

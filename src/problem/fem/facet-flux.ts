@@ -4,10 +4,10 @@ import { cornersOf, elementsTouching } from "../elements.js";
 import type { Physics } from "../physics/physics.js";
 import { addToRuns } from "../runs.js";
 import { forEachElement } from "../term.js";
-import { referenceRule } from "./reference-cells.js";
+import { type ReferencePoint, referenceCentre, referenceNodePoints, referenceRule } from "./reference-cells.js";
 import type { ElementSpace } from "./space.js";
 
-/** A cell's corners, and the position of its centre and the flux there. */
+/** A cell's corners, and the position of its centre, and its flux near one of its nodes. */
 interface CellFlux {
   readonly corners: Int32Array;
   readonly centre: Float64Array;
@@ -42,7 +42,9 @@ function inflowAt(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: nu
   }, 0);
 }
 
+/** The flux of linear elements is best at a cell's centre, and that of quadratic ones is good at the node itself. */
 function cellsAround(
+  space: ElementSpace,
   physics: Physics,
   field: number,
   state: Float64Array,
@@ -50,15 +52,23 @@ function cellsAround(
 ): Map<number, CellFlux[]> {
   const laws = physics.laws();
   const around = new Map<number, CellFlux[]>();
-  for (const { term, point } of physics.centres()) {
+  const samples = ({ shape }: CellBlock): ReferencePoint[] => [
+    referenceCentre(shape, space.order),
+    ...(space.order === 2 ? referenceNodePoints(shape, 2) : []),
+  ];
+  for (const rule of space.cellRules(samples)) {
+    const { term, firstCell } = rule;
+    const [middle, ...atNodes] = space.inCells(rule, (column) => term.column(column, firstCell));
+    const points = atNodes.length > 0 ? atNodes : [middle];
+    const exprs = [...middle.position, ...points.flatMap((at) => laws.at(term.graph, at, laws.ofFields[field].flux))];
     const runs: number[] = [];
     for (const cell of elementsTouching(term, marked)) addToRuns(runs, cell);
-    const exprs = [...point.position, ...laws.at(term.graph, point, laws.ofFields[field].flux)];
     forEachElement(term, exprs, { state, runs }, (values, element) => {
-      const [centre, flux] = [values.slice(0, laws.dimension), values.slice(laws.dimension)];
-      const cell = { corners: cornersOf(term.cells, [element]), centre, flux };
-      for (const node of cornersOf(term, [element]))
-        if (marked[node]) around.set(node, [...(around.get(node) ?? []), cell]);
+      const vector = (k: number): Float64Array => values.slice(k * laws.dimension, (k + 1) * laws.dimension);
+      const cell = { corners: cornersOf(term.cells, [element]), centre: vector(0) };
+      for (const [k, node] of cornersOf(term, [element]).entries())
+        if (marked[node])
+          around.set(node, [...(around.get(node) ?? []), { ...cell, flux: vector(1 + (k % points.length)) }]);
     });
   }
   return around;
@@ -69,13 +79,14 @@ function cellsAround(
  * is exact for a constant flux. The corner must be a marked node.
  */
 export function facetInflows(
-  { mesh, numbering }: ElementSpace,
+  space: ElementSpace,
   physics: Physics,
   field: number,
   state: Float64Array,
   marked: Uint8Array,
 ): (facet: CellBlock, corner: number) => number {
-  const around = cellsAround(physics, field, state, marked);
+  const { mesh, numbering } = space;
+  const around = cellsAround(space, physics, field, state, marked);
   return (facet, corner) =>
     (around.get(numbering.nodeAt(nodesOf(facet).nodes[corner])) ?? [])
       .filter(({ corners }) => facet.nodes.every((point) => corners.includes(point)))

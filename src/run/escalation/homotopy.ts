@@ -21,7 +21,7 @@ export interface PathEnd {
 }
 
 /** A point on the path need only be near enough to start the next from. */
-const ON_THE_WAY: Partial<Controls> = { provisional: true, tolerance: 1e-3, maxIterations: 8, yieldsAt: undefined };
+const ON_THE_WAY: Partial<Controls> = { provisional: true, tolerance: 1e-3, maxIterations: 8 };
 
 /** Approaches a problem through easier ones of the same shape. The session must have the homotopy's terms. */
 export class Homotopy {
@@ -31,10 +31,12 @@ export class Homotopy {
   /** How the last solve that failed had ended. */
   lastFailure?: Verdict;
 
-  /** `iterate` solves the problem as it is posed, with these changes to the attempt's controls. */
+  /** `iterate` solves the problem as it is posed, with these changes to the attempt's controls. With
+   * `mostIterations`, a GMRES that needs more ends the path, for the caller to mend the linear solver. */
   constructor(
     readonly session: Session,
-    private readonly iterate: (u: State, changes: Partial<Controls>) => Promise<Verdict>,
+    private readonly iterate: (u: State, changes: Partial<Controls>, origin?: State) => Promise<Verdict>,
+    private readonly mostIterations?: number,
   ) {
     this.space = session.space;
     this.zero = this.space.state();
@@ -55,12 +57,13 @@ export class Homotopy {
   }
 
   /** Moves u only if the solve finds an answer. */
-  private solve(u: State, changes: Partial<Controls>): Promise<Verdict | undefined> {
+  private solve(u: State, changes: Partial<Controls>, origin?: State): Promise<Verdict | undefined> {
     const { space } = this;
     return space.scope(async () => {
+      if (this.mostIterations && this.lastFailure === "slow-gmres") return undefined;
       const trial = space.state();
       space.states.copy(u, trial);
-      const verdict = await this.iterate(trial, { ...changes, impatient: true });
+      const verdict = await this.iterate(trial, { ...changes, impatient: true }, origin);
       if (verdict !== "converged" && !isUnfinished(verdict)) {
         this.lastFailure = verdict;
         return undefined;
@@ -70,17 +73,20 @@ export class Homotopy {
     });
   }
 
-  /** Roughly solves the problem with those terms. Returns the outer steps, if that worked. */
-  async approach(u: State, terms: Terms, changes?: Partial<Controls>): Promise<number | undefined> {
+  /** Roughly solves the problem with those terms. Returns the outer steps, if that worked. `origin` is as in Start. */
+  async approach(u: State, terms: Terms, changes?: Partial<Controls>, origin?: State): Promise<number | undefined> {
     const { history } = this.session.journal;
     const before = history.length;
     await this.pose(terms);
-    return (await this.solve(u, { ...ON_THE_WAY, ...changes })) && history.length - before;
+    return (
+      (await this.solve(u, { ...ON_THE_WAY, yieldsAt: { iterations: this.mostIterations }, ...changes }, origin)) &&
+      history.length - before
+    );
   }
 
   /** Tries the problem itself. Returns the verdict, if it is an answer. */
-  async finish(u: State): Promise<Verdict | undefined> {
+  async finish(u: State, origin?: State): Promise<Verdict | undefined> {
     await this.pose();
-    return this.solve(u, {});
+    return this.solve(u, {}, origin);
   }
 }

@@ -132,7 +132,9 @@ class NonlinearSolve {
         { u: state, origin, falseRoot: (root) => diagnosis.falseRoot(root) },
       );
     const controls = policy.controlsOf(attempt, rules, session.journal.history.length - this.firstStep);
-    const homotopy = name || barriers ? new Homotopy(session, iterate) : undefined;
+    // GMRES only grows along a ramp of the Reynolds number, however short its steps.
+    const mostIterations = rules.isSaddlePoint ? controls.yieldsAt?.iterations : undefined;
+    const homotopy = name || barriers ? new Homotopy(session, iterate, mostIterations) : undefined;
     await homotopy?.pose();
     if (from === "defined guess" && !(await guess.moveUntilDefined())) return "undefined-residual";
     const fresh = from === "better" ? (await this.betterOf(u)) !== u : from !== "last iterate";

@@ -19,6 +19,8 @@ export interface Rung extends Partial<Pick<Attempt, "method" | "levels" | "homot
 /** The method itself once more, where it has crossed a pole. */
 const BARRED: Rung = { name: "barriers at poles" };
 
+const RAMPED: Rung = { name: "ramped data", homotopy: "ramped data" };
+
 /** What is tried once the method itself has failed, mildest first. */
 const LADDER: readonly Rung[] = [
   { name: "smoothed poles", homotopy: "smoothed poles" },
@@ -27,8 +29,11 @@ const LADDER: readonly Rung[] = [
   { name: "one level", levels: 1, method: "newton" },
   { name: "added diffusion", homotopy: "added diffusion" },
   { name: "pseudo-time", homotopy: "pseudo-time" },
-  { name: "ramped data", homotopy: "ramped data" },
+  RAMPED,
 ];
+
+/** Turning up the data of a solid or a flow is its natural path: load steps, or a rising Reynolds number. */
+const LADDER_FOR_VECTORS: readonly Rung[] = [LADDER[0], RAMPED, ...LADDER.slice(1, -1)];
 
 /** Where attempts run, and with what. A change lasts for the rest of the run. */
 export interface Placement {
@@ -81,6 +86,8 @@ export interface Rules
   /** Whether a failure goes on to the whole ladder, or only to the barriers. Some settings rule out both. */
   readonly recovers: "fully" | "from poles" | "never";
   readonly isLinear: boolean;
+  readonly hasVectors?: boolean;
+  readonly isSaddlePoint?: boolean;
   /** Whether `cpu` factors in float32 at this size, and whether float64 would fit. */
   readonly isLarge: boolean;
   readonly canWiden: boolean;
@@ -151,6 +158,8 @@ export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Parti
     maxIterations: left,
     longBasis: remedies.includes("longer basis"),
     careful,
+    // Local solves and GMRES are wasted on a flow that the coarse level has lost, and the caller has an easier way.
+    needsCoarseSolution: rules.isSaddlePoint && rules.recovers !== "never" && !careful,
     yieldsAt: {
       ...patience(attempt, openRemedies(attempt, rules), inFloat32),
       steps: isOnProbation(attempt, rules) ? STEPS_IN_FLOAT32 : undefined,
@@ -199,7 +208,7 @@ function symptomOf(outcome: Failure, rules: Rules): Symptom | undefined {
 }
 
 function suits({ method, levels, homotopy }: Rung, attempt: Attempt, after: Failure, rules: Rules): boolean {
-  if (rules.recovers !== "fully" || rules.isLinear) return false;
+  if (rules.recovers !== "fully" || rules.isLinear || after === "undefined-residual") return false;
   if (homotopy) return homotopy !== "smoothed poles" || after === "beyond-pole";
   const isNew = !isDirect(attempt) && method !== rules.method && levels !== rules.levels;
   return isNew && (levels !== 1 || rules.suitsOneLevel);
@@ -223,19 +232,22 @@ function onNextRung(given: Attempt, verdict: Failure, rules: Rules): Attempt | S
   const isNeeded = remedies.includes("longer basis") || recovery;
   const attempt = isNeeded ? given : { ...given, remedies: remedies.filter((remedy) => remedy !== "direct solve") };
   const after = recovery?.after ?? verdict;
-  const rung = LADDER.slice(recovery ? LADDER.indexOf(recovery.rung) + 1 : 0).find((next) =>
-    suits(next, attempt, after, rules),
-  );
+  const ladder = rules.hasVectors ? LADDER_FOR_VECTORS : LADDER;
+  const rung = ladder
+    .slice(recovery ? ladder.indexOf(recovery.rung) + 1 : 0)
+    .find((next) => suits(next, attempt, after, rules));
   return rung ? onRung(attempt, rung, after, rules) : { stop: after };
 }
 
 function afterFailure(attempt: Attempt, outcome: Failure, rules: Rules): Attempt | Stop {
   const { recovery } = attempt;
   if (outcome === "unbalanced") return { stop: outcome };
-  if (outcome === "undefined-residual" && !recovery)
-    return rules.recovers === "fully" && attempt.from !== "defined guess"
-      ? { ...attempt, from: "defined guess" }
-      : { stop: outcome };
+  if (outcome === "undefined-residual" && !recovery) {
+    if (rules.recovers !== "fully") return { stop: outcome };
+    if (attempt.from !== "defined guess") return { ...attempt, from: "defined guess" };
+    // A large displacement of the boundary inverts the cells beside it, whatever the guess.
+    return rules.hasVectors ? onRung(attempt, RAMPED, outcome, rules) : { stop: outcome };
+  }
   // Barriers also stop iterates that would have come back, so each way is first tried without them.
   if (outcome === "beyond-pole" && !attempt.barriers && rules.recovers !== "never")
     return { ...onRung(attempt, recovery?.rung ?? BARRED, recovery?.after ?? outcome, rules), barriers: true };

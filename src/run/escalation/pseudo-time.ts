@@ -1,5 +1,6 @@
 import type { State } from "../../backends/backend.js";
 import { largest } from "../../common/numbers.js";
+import { cellDimensionOf } from "../../problem/system.js";
 import type { Verdict } from "../../solver/verdict.js";
 import type { Homotopy } from "./homotopy.js";
 
@@ -8,7 +9,7 @@ const BUDGETS = { diffusion: { steps: 30, failures: 4 }, inertia: { steps: 250, 
 /** A residual that grows by this factor has no steady state in reach. */
 const RUNAWAY = 1e8;
 
-/** Per field, 1 if its residual rises with it and -1 if its equation is written with the other sign. */
+/** Per field, 1 if its residual rises with it and -1 if its equation is written with the other sign. A constraint has 0, and holds all along. */
 async function orientations(homotopy: Homotopy, u: State): Promise<Float64Array> {
   const { space } = homotopy;
   const [before, nudged] = [(await homotopy.measure(u)).residual, space.state()];
@@ -20,7 +21,9 @@ async function orientations(homotopy: Homotopy, u: State): Promise<Float64Array>
     before,
     after: space.residual(nudged),
   });
-  return Float64Array.from(votes, ({ sum, count }) => (sum < -0.5 * count ? -1 : 1));
+  return Float64Array.from(votes, ({ sum, count }, field) =>
+    space.roles[field]?.isMultiplier ? 0 : sum < -0.5 * count ? -1 : 1,
+  );
 }
 
 /**
@@ -48,7 +51,7 @@ export async function pseudoTime(
   metric: "inertia" | "diffusion",
 ): Promise<Verdict | undefined> {
   const { space, session } = homotopy;
-  const { nodeCount, dimension } = session.model.system;
+  const [{ nodeCount }, dimension] = [session.model.system, cellDimensionOf(session.model.system)];
   const [signs, stiffness] = [await space.scope(() => orientations(homotopy, u)), space.state()];
   // Against a mass, the slowest mode of a diffusion is about h^2 times as stiff as a row.
   const slowest = metric === "inertia" ? nodeCount ** (-2 / dimension) : 0.1;

@@ -14,6 +14,7 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
   const { states } = space;
   const atGuess = await homotopy.measure(guess);
   const { state: start, residual: excess } = Number.isFinite(atGuess.error) ? atGuess : await homotopy.measure(u);
+  if (!(await space.peaks(excess)).every(Number.isFinite)) return {};
   const [last, slope, trial, load] = [space.state(), space.state(), space.state(), space.state()];
   states.copy(start, last);
   states.map("0", {}, slope);
@@ -23,14 +24,18 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
     const operands = { u, start, last, slope, excess, trial, share, length: share - from };
     states.map("if(free, last + length * slope, u + (1 - share) * (start - u))", operands, trial);
     states.map("(share - 1) * excess", operands, load);
-    if (share === 1) verdict = await homotopy.finish(trial);
-    if ((share === 1 ? verdict : await homotopy.approach(trial, { load })) === undefined) return false;
+    // Where the secant leaves the equations undefined, the tangent at the last solution may not.
+    const origin = Number.isFinite((await space.scope(() => homotopy.measure(trial))).error) ? undefined : last;
+    if (share === 1) verdict = await homotopy.finish(trial, origin);
+    if ((share === 1 ? verdict : await homotopy.approach(trial, { load }, {}, origin)) === undefined) return false;
     await folds.add(last, trial, share - from);
     states.map("(trial - last) / length", operands, slope);
     states.copy(trial, last);
     return true;
   };
-  const reached = await ramp(step, { first: 0.125, smallest: 2 ** -9, failures: 24 });
+  // Boundary values that only invert cells are no sign of a hard problem.
+  const first = Number.isFinite((await homotopy.measure(u)).error) ? 0.125 : 0.5;
+  const reached = await ramp(step, { first, smallest: 2 ** -9, failures: 24 });
   if (verdict) states.copy(last, u);
   return { verdict, reach: { share: reached, atFold: folds.hasSteepened } };
 }

@@ -1,4 +1,5 @@
 import { canWiden, usualPrecision } from "../../backends/cpu/precision.js";
+import { cellDimensionOf } from "../../problem/system.js";
 import { canEnlarge } from "../setup/plan.js";
 import type { Session } from "../setup/session.js";
 import type { Remedy } from "./linear-remedies.js";
@@ -10,7 +11,7 @@ const MOST_ALONG_A_SIDE = 64;
 const NARROW = 500;
 
 function applicableRemedies({ settings, plan, model, traits, direct }: Session): Remedy[] {
-  const { nodeCount, dimension, fields } = model.system;
+  const [{ nodeCount, fields }, dimension] = [model.system, cellDimensionOf(model.system)];
   if (settings.strategy !== "adaptive") return [];
   const isTwoLevel = settings.levels === 2;
   // A nonlinear problem would lose its subdomain solves to a direct one, so there the rest is always tried first.
@@ -28,12 +29,14 @@ function applicableRemedies({ settings, plan, model, traits, direct }: Session):
 
 /** What the policy needs to know of a session. With `cutsSteps`, the caller has a shorter step to fall back on. */
 export function rulesOf(session: Session, cutsSteps: boolean): Rules {
-  const { settings, plan, model, traits } = session;
-  const { layout, dimension } = model.system;
+  const { settings, plan, model, traits, space } = session;
+  const [{ layout }, dimension] = [model.system, cellDimensionOf(model.system)];
   return {
     ...settings,
     recovers: !settings.recovers ? "never" : cutsSteps ? "from poles" : "fully",
     isLinear: traits.isLinear,
+    hasVectors: space.roles.some(({ vector }) => vector),
+    isSaddlePoint: space.isSaddlePoint,
     isLarge: usualPrecision(layout.size) === "float32",
     canWiden: canWiden(layout.size, plan.share.ranks),
     suitsOneLevel: plan.subdomains ** (1 / dimension) <= MOST_ALONG_A_SIDE,

@@ -8,6 +8,7 @@ import { isLinear } from "../../problem/linearity.js";
 import type { Model } from "../../problem/model.js";
 import { isNearLaplacian } from "../../problem/physics/diffusion.js";
 import { slopeSizes, termSizes } from "../../problem/rounding.js";
+import { cellDimensionOf } from "../../problem/system.js";
 import type { Noise } from "../../solver/references.js";
 import type { Workspace } from "../../solver/workspace.js";
 
@@ -82,9 +83,11 @@ export class Traits {
     const noises: Noise[] = [];
     for (const field of system.fields.keys()) {
       const slopes = await this.peaksOf(slopeSizes(system, values, field));
-      const size = 1 / largest(slopes.map((slope, equation) => (slope > 0 ? slope / terms[equation] : 0)));
+      // A constraint has no terms but those of the field that it constrains, however small that is.
+      const counts = (equation: number): boolean => slopes[equation] > 0 && !system.roles?.[equation].isMultiplier;
+      const size = 1 / largest(slopes.map((slope, equation) => (counts(equation) ? slope / terms[equation] : 0)));
       // The slowest mode of a diffusion is about h^2 times as stiff as a row.
-      noises.push({ size, error: Number.EPSILON * size * system.nodeCount ** (2 / system.dimension) });
+      noises.push({ size, error: Number.EPSILON * size * system.nodeCount ** (2 / cellDimensionOf(system)) });
     }
     return noises;
   }

@@ -33,6 +33,7 @@ export class Continuation {
     const setTo = async (value: number): Promise<void> => {
       model.inputs.values[index] = value;
       session.conditioning.expire();
+      session.space.ties = undefined;
       await session.update();
     };
     let ending: Ending = { reason: "converged" };

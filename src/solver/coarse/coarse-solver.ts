@@ -29,6 +29,8 @@ interface CoarseProblem {
 
 /** A coarse residual sums the rounding of many fine ones, so its noise lies well above epsilon. */
 const NOISE = 1e-12;
+/** A flow below this share of its least scale is little more than the rounding of its pressure. */
+const CLEAR_OF_ROUNDING = 1e-6;
 /** A step this small, relative to the fields, is taken without a look at the residual. */
 const SAFE_STEP = 1e-3;
 /**
@@ -36,6 +38,10 @@ const SAFE_STEP = 1e-3;
  * creeping towards a fold, at a pass over the fine level for each.
  */
 const LATER_TRIALS = 7;
+
+/** The coarse flows that were solved from rest took no shorter steps than the first, and later ones than the second. */
+const SHORTEST_STEP = 3e-3;
+const WITHIN_EASY_REACH = { shortest: 0.1, maxSteps: 6 };
 
 /** Newton's method on the coarse level, with a sparse direct solver. */
 export class CoarseSolver {
@@ -128,9 +134,11 @@ export class CoarseSolver {
     const peaks = space.sizes.slice();
     for (const [row, field] of fields.entries())
       peaks[field] = Math.max(peaks[field], Math.abs(z[row]), Math.abs(step[row]));
-    const weights = space
-      .pooled(peaks)
-      .map((peak, field) => (peak > 0 && !space.roles[field]?.isMultiplier ? 1 / peak : 0));
+    const sizes = space.pooled(peaks);
+    const weights = space.leastScales(sizes).map((least, field) => {
+      const size = Math.max(sizes[field], CLEAR_OF_ROUNDING * least);
+      return size > 0 && !space.roles[field]?.isMultiplier ? 1 / size : 0;
+    });
     return (other) =>
       Math.sqrt(other.reduce((sum, entry, row) => sum + (weights[fields[row]] * entry) ** 2, 0) / z.length);
   }
@@ -142,7 +150,8 @@ export class CoarseSolver {
       normAt: (at, step) => this.relativeNorm(at, step),
     };
     const negligible = effort.exact || effort.careful ? NOISE : 0.1 * SAFE_STEP;
-    return solveByErrorOrientedNewton(pieces, z, { ...effort, negligible });
+    const reach = effort.needsCoarseSolution ? WITHIN_EASY_REACH : { shortest: SHORTEST_STEP };
+    return solveByErrorOrientedNewton(pieces, z, { ...effort, ...reach, negligible });
   }
 
   private async byResidual(problem: CoarseProblem, z: Float64Array, effort: Effort): Promise<boolean> {

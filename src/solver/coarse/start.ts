@@ -36,7 +36,8 @@ export async function solveCoarseFirst(level: CoarseLevel, at: Iterate, effort: 
   const { space, solver } = level;
   space.clock.enter("coarse");
   const z = solver.zeros();
-  const solved = await solver.solve(level.galerkin(at.state), solver.zeros(), z, await level.restricted(at), effort);
+  const [first, patient] = [await level.restricted(at), { ...effort, needsCoarseSolution: false }];
+  const solved = await solver.solve(level.galerkin(at.state), solver.zeros(), z, first, patient);
   if (solved) level.transfers.prolong(z, at.state, at.state);
   return solved;
 }
