@@ -19,7 +19,8 @@ const project = (name, isolate) => ({
 /** The slow folders start first, so that neither worker is left with one at the end. */
 class SlowFirst extends BaseSequencer {
   async sort(specifications) {
-    const rank = ({ moduleId }) => ["/mpi/", "/browser/", "/package/"].findIndex((part) => moduleId.includes(part));
+    const slow = ["/solver/", "/webgpu/", "/mpi/", "/browser/", "/package/"];
+    const rank = ({ moduleId }) => slow.findIndex((part) => moduleId.includes(part));
     return (await super.sort(specifications)).sort((a, b) => rank(b) - rank(a));
   }
 }
@@ -34,7 +35,8 @@ export default defineConfig({
     sequence: { sequencer: SlowFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // Mesa then skips LLVM's optimiser, which on these small problems takes longer than it saves.
-    env: { GALLIVM_PERF: "nopt" },
+    // Mesa then skips LLVM's optimiser, which on these small problems takes longer than it saves. Narrow vectors
+    // give it a fifth less to compile.
+    env: { GALLIVM_PERF: "nopt", LP_NATIVE_VECTOR_WIDTH: "128" },
   },
 });

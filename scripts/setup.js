@@ -5,6 +5,9 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../", import.meta.url));
 
+/** TypeScript's native compiler. The `typescript` package stays for the tools that call its JavaScript interface. */
+export const TSC = "node_modules/typescript-native/bin/tsc";
+
 /** Runs a command in the project's folder, and exits with it if it fails. */
 export function run(command, args, options = {}) {
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: "inherit", ...options });

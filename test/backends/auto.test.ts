@@ -10,6 +10,9 @@ import { cacheOf, faultyGpu } from "./faulty-gpu.js";
 
 vi.mock("../../src/backends/gpujs/trial.js", { spy: true });
 
+// This process runs a few kernels many times, so here LLVM's optimiser pays.
+vi.stubEnv("GALLIVM_PERF", undefined);
+
 const PROBLEM = forchheimer(24);
 const solve = (platform, options = {}, problem = PROBLEM) => solveProblem(problem, options, { platform });
 const expected = await solve(NODE, { backend: "reference" });
