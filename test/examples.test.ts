@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { parseProblem, solve } from "../src/node/index.js";
+import { parseProblem, probe, solve } from "../src/node/index.js";
 import { ROOT, scratch } from "./cli/raspen.js";
 import answers from "./fixtures/answers.json";
 import { difference } from "./support/problems.js";
@@ -9,9 +9,45 @@ import { difference } from "./support/problems.js";
 const directory = join(ROOT, "examples");
 const solveExample = (name) => solve(parseProblem(readFileSync(join(directory, `${name}.toml`))), { directory });
 
+/** Each with its figures and their tolerances: FEniCSx 0.5.2 on the same mesh, but the published drag and lift. */
+const SOLIDS_AND_FLUIDS = {
+  cavity: (s) => [
+    [probe(s, [0.5, 0.1719])["u.x"], -0.38982421685, 1e-7],
+    [probe(s, [0.5, 0.5]).p, -0.071709790612, 1e-7],
+    [s.outputs.kinetic, 0.044808663049, 1e-8],
+  ],
+  cylinder: (s) => [
+    [-500 * s.flows.cylinder["u.x"], 5.57953523384, 1e-4],
+    [-500 * s.flows.cylinder["u.y"], 0.010618948146, 2e-4],
+    [500 * s.outputs["force.x"], 5.57953523384, 1e-2],
+    [probe(s, [0.15, 0.2]).p, 0.1322608, 1e-5],
+  ],
+  "heated-cavity": (s) => [
+    [s.flows.left.T, 8.8237515256, 1e-6],
+    [s.fields["u.y"].max, 221.09063451, 1e-4],
+  ],
+  "twisted-block": (s) => [
+    [probe(s, [0.5, 1, 1])["u.y"], -0.49547987191, 1e-7],
+    [s.outputs.stored, 0.71248424533, 1e-7],
+  ],
+  cantilever: (s) => [
+    [probe(s, [20, 0.5])["u.y"], -13.638598299, 1e-6],
+    [s.outputs.stored, 922.4663321, 1e-4],
+  ],
+};
+
+test.each(Object.entries(SOLIDS_AND_FLUIDS))("RASPEN itself solves %s, from rest", async (name, figuresOf) => {
+  const solution = await solveExample(name);
+  for (const [found, expected, allowed] of figuresOf(solution))
+    expect(Math.abs(found - expected)).toBeLessThan(allowed);
+  expect(solution.recovery.filter((means) => !/^unfinished/.test(means))).toEqual([]);
+  expect(solution.notes).toEqual([]);
+  expect(Math.max(...solution.history.map(({ gmres }) => gmres))).toBeLessThan(40);
+});
+
 test("every example has an answer to be held against", () => {
   const names = readdirSync(directory).flatMap((file) => (file.endsWith(".toml") ? [file.slice(0, -5)] : []));
-  expect(names.sort()).toEqual([...Object.keys(answers), "burgers"].sort());
+  expect(names.sort()).toEqual([...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "burgers"].sort());
 });
 
 test.each(Object.entries(answers))("%s agrees with an independent code", async (name, { fields }) => {

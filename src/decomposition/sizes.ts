@@ -37,10 +37,11 @@ const MOST_FACTOR_BYTES = 1.5e9;
 /** Subdomains for when GMRES is slow on the usual ones, if there is room for their factors. */
 export function enlargedSubdomains(system: System): { subdomains: number | number[]; overlap: number } | undefined {
   const [dimension, { layout, fields }] = [cellDimensionOf(system), system];
-  const [stretch, overlap] = [dimension === 3 ? 1.5 : 2, 2 * defaultOverlap(system)];
+  const [stretch, overlap] = [isQuadratic(system) ? 1 : dimension === 3 ? 1.5 : 2, 2 * defaultOverlap(system)];
   const edge = stretch * edgeLength(system);
-  const band = 2 * fields.length * (edge + 2 * overlap) ** (dimension - 1);
-  const bytes = 8 * layout.size * (1 + (2 * overlap) / edge) ** dimension * band;
+  const [reach, margin] = isQuadratic(system) ? [2, 4 * overlap - 3] : [1, 2 * overlap];
+  const band = 2 * reach * fields.length * (edge + margin) ** (dimension - 1);
+  const bytes = 8 * layout.size * (1 + margin / edge) ** dimension * band;
   return bytes <= MOST_FACTOR_BYTES ? { subdomains: defaultSubdomains(system, stretch), overlap } : undefined;
 }
 

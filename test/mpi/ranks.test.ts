@@ -70,10 +70,8 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     expect(status, stderr).toBe(0);
     const { ranks, pressures } = JSON.parse(stdout);
     const { system, exact } = channelFlow([8, 8]);
-    const errors = pressures.flatMap((p, node) =>
-      p === null ? [] : p - exact(0, ...system.coordinates.subarray(2 * node)),
-    );
-    expect([ranks, errors.length]).toEqual([2, 81]);
+    const errors = pressures.map((p, node) => p - exact(0, ...system.coordinates.subarray(2 * node)));
+    expect([ranks, errors.length]).toEqual([2, 17 * 17]);
     expect(peak(errors)).toBeLessThan(1e-5);
   });
 

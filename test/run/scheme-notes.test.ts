@@ -4,12 +4,14 @@ import { around, ends, inVolumes, line, square } from "../support/equations.js";
 import { coupled, diffusion, forchheimer } from "../support/problems.js";
 
 const advection = (cells) => line(cells, { flux: "100 * u - grad(u)", boundary: ends(0, 1) });
+const quadratic = (problem) => ({ ...problem, equations: { u: { ...problem.equations.u, order: 2 } } });
 const skewed = square(12, { flux: "-[dx(u) + 0.9 * dy(u), 0.9 * dx(u) + dy(u)]", source: 1, boundary: around(0) });
 const heating = (end) =>
   line(20, { storage: "u", flux: "-grad(u)", boundary: [{ on: "left", value: 1 }] }, { time: { end, steps: 1 } });
 
 test.each([
   ["a boundary layer within a cell", advection(20), /Peclet number is 5 at \(x\) = .*times smaller/],
+  ["the same on quadratic elements", quadratic(advection(10)), /Peclet number is 5 at/],
   ["the same in volumes", inVolumes(advection(20)), /Peclet number is 5 at/],
   [
     "a steep conductivity",

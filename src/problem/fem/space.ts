@@ -1,8 +1,8 @@
 import { once } from "../../common/once.js";
 import type { Expr } from "../../formula/graph.js";
-import { nodesOf } from "../../mesh/elements.js";
+import { nodesOf, quadraticParents } from "../../mesh/elements.js";
 import type { Order } from "../../mesh/lagrange.js";
-import { blockSize, type CellBlock, cellCount, cellDimension, type Mesh } from "../../mesh/mesh.js";
+import { blockSize, type CellBlock, CORNERS, cellCount, cellDimension, type Mesh } from "../../mesh/mesh.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
 import type { Definition, Point } from "../definition.js";
@@ -94,13 +94,15 @@ export class ElementSpace {
 
   /** The cells of each block, at their centroids. */
   centres(): Centres[] {
-    return this.cellRules(({ shape }) => [referenceCentre(shape, this.order)]).map((rule) => {
+    return this.cellRules(({ shape }) => [referenceCentre(shape, this.order)]).map((rule, k) => {
       const { term, firstCell } = rule;
+      const { shape } = this.mesh.blocks[k];
       const [{ offsets }] = rule.points;
       return {
         term,
         point: this.inCells(rule, (values) => term.column(values, firstCell))[0],
         edges: offsets[0].map((_, corner) => offsets.map((row) => row[corner])).slice(1),
+        parents: this.order === 2 ? quadraticParents(shape).slice(CORNERS[shape]) : undefined,
       };
     });
   }

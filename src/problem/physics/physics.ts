@@ -9,6 +9,8 @@ export interface Centres {
   readonly point: FullPoint;
   /** From the first corner to each of the others. */
   readonly edges: readonly (readonly Expr[])[];
+  /** In a quadratic cell, for each further node, the corners that it lies midway between. */
+  readonly parents?: readonly (readonly number[])[];
   /**
    * On a face: its normal's axis, and the gradient at a state with the parts along the face, which the scheme lacks.
    */

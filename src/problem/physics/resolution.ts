@@ -14,6 +14,8 @@ const DECADE = 10;
  * A cell is part of a front or layer if it holds this share of the field's range. Smaller errors are passed over too.
  */
 const NOTICEABLE = 0.01;
+/** Quadratic elements follow a slope exactly. A jump within one cell makes them bulge by half of it. */
+const BULGING = 0.2;
 /** A range below this share of a field's size may be the solver's error. */
 const FLAT = 1e-7;
 
@@ -52,11 +54,23 @@ function cornerValues({ term, edges }: Centres, field: number): Expr[] {
   return Array.from({ length: edges.length + 1 }, (_, corner) => term.unknown(corner, field));
 }
 
-/** The elements across which the field changes by at least that much. */
-function steepRuns(centres: Centres, field: number, state: Float64Array, least: number): Runs {
+/** How far a quadratic field bulges from a linear one, at each further node. */
+function bulges({ term, parents = [] }: Centres, field: number): Expr[] {
+  const { graph, arity, slots } = term;
+  if (!slots.some((slot) => slot.field === field && slot.corner >= arity - parents.length)) return [];
+  return parents.map((corners, k) => {
+    const mean = graph.scale(1 / corners.length, graph.sum(corners.map((corner) => term.unknown(corner, field))));
+    return graph.sub(term.unknown(arity - parents.length + k, field), mean);
+  });
+}
+
+/** The elements that hold a noticeable part of a front, in a field of that range. */
+function steepRuns(centres: Centres, field: number, state: Float64Array, range: number): Runs {
   const { term } = centres;
   const [first, ...others] = cornerValues(centres, field);
-  const changes = others.map((value) => term.graph.sub(value, first));
+  const curved = bulges(centres, field);
+  const changes = curved.length > 0 ? curved : others.map((value) => term.graph.sub(value, first));
+  const least = (curved.length > 0 ? BULGING : NOTICEABLE) * range;
   const runs: number[] = [];
   term.evaluate(
     [largestOf(centres, changes)],
@@ -65,10 +79,12 @@ function steepRuns(centres: Centres, field: number, state: Float64Array, least: 
     },
     { state },
   );
-  return runs;
+  // A front crosses the mesh. A few cells alone bulge at a singular corner, which no refinement would resolve.
+  const count = runs.reduce((sum, end, k) => sum + (k % 2 === 1 ? end : -end), 0);
+  return curved.length > 0 && 4 * count < term.count ** (1 - 1 / centres.point.position.length) ? [] : runs;
 }
 
-/** |v| h / D, with h and D along v. A face sees only what crosses it. */
+/** |v| h / D, with D along v and h the nodes' spacing along it. A face sees only what crosses it. */
 function pecletNumber(laws: Laws, field: number, centres: Centres): Expr {
   const { term, point, edges, face } = centres;
   const { graph } = term;
@@ -76,7 +92,8 @@ function pecletNumber(laws: Laws, field: number, centres: Centres): Expr {
   const v = laws.at(graph, point, velocity).map((speed, axis) => (!face || axis === face.axis ? speed : graph.zero));
   const squares = v.flatMap((a) => v.map((b) => graph.mul(a, b)));
   const spread = graph.apply("abs", graph.dot(squares, laws.at(graph, point, diffusion)));
-  const advances = edges.map((edge) => graph.dot(v, edge));
+  const share = bulges(centres, field).length > 0 ? 0.5 : 1;
+  const advances = edges.map((edge) => graph.scale(share, graph.dot(v, edge)));
   return graph.apply("div", graph.mul(largestOf(centres, advances), graph.dot(v, v)), spread);
 }
 
@@ -113,16 +130,21 @@ function droppedFlux(physics: Physics, field: number, state: Float64Array): Find
   return worst && { ...worst, size: worst.size / largest };
 }
 
-/** `values` are the field's own, out of `state`. */
-export function surveyField(physics: Physics, field: number, state: Float64Array, values: Float64Array): Findings {
+/** `values` are the field's own out of `state`, or those of each component of its vector. */
+export function surveyField(
+  physics: Physics,
+  field: number,
+  state: Float64Array,
+  values: readonly Float64Array[],
+): Findings {
   const laws = physics.laws();
   const { velocity, diffusion } = laws.ofFields[field];
-  const [low, high] = extremes([values]);
+  const [low, high] = extremes(values);
   if (!(high - low > FLAT * Math.max(-low, high))) return {};
   const isCarried = !laws.vanish(velocity);
   const varies = laws.quantitiesIn(diffusion).some((quantity) => quantity.kind === "value" && quantity.field === field);
   const fronts = (isCarried || varies ? physics.centres() : [])
-    .map((centres) => ({ centres, runs: steepRuns(centres, field, state, NOTICEABLE * (high - low)) }))
+    .map((centres) => ({ centres, runs: steepRuns(centres, field, state, high - low) }))
     .filter(({ runs }) => runs.length > 0);
   const atFronts = (measure: typeof pecletNumber): Finding[] =>
     fronts.map(({ centres, runs }) => worstOf(measure(laws, field, centres), centres, state, runs));

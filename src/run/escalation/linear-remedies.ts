@@ -6,7 +6,6 @@ export type Remedy = "better coarse space" | "longer basis" | "larger subdomains
 /** GMRES takes too long, or the preconditioner leaves a mode so small that it is lost. */
 export type Symptom = "slow-gmres" | "ill-conditioned";
 
-/** Cheapest first. */
 const REMEDIES: Readonly<Record<Symptom, readonly Remedy[]>> = {
   "slow-gmres": ["better coarse space", "longer basis", "larger subdomains", "direct solve"],
   "ill-conditioned": ["better coarse space", "more precision", "direct solve"],
@@ -20,9 +19,9 @@ const AMPLIFIED = 1e4;
 /** One level is slower and amplifies more by nature. It is given all that GMRES may take, and float32 can resolve. */
 const ONE_LEVEL = { iterations: 1000, amplification: 1e6 };
 
-/** `open` are those that apply to the problem and have not been taken. */
+/** `open` are those that apply to the problem and have not been taken, the most promising first. */
 export function nextRemedy(symptom: Symptom, open: readonly Remedy[]): Remedy | undefined {
-  return REMEDIES[symptom].find((remedy) => open.includes(remedy));
+  return open.find((remedy) => REMEDIES[symptom].includes(remedy));
 }
 
 /** How much trouble an iteration should bear before it asks for the next remedy. */

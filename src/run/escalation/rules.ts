@@ -10,7 +10,7 @@ const MOST_ALONG_A_SIDE = 64;
 /** With no more unknowns than this in a cut across the mesh, a factorisation costs less than a long GMRES. */
 const NARROW = 500;
 
-function applicableRemedies({ settings, plan, model, traits, direct }: Session): Remedy[] {
+function applicableRemedies({ settings, plan, model, traits, direct, space }: Session): Remedy[] {
   const [{ nodeCount, fields }, dimension] = [model.system, cellDimensionOf(model.system)];
   if (settings.strategy !== "adaptive") return [];
   const isTwoLevel = settings.levels === 2;
@@ -24,7 +24,9 @@ function applicableRemedies({ settings, plan, model, traits, direct }: Session):
     "more precision": true,
     "direct solve": !direct.refusal && settings.method !== "ras" && settings.method !== "as",
   };
-  return (Object.keys(applies) as Remedy[]).filter((remedy) => applies[remedy]);
+  // They are listed cheapest first. In a fast flow, a second cell of overlap does most.
+  const order = new Set([...(space.isSaddlePoint ? ["larger subdomains"] : []), ...Object.keys(applies)] as Remedy[]);
+  return [...order].filter((remedy) => applies[remedy]);
 }
 
 /** What the policy needs to know of a session. With `cutsSteps`, the caller has a shorter step to fall back on. */

@@ -60,7 +60,8 @@ export class SchemeNotes {
   survey(u: Float64Array, time?: number): void {
     const when = time === undefined ? "" : `, t = ${rounded(time, 6)}`;
     for (const [field, name] of this.model.system.fields.entries()) {
-      const findings = Object.entries(surveyField(this.physics, field, u, this.valuesOf(u, field)));
+      const values = (this.model.system.roles?.[field].vector ?? [field]).map((own) => this.valuesOf(u, own));
+      const findings = Object.entries(surveyField(this.physics, field, u, values));
       for (const [kind, finding] of findings as [keyof Findings, Finding | undefined][])
         if (finding && finding.size > (this.worst.get(kind + field)?.size ?? 0))
           this.worst.set(kind + field, { ...finding, text: WORDING[kind](name, finding.size, finding.place + when) });

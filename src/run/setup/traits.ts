@@ -40,7 +40,8 @@ export class Traits {
 
   /** Whether no mode can hide from the preconditioner, at a state of those extents. */
   isBenign([{ min, max }]: readonly Totals[]): boolean {
-    const { physics, geometry } = this.model;
+    const { physics, geometry, system } = this.model;
+    if (!system.lattice || system.pins?.length) return false;
     return Boolean(physics && geometry?.mesh.box && isNearLaplacian(physics.laws(), geometry.mesh.box, [min, max]));
   }
 
