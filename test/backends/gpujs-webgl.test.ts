@@ -52,7 +52,21 @@ async function onPage(name, work, argument) {
   return result;
 }
 
+const specialFunctions = {
+  mesh: { size: [1], cells: [20] },
+  tables: { k: { x: [0, 0.2, 0.5, 0.6, 1], y: [1, 3, 2, 2, 9] } },
+  equations: {
+    u: {
+      flux: "-0.01 * grad(u)",
+      source:
+        "9 * x - k(u) - asin(u) + acos(u) - atan(3 * u) - asinh(u) - acosh(2 + u) - atanh(u) - expm1(u) - log1p(u) - log10(2 + u) - erf(u) + erfc(u) + floor(u / 9 + 1.5)",
+      initial: 0.1,
+    },
+  },
+};
+
 test.each([
+  { name: "special functions and a table", page: "script", problem: specialFunctions },
   { name: "every function", page: "script", problem: everyFunction },
   { name: "two fields in SI units", page: "map", problem: coupled([20, 18]) },
 ])("WebGL2 reaches float64 answers: $name, loaded by $page", async ({ page, problem }) => {
