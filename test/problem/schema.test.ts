@@ -51,7 +51,7 @@ test.each([
   ['"left"', '"lfet"', /boundary\[1\]\.on: .*Did you mean "left"/],
   ['on = "left"', 'where = "x > 1"', /where = "x > 1" picks no boundary node/],
   ["value = 0", 'value = "u"', /cannot depend on the unknown/],
-  ["value = 0", 'inflow = "dx(u)"', /inside cells only/],
+  ["value = 0", 'value = "dx(u)"', /inside cells only/],
   ['"-grad(u)"', '"-u"', /flux: "-u" is a number, but must be a vector of 2/],
   [/$/, "[time]\nend = 1\nsteps = 2", /no equation has a storage term/],
   [/$/, '[coefficients]\nK = "log(x - 0.5)"', /coefficients\.K: .* is NaN in cell 1/],
