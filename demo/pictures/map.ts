@@ -14,6 +14,8 @@ import { ARROWS, describePart, type Scene } from "./scene.js";
 const MARGIN = { across: 132, up: 62 };
 /** A longer domain is stretched across, so that something can still be seen. */
 const MOST_ASPECT = 6;
+/** In a picture smaller than a square of this `side`, streamlines and arrows shrink, down to a share of their size. */
+const MARKS = { side: 400, finest: 0.6 };
 const KEY_STEP = 0.02;
 
 function ruler(className: string, ticks: readonly Tick[], range: Range, name: string): HTMLElement {
@@ -26,7 +28,7 @@ function ruler(className: string, ticks: readonly Tick[], range: Range, name: st
 }
 
 function colourBar({ label, logRange, values }: Scene, range: Range, height: number): HTMLElement {
-  const intervals = Math.max(2, Math.min(8, Math.floor(height / 40)));
+  const intervals = Math.max(4, Math.min(8, Math.floor(height / 40)));
   const ticks = logRange
     ? logTicks(range, intervals)
     : linearTicks(range, intervals, values.every(Number.isInteger) && range.max - range.min > 1 ? 1 : 0);
@@ -87,7 +89,8 @@ export class MapPicture {
     const cssWidth = Math.max(20, Math.min(root.clientWidth - MARGIN.across, (root.clientHeight - MARGIN.up) * aspect));
     const scale = Math.min(2, devicePixelRatio);
     const [width, height] = [cssWidth, cssWidth / aspect].map((length) => Math.round(length * scale));
-    const sheet = { view, width, height, scale };
+    const fineness = Math.max(MARKS.finest, Math.min(1, cssWidth / Math.sqrt(aspect) / MARKS.side));
+    const sheet = { view, width, height, scale: scale * fineness };
     const key = JSON.stringify(sheet);
     const { drawn } = this;
     const isSame = drawn?.scene.domain === scene.domain && drawn.key === key && !scene.rest;
@@ -102,7 +105,7 @@ export class MapPicture {
     if (outline && scene.counts) drawCounts(context, outline, scene.counts, scale);
     Object.assign(this.frame.style, { width: `${width / scale}px`, height: `${height / scale}px` });
     const axes = (view.turn === undefined ? [width, height] : []).map((length, i) => {
-      const ticks = linearTicks(view.ranges[i], Math.max(2, Math.min(6, length / scale / 50)));
+      const ticks = linearTicks(view.ranges[i], Math.max(3, Math.min(6, length / scale / 50)));
       return ruler(i === 0 ? "across" : "up", ticks, view.ranges[i], "xyz"[view.axes[i]]);
     });
     this.rulers.replaceChildren(...axes, colourBar(scene, range, height / scale));

@@ -69,6 +69,7 @@ describe("without WebGPU", () => {
     await page.press("#examples", "Enter");
     const names = await page.$$eval(".card", (cards) => cards.map(({ value }) => value));
     expect(names.slice(0, 3)).toEqual(["forchheimer", "forchheimer-1d", "diffusion"]);
+    await page.$eval(".card[value=cavity] img", (image) => Object.assign(image, { loading: "eager" }).decode());
     await run(page, async () => {
       for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
     });
