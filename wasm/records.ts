@@ -139,7 +139,10 @@ export class Batch {
   /** Per row: `bandwidth` multipliers; and the pivot's reciprocal with `bandwidth` entries of U. */
   lower: usize;
   upper: usize;
-  /** 0 until rows are exchanged. Then per row: the `bandwidth` further entries of U, and how far down its pivot was. */
+  /**
+   * 0 until rows are exchanged. Then per row, in 16 bytes each: how far down each lane's pivot was, the bytes of U that
+   * are in use, and its `bandwidth` further entries.
+   */
   fill: usize;
 }
 

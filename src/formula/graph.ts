@@ -20,15 +20,22 @@ export interface Expr {
 /** Whole powers up to this one become products, which are exact for negative bases on every device. */
 const LARGEST_UNROLLED_POWER = 64;
 
+const ARITHMETIC: readonly Expr["op"][] = ["mul", "add", "sub"];
+
 /** Builds expressions, simplified, with each distinct one stored once. */
 export class Graph {
-  private readonly known = new Map<string, Expr>();
+  private readonly known = new Map<string | number, Expr>();
   private readonly lists: Float64Array[] = [];
   readonly zero: Expr = this.constant(0);
   readonly one: Expr = this.constant(1);
 
   private intern(op: Expr["op"], args: readonly Expr[], value: number, varies: number, list?: Float64Array): Expr {
-    const key = `${op} ${value} ${args[0]?.id} ${args[1]?.id} ${args[2]?.id}`;
+    // Nearly all are sums and products, and a number is a far cheaper key than text.
+    const code = ARITHMETIC.indexOf(op);
+    const key =
+      code < 0
+        ? `${op} ${value} ${args[0]?.id} ${args[1]?.id} ${args[2]?.id}`
+        : (args[0].id * LIMITS.kernelOperations + args[1].id) * ARITHMETIC.length + code;
     let expr = this.known.get(key);
     if (!expr) {
       if (this.known.size >= LIMITS.kernelOperations)

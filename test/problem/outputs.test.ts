@@ -56,13 +56,15 @@ test("an output's fault shows before the solve, and a table with outputs is stil
 test("random numbers are uniform, and depend on their seed alone", async () => {
   const drawn = async (seed, backend) => {
     const u = { storage: "u", flux: 0, initial: `random(${seed})` };
-    const problem = { mesh: { size: [1, 1], cells: [40, 40] }, equations: { u }, time: { end: 1, steps: 1 } };
-    return (await solve(problem, { backend })).fields.u;
+    const problem = { mesh: { size: [1, 1], cells: [30, 30] }, equations: { u }, time: { end: 1, steps: 1 } };
+    const frames = [];
+    await solve(problem, { backend, onTimeStep: (_, { fields }) => void frames.push(fields.u) });
+    return frames[0];
   };
   const [one, again, other] = [await drawn(1, "cpu"), await drawn(1, "reference"), await drawn(2, "cpu")];
   expect(one.values).toEqual(again.values);
   expect([one.min, one.mean, one.max]).toEqual([0, 0.5, 1].map((value) => expect.closeTo(value, 1)));
-  const covariance = one.values.reduce((sum, value, i) => sum + (value - 0.5) * (other.values[i] - 0.5), 0) / 41 ** 2;
+  const covariance = one.values.reduce((sum, value, i) => sum + (value - 0.5) * (other.values[i] - 0.5), 0) / 31 ** 2;
   expect(Math.abs(covariance)).toBeLessThan(0.01);
 });
 

@@ -49,7 +49,7 @@ export function layOutBatches(parts: Decomposition, layout: Layout, lanes: numbe
   }));
   const records = arena.records(placed);
   const allowPivoting = (): void => {
-    const widened = placed.map((batch) => ({ ...batch, fill: arena.take(16 * batch.size * (batch.bandwidth + 1)) }));
+    const widened = placed.map((batch) => ({ ...batch, fill: arena.take(16 * batch.size * (batch.bandwidth + 2)) }));
     arena.records(widened, records);
   };
   return { records, factors, ...most, allowPivoting };

@@ -132,7 +132,7 @@ export class Machine {
   allowPivoting(): void {
     const { bandwidth } = this.batches;
     this.batches.allowPivoting();
-    for (const scratch of this.scratches) scratch[5] = this.arena.take(16 * (bandwidth + 1) * (2 * bandwidth + 2));
+    for (const scratch of this.scratches) scratch[5] = this.arena.take(16 * (bandwidth + 1) * (3 * bandwidth + 1));
     this.factors.valid = false;
   }
 

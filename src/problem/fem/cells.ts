@@ -104,7 +104,8 @@ function cellIntegrals(
     const solid = solids.find(({ fields }) => fields.includes(field));
     const fluxAt = (scope: Scope, k: number): readonly Expr[] => {
       const own = term.note(flux, scope.vector(flux, mesh.dimension));
-      return solid ? own.map((entry) => graph.mul(entry, oneUnlessInverted(term, points[k], solid))) : own;
+      const guard = solid ? oneUnlessInverted(term, points[k], solid) : graph.one;
+      return own.map((entry) => graph.mul(entry, guard));
     };
     const outflow = fluxMoments(tests[field], scopes.map(fluxAt));
     return sourceMoments(field, "kernel").map((moment, k) => graph.sub(moment, outflow[k]));

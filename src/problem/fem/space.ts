@@ -17,6 +17,14 @@ import { combination, diameter, type ElementPoint, elementPoints, gradientAt, va
 import { Numbering } from "./numbering.js";
 import { type ReferencePoint, referenceCentre, referenceRule } from "./reference-cells.js";
 
+function perField<T>(make: (field: number) => T): (field: number) => T {
+  const made: T[] = [];
+  return (field) => {
+    made[field] ??= make(field);
+    return made[field];
+  };
+}
+
 /** Lagrange elements on a mesh: makes the terms that the equations are written over. */
 export class ElementSpace {
   readonly order: Order;
@@ -78,8 +86,8 @@ export class ElementSpace {
     return points.map((point) => ({
       position: point.position,
       coefficient,
-      value: (field) => valueAt(term, point, field),
-      gradient: (field) => gradientAt(term, point, field),
+      value: perField((field) => valueAt(term, point, field)),
+      gradient: perField((field) => gradientAt(term, point, field)),
       cellsize: () => diameter(graph, point),
       tangential: isShell
         ? (v) =>

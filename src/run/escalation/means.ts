@@ -59,6 +59,8 @@ async function judgeSources({ model, space, journal }: Session, levels: readonly
   if (sourced.length === 0) return { reason: "converged" };
   const flat = space.state();
   const level = Float64Array.from(await space.states.totals("u", { u }), ({ sum, count }) => sum / count);
+  const values = await space.states.read(u);
+  for (const { field, unknown } of levels) level[field] = values[unknown];
   space.states.map("if(free, level, u)", { u, level }, flat);
   for (const { field, sourceIndex } of sourced) {
     const [{ sum }] = (await space.states.totals("abs(r)", { r: space.residual(flat) })).slice(field);
