@@ -1,11 +1,10 @@
-// out = J x in two floats, or each row's magnitude: the sum of |J_ij| times the scale of j's field.
+// out = J x in two floats; or with MEASURES each row's magnitude, the sum of |J_ij| times the scale of j's field.
 
 struct Parameters {
   zero: u32,
   firstSubdomain: u32,
   endSubdomain: u32,
   chunks: u32,
-  measures: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;
@@ -16,15 +15,16 @@ struct Parameters {
 fn visit(s: u32, d: Subdomain, place: u32) {
   if (place >= d.owned) { return; }
   let row = ownedRow(d, place);
-  let measures = parameters.measures != 0;
   var sum = ZERO;
   for (var k = 0u; k < d.width; k++) {
     let column = columnAt(d, row, k);
-    let scale = scaled(ONE, fields[roleOf(d, column) & FIELD_MASK].scale);
-    let factor = choose(measures, scale, unpack(x[globalOf(d, column)]));
-    if (isZero(factor)) { continue; }
     let slope = unpack(slopes[d.slopes + k * d.owned + place]);
-    sum = multiplyAdd(choose(measures, absTwo(slope), slope), factor, sum);
+    if (MEASURES == 1) {
+      sum = addTwo(scaled(absTwo(slope), fields[roleOf(d, column) & FIELD_MASK].scale), sum);
+    } else {
+      let factor = unpack(x[globalOf(d, column)]);
+      sum = choose(isZero(factor), sum, multiplyAdd(slope, factor, sum));
+    }
   }
   out[globalOf(d, row)] = pack(sum);
 }

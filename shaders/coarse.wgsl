@@ -1,16 +1,4 @@
-// What prolongations and restrictions share. A basis-of-*.wgsl supplies the entries of P0.
-
-struct Parameters {
-  zero: u32,
-  // The unknowns, or the segments of P0's columns.
-  length: u32,
-  // Of the coarse functions that are being probed, or NONE.
-  colour: u32,
-  hasBase: u32,
-  // For the basis.
-  shape: vec4u,
-  places: vec4u,
-}
+// What the kernels that read P0 share. A basis-of-*.wgsl supplies its entries, from the parameters `shape` and `places`.
 
 struct Entry {
   index: u32,

@@ -1,4 +1,4 @@
-// A lone lane takes whole blocks: memory accesses are what a software adapter pays for, and this makes the fewest.
+// Each lane takes whole blocks: memory accesses are what a software adapter pays for, and this makes the fewest.
 
 alias Piece = mat4x4f;
 const PIECES = 1u;

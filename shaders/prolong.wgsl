@@ -1,6 +1,14 @@
-// out = P0 z, plus a base. In a probe, z is 1 for the functions of one colour, and `coarse` holds the colours.
+// out = P0 z, plus a base.
 
-@group(0) @binding(11) var<storage> coarse: array<Float64>;
+struct Parameters {
+  zero: u32,
+  length: u32,
+  hasBase: u32,
+  shape: vec4u,
+  places: vec4u,
+}
+
+@group(0) @binding(11) var<storage> z: array<Float64>;
 @group(0) @binding(12) var<storage> base: array<Float64>;
 
 @compute @workgroup_size(GROUP)
@@ -9,10 +17,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
   let i = groupIndex(group, groups) * GROUP + member;
   if (i >= parameters.length) { return; }
   var sum = ZERO;
-  for (var k = 0u; k < rowLength(i); k++) {
+  let length = rowLength(i);
+  for (var k = 0u; k < length; k++) {
     let entry = rowEntry(i, k);
-    let z = coarse[entry.index];
-    let value = choose(parameters.colour == NONE, unpack(z), truth(z.x == parameters.colour));
+    let value = unpack(z[entry.index]);
     if (entry.weight != 0 && !isZero(value)) { sum = multiplyAdd(widen(entry.weight, 0), value, sum); }
   }
   var start = Float64();

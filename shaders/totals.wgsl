@@ -39,7 +39,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: ve
     share = joined(share, Share(fetch(data[outputs].x), choose(isNumber, value, INFINITY),
       choose(isNumber, value, negTwo(INFINITY)), 1, i));
   }
-  share = joinShares(member, share);
+  share = joinShares(member, GROUP, share);
   if (member > 0 || 4 * index >= arrayLength(&out)) { return; }
   out[4 * index] = pack(share.sum);
   out[4 * index + 1] = pack(share.least);

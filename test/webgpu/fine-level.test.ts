@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { prefersFloat32Jacobian } from "../../src/backends/webgpu/local/float32-jacobian.js";
 import { formulationOf } from "../../src/problem/model.js";
 import { apply, CASES, prepare } from "../backends/suite.js";
 import { difference, diffusion } from "../support/problems.js";
@@ -22,7 +23,7 @@ async function setUp(given, options) {
 }
 
 /** All that the fine level computes, in two floats unless it passes through a Krylov vector. */
-async function compareAll({ compare, direction, coarse, scales, gpu, reference }) {
+async function compareAll({ compare, model, direction, coarse, scales, gpu, reference }) {
   const read = (state, work) => (side) => Promise.resolve(work(side)).then(() => side.states.read(state));
   const vectorOf = ({ states, vectors }) => {
     states.write(direction, out);
@@ -34,16 +35,15 @@ async function compareAll({ compare, direction, coarse, scales, gpu, reference }
     read(out, ({ equations }) => equations.residual(u, out)),
     1e-11,
   );
-  await compare(async ({ equations }) => apply(await equations.jacobian(u), (j) => direction[j]), 1e-12);
-  for (const state of [residual, magnitude])
-    await compare(
-      read(state, ({ equations }) => equations.linearize(AT)),
-      1e-11,
-    );
+  const inFloat32 = prefersFloat32Jacobian(model.system) ? 1e-5 : 0;
+  await compare(async ({ equations }) => apply(await equations.jacobian(u), (j) => direction[j]), inFloat32 || 1e-12);
+  const linearized = (state) => read(state, ({ equations }) => equations.linearize(AT));
+  await compare(linearized(residual), 1e-11);
+  await compare(linearized(magnitude), inFloat32 || 1e-11);
   const [found, wanted] = [await gpu.equations.backwardError(AT), await reference.equations.backwardError(AT)];
-  expect(found).toEqual({ error: expect.closeTo(wanted.error, 11), unknown: wanted.unknown });
+  expect(found).toEqual({ error: expect.closeTo(wanted.error, inFloat32 ? 6 : 11), unknown: wanted.unknown });
   expect((await gpu.equations.float64BackwardError(AT)) / wanted.error).toSatisfy(
-    (ratio) => ratio > 1 - 1e-9 && ratio < 33 / 32,
+    (ratio) => ratio > 1 - (inFloat32 || 1e-9) && ratio < 33 / 32,
   );
   // The device rounds a hat's weights to float32 in another order.
   const transfer = coarse.hats ? 1e-6 : 1e-11;
@@ -52,7 +52,8 @@ async function compareAll({ compare, direction, coarse, scales, gpu, reference }
     read(out, ({ transfers }) => transfers.prolong(z, u, out)),
     transfer,
   );
-  await compare(async ({ transfers }) => apply(await transfers.linearize(AT).galerkin(), (j) => z[j]), transfer);
+  const galerkin = async ({ transfers }) => apply(await transfers.linearize(AT).galerkin(), (j) => z[j]);
+  await compare(galerkin, inFloat32 || transfer);
   await compare((side) => side.transfers.linearize(AT).product(vectorOf(side)), 1e-5);
   for (const gluing of ["restricted", "additive"]) {
     await compare(
@@ -98,4 +99,38 @@ describe.each([
     await compare(evaluate, 1e-11);
     expect(difference(await evaluate(gpu), before)).toBeGreaterThan(0.01);
   });
+});
+
+/** Steel in SI units, with a part that is 1e9 times softer. */
+const solid = (cells, order) => ({
+  mesh: { size: cells.map(() => 1), cells },
+  coefficients: { E: "if(x < 0.5, 1e11, 100)" },
+  formulas: { F: "I + grad(u)" },
+  equations: {
+    u: {
+      shape: "vector",
+      order,
+      energy: "E * (inner(F, F) / 2 - log(det(F)) + log(det(F))^2)",
+      initial: `[${["1e-3 * (1 + x * y)", "1e-3 * (1 + x)", "1e-3"].slice(0, cells.length)}]`,
+      boundary: [{ on: "right", value: 0 }],
+    },
+  },
+});
+
+test.each([
+  { order: 1, cells: [4, 3, 2], shape: "lane" },
+  { order: 2, cells: [4, 3], shape: "workgroup" },
+])("a solid's float32 Jacobian matches, and lets a stiff part move freely: order $order", async (given) => {
+  const { order, cells, shape } = given;
+  const prepared = await setUp({ problem: solid(cells, order), parts: 2, overlap: 1 }, { adapter: "llvmpipe", shape });
+  const { model, gpu, compare, direction } = prepared;
+  const { layout } = model.system;
+  expect(prefersFloat32Jacobian(model.system)).toBe(true);
+  await compare(async ({ equations }) => apply(await equations.jacobian(u), (j) => direction[j]), 1e-5);
+  const jacobian = await gpu.equations.jacobian(u);
+  const sizes = apply({ ...jacobian, values: jacobian.values.map(Math.abs) }, () => 1);
+  for (const field of cells.keys()) {
+    const forces = apply(jacobian, (j) => Number(layout.fieldOf[j] === field));
+    expect(Math.max(...forces.map((force, row) => Math.abs(force) / (sizes[row] || 1)))).toBeLessThan(1e-13);
+  }
 });

@@ -26,8 +26,8 @@ test("an element that is cut by points and directions sums to the same", async (
     CASES["pointwise kernels on hexahedra"],
   );
   const set = model.system.sets.find(({ tables }) => tables);
-  allow(Math.ceil(new SetListing(set).linearization.turns / 20));
-  const { directions, points } = new SetListing(set).linearization;
+  allow(Math.ceil(new SetListing(set, true).linearization.turns / 20));
+  const { directions, points } = new SetListing(set, true).linearization;
   expect([directions[1] < directions[0], points[1] < points[0]]).toEqual([true, true]);
   const [u, residual, magnitude] = STATES;
   const results = [];

@@ -16,6 +16,8 @@ export interface Dialect {
   data(column: string, exponent: () => string): string;
   /** The entry of `packTables` that this code gives. */
   table(index: string): string;
+  /** A basis function or a seed at the present point and direction, if it is to be had faster than from `table`. */
+  tabulated?(leaf: "basis" | "seed", index: number): string | undefined;
   /** A whole number that is held as a float, as an index. */
   index(code: string): string;
   unknown(index: number): string;

@@ -50,7 +50,7 @@ export class LeafPrinter {
     if (op === "constant") return this.constant(value);
     if (op === "uniform") return this.uniform(value);
     if (op === "data") return this.data(value);
-    if (op !== "unknown") return this.tabulated(op === "seed", value, this.set.tables as KernelTables);
+    if (op !== "unknown") return this.tabulated(op === "seed" ? op : "basis", value, this.set.tables as KernelTables);
     if (value < unknowns) return { code: dialect.unknown(value), unit: this.fieldUnit(this.set.slots[value].field) };
     return this.difference(value, ...differences[value - unknowns]);
   }
@@ -72,13 +72,16 @@ export class LeafPrinter {
     return { code: this.units.dialect.data(index, exponent), unit };
   }
 
-  private tabulated(isSeed: boolean, index: number, tables: KernelTables): Quantity {
+  private tabulated(leaf: "basis" | "seed", index: number, tables: KernelTables): Quantity {
     const { dialect, one } = this.units;
-    if (!isSeed) return { code: dialect.table(`point * ${tables.basisWidth} + ${index}`), unit: one };
-    const row = `(point * ${tables.directions} + direction) * ${tables.seedFields.length}`;
+    const { basis, basisWidth, directions, seedFields } = tables;
+    const place =
+      leaf === "basis"
+        ? `point * ${basisWidth} + ${index}`
+        : `(point * ${directions} + direction) * ${seedFields.length} + ${basis.length + index}`;
     return {
-      code: dialect.table(`${row} + ${tables.basis.length + index}`),
-      unit: this.fieldUnit(tables.seedFields[index]),
+      code: dialect.tabulated?.(leaf, index) ?? dialect.table(place),
+      unit: leaf === "basis" ? one : this.fieldUnit(seedFields[index]),
     };
   }
 

@@ -9,6 +9,7 @@ import type { Limits } from "./device/gpu.js";
 import { Queue } from "./device/queue.js";
 import { ElementKernel } from "./local/element-kernel.js";
 import { compileLocalKernels } from "./local/kernels.js";
+import { loopedForm } from "./local/looped-form.js";
 import { LocalSolver } from "./local/solver.js";
 import { Unknowns } from "./unknowns.js";
 
@@ -47,10 +48,10 @@ export function arrangeFor(queue: Queue, system: System, parts: Decomposition, {
   return arrange(system, parts, queue.limits, shape ? shape === "workgroup" : !queue.gpu.adapter.software);
 }
 
-/** `heads` has, per set, what stands in its data before the columns. It starts with `packTables`. */
+/** `heads` has, per set, what stands in its data before the columns. It starts with `packTables` of the looped form. */
 export async function makeCore(queue: Queue, arrangement: Arrangement, heads: readonly Uint32Array[]): Promise<Core> {
   const { system, plan, placeBits } = arrangement;
-  const printed = system.sets.map((set) => new ElementKernel(set, system.layout, placeBits));
+  const printed = system.sets.map((set) => new ElementKernel(loopedForm(set), system.layout, placeBits));
   const unknowns = new Unknowns(queue, system);
   const sources = printed.map(({ source }) => source);
   // The driver compiles while the host fills the buffers.

@@ -36,10 +36,10 @@ export class DeviceEquations implements Equations {
 
   linearize({ state, residual, magnitude }: Linearization): void {
     const { pool } = this.states;
-    const u = pool.bufferOf(state);
+    const [u, { values }] = [pool.bufferOf(state), pool.contentOf(state)];
     this.vectors.follow(undefined);
-    pool.produce(residual, (buffer) => this.assembler.linearize(u, buffer));
-    pool.produce(magnitude, (buffer) => this.assembler.multiply(pool.bufferOf(residual), buffer, true));
+    pool.produce(residual, (buffer) => this.assembler.linearize(u, buffer, values));
+    pool.produce(magnitude, (buffer) => this.assembler.jacobian.measure(buffer));
   }
 
   async backwardError({ residual, magnitude }: Linearization): Promise<{ error: number; unknown: number }> {
@@ -68,8 +68,8 @@ export class DeviceEquations implements Equations {
   jacobian(u: State): Promise<SparseMatrix> {
     const { pool } = this.states;
     this.vectors.follow(undefined);
-    pool.borrow((residual) => this.assembler.linearize(pool.bufferOf(u), residual));
-    return this.assembler.jacobian();
+    pool.borrow((residual) => this.assembler.linearize(pool.bufferOf(u), residual, pool.contentOf(u).values));
+    return this.assembler.jacobian.read();
   }
 
   async imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean> {

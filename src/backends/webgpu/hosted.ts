@@ -4,6 +4,7 @@ import type { ArrayBackend, ArrayVectors, Subdomains } from "../array-backend.js
 import { packTables } from "../float32/device-program.js";
 import { arrangeFor, type Core, infoOf, makeCore, refreshData, type WebGpuOptions, withQueue } from "./core.js";
 import { whole } from "./device/queue.js";
+import { loopedForm } from "./local/looped-form.js";
 
 const ON_CPU = ["float64 residuals", "Krylov vectors", "coarse problem"];
 
@@ -68,7 +69,7 @@ export function createHostedBackend(
   base: ArrayBackend,
 ): Promise<ArrayBackend> {
   return withQueue(options, async (queue): Promise<ArrayBackend> => {
-    const heads = system.sets.map((set) => new Uint32Array(packTables(set).buffer));
+    const heads = system.sets.map((set) => new Uint32Array(packTables(loopedForm(set)).buffer));
     const core = await makeCore(queue, arrangeFor(queue, system, parts, options), heads);
     const subdomains = subdomainsOf(core, base);
     await queue.settle();

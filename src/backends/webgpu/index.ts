@@ -5,10 +5,13 @@ import { DeviceTransfers, type FineLevel } from "./coarse/transfers.js";
 import { arrangeFor, type Core, infoOf, makeCore, type WebGpuOptions, withQueue } from "./core.js";
 import type { Queue } from "./device/queue.js";
 import { DeviceEquations } from "./equations.js";
+import { Float32Jacobian, prefersFloat32Jacobian } from "./local/float32-jacobian.js";
+import { compileWidening } from "./local/kernels.js";
 import { formulaKernel } from "./states/formulas.js";
 import { compilePasses } from "./states/passes.js";
 import { DeviceStates } from "./states/states.js";
 import { Assembler, compileAssembly, programsOf } from "./two-float/assembler.js";
+import { compileJacobianKernels, Jacobian } from "./two-float/jacobian.js";
 import { selfTest } from "./two-float/self-test.js";
 import { SetListing } from "./two-float/set-listing.js";
 import { compileVectorKernels, DeviceVectors } from "./vectors.js";
@@ -23,7 +26,7 @@ async function obstacle(queue: Queue, system: System, listings: readonly SetList
   return wrong && `${queue.gpu.adapter.name} failed the self-test of two-float arithmetic, at ${wrong}`;
 }
 
-function localSolves({ solver }: Core, { states, vectors, assembler }: FineLevel): LocalSolves {
+function localSolves({ solver }: Core, { states, vectors }: FineLevel, assembler: Assembler): LocalSolves {
   const { pool } = states;
   return {
     async solve(u, request, out): Promise<LocalWork> {
@@ -48,9 +51,12 @@ async function setUp(
   listings: readonly SetListing[],
   options: WebGpuOptions,
 ): Promise<Backend> {
-  const arrangement = arrangeFor(queue, formulation.system, parts, options);
+  const { system } = formulation;
+  const arrangement = arrangeFor(queue, system, parts, options);
   const compiling = Promise.all([
-    compileAssembly(queue, formulation.system, listings, arrangement.plan.lanes),
+    compileAssembly(queue, system, listings, arrangement.plan.lanes),
+    compileJacobianKernels(queue),
+    prefersFloat32Jacobian(system) ? compileWidening(queue, system.layout) : undefined,
     compileVectorKernels(queue, arrangement.manyLanes),
     compilePasses(queue),
     formulaKernel(queue, "map"),
@@ -59,20 +65,22 @@ async function setUp(
   compiling.catch(() => undefined);
   const heads = listings.map(({ head }) => head);
   const core = await makeCore(queue, arrangement, heads);
-  const [assembly, vectorKernels, passesOn, map, totals] = await queue.compiled(compiling);
+  const [assembly, jacobianKernels, widen, vectorKernels, passesOn, map, totals] = await queue.compiled(compiling);
   const { unknowns } = core;
   const vectors = new DeviceVectors(queue, vectorKernels, unknowns.count);
   const states = new DeviceStates(queue, unknowns, { map, totals }, passesOn(unknowns), vectors);
-  const assembler = new Assembler(core, listings, assembly);
+  const jacobian = new Jacobian(core, jacobianKernels);
+  const inFloat32 = widen && new Float32Jacobian(core.solver, jacobian, widen);
+  const assembler = new Assembler(core, listings, assembly, jacobian, inFloat32);
   const equations = new DeviceEquations(formulation, core, assembler, states, vectors);
-  const fine = { formulation, queue, unknowns, states, vectors, assembler, equations };
+  const fine = { formulation, queue, unknowns, states, vectors, jacobian, equations };
   await queue.settle();
   let transfers: DeviceTransfers | undefined;
   return {
     unknowns: unknowns.count,
     states,
     equations,
-    subdomains: localSolves(core, fine),
+    subdomains: localSolves(core, fine, assembler),
     vectors,
     async useCoarseSpace(space): Promise<DeviceTransfers> {
       vectors.follow(undefined);
@@ -93,8 +101,9 @@ export function createWebGpuBackend(
   options: WebGpuOptions,
 ): Promise<Backend | undefined> {
   return withQueue(options, async (queue) => {
-    const listings = formulation.system.sets.map((set) => new SetListing(set));
-    const why = await obstacle(queue, formulation.system, listings);
+    const { system } = formulation;
+    const listings = system.sets.map((set) => new SetListing(set, !prefersFloat32Jacobian(system)));
+    const why = await obstacle(queue, system, listings);
     if (!why) return setUp(queue, formulation, parts, listings, options);
     options.note?.(`${why}, so the solve runs from float64 residuals on the host.`);
     return undefined;

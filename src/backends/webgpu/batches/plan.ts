@@ -26,6 +26,8 @@ export interface Plan {
   /** Whether factors exchange rows across the whole band. */
   readonly pivoting: boolean;
   readonly lanes: number;
+  /** Whether a lane factors whole blocks, or single rows of them. */
+  readonly wholeBlocks: boolean;
   /** A step is a block row. */
   readonly factor: Stride;
   readonly solve: Stride;
@@ -45,17 +47,20 @@ function strideOf(wanted: number, fixedTurns: number, stepTurns: number): Stride
 function planLoops(
   [rows, width, reach]: readonly number[],
   fields: number,
-  pivoting: boolean,
+  { pivoting, wholeBlocks }: Pick<Plan, "pivoting" | "wholeBlocks">,
   lanes: number,
 ): Pick<Plan, "factor" | "solve" | "rowTurns"> {
   const share = (count: number): number => Math.ceil(count / lanes) + 1;
   const rowTurns = share(rows) * (width + fields + 8);
   const copyRow = 3 * reach + 2 * width + fields + 8;
   const firstCopy = share(4 * reach + lanes + 4) * copyRow;
-  const pieces = share(lanes === 1 ? reach + 1 : 4 * (reach + 1));
+  const pieces = share(wholeBlocks ? reach + 1 : 4 * (reach + 1));
   const [factorStep, solveStep] = pivoting
-    ? [4 * (4 * reach + 8 + share(4 * reach + 4) * (2 * reach + 4)), 4 * (share(8 * reach + 4) + 2)]
-    : [(2 * pieces + share(fields)) * (reach + 2), pieces + 2];
+    ? [
+        4 * (4 * reach + 8 + share(4 * reach + 4)) + 6 * share(2 * reach) + pieces * (2 * reach + 2),
+        share(8 * reach) + reach + 8,
+      ]
+    : [(2 * pieces + share(fields)) * (reach + 2), share((lanes === 1 ? 1 : 4) * (reach + 1)) + 2];
   const blocks = Math.ceil(rows / 4);
   return {
     factor: strideOf(blocks, firstCopy, factorStep + Math.ceil((4 * copyRow) / lanes) + 8),
@@ -72,18 +77,19 @@ export function planWork(
   { manyLanes, pivoting }: { manyLanes: boolean; pivoting: boolean },
 ): Plan {
   const [rows, width, reach] = (["rows", "width", "reach"] as const).map((key) => largest(shapes, key));
+  const manner = { pivoting, wholeBlocks: !manyLanes };
   const team = (manyLanes ? HARDWARE_LANES : SOFTWARE_LANES)
     // Hardware wants a lane for every row of the band.
     .filter((lanes) => !manyLanes || lanes >= Math.min(4 * (reach + 1), MOST_LANES))
-    .map((lanes) => ({ lanes, ...planLoops([rows, width, reach], fields, pivoting, lanes) }))
+    .map((lanes) => ({ lanes, ...planLoops([rows, width, reach], fields, manner, lanes) }))
     .find(({ factor, solve }) => factor.steps >= 1 && solve.steps >= FEWEST_SOLVE_STEPS);
   if (!team)
     throw new BackendError(
       `a subdomain of ${rows} unknowns and bandwidth ${4 * reach} is too large for WebGPU: use more subdomains`,
     );
   const room = limits.workgroupBytes - TEAM_BYTES;
-  // A window does not outlive its dispatch.
-  const windowFits = 4 * team.factor.steps >= rows && 64 * (reach + 1) * (2 * reach + 1) <= room;
+  // A window does not outlive its dispatch, and serves no exchanges.
+  const windowFits = !pivoting && 4 * team.factor.steps >= rows && 64 * (reach + 1) * (2 * reach + 1) <= room;
   const heldRows = roundUp(rows, 256);
-  return { ...team, pivoting, windowReach: windowFits ? reach : 0, heldRows: 4 * heldRows <= room ? heldRows : 0 };
+  return { ...team, ...manner, windowReach: windowFits ? reach : 0, heldRows: 4 * heldRows <= room ? heldRows : 0 };
 }

@@ -1,3 +1,4 @@
+import { largest } from "../../../common/numbers.js";
 import type { Hats } from "../../../decomposition/coarse-space.js";
 import type { Pattern, SparseMatrix } from "../../../linalg/sparse.js";
 import type { System } from "../../../problem/system.js";
@@ -10,6 +11,8 @@ export interface Basis {
   readonly parameters: readonly number[];
   /** The entries of each function. */
   readonly lengths: Int32Array;
+  /** The most entries that a prolongation reads for one unknown. */
+  readonly longestRow: number;
 }
 
 const SUPPORT_WORDS = 7;
@@ -40,7 +43,8 @@ export function basisOfHats({ axes, columnOf }: Hats, size: number, { fields, di
     lengths[column] = spans[0][i] * spans[1][j] * spans[2][k];
   });
   const shape = [x.below.length, y.below.length, x.lines.length, y.lines.length];
-  return { words, lengths, parameters: [...shape, fields.length, dimension, columnsAt, supportsAt] };
+  const parameters = [...shape, fields.length, dimension, columnsAt, supportsAt];
+  return { words, lengths, longestRow: 2 ** dimension, parameters };
 }
 
 /** A matrix by its rows: P0 for a prolongation, and its transpose for a restriction. */
@@ -53,7 +57,8 @@ export function basisOfTable({ starts, columns, values }: SparseMatrix<Float32Ar
     words[head + 2 * k] = columns[k];
     floats[head + 2 * k + 1] = values[k];
   }
-  return { words, lengths: rowLengths({ starts, columns }), parameters: [] };
+  const lengths = rowLengths({ starts, columns });
+  return { words, lengths, longestRow: largest(lengths), parameters: [] };
 }
 
 function rowLengths({ starts }: Pattern): Int32Array {

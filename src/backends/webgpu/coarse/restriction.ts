@@ -1,110 +1,98 @@
-import { largest } from "../../../common/numbers.js";
-import { colourColumns } from "../../../decomposition/galerkin-pattern.js";
-import { accumulate, type Pattern } from "../../../linalg/sparse.js";
 import type { Buffers } from "../device/bind-groups.js";
 import type { Kernel } from "../device/gpu.js";
 import { effortOf, GROUP, type Pending, type Queue, whole } from "../device/queue.js";
 import type { Basis } from "./basis.js";
 
-export const NONE = 0xffffffff;
-/** The most entries of a function that one workgroup sums. */
+const NONE = 0xffffffff;
+/** The most entries of a function that one team sums. */
 const SEGMENT = 4096;
+/** A lane sums at most the first of these many entries, and down to the second while the device has lanes to spare. */
+const [LONG_SHARE, SHORT_SHARE] = [32, 4];
+const ENOUGH_LANES = 65_536;
 
-/** How the rows of a Galerkin matrix are read off the restrictions of its probes. */
-export interface Probing {
-  readonly pattern: Pattern;
-  /** Of each column. */
-  readonly colours: Int32Array;
-  readonly colourCount: number;
+/** restrict.wgsl, with its SUMS. */
+export interface RestrictionKernel {
+  readonly kernel: Kernel;
+  readonly sums: number;
 }
 
-export function probingOf(pattern: Pattern): Probing {
-  const colours = colourColumns(pattern);
-  return { pattern, colours, colourCount: largest(colours) + 1 };
+/** Calls `want` for each vector whose inner product with a function is needed, with that product's place in the result. */
+export type Wanted = (column: number, want: (vector: number, place: number) => void) => void;
+
+function teamFor(tasks: number, length: number): number {
+  let team = 1;
+  while (team < GROUP && length / team > (tasks * team < ENOUGH_LANES ? SHORT_SHARE : LONG_SHARE)) team *= 2;
+  return team;
 }
 
-/** The inner products of a fine vector with the functions of a basis. */
+/** Inner products of the functions of a basis with fine vectors that lie side by side. By default there is one. */
 export class Restriction {
-  /** The function that each segment belongs to. */
-  private readonly owners: Int32Array;
-  private readonly size: number;
-  /** In a probing, where each segment's share of its row starts. */
-  private readonly rowsAt: Int32Array;
+  /** Of each segment's sum, in the result. */
+  private readonly places: Int32Array;
+  private readonly taskCount: number;
+  private readonly team: number;
+  private readonly longest: number;
   private readonly buffers: Buffers;
 
   /** `given` has the buffer `basis`, and the unknowns'. */
   constructor(
     private readonly queue: Queue,
-    private readonly kernel: Kernel,
+    private readonly kernel: RestrictionKernel,
     private readonly basis: Basis,
     given: Buffers,
-    private readonly probing?: Probing,
+    wanted: Wanted = (column, want) => want(0, column),
   ) {
-    const segments: number[] = [];
+    const [tasks, places] = [[] as number[], [] as number[]];
+    let [entries, longest] = [0, 0];
     basis.lengths.forEach((length, column) => {
-      for (let first = 0; first < length; first += SEGMENT)
-        segments.push(column, first, Math.min(first + SEGMENT, length));
+      for (let first = 0; first < length; first += SEGMENT) {
+        const end = Math.min(first + SEGMENT, length);
+        let room = 0;
+        wanted(column, (vector, place) => {
+          if (room === 0) {
+            tasks.push(column, first, end, places.length);
+            room = kernel.sums;
+            entries += end - first;
+          }
+          tasks.push(vector);
+          places.push(place);
+          room--;
+        });
+        for (; room > 0; room--) tasks.push(NONE);
+        longest = Math.max(longest, end - first);
+      }
     });
-    const count = segments.length / 3;
-    this.size = basis.lengths.length;
-    this.owners = new Int32Array(count).map((_, segment) => segments[3 * segment]);
-    this.rowsAt = new Int32Array(count + 1);
-    const words = new Uint32Array((3 + (probing?.colourCount ?? 0)) * count).fill(NONE);
-    words.set(segments);
-    if (probing) this.place(probing, words.subarray(3 * count));
+    this.places = Int32Array.from(places);
+    this.taskCount = tasks.length / (4 + kernel.sums);
+    this.team = teamFor(this.taskCount, entries / this.taskCount);
+    this.longest = longest;
     this.buffers = {
       ...given,
-      segments: queue.upload(words, "the coarse functions"),
-      out: queue.allocate(2 * Math.max(count, this.rowsAt[count]), "the coarse matrix"),
+      tasks: queue.upload(Uint32Array.from(tasks), "the coarse functions"),
+      out: queue.allocate(2 * places.length, "the coarse sums"),
     };
   }
 
-  private place({ pattern: { starts, columns }, colours }: Probing, places: Uint32Array): void {
-    const { owners, rowsAt } = this;
-    rowsAt.set(
-      owners.map((row) => starts[row + 1] - starts[row]),
-      1,
-    );
-    accumulate(rowsAt);
-    owners.forEach((row, segment) => {
-      for (let k = starts[row]; k < starts[row + 1]; k++)
-        places[colours[columns[k]] * owners.length + segment] = rowsAt[segment] + k - starts[row];
-    });
-  }
-
+  /** P0^T times one vector. */
   of(fine: GPUBuffer): Pending<Float64Array> {
-    const { owners, size } = this;
-    this.run(fine, NONE);
-    return this.queue.fetch([whole(this.buffers.out, 2 * owners.length)], (bytes) => {
-      const [sums, totals] = [new Float64Array(bytes), new Float64Array(size)];
-      for (let segment = 0; segment < sums.length; segment++) totals[owners[segment]] += sums[segment];
-      return totals;
-    });
+    return this.addTo(new Float64Array(this.basis.lengths.length), fine, 1);
   }
 
-  /** The values of a Galerkin matrix. `image` queues the operator's product with the functions of one colour. */
-  probe(image: (colour: number) => GPUBuffer): Pending<Float64Array> {
-    const { owners, rowsAt } = this;
-    const { pattern, colourCount } = this.probing as Probing;
-    for (let colour = 0; colour < colourCount; colour++) this.run(image(colour), colour);
-    return this.queue.fetch([whole(this.buffers.out, 2 * rowsAt[owners.length])], (bytes) => {
-      const [sums, values] = [new Float64Array(bytes), new Float64Array(pattern.columns.length)];
-      for (let segment = 0, at = 0; segment < owners.length; segment++)
-        for (let k = pattern.starts[owners[segment]]; at < rowsAt[segment + 1]; k++) values[k] += sums[at++];
-      return values;
+  /** The products are added to `result` when they are asked for. */
+  addTo(result: Float64Array, fine: GPUBuffer, vectorCount: number): Pending<Float64Array> {
+    const { queue, places, taskCount, team } = this;
+    const { kernel, sums } = this.kernel;
+    const parameters = [0, taskCount, team, vectorCount, ...this.basis.parameters];
+    const effort = effortOf(taskCount * team, sums * Math.ceil(this.longest / team));
+    queue.dispatch(kernel, { ...this.buffers, fine }, Math.ceil((taskCount * team) / GROUP), parameters, effort);
+    return queue.fetch([whole(this.buffers.out, 2 * places.length)], (bytes) => {
+      const found = new Float64Array(bytes);
+      for (let k = 0; k < found.length; k++) result[places[k]] += found[k];
+      return result;
     });
   }
 
   release(): void {
-    for (const buffer of [this.buffers.segments, this.buffers.out]) this.queue.release(buffer);
-  }
-
-  private run(fine: GPUBuffer, colour: number): void {
-    const { length } = this.owners;
-    const [parameters, effort] = [
-      [0, length, colour, 0, ...this.basis.parameters],
-      effortOf(length * GROUP, SEGMENT / GROUP),
-    ];
-    this.queue.dispatch(this.kernel, { ...this.buffers, fine }, length, parameters, effort);
+    for (const buffer of [this.buffers.tasks, this.buffers.out]) this.queue.release(buffer);
   }
 }

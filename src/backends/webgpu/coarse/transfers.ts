@@ -1,3 +1,4 @@
+import { once } from "../../../common/once.js";
 import type { CoarseSpace } from "../../../decomposition/coarse-space.js";
 import { galerkinPattern } from "../../../decomposition/galerkin-pattern.js";
 import * as shaders from "../../../generated/shaders.js";
@@ -6,19 +7,21 @@ import type { Vector } from "../../../linalg/vector-space.js";
 import type { Formulation } from "../../../problem/system.js";
 import type { CoarseTransfers, Linearization, Projection, State } from "../../backend.js";
 import { boundaryLift } from "../../boundary-values.js";
+import { crowdKernel } from "../batches/kernels.js";
 import type { Kernel } from "../device/gpu.js";
 import { GROUP, type Pending, type Queue } from "../device/queue.js";
 import type { DeviceEquations } from "../equations.js";
 import type { Content } from "../states/pool.js";
 import type { DeviceStates } from "../states/states.js";
-import type { Assembler } from "../two-float/assembler.js";
+import type { Jacobian } from "../two-float/jacobian.js";
 import { ARITHMETIC } from "../two-float/source.js";
 import type { Unknowns } from "../unknowns.js";
 import type { DeviceVectors } from "../vectors.js";
 import { constants } from "../wgsl.js";
 import { type Basis, basisOfHats, basisOfTable } from "./basis.js";
+import { GalerkinMatrix } from "./galerkin.js";
 import { CoarseImages } from "./images.js";
-import { NONE, type Probing, probingOf, Restriction } from "./restriction.js";
+import { Restriction, type RestrictionKernel, type Wanted } from "./restriction.js";
 
 /** What the transfers work on. */
 export interface FineLevel {
@@ -27,14 +30,24 @@ export interface FineLevel {
   readonly unknowns: Unknowns;
   readonly states: DeviceStates;
   readonly vectors: DeviceVectors;
-  readonly assembler: Assembler;
+  readonly jacobian: Jacobian;
   readonly equations: DeviceEquations;
 }
 
+interface TransferKernels extends Readonly<Record<"prolong" | "probe", Kernel>> {
+  readonly restrictOne: RestrictionKernel;
+  readonly restrictMany: RestrictionKernel;
+}
+
+/** The entries of a coarse matrix's row that a lane sums at once. */
+const SUMS_AT_ONCE = 4;
+/** A coarse matrix of up to this many colours costs less than a readback of its own would. */
+const FEW_COLOURS = 32;
+
 export class DeviceTransfers implements CoarseTransfers {
   private readonly rows: Basis;
-  private readonly probing: Probing;
-  private readonly buffers: Readonly<Record<"basis" | "z" | "colours", GPUBuffer>>;
+  private readonly matrix: GalerkinMatrix;
+  private readonly buffers: Readonly<Record<"basis" | "z", GPUBuffer>>;
   private readonly restriction: Restriction;
   private readonly sampling?: Restriction;
   private readonly restricted = new WeakMap<Content, Pending<Float64Array>>();
@@ -43,55 +56,67 @@ export class DeviceTransfers implements CoarseTransfers {
   static async create(fine: FineLevel, space: CoarseSpace): Promise<DeviceTransfers> {
     const { queue } = fine;
     const basis = space.hats && !space.sampling ? shaders.basisOfHats : shaders.basisOfTable;
-    const prelude = [constants({ GROUP }), shaders.grid, ARITHMETIC, shaders.flags, shaders.coarse, basis];
-    const kernels = [shaders.prolong, shaders.groupSum + shaders.restrict].map((own) =>
-      queue.kernel([...prelude, own]),
+    const shared = [ARITHMETIC, shaders.flags, shaders.coarse, basis];
+    const prelude = [constants({ GROUP }), shaders.grid, ...shared];
+    const restrict = async (sums: number): Promise<RestrictionKernel> => ({
+      kernel: await queue.kernel([...prelude, constants({ sums }), shaders.groupSum, shaders.restrict]),
+      sums,
+    });
+    const [prolong, probe, restrictOne, restrictMany] = await queue.compiled(
+      Promise.all([
+        queue.kernel([...prelude, shaders.prolong]),
+        crowdKernel(queue, [...shared, shaders.probe]),
+        restrict(1),
+        restrict(SUMS_AT_ONCE),
+      ]),
     );
-    const [prolong, restrict] = await queue.compiled(Promise.all(kernels));
-    return new DeviceTransfers(fine, space, { prolong, restrict });
+    return new DeviceTransfers(fine, space, { prolong, probe, restrictOne, restrictMany });
   }
 
   private constructor(
     private readonly fine: FineLevel,
     private readonly space: CoarseSpace,
-    private readonly kernels: Readonly<Record<"prolong" | "restrict", Kernel>>,
+    private readonly kernels: TransferKernels,
   ) {
-    const { queue, unknowns, formulation } = fine;
+    const { queue, unknowns, formulation, jacobian } = fine;
     const { system } = formulation;
     const { hats, sampling, fields } = space;
     const upload = (words: Uint32Array): GPUBuffer =>
       this.held[this.held.push(queue.upload(words, "the coarse space")) - 1];
-    const restriction = (basis: Basis, buffer: GPUBuffer, probing?: Probing): Restriction =>
-      new Restriction(queue, kernels.restrict, basis, { ...unknowns.buffers, basis: buffer }, probing);
+    const restriction = (basis: Basis, buffer: GPUBuffer, wanted?: Wanted): Restriction => {
+      const kernel = wanted ? kernels.restrictMany : kernels.restrictOne;
+      return new Restriction(queue, kernel, basis, { ...unknowns.buffers, basis: buffer }, wanted);
+    };
     const computed = hats && !sampling ? basisOfHats(hats, fields.length, system) : undefined;
     const columns = computed ?? basisOfTable(transpose(space.prolongation));
     this.rows = computed ?? basisOfTable(space.prolongation);
-    this.probing = probingOf(galerkinPattern(system, space));
-    const cells = new Uint32Array(2 * fields.length);
-    const z = upload(cells);
-    for (const [column, colour] of this.probing.colours.entries()) cells[2 * column] = colour;
-    this.buffers = { basis: upload(this.rows.words), z, colours: upload(cells) };
-    this.restriction = restriction(columns, computed ? this.buffers.basis : upload(columns.words), this.probing);
+    this.buffers = { basis: upload(this.rows.words), z: upload(new Uint32Array(2 * fields.length)) };
+    const byColumns = computed ? this.buffers.basis : upload(columns.words);
+    this.restriction = restriction(columns, byColumns);
+    const probe = { kernel: kernels.probe, rows: this.rows, basis: this.buffers.basis };
+    this.matrix = new GalerkinMatrix(queue, jacobian, galerkinPattern(system, space), probe, (wanted) =>
+      restriction(columns, byColumns, wanted),
+    );
     const sampled = sampling && basisOfTable(sampling);
     this.sampling = sampled && restriction(sampled, upload(sampled.words));
   }
 
   linearize(at: Linearization): Projection {
-    const { equations, assembler, vectors } = this.fine;
+    const { equations, jacobian, vectors } = this.fine;
     equations.linearize(at);
-    // Nearly every linearisation is restricted and factored, so both come with the next readback.
+    // Nearly every linearisation is restricted and factored, so what is cheap comes with the next readback.
     this.sendForRestriction(at.residual);
-    const values = this.probe();
-    const own = assembler.linearizations;
+    const matrix = once(() => this.matrix.sendFor());
+    if (this.matrix.colourCount <= FEW_COLOURS) matrix();
+    const own = jacobian.revision;
     const demandLatest = (): void => {
-      if (assembler.linearizations !== own)
-        throw new Error("The projection was used after a later one had replaced it.");
+      if (jacobian.revision !== own) throw new Error("The projection was used after a later one had replaced it.");
     };
     const images = new CoarseImages((v) => this.sendForImage(v));
     return {
       galerkin: async (): Promise<SparseMatrix> => {
         demandLatest();
-        return { ...this.probing.pattern, width: this.space.fields.length, values: await values() };
+        return matrix()();
       },
       product: async (v): Promise<Float64Array> => {
         demandLatest();
@@ -108,7 +133,7 @@ export class DeviceTransfers implements CoarseTransfers {
     const { pool } = this.fine.states;
     const start = base && pool.bufferOf(base);
     this.fine.queue.write(this.buffers.z, 0, z);
-    pool.produce(out, (buffer) => this.spread(NONE, start, buffer));
+    pool.produce(out, (buffer) => this.spread(start, buffer));
   }
 
   prolongToVector(z: Float64Array, out: Vector): void {
@@ -116,7 +141,7 @@ export class DeviceTransfers implements CoarseTransfers {
     const { buffer, offset } = vectors.target(out);
     queue.write(this.buffers.z, 0, z);
     states.pool.borrow((first) => {
-      this.spread(NONE, undefined, first);
+      this.spread(undefined, first);
       states.pass("toVector", { first, out: buffer, offset });
     });
   }
@@ -132,15 +157,15 @@ export class DeviceTransfers implements CoarseTransfers {
   release(): void {
     for (const buffer of this.held) this.fine.queue.release(buffer);
     this.restriction.release();
+    this.matrix.release();
     this.sampling?.release();
   }
 
-  /** out = P0 z, or the sum of the functions of a colour. */
-  private spread(colour: number, base: GPUBuffer | undefined, out: GPUBuffer): void {
+  /** out = P0 z, plus a base. */
+  private spread(base: GPUBuffer | undefined, out: GPUBuffer): void {
     const { queue, unknowns } = this.fine;
-    const { basis, z, colours } = this.buffers;
-    const buffers = { ...unknowns.buffers, basis, coarse: colour === NONE ? z : colours, base: base ?? z, out };
-    const parameters = [0, unknowns.count, colour, Number(base !== undefined), ...this.rows.parameters];
+    const buffers = { ...unknowns.buffers, ...this.buffers, base: base ?? this.buffers.z, out };
+    const parameters = [0, unknowns.count, Number(base !== undefined), 0, ...this.rows.parameters];
     queue.dispatch(this.kernels.prolong, buffers, Math.ceil(unknowns.count / GROUP), parameters);
   }
 
@@ -151,28 +176,15 @@ export class DeviceTransfers implements CoarseTransfers {
     return pending;
   }
 
-  private withTwoBuffers<T>(use: (x: GPUBuffer, image: GPUBuffer) => T): T {
-    const { pool } = this.fine.states;
-    return pool.borrow((x) => pool.borrow((image) => use(x, image)));
-  }
-
-  private probe(): Pending<Float64Array> {
-    return this.withTwoBuffers((x, image) =>
-      this.restriction.probe((colour) => {
-        this.spread(colour, undefined, x);
-        this.fine.assembler.multiply(x, image);
-        return image;
+  private sendForImage(v: Vector): Pending<Float64Array> {
+    const { states, vectors, jacobian } = this.fine;
+    const { buffer, offset } = vectors.span(v);
+    return states.pool.borrow((x) =>
+      states.pool.borrow((image) => {
+        states.pass("fromVector", { second: buffer, out: x, offset });
+        jacobian.multiply(x, image);
+        return this.restriction.of(image);
       }),
     );
-  }
-
-  private sendForImage(v: Vector): Pending<Float64Array> {
-    const { states, vectors, assembler } = this.fine;
-    const { buffer, offset } = vectors.span(v);
-    return this.withTwoBuffers((x, image) => {
-      states.pass("fromVector", { second: buffer, out: x, offset });
-      assembler.multiply(x, image);
-      return this.restriction.of(image);
-    });
   }
 }

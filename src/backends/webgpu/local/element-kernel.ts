@@ -11,9 +11,8 @@ import { StepPrinter } from "../../float32/print-steps.js";
 import type { MeasuredKernel } from "../../float32/system-units.js";
 import { type Unit, Units } from "../../float32/units.js";
 import { constants } from "../wgsl.js";
+import { UNIFORM_NUMBERS, UniformTables } from "./uniform-tables.js";
 
-/** The numbers that the smallest uniform buffer holds. More go in a storage buffer. */
-const UNIFORM_NUMBERS = 4096;
 /** About the arithmetic in a turn of the other kernels' loops. */
 const STEPS_PER_TURN = 32;
 
@@ -36,7 +35,8 @@ const WGSL: Dialect = {
 
 /** An element set's kernel in WGSL. It serves whatever the set's data and uniforms become. */
 export class ElementKernel implements MeasuredKernel {
-  readonly units: Units = new Units(WGSL);
+  readonly units: Units;
+  readonly tables: UniformTables;
   readonly dataGroups: readonly number[];
   readonly exponentials: Exponentials;
   readonly residualUnits: readonly (Unit | undefined)[];
@@ -56,6 +56,8 @@ export class ElementKernel implements MeasuredKernel {
     private readonly placeBits: number,
   ) {
     const { arity, slots, tables } = set;
+    this.tables = new UniformTables(tables);
+    this.units = new Units({ ...WGSL, tabulated: (leaf, index) => this.tables.code(leaf, index) });
     this.recast = deviceProgram(set, layout.fieldCount);
     this.dataGroups = groupData(set);
     this.leaves = new LeafPrinter(this.units, this.recast, set, this.dataGroups);
@@ -75,6 +77,7 @@ export class ElementKernel implements MeasuredKernel {
       ...(isSpecial ? [specialFunctions] : []),
       constants({ table_words: packTables(set).length }),
       `@group(0) @binding(10) var<${space}> numbers: array<vec4f, ${Math.ceil(Math.max(numberCount, 1) / 4)}>;`,
+      this.tables.declaration,
       "fn addElement(d: Subdomain, e: u32, place: u32, withResidual: bool, withJacobian: bool) {",
       ...body,
       "}",
@@ -141,13 +144,18 @@ export class ElementKernel implements MeasuredKernel {
    * Each pass sums m numbers over the quadrature points: the residuals, then their derivatives in each direction, and
    * last the sizes of their terms. The physics is repeated in each, as that costs a GPU less than m x m sums in memory.
    */
-  private pointwise({ points, directions }: KernelTables): string[] {
+  private pointwise({ points, directions, firstPointColumn }: KernelTables): string[] {
     const { rows } = this;
     const m = rows.length;
     const sum = (block: number): string[] => rows.flatMap((row) => this.add(`s${row}`, block, row));
     const slot = `TABLE_WORDS - 2 * (${m} - direction)`;
     const place = (row: number): string => `placeOf(e, ${this.set.slots[row].corner}, across) + rank`;
+    const perElement = this.recast.program.steps.flatMap(({ op, value }, step) =>
+      op === "data" && value < firstPointColumn ? [step] : [],
+    );
     return [
+      ...this.printer.statements(perElement),
+      ...(points === 1 ? ["let point = 0u;", ...this.steps(0, 2)] : []),
       `for (var turn = u32(!withResidual); turn <= select(0u, ${directions + 1}u, withJacobian); turn++) {`,
       "let direction = turn - 1;",
       ...rows.map((row) => `var s${row} = 0.0;`),

@@ -35,17 +35,22 @@ function inTeams(queue: Queue, layout: Layout, lanes: number, ...pieces: string[
 
 export async function compileBandKernels(queue: Queue, layout: Layout, plan: Plan): Promise<BandKernels> {
   const { lanes, pivoting } = plan;
-  const band = constants({ pivoting: Number(pivoting) }) + shaders.band;
-  const pieces =
-    lanes === 1 ? shaders.factorBlocks : constants({ window_reach: plan.windowReach }) + shaders.factorRows;
+  const band = constants({ pivoting: Number(pivoting) }) + shaders.band + (pivoting ? shaders.pivots : "");
+  const pieces = plan.wholeBlocks
+    ? shaders.factorBlocks
+    : constants({ window_reach: plan.windowReach }) + shaders.factorRows;
   const sweeps =
     lanes === 1 ? shaders.substituteRows : constants({ held_rows: plan.heldRows }) + shaders.substituteColumns;
   const [factor, solve, judge] = await Promise.all([
-    inTeams(queue, layout, lanes, band, shaders.copyRows, pivoting ? shaders.factorPivoted : pieces + shaders.factor),
+    inTeams(queue, layout, lanes, band, shaders.copyRows, pieces, pivoting ? shaders.factorPivoted : shaders.factor),
     inTeams(queue, layout, lanes, band, pivoting ? shaders.substitutePivoted : sweeps, shaders.solve),
     inTeams(queue, layout, lanes, shaders.judge),
   ]);
   return { plan, factor, solve, judge };
+}
+
+export function compileWidening(queue: Queue, layout: Layout): Promise<Kernel> {
+  return crowdKernel(queue, [preludeOf(layout), shaders.twoFloat, shaders.widenSlopes]);
 }
 
 /** `elementSources` each define `addElement`. */

@@ -13,6 +13,7 @@ import type { Unknowns } from "../unknowns.js";
 import type { ElementKernel } from "./element-kernel.js";
 import { compileBandKernels, type LocalKernels } from "./kernels.js";
 import { LocalBatch } from "./local-batch.js";
+import type { Setting } from "./local-sums.js";
 import { PHASE, SECTION, STAGE, TALLY } from "./protocol.js";
 
 /** The most rounds queued between two looks at the subdomains' status. */
@@ -36,8 +37,8 @@ interface Progress extends LocalOutcome {
 
 /** Drives the subdomains' Newton solves on the device, and applies their Jacobians. */
 export class LocalSolver {
+  readonly setting: Setting;
   private readonly units: SystemUnits;
-  private readonly numbers: readonly GPUBuffer[];
   /** All that the kernels' numbers on the device were worked out from. */
   private numbersFrom?: string;
   private readonly batches: readonly LocalBatch[];
@@ -57,8 +58,12 @@ export class LocalSolver {
     private kernels: LocalKernels,
   ) {
     this.units = new SystemUnits(arrangement.system, printed);
-    this.numbers = printed.map(({ units }) => queue.allocate(units.numberCount, "a kernel's numbers"));
-    this.batches = batches.map((batch) => new LocalBatch({ queue, kernels, printed, numbers: this.numbers }, batch));
+    const inputs = printed.map(({ units, tables }) => ({
+      numbers: queue.allocate(units.numberCount, "a kernel's numbers"),
+      tables: queue.upload(tables.numbers, "a kernel's tables"),
+    }));
+    this.setting = { queue, kernels, printed, inputs };
+    this.batches = batches.map((batch) => new LocalBatch(this.setting, kernels, batch));
   }
 
   get sampled(): Int32Array {
@@ -102,13 +107,20 @@ export class LocalSolver {
     this.glue(SECTION.direction, out);
   }
 
+  /** Readies the element kernels for a use outside a solve, at a state with these values if they are known. */
+  prepareUnits(values?: Float64Array): void {
+    const sample = values && Float64Array.from(this.sampled, (unknown) => values[unknown]);
+    if (sample && this.units.measureState(sample)) this.numbersFrom = undefined;
+    this.chooseUnits();
+  }
+
   private chooseUnits(): string {
     const { units, unknowns } = this;
     units.measureData();
     const from = `${unknowns.scaling.fields} ${units.data} ${this.arrangement.system.sets.map((set) => set.uniforms)}`;
     if (from !== this.numbersFrom) {
       for (const [k, numbers] of units.choose(unknowns.scaling.fields).entries())
-        this.queue.write(this.numbers[k], 0, numbers);
+        this.queue.write(this.setting.inputs[k].numbers, 0, numbers);
       unknowns.setUnits(unknowns.scaling, units.rows);
       this.numbersFrom = from;
     }

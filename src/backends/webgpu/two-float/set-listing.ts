@@ -3,6 +3,7 @@ import { isZero } from "../../../formula/program.js";
 import type { ElementSet } from "../../../problem/system.js";
 import { packTables } from "../../float32/device-program.js";
 import { LOOP_TURNS } from "../batches/plan.js";
+import { loopedForm } from "../local/looped-form.js";
 import { type Listed, Listing, MOST_REGISTERS, type Output, type Source } from "./listing.js";
 
 /** One of a set's programs, and how much of it one dispatch of assemble.wgsl takes for an element. */
@@ -26,14 +27,20 @@ export class SetListing {
   registers = 0;
   private readonly listing = new Listing();
 
-  constructor(readonly set: ElementSet) {
+  /** Without `withJacobian`, a linearisation gives the residuals alone. */
+  constructor(
+    readonly set: ElementSet,
+    withJacobian: boolean,
+  ) {
     const { listing } = this;
-    listing.numbers(packTables(set));
+    listing.numbers(packTables(loopedForm(set)));
     this.uniformsAt = listing.numbers(set.uniforms);
     this.slotsAt = listing.length;
     for (const { corner, rank } of set.slots) listing.cell(corner, rank);
     this.residual = this.pass(this.list(set.residual), 0);
-    this.linearization = this.pass(this.list(set.linearization), set.tables ? set.slots.length : 1);
+    this.linearization = withJacobian
+      ? this.pass(this.list(set.linearization), set.tables ? set.slots.length : 1)
+      : this.residual;
     this.head = listing.toWords();
   }
 
