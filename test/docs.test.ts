@@ -13,6 +13,7 @@ const PAGES = [
   "docs/problem-file.md",
   "docs/formulas.md",
   "docs/meshes.md",
+  "docs/solids-and-fluids.md",
   "docs/command-line.md",
   "docs/library.md",
 ];

@@ -11,7 +11,9 @@ const FLAT = 1e-4;
 const FEWEST_NODES = 4;
 
 export function needsLinearFunctions({ roles = [] }: System, field: number): boolean {
-  return roles[field]?.vector !== undefined && !roles[field].isMultiplier;
+  const { vector, order, isMultiplier } = roles[field] ?? {};
+  const isConstrained = order === 2 && roles.some((other) => other.isMultiplier);
+  return !isMultiplier && (vector !== undefined || isConstrained);
 }
 
 /** The coarse unknowns that one function of each field becomes. */

@@ -1,10 +1,10 @@
 import { InputError } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
 import { quote, suggest } from "../common/suggest.js";
-import { component, determinant, identity, stack } from "./algebra.js";
+import { component, identity, stack } from "./algebra.js";
 import type { Bindings, Geometry } from "./bindings.js";
 import { partials } from "./derivative.js";
-import { type Expr, type Graph, VARIES } from "./graph.js";
+import type { Expr, Graph } from "./graph.js";
 import { parse, type Word } from "./parse.js";
 import { Placeholders } from "./placeholders.js";
 import { extendableBase } from "./roots.js";
@@ -67,7 +67,6 @@ interface Generic {
 export class Scope {
   private readonly names = new Map<string, Value>();
   private readonly finished = new Map<Formula, Value>();
-  private readonly ownDeterminants = new Set<Expr>();
   private open: string[] = [];
   /** How many derivatives this scope stands within. */
   private depth = 0;
@@ -77,12 +76,6 @@ export class Scope {
     readonly graph: Graph,
     private readonly bindings: Bindings,
   ) {}
-
-  /** Those that `det` and `inv` have taken so far, and that vary with an unknown. */
-  get determinants(): Expr[] {
-    const inner = this.generic?.placeholders.restore(this.generic.scope.determinants) ?? [];
-    return [...new Set([...this.ownDeterminants, ...inner])].filter(({ varies }) => varies >= VARIES.unknown);
-  }
 
   number(formula: Formula): Expr {
     return this.shaped(formula, NUMBER).entries[0];
@@ -181,10 +174,7 @@ export class Scope {
     if (kind === "component") return component(args[0], text.slice(1), this.bindings.geometry?.dimension);
     const meaning = kind === "call" ? this.called(text, args.length) : (OPERATORS.get(text) as Meaning);
     const isPower = meaning === OPERATORS.get("^") || meaning === FUNCTIONS.get("sqrt");
-    const value = meaning.apply(graph, isPower ? args.with(0, this.baseOf(args)) : args);
-    if (meaning === FUNCTIONS.get("det") || meaning === FUNCTIONS.get("inv"))
-      this.ownDeterminants.add(determinant(graph, args[0]));
-    return value;
+    return meaning.apply(graph, isPower ? args.with(0, this.baseOf(args)) : args);
   }
 
   private called(name: string, count: number): Meaning {

@@ -1,5 +1,6 @@
 import { type Expr, type Graph, VARIES } from "../formula/graph.js";
 import type { Definition, Point } from "./definition.js";
+import { mayHaveMean } from "./levels.js";
 import type { Term } from "./term.js";
 
 /** Addends nested deeper than this stay in the kernel. */
@@ -25,8 +26,9 @@ export function cellSources(definition: Definition, term: Term, point: Point): {
   const step = graph.leaf("uniform", definition.inputs.stepIndex);
   return definition.equations.map(({ source, storage }, field) => {
     const [known, own] = separate(graph, term.note(source, [now.number(source)])[0]);
-    const hasMean = definition.unknowns.some(({ fields, mean }) => mean !== undefined && fields.includes(field));
-    const rest = hasMean ? graph.add(own, graph.leaf("uniform", definition.inputs.uniformSourceIndex(field))) : own;
+    const rest = mayHaveMean(definition, field)
+      ? graph.add(own, graph.leaf("uniform", definition.inputs.uniformSourceIndex(field)))
+      : own;
     if (!definition.transient) return { kernel: graph.neg(rest), load: graph.neg(known) };
     const [stored] = term.note(storage, [now.number(storage)]);
     return {

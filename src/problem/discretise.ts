@@ -46,7 +46,8 @@ function readBox({ size = [], cells = [], origin = size.map(() => 0) }: MeshSpec
 
 async function readMesh({ mesh: spec, equations }: Problem, { readFile, warn }: Surroundings): Promise<Mesh> {
   const { file, scheme, periodic } = spec;
-  const fields = Object.keys(equations).length;
+  const widths = Object.values(equations).map(({ shape }) => (shape === "vector" ? (spec.size?.length ?? 2) : 1));
+  const fields = widths.reduce((sum, width) => sum + width, 0);
   const quadratic = Object.keys(equations).find((name) => equations[name].order === 2);
   const order = quadratic ? 2 : 1;
   if (quadratic && scheme === "fv")

@@ -1,11 +1,16 @@
 import { InputError } from "../common/errors.js";
+import { peakOf } from "../common/numbers.js";
+import { tangent } from "../formula/derivative.js";
+import type { SystemBuilder } from "./builder.js";
 import type { Definition } from "./definition.js";
-import type { Layout } from "./layout.js";
+import type { FieldRole } from "./system.js";
 
 /** A field whose level is set by its `mean`. One of its unknowns is held, which makes the Jacobian regular. */
 export interface Level {
   readonly field: number;
   readonly mean: number;
+  /** Whether the problem gave none. */
+  readonly isAssumed: boolean;
   readonly unknown: number;
   /** What that unknown is held at. */
   held: number;
@@ -13,17 +18,53 @@ export interface Level {
   readonly sourceIndex: number;
 }
 
-/** Marks the unknowns that are held in `fixed`. */
-export function holdLevels(definition: Definition, layout: Layout, fixed: Uint8Array): Level[] {
-  return definition.unknowns.flatMap(({ name, fields, mean }) => {
-    if (mean === undefined) return [];
+/** A sum of slopes below this share of their sizes is rounding. */
+const CANCELLED = 1e-10;
+
+/** Whether a field may turn out to have its level set by a mean, and so needs a uniform source. */
+export function mayHaveMean({ unknowns, equations }: Definition, field: number): boolean {
+  return (
+    equations[field].flux.text === "0" ||
+    unknowns.some(({ fields, mean }) => mean !== undefined && fields.includes(field))
+  );
+}
+
+/** Whether no free equation sees a shift of a field, as with the pressure of an enclosed flow. */
+function isLevelFree({ sources, layout }: SystemBuilder, fixed: Uint8Array, field: number): boolean {
+  const [state, sums, sizes] = [0, 1, 2].map(() => new Float64Array(layout.size));
+  for (const { term, residuals } of sources) {
+    const { graph, slots } = term;
+    const own = slots.flatMap((slot, k) => (slot.field === field ? [graph.leaf("unknown", k)] : []));
+    const slopes = tangent(graph, residuals, new Map(own.map((unknown) => [unknown, graph.one])));
+    term.addToUnknowns(slopes, sums, { state });
+    term.addToUnknowns(
+      slopes.map((slope) => graph.apply("abs", slope)),
+      sizes,
+      { state },
+    );
+  }
+  const largest = peakOf(sizes);
+  return largest > 0 && sums.every((sum, row) => fixed[row] || Math.abs(sum) <= CANCELLED * largest);
+}
+
+/** Marks the unknowns that are held in `fixed`. A multiplier whose level is free has a mean of 0 unless it is given one. */
+export function holdLevels(
+  definition: Definition,
+  builder: SystemBuilder,
+  roles: readonly FieldRole[],
+  fixed: Uint8Array,
+): Level[] {
+  return definition.unknowns.flatMap(({ name, fields, mean: given }) => {
     const free = fields.filter((field) => !definition.equations[field].rules.some(({ kind }) => kind === "value"));
-    if (free.length === 0)
+    if (given !== undefined && free.length === 0)
       throw new InputError(`equations.${name}.mean: a boundary value already fixes the level of ${name}. Keep one.`);
-    return free.map((field) => {
-      const unknown = layout.fieldOf.indexOf(field);
+    const needsOne = (field: number): boolean =>
+      roles[field].isMultiplier && mayHaveMean(definition, field) && isLevelFree(builder, fixed, field);
+    return (given === undefined ? free.filter(needsOne) : free).map((field) => {
+      const [unknown, mean] = [builder.layout.fieldOf.indexOf(field), given ?? 0];
       fixed[unknown] = 1;
-      return { field, mean, unknown, held: mean, sourceIndex: definition.inputs.uniformSourceIndex(field) };
+      const sourceIndex = definition.inputs.uniformSourceIndex(field);
+      return { field, mean, isAssumed: given === undefined, unknown, held: mean, sourceIndex };
     });
   });
 }

@@ -250,7 +250,6 @@ test("the stress of a solid is compact, and undefined in an inverted element", (
   const inverted = Array(16).fill(0).with(1, -3);
   expect(reachable(terms).length).toBeLessThan(100);
   expect(point.evaluate(terms, inverted)[1]).toBeNaN();
-  expect(point.evaluate(point.scope.determinants, inverted)).toEqual([-2]);
 });
 
 test.each(["norm(grad(p))^2 / 2", "norm(grad(p))^m / m", "abs(dx(p))^2 / 2"])("%s is stiff at rest", (energy) => {

@@ -34,6 +34,14 @@ describe("a flow", () => {
     expect(recovery).not.toContain("direct solve");
   });
 
+  test("that is enclosed gets a mean of 0 for its pressure, and is told of equal orders", async () => {
+    const { u } = flow(1, LID).equations;
+    const p = { source: "-div(u)" };
+    const { fields, notes } = await solve({ mesh: square(8), equations: { u, p } });
+    expect([fields.p.mean, notes]).toEqual([expect.closeTo(0, 10), [expect.stringMatching(/level of p.*mean = 0/)]]);
+    await expect(solve({ mesh: square(6), equations: { u: { ...u, order: 1 }, p } })).rejects.toThrow(/order = 2/);
+  });
+
   test("may be at rest under its own weight", async () => {
     const { fields, flows, recovery } = await solve({
       mesh: square(12),

@@ -52,7 +52,8 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
     definition.unknowns.filter((unknown) => unknown.isVector && isFiniteStrain(laws(), unknown)),
   );
   const fixed = boundary.fixed.slice();
-  const levels = holdLevels(definition, builder.layout, fixed);
+  const roles = rolesOf(definition, laws);
+  const levels = holdLevels(definition, builder, roles, fixed);
   const lattice = mesh.box && !mesh.order && !mesh.periodic ? boxLattice(mesh.box) : undefined;
   const graph = once(() => meshGraph(space, lattice));
   const physics: Physics = {
@@ -78,7 +79,7 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
       grid: mesh.box && !lattice ? boxGrid(mesh.box, mesh) : undefined,
       periods: numbering.periods(),
       cellDimension: cellDimension(mesh),
-      roles: rolesOf(definition, laws),
+      roles,
     },
     geometry: {
       mesh,

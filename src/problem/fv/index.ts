@@ -44,7 +44,8 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
   const graph = once(() => (wide || isJoined ? nodeGraph(count, builder.sets) : latticeGraph(box.cells, unitSteps)));
   const laws = once(() => new Laws(definition, dimension, grid.coefficients.timed));
   const fixed = new Uint8Array(builder.layout.size);
-  const levels = holdLevels(definition, builder.layout, fixed);
+  const roles = rolesOf(definition, laws);
+  const levels = holdLevels(definition, builder, roles, fixed);
   return {
     system: {
       fields: definition.fields,
@@ -63,7 +64,7 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
       periods: unitSteps
         .filter((_, axis) => wraps[axis])
         .map((step) => step.map((part, axis) => part * box.size[axis])),
-      roles: rolesOf(definition, laws),
+      roles,
     },
     geometry: {
       mesh,

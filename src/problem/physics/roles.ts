@@ -6,11 +6,11 @@ import type { Definition, Unknown } from "../definition.js";
 import type { FieldRole } from "../system.js";
 import type { Laws, Quantity } from "./laws.js";
 
-/** A field with no term in its own equation is a constraint's multiplier, such as a pressure. */
-export function isMultiplier(laws: Laws, field: number): boolean {
+/** The fields in a field's equation, if it is not among them itself. It is then a constraint's multiplier. */
+export function constrainedBy(laws: Laws, field: number): number[] {
   const { flux, source, storage } = laws.ofFields[field];
-  const ofFields = laws.quantitiesIn([...flux, source, storage]).filter((quantity) => "field" in quantity);
-  return ofFields.length > 0 && ofFields.every((quantity) => quantity.field !== field);
+  const fields = laws.quantitiesIn([...flux, source, storage]).flatMap((own) => ("field" in own ? [own.field] : []));
+  return fields.includes(field) ? [] : fields;
 }
 
 /** Two fluxes that agree to this share are the same. */
@@ -67,13 +67,14 @@ export function findDisplacement(laws: Laws): Unknown | undefined {
   );
 }
 
-/** `laws` is called only where there are several fields. */
-export function rolesOf({ unknowns, fields: all }: Definition, laws: () => Laws): FieldRole[] {
-  return unknowns.flatMap(({ fields, order, isVector }) =>
-    fields.map((field) => ({
-      order,
-      vector: isVector ? fields : undefined,
-      isMultiplier: all.length > 1 && isMultiplier(laws(), field),
-    })),
+/** Linear scalars that only take each other's equations are no saddle point, and `laws` is not called for them. */
+export function rolesOf({ unknowns }: Definition, laws: () => Laws): FieldRole[] {
+  const roles = unknowns.flatMap(({ fields, order, isVector }) =>
+    fields.map(() => ({ order, vector: isVector ? fields : undefined })),
   );
+  const mayBeConstrained = ({ order, vector }: (typeof roles)[number]): boolean => order === 2 || vector !== undefined;
+  const isPrimal = (field: number): boolean =>
+    mayBeConstrained(roles[field]) && constrainedBy(laws(), field).length === 0;
+  const hasAny = roles.length > 1 && roles.some(mayBeConstrained);
+  return roles.map((role, field) => ({ ...role, isMultiplier: hasAny && constrainedBy(laws(), field).some(isPrimal) }));
 }

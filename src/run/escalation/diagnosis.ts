@@ -90,8 +90,8 @@ export class Diagnosis {
     if (stop !== "converged") return false;
     if (this.freedoms.length > 0)
       journal.note(
-        `Nothing fixes ${this.freedoms.join(" or ")}, so this solution is one of many. Boundary values at a few ` +
-          "points would choose among them.",
+        `Nothing fixes ${this.freedoms.join(" or ")}, so this solution is one of many. A mean, or boundary values at a few ` +
+          "points, would choose among them.",
       );
     const base = placement.extended ? await traits.negativeBase(u) : undefined;
     if (base && base.share > 10 * settings.tolerance)

@@ -70,7 +70,7 @@ async function judgeSources({ model, space, journal }: Session, levels: readonly
       return {
         reason: "stalled",
         message:
-          `The problem has no solution: with the mean of ${name} given, its sources and inflows must cancel, but they ` +
+          `The problem has no solution: the level of ${name} is set by its mean, so its sources and inflows must cancel, but they ` +
           `add up to ${Number(net.toPrecision(3))}. Balance them, or leave out mean if the equations fix the level.`,
       };
     if (Math.abs(net) > NOTICEABLE * sum)
@@ -89,6 +89,8 @@ export async function solveWithMeans(
   const { space, model } = session;
   const { levels = [], inputs } = model;
   if (levels.length === 0) return solve(guess);
+  for (const { field } of levels.filter(({ isAssumed }) => isAssumed))
+    session.journal.note(`Nothing fixes the level of ${model.system.fields[field]}, so it was given mean = 0.`);
   const [shifted, start] = [space.state(), await session.read(guess)];
   for (const level of levels) level.held = start[level.unknown];
   let before: { held: number; shift: number }[] = [];

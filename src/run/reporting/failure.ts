@@ -1,6 +1,7 @@
 import type { State } from "../../backends/backend.js";
 import { describePiece } from "../../problem/free-levels.js";
 import { describePlace, describeUnknown, type Model } from "../../problem/model.js";
+import { constrainedBy } from "../../problem/physics/roles.js";
 import type { StopReason } from "../../solver/outcome.js";
 import type { Diagnosis } from "../escalation/diagnosis.js";
 import type { Reach } from "../escalation/homotopy.js";
@@ -63,17 +64,23 @@ function evidenceOf({ system }: Model, failure: Failure, findings: Findings): st
 }
 
 /** A constraint's multiplier whose order is no lower than any other field's. */
-function multiplierOf({ system: { fields, roles = [] } }: Model): string | undefined {
-  return fields[roles.findIndex((own) => own.isMultiplier && roles.every(({ order }) => order <= own.order))];
+function multiplierOf({ system: { fields, roles = [] }, physics }: Model): string | undefined {
+  const constrains = (field: number): boolean =>
+    physics !== undefined && constrainedBy(physics.laws(), field).length > 0;
+  return fields[roles.findIndex((own, field) => constrains(field) && roles.every(({ order }) => order <= own.order))];
+}
+
+function pairHint(multiplier: string): string {
+  return (
+    `${multiplier} acts as a constraint, and equal orders for it and for the fields that it constrains are a singular ` +
+    "pair (they are not inf-sup stable). Give those fields order = 2 and leave it linear, or stabilise it with a small " +
+    `flux, such as -0.02 * cellsize^2 * grad(${multiplier}) over the viscosity.`
+  );
 }
 
 function singularHint(multiplier?: string): string {
-  const cause = multiplier
-    ? `${multiplier} acts as a constraint, and equal orders for it and for the fields that it constrains are a ` +
-      "singular pair (they are not inf-sup stable). Give those fields order = 2 and leave it linear, or stabilise it " +
-      `with a small flux, such as -cellsize^2 * grad(${multiplier}) over the viscosity.`
-    : "Either the solution is not unique, or the coefficients are too far apart for float64.";
-  return ` Even a direct solve finds the Jacobian singular. ${cause}`;
+  const cause = "Either the solution is not unique, or the coefficients are too far apart for float64.";
+  return ` Even a direct solve finds the Jacobian singular. ${multiplier ? pairHint(multiplier) : cause}`;
 }
 
 /** What is known of the linear solver's part in a failure. */
@@ -90,7 +97,7 @@ function linearHint({ model, placement, direct, settings, traits }: Session, fai
 /** A singular pair of elements leaves its pressure free as well, and is then the more likely cause. */
 function freedomHint({ freedoms }: Findings, model: Model): string | undefined {
   if (freedoms.length === 0 || multiplierOf(model)) return undefined;
-  return ` Nothing fixes ${freedoms.join(" or ")}. Give boundary values at a few points, or balance the loads.`;
+  return ` Nothing fixes ${freedoms.join(" or ")}. Give it a mean or boundary values at a few points, or balance the loads.`;
 }
 
 function rampHint(reach?: Reach): string {
@@ -116,6 +123,9 @@ export async function explainFailure(
   const { unknown } = await session.space.measure(u);
   const place = describeUnknown(session.model, await session.read(u), unknown);
   const link = failure === "undefined-residual" ? "," : ". The residual is worst";
-  const hint = freedomHint(findings, session.model) ?? linearHint(session, failure) + rampHint(findings.reach);
+  const unstable = session.space.isSaddlePoint && failure !== "undefined-residual" && multiplierOf(session.model);
+  const hint = unstable
+    ? ` ${pairHint(unstable)}`
+    : (freedomHint(findings, session.model) ?? linearHint(session, failure) + rampHint(findings.reach));
   return { reason, message: `${cause}${link} ${place}.${hint}` };
 }
