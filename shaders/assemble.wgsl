@@ -1,4 +1,5 @@
-// Adds one element set's terms, in two floats, to F(u) and to J(u). Each subdomain writes the rows that it owns.
+// Adds one element set's terms, in two floats, to F(u) and, WITH_SLOPES, to J(u). Each subdomain writes the rows that it
+// owns.
 
 struct Parameters {
   zero: u32,
@@ -47,7 +48,7 @@ fn addElement(d: Subdomain, e: u32, place: u32) {
   let directions = parameters.directions;
   for (var point = parameters.points.x; point < parameters.points.y; point++) {
     for (var turn = 0u; turn <= directions.y - directions.x; turn++) {
-      let isSlope = turn > 0;
+      let isSlope = WITH_SLOPES == 1 && turn > 0;
       let direction = select(0, directions.x + turn - 1, isSlope);
       let outputs = execute(select(parameters.segments.x, parameters.segments.y, isSlope),
         Inputs(point, direction * parameters.seedWidth, place, parameters.table.dataLength));

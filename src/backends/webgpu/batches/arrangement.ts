@@ -17,7 +17,7 @@ export interface Arrangement {
   readonly parts: Decomposition;
   readonly shapes: readonly Shape[];
   readonly manyLanes: boolean;
-  /** Without pivoting. The waves are as wide as its teams. */
+  /** That of the first solve. The waves are as wide as its teams. */
   readonly plan: Plan;
   readonly placeBits: number;
   readonly waves: readonly SetWaves[];
@@ -25,7 +25,9 @@ export interface Arrangement {
 
 export function arrange(system: System, parts: Decomposition, limits: Limits, manyLanes: boolean): Arrangement {
   const shapes = findShapes(system, parts);
-  const plan = planWork(shapes, system.fields.length, limits, { manyLanes, pivoting: false });
+  // A constraint's rows have no diagonal.
+  const pivoting = system.roles?.some(({ isMultiplier }) => isMultiplier) ?? false;
+  const plan = planWork(shapes, system.fields.length, limits, { manyLanes, pivoting });
   const placeBits = placeBitsOf(largest(shapes, "width"));
   return { system, parts, shapes, manyLanes, plan, placeBits, waves: findWaves(system, parts, shapes, plan.lanes) };
 }

@@ -22,17 +22,15 @@ export class LocalBatch {
     this.buffers = {
       ...this.sums.buffers,
       tallies: this.queue.allocate(batch.count, "the subdomains' status"),
-      band: this.queue.allocate(batch.room.band, "the local factors"),
+      band: this.allocateBand(),
     };
   }
 
   /** Makes room for the row exchanges of these kernels. */
   pivotWith(kernels: LocalKernels): void {
-    const { queue } = this;
-    const { band, pivotBand } = this.batch.room;
     this.kernels = kernels;
-    queue.release(this.buffers.band);
-    this.buffers = { ...this.buffers, band: queue.allocate(band + pivotBand, "the local factors") };
+    this.queue.release(this.buffers.band);
+    this.buffers = { ...this.buffers, band: this.allocateBand() };
   }
 
   begin(state: GPUBuffer, residual: GPUBuffer, request: LocalRequest): void {
@@ -79,5 +77,10 @@ export class LocalBatch {
     const { batch, kernels } = this;
     const parameters = this.sums.with(Number(colour !== undefined), section, colour, out.offset);
     batch.inCrowd(kernels.glue, { ...this.buffers, vectors: out.buffer }, batch.most.rows, 4, parameters);
+  }
+
+  private allocateBand(): GPUBuffer {
+    const { band, pivotBand } = this.batch.room;
+    return this.queue.allocate(band + (this.kernels.plan.pivoting ? pivotBand : 0), "the local factors");
   }
 }

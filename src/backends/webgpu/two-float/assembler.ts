@@ -8,6 +8,7 @@ import type { Core } from "../core.js";
 import type { Buffers } from "../device/bind-groups.js";
 import { type Queue, whole } from "../device/queue.js";
 import type { Float32Jacobian } from "../local/float32-jacobian.js";
+import { constants } from "../wgsl.js";
 import type { Jacobian } from "./jacobian.js";
 import type { Pass, SetListing } from "./set-listing.js";
 import { machineSource } from "./source.js";
@@ -23,7 +24,8 @@ export function compileAssembly(
   lanes: number,
 ): Promise<TeamKernel> {
   const machine = machineSource(Math.max(1, ...listings.map(({ registers }) => registers)), programsOf(system));
-  return teamKernel(queue, lanes, [machine, shaders.flags, shaders.elementTable, shaders.assemble]);
+  const slopes = constants({ with_slopes: Number(listings.some(({ withJacobian }) => withJacobian)) });
+  return teamKernel(queue, lanes, [machine, slopes, shaders.flags, shaders.elementTable, shaders.assemble]);
 }
 
 /** F(u) of the whole problem in two floats, and J(u) too unless `inFloat32` is there for it. */

@@ -30,7 +30,7 @@ export class SetListing {
   /** Without `withJacobian`, a linearisation gives the residuals alone. */
   constructor(
     readonly set: ElementSet,
-    withJacobian: boolean,
+    readonly withJacobian: boolean,
   ) {
     const { listing } = this;
     listing.numbers(packTables(loopedForm(set)));

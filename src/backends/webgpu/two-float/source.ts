@@ -9,7 +9,7 @@ import {
   twoFloatFunctions,
   twoFloatSpecialFunctions,
 } from "../../../generated/shaders.js";
-import { constants } from "../wgsl.js";
+import { constants, roundUp } from "../wgsl.js";
 import { CODES, isMultiplyAdd, opcodeOf } from "./listing.js";
 
 function parts(value: number): string {
@@ -50,7 +50,8 @@ const SPECIAL_FUNCTIONS = [
   twoFloatSpecialFunctions,
 ].join("");
 
-const FEWEST_REGISTERS = 32;
+/** A software compiler's time grows with the square of the registers. */
+const REGISTER_STEP = 32;
 
 /**
  * machine.wgsl, with room for that many registers and with the functions that the programs call. Both are rounded, so
@@ -68,7 +69,7 @@ export function machineSource(registers: number, programs: readonly Program[]): 
     ARITHMETIC,
     operations.some(isFunction) ? FUNCTIONS : "",
     operations.some((op) => SPECIAL_FUNCTIONS.includes(`fn ${op}Two(`)) ? SPECIAL_FUNCTIONS : "",
-    constants({ ...CODES, registers: Math.max(FEWEST_REGISTERS, 2 ** Math.ceil(Math.log2(registers))) }),
+    constants({ ...CODES, registers: roundUp(registers, REGISTER_STEP) }),
     machine,
     "fn apply(operation: u32, list: u32, a: TwoFloat, b: TwoFloat, c: TwoFloat) -> TwoFloat {",
     "var result = UNDEFINED;",
