@@ -12,7 +12,7 @@ function slopesBy(space: Workspace, u: State, fields: readonly number[]): Promis
   return space.scope(async () => {
     const at = space.linearizationAt(u);
     const raised = scaling.fields.map((scale, field) => (fields.includes(field) ? DOMINANT * scale : scale));
-    backend.setScaling({ ...scaling, fields: raised });
+    backend.setScaling({ ...scaling, fields: raised, near: scaling.fields });
     backend.equations.linearize(at);
     const totals = await space.states.totals("magnitude", { magnitude: at.magnitude }, "free");
     backend.setScaling(scaling);

@@ -46,9 +46,10 @@ export class Workspace {
     readonly fields: number,
     readonly clock: Clock,
     readonly roles: readonly Role[] = [],
+    scales: Float64Array = new Float64Array(fields).fill(1),
   ) {
     this.sizes = new Float64Array(fields);
-    this.scaling = { fields: new Float64Array(fields).fill(1), slopes: new Float64Array(fields).fill(1) };
+    this.scaling = { fields: scales, slopes: new Float64Array(fields).fill(1) };
   }
 
   get backend(): Backend {

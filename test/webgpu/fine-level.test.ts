@@ -123,7 +123,7 @@ test.each([
 ])("a solid's float32 Jacobian matches, and lets a stiff part move freely: order $order", async (given) => {
   const { order, cells, shape } = given;
   const prepared = await setUp({ problem: solid(cells, order), parts: 2, overlap: 1 }, { adapter: "llvmpipe", shape });
-  const { model, gpu, compare, direction } = prepared;
+  const { model, gpu, compare, direction, scales } = prepared;
   const { layout } = model.system;
   expect(prefersFloat32Jacobian(model.system)).toBe(true);
   await compare(async ({ equations }) => apply(await equations.jacobian(u), (j) => direction[j]), 1e-5);
@@ -133,4 +133,10 @@ test.each([
     const forces = apply(jacobian, (j) => Number(layout.fieldOf[j] === field));
     expect(Math.max(...forces.map((force, row) => Math.abs(force) / (sizes[row] || 1)))).toBeLessThan(1e-13);
   }
+  // Scales that only weigh the magnitudes are no units for the kernels.
+  await compare(({ setScaling, equations, states }) => {
+    setScaling({ fields: scales.map((scale) => 2 ** 60 * scale), slopes: scales, near: scales });
+    equations.linearize(AT);
+    return states.read(magnitude);
+  }, 1e-5);
 });

@@ -41,8 +41,8 @@ export class Unknowns {
     this.rows = new Array<number>(fieldCount).fill(0);
   }
 
-  setUnits({ fields, slopes }: Scaling, rows: readonly number[] = this.rows): void {
-    this.scaling = { fields: fields.slice(), slopes: slopes.slice() };
+  setUnits({ fields, slopes, near }: Scaling, rows: readonly number[] = this.rows): void {
+    this.scaling = { fields: fields.slice(), slopes: slopes.slice(), near };
     this.rows = rows;
     const weights = slopes.map((slope, field) => slope * fields[field] * 2 ** rows[field]);
     const heaviest = Math.max(...weights.map(Math.abs)) || 1;

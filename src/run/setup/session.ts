@@ -20,6 +20,7 @@ import { type Attempt, type Form, isDirect, type Placement, placementOf } from "
 import type { Settings } from "../options.js";
 import { totalWork } from "../reporting/device-work.js";
 import type { Journal } from "../reporting/journal.js";
+import { firstScales } from "./first-scales.js";
 import { LastResort } from "./last-resort.js";
 import { enlarge, type Plan } from "./plan.js";
 import { backendOptionsOf, type Request } from "./request.js";
@@ -60,7 +61,12 @@ export class Session {
     this.settings = request.settings;
     this.journal = request.journal;
     this.backendOptions = backendOptionsOf(request);
-    this.space = new Workspace(model.system.fields.length, request.clock, model.system.roles);
+    this.space = new Workspace(
+      model.system.fields.length,
+      request.clock,
+      model.system.roles,
+      firstScales(model.system),
+    );
     this.formulation = this.plain = formulationOf(model);
     this.traits = new Traits(model, this.space);
     this.direct = new LastResort(model.system);

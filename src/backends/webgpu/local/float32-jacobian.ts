@@ -27,11 +27,12 @@ export class Float32Jacobian {
 
   /** `values` are the state's, if the host has them. */
   assemble(state: GPUBuffer, residual: GPUBuffer, values?: Float64Array): void {
-    this.solver.prepareUnits(values);
-    this.jacobian.parts.forEach(({ batch, slopes }, k) => {
-      const sums = this.sums[k];
-      sums.linearizeOwned(state, residual);
-      batch.inCrowd(this.widen, { ...sums.buffers, slopes }, batch.most.owned, 4 * batch.most.width, []);
+    this.solver.withUnits(values, () => {
+      for (const [k, { batch, slopes }] of this.jacobian.parts.entries()) {
+        const sums = this.sums[k];
+        sums.linearizeOwned(state, residual);
+        batch.inCrowd(this.widen, { ...sums.buffers, slopes }, batch.most.owned, 4 * batch.most.width, []);
+      }
     });
   }
 }

@@ -107,11 +107,16 @@ export class LocalSolver {
     this.glue(SECTION.direction, out);
   }
 
-  /** Readies the element kernels for a use outside a solve, at a state with these values if they are known. */
-  prepareUnits(values?: Float64Array): void {
+  /** Has the element kernels' units ready for what `use` queues, at a state with these values if they are known. */
+  withUnits(values: Float64Array | undefined, use: () => void): void {
+    const { unknowns } = this;
+    const { scaling } = unknowns;
     const sample = values && Float64Array.from(this.sampled, (unknown) => values[unknown]);
     if (sample && this.units.measureState(sample)) this.numbersFrom = undefined;
+    unknowns.setUnits({ ...scaling, fields: scaling.near ?? scaling.fields });
     this.chooseUnits();
+    use();
+    unknowns.setUnits(scaling);
   }
 
   private chooseUnits(): string {
