@@ -58,9 +58,11 @@ export async function chooseCoarseSpace(system: System, evidence: Evidence): Pro
     return { ...boxSpace(system, system.grid, refines ? finer : blocks), kind: "box" };
   }
   const size = (perSubdomain: number): number => {
+    // A coarse level that loses a flow's eddies costs a ramp, which is dearer than its factors.
+    const free = system.roles?.some(({ isMultiplier }) => isMultiplier) ? 2 * FREE_SIZE : FREE_SIZE;
     // Where each function becomes several, half as many give the same accuracy.
     const share = width > fields.length ? 0.5 : 1;
-    const wanted = Math.max(share * perSubdomain * subdomains, FREE_SIZE / width / (dimension === 3 ? 2 : 1));
+    const wanted = Math.max(share * perSubdomain * subdomains, free / width / (dimension === 3 ? 2 : 1));
     return Math.ceil(
       Math.min(
         wanted,

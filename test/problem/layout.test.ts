@@ -18,16 +18,14 @@ test("every unknown has one node and one field, and the nodes' blocks follow one
   fc.assert(property, { seed: 1 });
 });
 
-/** The largest error of any field, at the nodes where it lives. */
+/** The largest error of any field. */
 async function solved(model, options) {
   const solution = await runModel(model, makeRequest(undefined, options, NODE_ENVIRONMENT));
-  const { layout, coordinates, fields } = model.system;
-  const errors = Array.from(layout.fieldOf, (field, unknown) => {
-    const node = layout.nodeOf(unknown);
-    return Math.abs(
-      solution.fields[fields[field]].values[node] - model.exact(field, ...coordinates.subarray(2 * node)),
-    );
-  });
+  const errors = model.system.fields.flatMap((name, field) =>
+    Array.from(solution.fields[name].values, (value, point) =>
+      Math.abs(value - model.exact(field, ...solution.coordinates.subarray(2 * point, 2 * point + 2))),
+    ),
+  );
   return { ...solution, error: Math.max(...errors) };
 }
 

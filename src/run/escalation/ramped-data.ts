@@ -18,6 +18,8 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
   const [last, slope, trial, load] = [space.state(), space.state(), space.state(), space.state()];
   states.copy(start, last);
   states.map("0", {}, slope);
+  // The secant misses a moving eddy by far more than this.
+  const closeness = space.isSaddlePoint ? { tolerance: 0.02 } : {};
   const folds = new FoldWatch(space);
   let verdict: Verdict | undefined;
   const step = async (from: number, share: number): Promise<boolean> => {
@@ -27,7 +29,8 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
     // Where the secant leaves the equations undefined, the tangent at the last solution may not.
     const origin = Number.isFinite((await space.scope(() => homotopy.measure(trial))).error) ? undefined : last;
     if (share === 1) verdict = await homotopy.finish(trial, origin);
-    if ((share === 1 ? verdict : await homotopy.approach(trial, { load }, {}, origin)) === undefined) return false;
+    if ((share === 1 ? verdict : await homotopy.approach(trial, { load }, closeness, origin)) === undefined)
+      return false;
     await folds.add(last, trial, share - from);
     states.map("(trial - last) / length", operands, slope);
     states.copy(trial, last);
