@@ -11,7 +11,7 @@ export interface Basis {
   readonly parameters: readonly number[];
   /** The entries of each function. */
   readonly lengths: Int32Array;
-  /** The most entries that a prolongation reads for one unknown. */
+  /** The most entries that `rowEntry` has for one row. */
   readonly longestRow: number;
 }
 
