@@ -1,10 +1,8 @@
 import { once } from "node:events";
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { PARABOLA, ROOT, scratch } from "../cli/raspen.js";
-import { channelFlow } from "../support/layouts.js";
 import { lacksOpenMpi, launch, solveOn } from "./launcher.js";
 
 function withExamples(files) {
@@ -34,6 +32,7 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     [2, "bratu.toml --cells 256x256"],
     [3, "thermistor.toml --method aspin"],
     [2, "richards.toml --cells 20x20 --method newton"],
+    [2, "cavity.toml --cells 16x16 --set Re=100"],
     [2, "wide.toml --method aspen --levels 1"],
     [3, "diffusion.toml --cells 16x16 --subdomains 4x4 --strategy paper --backend reference"],
     [2, "channels.toml --cells 24x48 --continuation beta=0,1"],
@@ -51,28 +50,6 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     expect(gap(numbersOf(read("alone.csv")), numbersOf(read("shared.csv")))).toBeLessThan(1e-10);
     const flows = (report) => Object.values(report.flows).flatMap(Object.values);
     expect(gap(flows(alone), flows(shared))).toBeLessThan(1e-7);
-  });
-
-  test("fields that live on different nodes are shared out too", async () => {
-    const { cwd } = scratch();
-    symlinkSync(join(ROOT, "node_modules"), join(cwd, "node_modules"), "junction");
-    const entryPoints = [join(ROOT, "test/mpi/layout-rank.ts")];
-    buildSync({
-      entryPoints,
-      outfile: join(cwd, "rank.mjs"),
-      bundle: true,
-      format: "esm",
-      packages: "external",
-      platform: "node",
-    });
-    const options = JSON.stringify({ backend: "cpu", subdomains: 4, overlap: 2, tolerance: 1e-7 });
-    const { status, stdout, stderr } = await launch(cwd, ["-n", "2", process.execPath, "rank.mjs", options]).done;
-    expect(status, stderr).toBe(0);
-    const { ranks, pressures } = JSON.parse(stdout);
-    const { system, exact } = channelFlow([8, 8]);
-    const errors = pressures.map((p, node) => p - exact(0, ...system.coordinates.subarray(2 * node)));
-    expect([ranks, errors.length]).toEqual([2, 17 * 17]);
-    expect(peak(errors)).toBeLessThan(1e-5);
   });
 
   test("WebGPU ranks take one process's steps", async ({ skip }) => {

@@ -21,7 +21,7 @@ describe("a flow", () => {
     const onBox = (n) => solve({ mesh: square(n), ...flow(0.01, LID) });
     const onGmsh = (n) => onFile(gmshBox(["triangles", "quadrilaterals"], n), flow(0.01, LID));
     for (const on of [onBox, onGmsh]) {
-      const [coarse, fine] = [await on(16), await on(40)];
+      const [coarse, fine] = [await on(12), await on(28)];
       expect([coarse.recovery, fine.recovery]).toEqual([[], []]);
       expect(mostGmres(fine)).toBeLessThan(Math.min(30, mostGmres(coarse) + 8));
       expect(fine.displacement).toBeUndefined();

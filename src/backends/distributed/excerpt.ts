@@ -38,6 +38,7 @@ export class Excerpt {
     this.frame = {
       fields,
       dimension,
+      roles: whole.roles,
       lattice,
       nodeCount: nodes.length,
       layout: whole.layout.restrictedTo(nodes),
