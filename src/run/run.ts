@@ -9,7 +9,7 @@ import { solveNonlinear } from "./escalation/nonlinear-solve.js";
 import type { Ending } from "./reporting/failure.js";
 import { ConvergenceError, type Solution } from "./reporting/report.js";
 import { SchemeNotes } from "./reporting/scheme-notes.js";
-import { takeSnapshot, total } from "./reporting/snapshot.js";
+import { takeSnapshot, total, undefinedOutputs } from "./reporting/snapshot.js";
 import { firstGuess } from "./setup/given-guess.js";
 import { addPaperLevel } from "./setup/paper-level.js";
 import { makePlan } from "./setup/plan.js";
@@ -80,6 +80,8 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
     clock.enter("setup");
     const [u, { plan }] = [await session.read(answer), session];
     if (ending.reason === "converged") for (const note of schemeNotes?.conclude(u, time?.end) ?? []) journal.note(note);
+    const [snapshot, outputs] = [takeSnapshot(model, u, weights, true), geometry?.outputs?.integrals(u) ?? {}];
+    if (ending.reason === "converged") for (const note of undefinedOutputs(outputs, snapshot)) journal.note(note);
     const solution: Solution = {
       converged: ending.reason === "converged",
       ...ending,
@@ -104,9 +106,9 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       notes: [...journal.notes],
       time: time && stepper.time,
       continuation: settings.continuation && continuation.steps,
-      ...takeSnapshot(model, u, weights, true),
+      ...snapshot,
       flows: geometry?.flows(u) ?? {},
-      outputs: geometry?.outputs?.integrals(u) ?? {},
+      outputs,
       seconds: clock.seconds(),
     };
     if (!solution.converged) throw new ConvergenceError(solution);

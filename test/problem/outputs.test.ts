@@ -53,6 +53,12 @@ test("an output's fault shows before the solve, and a table with outputs is stil
   expect((await solve(problem, { initial: fields })).iterations).toBe(0);
 });
 
+test("an output that is undefined costs nothing but a note", async () => {
+  const outputs = { w: "1 / u", v: { integral: "log(-1 - u)" }, fine: "u" };
+  const { notes } = await solve({ mesh: { size: [1, 1], cells: [4, 4] }, equations: plane, outputs });
+  expect(notes.map((note) => note.split(" ")[0])).toEqual(["outputs.v", "outputs.w"]);
+});
+
 test("random numbers are uniform, and depend on their seed alone", async () => {
   const drawn = async (seed, backend) => {
     const u = { storage: "u", flux: 0, initial: `random(${seed})` };

@@ -76,3 +76,11 @@ export function meshFieldsOf(snapshot: Snapshot): Results {
   if (found) return found;
   throw new InputError('these fields have no mesh. Pass the whole result of a solve; give solveSystem "cells".');
 }
+
+/** A note for each integral or derived field that is not a finite number. */
+export function undefinedOutputs(integrals: Record<string, number>, { derived = {} }: Snapshot): string[] {
+  const means = Object.entries(derived).map(([name, { mean }]) => [name, mean] as const);
+  return [...Object.entries(integrals), ...means]
+    .filter(([, value]) => !Number.isFinite(value))
+    .map(([name]) => `outputs.${name} is not a finite number, as its formula is undefined somewhere in this solution.`);
+}
