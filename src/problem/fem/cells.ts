@@ -78,7 +78,7 @@ function oneUnlessInverted(term: Term, point: FullPoint, { name, fields }: Unkno
     graph.add(i === j ? graph.one : graph.zero, point.gradient(fields[i])[j]),
   );
   const root = graph.apply("sqrt", determinant(graph, deformation));
-  const guard = readFormula(`the cell is inverted: equations.${name} needs`, `sqrt(det(I + grad(${name})))`);
+  const guard = readFormula("the guard against inverted cells", `sqrt(det(I + grad(${name})))`);
   return term.note(guard, [graph.apply("sign", graph.add(graph.one, root))])[0];
 }
 

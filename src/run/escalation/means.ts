@@ -62,7 +62,7 @@ async function judgeSources({ model, space, journal }: Session, levels: readonly
   const values = await space.states.read(u);
   for (const { field, unknown } of levels) level[field] = values[unknown];
   space.states.map("if(free, level, u)", { u, level }, flat);
-  for (const { field, sourceIndex } of sourced) {
+  for (const { field, sourceIndex, isAssumed } of sourced) {
     const [{ sum }] = (await space.states.totals("abs(r)", { r: space.residual(flat) })).slice(field);
     const [name, source] = [model.system.fields[field], model.inputs.values[sourceIndex]];
     const net = -source * total((model.geometry as Geometry).weights());
@@ -70,8 +70,9 @@ async function judgeSources({ model, space, journal }: Session, levels: readonly
       return {
         reason: "stalled",
         message:
-          `The problem has no solution: the level of ${name} is set by its mean, so its sources and inflows must cancel, but they ` +
-          `add up to ${Number(net.toPrecision(3))}. Balance them, or leave out mean if the equations fix the level.`,
+          `The problem has no solution: the level of ${name} is set by its mean, so its sources and inflows must cancel, ` +
+          `but they add up to ${Number(net.toPrecision(3))}. Balance them, or ` +
+          (isAssumed ? "leave a side open as an outlet." : "leave out mean if the equations fix the level."),
       };
     if (Math.abs(net) > NOTICEABLE * sum)
       journal.note(`The sources and inflows of ${name} do not quite cancel, so a uniform source makes up the rest.`);

@@ -39,8 +39,9 @@ const SAFE_STEP = 1e-3;
  */
 const LATER_TRIALS = 7;
 
-/** The coarse flows that were solved from rest took no shorter steps than the first, and later ones than the second. */
+/** From rest, the heated cavity at Rayleigh number 1e6 needs steps as short as 0.01. */
 const SHORTEST_STEP = 3e-3;
+/** Near a solution the coarse problem takes one or two whole steps. */
 const WITHIN_EASY_REACH = { shortest: 0.1, maxSteps: 6 };
 
 /** Newton's method on the coarse level, with a sparse direct solver. */
