@@ -8,6 +8,7 @@ import { RowBuilder } from "./algebraic/row-builder.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { ownBlock } from "./field-view.js";
 import { fadingSpace } from "./lift.js";
+import { isStretched } from "./sampling.js";
 
 /** A tie counts as strong from this share of the level's typical one. */
 const STRENGTH = 0.25;
@@ -17,6 +18,8 @@ const SLACK = 1.4;
 /** Smoothing sweeps over the finished functions may visit this many graph entries in all. */
 const SWEEP_BUDGET = 4e6;
 const MOST_SWEEPS = 6;
+/** With as many aggregates as its velocity, a pressure is unstable on stretched cells, where the two lie differently. */
+const MULTIPLIER_SHARE = 0.4;
 
 /** About `targetSize` functions per field, by smoothed aggregation of the diffusion that the Jacobian shows. */
 export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSize: number): CoarseSpace {
@@ -27,7 +30,9 @@ export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSiz
   return fadingSpace(system, (view) => {
     const network = fineNetwork(view, ownBlock(system, view, jacobian));
     const order = system.lattice ? range(view.nodeCount) : frontOrder(network);
-    let basis = coarsen(network, order, Math.max(1, targetSize), entries, entries + 2);
+    const isThinned = system.roles?.[view.field].isMultiplier && isStretched(system);
+    const target = isThinned ? MULTIPLIER_SHARE * targetSize : targetSize;
+    let basis = coarsen(network, order, Math.max(1, target), entries, entries + 2);
     // Aggregation leaves terraces, which cost GMRES little but spoil a nonlinear coarse problem.
     const strengthThreshold = STRENGTH * typicalStrength(network);
     for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, strengthThreshold, entries);

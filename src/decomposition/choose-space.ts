@@ -8,7 +8,7 @@ import { hasRoughField, type Magnitudes } from "./contrast.js";
 import { latticeSpace } from "./lattice-space.js";
 import { enrichedWidth } from "./linear-enrichment.js";
 import { overlaySpace } from "./overlay-space.js";
-import { typicalSpacings } from "./sampling.js";
+import { isStretched } from "./sampling.js";
 
 interface Evidence {
   readonly subdomains: number;
@@ -25,8 +25,6 @@ interface Evidence {
 
 type ChosenSpace = CoarseSpace & { readonly kind: "lattice" | "box" | "overlay" | "algebraic" };
 
-/** Cells more stretched than this make the operator too anisotropic for hats. */
-const WORST_STRETCH = 3;
 /** Hats bear a few inclusions up to this contrast, and anisotropy in this share of the cells. */
 const [WORST_CONTRAST, MOST_ANISOTROPIC] = [5e3, 0.02];
 /** Below this many nodes the algebraic set-up is too cheap to be worth avoiding. */
@@ -39,15 +37,14 @@ const FEWEST_NODES_PER_FUNCTION = 6;
 /** Hats where the operator is close enough to a Laplacian, and functions built from the operator elsewhere. */
 export async function chooseCoarseSpace(system: System, evidence: Evidence): Promise<ChosenSpace> {
   const { subdomains, blocks, magnitudes, jacobian, diffusion, richer } = evidence;
-  const { coordinates, nodeCount, fields } = system;
+  const { nodeCount, fields } = system;
   const [dimension, width] = [cellDimensionOf(system), enrichedWidth(system)];
-  const spacings = coordinates ? typicalSpacings(system, coordinates).filter((spacing) => spacing > 0) : [];
   // Aggregates know nothing of a flow or of bending, so there the same kind of space is made finer.
   const refines = richer && system.grid !== undefined && width > fields.length;
   const isMild =
     (!richer || refines) &&
     !(diffusion && (diffusion.contrast > WORST_CONTRAST || diffusion.anisotropicShare > MOST_ANISOTROPIC)) &&
-    Math.max(...spacings) <= WORST_STRETCH * Math.min(...spacings) &&
+    !isStretched(system) &&
     !(await hasRoughField(system, magnitudes));
   if (isMild && blocks && system.lattice)
     return Object.assign(latticeSpace(system, blocks), { kind: "lattice" as const });

@@ -32,3 +32,11 @@ export function typicalSpacings(system: System, coordinates: Float64Array): numb
     }),
   );
 }
+
+/** Cells more stretched than this make the operator too anisotropic for hats. */
+const WORST_STRETCH = 3;
+
+export function isStretched(system: System): boolean {
+  const spacings = system.coordinates ? typicalSpacings(system, system.coordinates).filter((own) => own > 0) : [];
+  return Math.max(...spacings) > WORST_STRETCH * Math.min(...spacings);
+}

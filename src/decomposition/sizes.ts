@@ -1,5 +1,6 @@
 import { cellDimensionOf, isQuadratic, type System } from "../problem/system.js";
 import { boxNodesOf, cellCounts } from "./blocks.js";
+import { isStretched } from "./sampling.js";
 
 /**
  * Nodes along a subdomain's edge, by dimension. A band costs that edge to the power d - 1 per unknown, and the coarse
@@ -46,5 +47,8 @@ export function enlargedSubdomains(system: System): { subdomains: number | numbe
 }
 
 export function defaultOverlap(system: System): number {
-  return cellDimensionOf(system) === 1 ? 3 : 1;
+  const dimension = cellDimensionOf(system);
+  if (dimension === 1) return 3;
+  // Across stretched cells, one layer is too thin to tell a pressure much. In 3D a second costs too much.
+  return dimension === 2 && system.roles?.some(({ isMultiplier }) => isMultiplier) && isStretched(system) ? 2 : 1;
 }

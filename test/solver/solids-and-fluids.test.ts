@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { solve } from "../../src/node/index.js";
+import { probe, solve } from "../../src/node/index.js";
 import { gmshBox } from "../problem/meshes.js";
 import { peak } from "../support/problems.js";
 
@@ -26,6 +26,18 @@ describe("a flow", () => {
       expect(mostGmres(fine)).toBeLessThan(Math.min(30, mostGmres(coarse) + 8));
       expect(fine.displacement).toBeUndefined();
     }
+  });
+
+  test("develops along a channel of stretched cells", async () => {
+    const { u } = flow(0.01, [
+      { on: "left", value: "[1, 0]" },
+      { on: ["top", "bottom"], value: 0 },
+    ]).equations;
+    const mesh = { size: [10, 1], cells: [24, 14] };
+    const solution = await solve({ mesh, equations: { u, p: { source: "-div(u)" } } });
+    // The inlet's corners are at rest, which takes a third of a cell from its width.
+    expect(probe(solution, [9, 0.5])["u.x"]).toBeCloseTo(1.5 * (1 - 1 / 42), 2);
+    expect(solution.recovery).toEqual([]);
   });
 
   test("that the coarse level cannot follow is reached by a ramp, with no direct solve", async () => {
