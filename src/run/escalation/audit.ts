@@ -102,6 +102,8 @@ export async function auditDevice(session: Session, u: State): Promise<void> {
     });
   if (!cpu) return;
   try {
+    // A field that is zero at u still has the scale of an iterate that ran away, which would roughen it out of range.
+    space.rescale((await space.peaks(u)).map((peak, field) => peak || Math.min(space.scaling.fields[field], 1)));
     cpu.setScaling(space.scaling);
     const own = transfers && plan.coarse && (await cpu.useCoarseSpace(plan.coarse));
     await space.scope(() => compareWork(session, u, { ...space.backend, transfers }, { ...cpu, transfers: own }));
