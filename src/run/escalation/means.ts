@@ -62,10 +62,12 @@ async function judgeSources({ model, space, journal }: Session, levels: readonly
   const values = await space.states.read(u);
   for (const { field, unknown } of levels) level[field] = values[unknown];
   space.states.map("if(free, level, u)", { u, level }, flat);
+  const sizes = await space.states.totals("abs(r)", { r: space.residual(flat) });
+  const volume = total((model.geometry as Geometry).weights());
   for (const { field, sourceIndex, isAssumed } of sourced) {
-    const [{ sum }] = (await space.states.totals("abs(r)", { r: space.residual(flat) })).slice(field);
+    const { sum } = sizes[field];
     const [name, source] = [model.system.fields[field], model.inputs.values[sourceIndex]];
-    const net = -source * total((model.geometry as Geometry).weights());
+    const net = -source * volume;
     if (Math.abs(net) > IMPOSSIBLE * sum)
       return {
         reason: "stalled",
