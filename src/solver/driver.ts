@@ -149,12 +149,10 @@ export class Driver {
   private async startFromCoarseSolution(u: State, effort: Effort, origin?: State): Promise<void> {
     const { level, space } = this.around;
     if (this.controls.maxIterations === 0) return;
-    const isDefined = async (state: State): Promise<boolean> =>
-      (await space.scope(() => space.peaks(space.residual(state)))).every(Number.isFinite);
     if (origin && level) await space.scope(() => spreadBoundaryValues(level, origin, u));
     let survey = level && (await this.evaluator.survey(u));
-    const isLost = origin && !(survey ? Number.isFinite(survey.backward) : await isDefined(u));
-    if (isLost && (await isDefined(origin))) {
+    const isLost = origin && !(survey ? Number.isFinite(survey.backward) : await space.isDefinedAt(u));
+    if (isLost && (await space.isDefinedAt(origin))) {
       await space.scope(() => predictLinearly(space, level, origin, u));
       survey &&= await this.evaluator.survey(u);
     }

@@ -45,5 +45,5 @@ export async function predictLinearly(
   await gmres(vectors, { apply: correction.product, b, x, warm: false, firstSlot: space.vectorsInUse }, LIMITS);
   await states.fromVector(x, length, near);
   states.addScaled(u, 1, near, near);
-  if ((await space.peaks(space.residual(near))).every(Number.isFinite)) states.copy(near, u);
+  if (await space.isDefinedAt(near)) states.copy(near, u);
 }

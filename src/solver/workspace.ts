@@ -103,6 +103,11 @@ export class Workspace {
     return (await this.states.norms(state)).peaks;
   }
 
+  /** Whether every residual is finite at u. */
+  async isDefinedAt(u: State): Promise<boolean> {
+    return (await this.scope(() => this.peaks(this.residual(u)))).every(Number.isFinite);
+  }
+
   /** Gives each component of a vector the largest of their sizes, so that nothing depends on how the axes lie. */
   pooled(sizes: Float64Array): Float64Array {
     return sizes.map((own, field) => Math.max(own, ...(this.roles[field]?.vector ?? []).map((other) => sizes[other])));

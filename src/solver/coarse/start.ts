@@ -28,7 +28,7 @@ export async function spreadBoundaryValues(level: CoarseLevel, origin: State, u:
   const isModest = (peak: number, field: number): boolean =>
     peak <= 2 * (sizes[field] + jumps[field]) || sizes[field] === 0;
   if (!(await space.peaks(trial)).every(isModest)) return;
-  if ((await space.peaks(space.residual(trial))).every(Number.isFinite)) states.copy(trial, u);
+  if (await space.isDefinedAt(trial)) states.copy(trial, u);
 }
 
 /** Moves an iterate's state to the solution of the coarse problem about it, if there is one. */
