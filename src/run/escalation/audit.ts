@@ -102,8 +102,11 @@ export async function auditDevice(session: Session, u: State): Promise<void> {
     });
   if (!cpu) return;
   try {
-    // A field that is zero at u still has the scale of an iterate that ran away, which would roughen it out of range.
-    space.rescale((await space.peaks(u)).map((peak, field) => peak || Math.min(space.scaling.fields[field], 1)));
+    // A scale may be that of an iterate that ran away, which would roughen u out of range. A field's own size will not
+    // do instead, as it may be mere rounding.
+    space.rescale(
+      (await space.peaks(u)).map((peak, field) => Math.max(peak, Math.min(space.scaling.fields[field], 1))),
+    );
     cpu.setScaling(space.scaling);
     const own = transfers && plan.coarse && (await cpu.useCoarseSpace(plan.coarse));
     await space.scope(() => compareWork(session, u, { ...space.backend, transfers }, { ...cpu, transfers: own }));
