@@ -1,6 +1,7 @@
 import { range } from "../common/numbers.js";
 import { Translates } from "../common/translates.js";
 import type { Expr } from "../formula/graph.js";
+import type { Bounds } from "./bounds.js";
 import { explainUndefined } from "./domain/undefined.js";
 import { makeKernel, type Residuals, staysSmall } from "./kernel.js";
 import type { Layout } from "./layout.js";
@@ -13,6 +14,8 @@ export class SystemBuilder {
   readonly sets: ElementSet[] = [];
   /** What each set was made from, at all of its quadrature points. */
   readonly sources: Residuals[] = [];
+  /** Kernels that are added once it is set see their unknowns clamped. */
+  bounds?: Bounds;
   private readonly terms: Term[] = [];
   private readonly preparations: { hasMoved: () => boolean; work: () => void }[] = [];
   private readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
@@ -53,11 +56,15 @@ export class SystemBuilder {
   /**
    * Residuals that are a sum over quadrature points come with a way to write them at one point, should they be large.
    */
-  addKernel(label: string, whole: Residuals, pointwise: () => Residuals = () => whole): void {
-    const { term, residuals } = whole;
+  addKernel(label: string, given: Residuals, pointwise: () => Residuals = () => given): void {
+    const { term, residuals } = given;
     if (term.count === 0 || residuals.every((residual) => residual === term.graph.zero)) return;
+    const withinBounds = (source: Residuals): Residuals => this.bounds?.applyTo(source) ?? source;
+    const whole = withinBounds(given);
     const unrolled = staysSmall(whole);
-    const { set, refresh } = makeKernel(label, unrolled ? whole : pointwise(), unrolled);
+    const source = unrolled ? given : pointwise();
+    this.bounds?.weighBy(source);
+    const { set, refresh } = makeKernel(label, source === given ? whole : withinBounds(source), unrolled);
     this.sets.push(set);
     this.sources.push(whole);
     this.terms.push(term);

@@ -28,6 +28,8 @@ export interface FieldEquation {
   readonly source: Formula;
   readonly storage: Formula;
   readonly initial: Formula;
+  readonly lower?: Formula;
+  readonly upper?: Formula;
   readonly rules: readonly Rule[];
 }
 
@@ -71,6 +73,16 @@ function checkComponent(key: string, component: string, { shape }: Equation, dim
     throw new InputError(`${key}.component: a vector in ${dimension}D has no component "${component}".`);
 }
 
+function readBound(name: string, equation: Equation, side: "lower" | "upper"): Formula | undefined {
+  const [key, text] = [`equations.${name}.${side}`, equation[side]];
+  if (text === undefined) return undefined;
+  if (equation.shape === "vector")
+    throw new InputError(`${key}: only a scalar unknown can be bounded, and ${name} is a vector.`);
+  if (equation.mean !== undefined)
+    throw new InputError(`${key}: a bound and a mean would both set the level of ${name}. Keep one.`);
+  return readFormula(key, text);
+}
+
 /** In the order of `fieldNames`. */
 export function readEquations(name: string, equation: Equation, dimension: number): FieldEquation[] {
   const fields = fieldNames(name, equation, dimension);
@@ -89,7 +101,8 @@ export function readEquations(name: string, equation: Equation, dimension: numbe
     if (component !== undefined) checkComponent(key, component, equation, dimension);
     return { component, rule: readRule(key, rule) };
   });
-  if (!isVector) return [{ flux, source, storage, initial, rules: rules.map(({ rule }) => rule) }];
+  const [lower, upper] = (["lower", "upper"] as const).map((side) => readBound(name, equation, side));
+  if (!isVector) return [{ flux, source, storage, initial, lower, upper, rules: rules.map(({ rule }) => rule) }];
 
   return fields.map((_, axis) => {
     const row = (formula: Formula, shape: Shape): Formula =>

@@ -54,6 +54,9 @@ export interface Equation {
   boundary?: readonly BoundaryRule[];
   /** Fixes a level that the equations leave free: the mean of the unknown, or of each of its components. */
   mean?: number;
+  /** Bounds of a scalar unknown, as formulas without unknowns. They hold exactly at the nodes. */
+  lower?: FormulaText;
+  upper?: FormulaText;
 }
 
 /** A derived field, or an integral over the mesh or over the regions or boundaries that `on` names. */

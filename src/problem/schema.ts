@@ -116,6 +116,8 @@ const equation = v.pipe(
       shape: choice(["scalar", "vector"]),
       order: choice([1, 2]),
       mean: finite,
+      lower: formula,
+      upper: formula,
     },
   ),
   v.check((given) => Object.keys(terms).some((key) => has(given, key)), 'needs a "flux", a "source" or an "energy".'),

@@ -119,8 +119,13 @@ export class Term {
   }
 
   /** What `values`, with a number per unknown, holds for one of the element's. */
+  perUnknown(values: Float64Array, slot: Slot): Expr {
+    return this.read((first, count, out) => this.gather(values, slot, first, count, out));
+  }
+
+  /** The same where they may change at any time. */
   atSlot(values: Float64Array, slot: Slot): Expr {
-    const expr = this.read((first, count, out) => this.gather(values, slot, first, count, out));
+    const expr = this.perUnknown(values, slot);
     this.states.add(expr);
     return expr;
   }

@@ -3,6 +3,7 @@ import type { Expr } from "../../formula/graph.js";
 import { nodesOf, quadraticParents } from "../../mesh/elements.js";
 import type { Order } from "../../mesh/lagrange.js";
 import { blockSize, type CellBlock, CORNERS, cellCount, cellDimension, type Mesh } from "../../mesh/mesh.js";
+import { addBounds } from "../bounds.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
 import type { Definition, Point } from "../definition.js";
@@ -49,6 +50,7 @@ export class ElementSpace {
     this.numbering = new Numbering(definition, mesh);
     this.builder = new SystemBuilder(this.numbering.layout, definition.inputs.values);
     this.coefficients = new Coefficients(definition, mesh, this.builder, () => this.cellRules(), this.cellSizes);
+    addBounds(definition, this.builder, () => this.sites());
   }
 
   /** A term over elements that are given by their mesh points. */

@@ -2,11 +2,13 @@ import { clamp, productOf } from "../../common/numbers.js";
 import type { Expr } from "../../formula/graph.js";
 import { AXES } from "../../formula/value.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
+import { addBounds } from "../bounds.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
 import type { Definition, Point } from "../definition.js";
 import { Layout } from "../layout.js";
 import type { CellRule, QuadraturePoint } from "../quadrature.js";
+import type { Sites } from "../sites.js";
 import type { Term } from "../term.js";
 
 const GAUSS = 0.5 / Math.sqrt(3);
@@ -50,6 +52,13 @@ export class Grid {
       () => [this.cellRule(this.builder.term())],
       () => new Float64Array(this.count).fill(Math.hypot(...this.spacing)),
     );
+    addBounds(definition, this.builder, () => this.sites());
+  }
+
+  /** The centre of every cell. */
+  sites(): Sites {
+    const term = this.builder.term();
+    return { term, point: { position: this.centre(term), ...this.cellAt(term, 0) } };
   }
 
   index(cell: number, axis: number): number {

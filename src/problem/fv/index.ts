@@ -84,13 +84,7 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
     },
     inputs: definition.inputs,
     builder,
-    initial(): Float64Array {
-      const term = builder.term();
-      return initialState(definition, {
-        term,
-        point: { position: grid.centre(term), ...grid.cellAt(term, 0) },
-      });
-    },
+    initial: () => initialState(definition, grid.sites()),
     levels,
     imposeBoundary: (u) => imposeLevels(levels, u),
     describe: (field) => describeEquation(definition, field),

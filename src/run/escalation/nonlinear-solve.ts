@@ -14,6 +14,7 @@ import { pseudoTime } from "./pseudo-time.js";
 import { rampData } from "./ramped-data.js";
 import { rulesOf } from "./rules.js";
 import { smoothPoles } from "./smoothed-poles.js";
+import { solveWithinBounds } from "./within-bounds.js";
 
 const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished from float64 residuals on the host.";
 const LEFT_DEVICE = "Local solves in float32 did not suffice, so the rest of the run left the device for the CPU.";
@@ -174,7 +175,9 @@ class NonlinearSolve {
  */
 export function solveNonlinear(session: Session, guess: State, u: State, occasion: Occasion = {}): Promise<Ending> {
   const { space } = session;
-  const solve = (from: State): Promise<Ending> =>
+  const attempts = (from: State): Promise<Ending> =>
     space.scope(() => new NonlinearSolve(session, guess, from, u, occasion).run());
+  const solve = (from: State): Promise<Ending> =>
+    solveWithinBounds(session, from, u, () => session.update(guess), attempts);
   return space.scope(() => solveWithMeans(session, guess, u, solve));
 }

@@ -42,7 +42,7 @@ export class SchemeNotes {
     initial?: Float64Array,
   ) {
     for (const field of model.system.fields.keys())
-      if (obeysMaximumPrinciple(physics.laws(), field))
+      if (obeysMaximumPrinciple(physics.laws(), field) && !model.builder.bounds?.isBounded(field))
         this.bounds.set(field, extremes(initial ? [this.valuesOf(initial, field)] : []));
   }
 
