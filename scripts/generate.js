@@ -27,6 +27,7 @@ async function embedModule(name, entry, ownFlags) {
     ...readdirSync(new URL("wasm/", root)).map((file) => `wasm/${file}`),
     "src/backends/cpu/protocol.ts",
     "src/backends/local-search.ts",
+    "src/formula/bernoulli.ts",
     "src/formula/error-function.ts",
   ];
   const hash = createHash("sha256").update(options);

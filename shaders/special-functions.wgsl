@@ -72,3 +72,22 @@ fn erfOf(a: f32) -> f32 {
   let series = 1.1283792 * (1 - y * (1.0 / 3 - y * (0.1 - y * (1.0 / 42 - y * (1.0 / 216 - y / 1320)))));
   return select(sign(a) * (1 - tailOfErf(a)), clamp(a, -1, 1) * series, abs(a) < 0.5);
 }
+
+// a / (e^a - 1)
+fn bernoulliOf(a: f32) -> f32 {
+  let x = clamp(abs(a), 0.5, 100);
+  let y = min(abs(a), 1) * min(abs(a), 1);
+  let decay = exponential(-x);
+  let series = 1 - 0.5 * a + y * (1.0 / 12 - y * (1.0 / 720 - y / 30240));
+  return select(x * decay / (1 - decay) + max(-a, 0), series, abs(a) < 0.5);
+}
+
+fn bernoulliSlopeOf(a: f32) -> f32 {
+  let x = clamp(abs(a), 0.5, 100);
+  let small = clamp(a, -1, 1);
+  let y = small * small;
+  let value = bernoulliOf(x);
+  let slope = value * ((1 - value) / x - 1);
+  let series = small * (1.0 / 6 - y * (1.0 / 180 - y / 5040)) - 0.5;
+  return select(select(slope, -1 - slope, a < 0), series, abs(a) < 0.5);
+}

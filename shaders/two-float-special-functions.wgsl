@@ -1,5 +1,5 @@
 // The functions that few formulas call, on the same terms as those of two-float-functions.wgsl, which they build on.
-// two-float/source.ts supplies LOG10E and the polynomials atanSeries, erfSeries and erfcFit.
+// two-float/source.ts supplies LOG10E and the polynomials atanSeries, erfSeries, erfcFit and bernoulliSeries.
 
 const TWO = TwoFloat(vec2f(1, 0), 1);
 const FOUR = TwoFloat(vec2f(1, 0), 2);
@@ -83,4 +83,21 @@ fn erfTwo(a: TwoFloat) -> TwoFloat {
   let x = select(vec2f(), plainParts(a), isSmall);
   let series = mulTwo(a, normalized(erfSeries(productOfParts(x, x)), 0));
   return choose(isSmall, series, withSignOf(a, subTwo(ONE, tailOfErfTwo(a))));
+}
+
+// a / (e^a - 1)
+fn bernoulliTwo(a: TwoFloat) -> TwoFloat {
+  let isFar = (a.exponent > 10) & !isUndefined(a);
+  return choose(a.exponent < -60, ONE, choose(isFar, maxTwo(negTwo(a), ZERO), divTwo(a, expLessOne(a))));
+}
+
+// Near 0 a series keeps what 1 - B(a) would lose.
+fn bernoulliSlopeTwo(a: TwoFloat) -> TwoFloat {
+  let x = absTwo(a);
+  let value = bernoulliTwo(x);
+  let slope = mulTwo(value, subTwo(divTwo(subTwo(ONE, value), x), ONE));
+  let r = plainParts(a);
+  let odd = normalized(bernoulliSeries(productOfParts(r, r)), 0);
+  let series = multiplyAdd(a, odd, TwoFloat(vec2f(-1, 0), -1));
+  return choose(a.exponent < -1, series, choose(a.parts.x < 0, negTwo(addTwo(ONE, slope)), slope));
 }

@@ -1,5 +1,6 @@
 // The functions that element kernels call, on two float64 at once. Neither result depends on the other half.
 
+import { bernoulli as bernoulliOfOne, bernoulliSlope as bernoulliSlopeOfOne } from "../src/formula/bernoulli";
 import { erfc as erfcOfOne, erf as erfOfOne } from "../src/formula/error-function";
 
 function all(value: f64): v128 {
@@ -150,6 +151,14 @@ export function erf(x: v128): v128 {
 
 export function erfc(x: v128): v128 {
   return pair(erfcOfOne(first(x)), erfcOfOne(second(x)));
+}
+
+export function bernoulli(x: v128): v128 {
+  return pair(bernoulliOfOne(first(x)), bernoulliOfOne(second(x)));
+}
+
+export function bernoulliSlope(x: v128): v128 {
+  return pair(bernoulliSlopeOfOne(first(x)), bernoulliSlopeOfOne(second(x)));
 }
 
 export function floor(x: v128): v128 {

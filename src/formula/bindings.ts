@@ -1,5 +1,6 @@
 import type { Formula } from "./compile.js";
 import type { Expr } from "./graph.js";
+import type { Transport } from "./transport.js";
 import type { Meaning } from "./vocabulary.js";
 
 /** What names mean on a mesh. */
@@ -12,6 +13,7 @@ export interface Geometry {
   normal(): readonly Expr[];
   cellsize(): Expr;
   random(seed: number): Expr;
+  transport(): Transport;
 }
 
 /** What names mean at one point. A binding runs only if its name is used, and may throw InputError to refuse. */

@@ -5,10 +5,11 @@ import { component, identity, stack } from "./algebra.js";
 import type { Bindings, Geometry } from "./bindings.js";
 import { partials } from "./derivative.js";
 import type { Expr, Graph } from "./graph.js";
-import { parse, type Word } from "./parse.js";
+import { operandsOf, parse, type Word } from "./parse.js";
 import { Placeholders } from "./placeholders.js";
 import { extendableBase } from "./roots.js";
 import { DERIVATIVES } from "./spatial.js";
+import { type Operand, TRANSPORTS, transported } from "./transport.js";
 import { describeShape, inShape, NUMBER, numberOf, type Shape, scalar, type Value, vectorOf } from "./value.js";
 import { FUNCTIONS, type Meaning, OPERATORS, onNumbers } from "./vocabulary.js";
 
@@ -67,9 +68,12 @@ interface Generic {
 export class Scope {
   private readonly names = new Map<string, Value>();
   private readonly finished = new Map<Formula, Value>();
+  private readonly transports = new Map<Word, Value>();
   private open: string[] = [];
   /** How many derivatives this scope stands within. */
   private depth = 0;
+  /** How many calls of upwind and drift are under way. */
+  private carrying = 0;
   private generic?: Generic;
 
   constructor(
@@ -133,23 +137,31 @@ export class Scope {
     return this.generic;
   }
 
-  private isDerivative({ kind, text }: Word): boolean {
-    return kind === "call" && DERIVATIVES.has(text) && !this.bindings.functions?.has(text);
+  /** A derivative runs its operand's words on placeholders, and upwind and drift run theirs at other points. */
+  private runsOwnOperands({ kind, text }: Word): boolean {
+    return kind === "call" && (DERIVATIVES.has(text) || TRANSPORTS.has(text)) && !this.bindings.functions?.has(text);
   }
 
   private evaluate(key: string, words: readonly Word[]): Value {
-    // A derivative runs its operand's words itself, on placeholders. Of those that start together, the outermost counts.
+    // Of the calls that run their own operands and start together, the outermost counts.
     const ends = new Map<number, number>();
-    for (const [index, word] of words.entries()) if (this.isDerivative(word)) ends.set(index - word.span, index);
+    for (const [index, word] of words.entries()) if (this.runsOwnOperands(word)) ends.set(index - word.span, index);
     const values: Value[] = [];
     for (let start = 0; start < words.length; ) {
       const end = ends.get(start) ?? start;
-      const [word, operand] = [words[end], words.slice(start, end)];
+      const [word, within] = [words[end], words.slice(start, end)];
       const place = (): string =>
         `${key}, column ${word.column}: ${word.kind === "name" ? "" : `${quote(word.text)} `}`;
       const run = (): Value =>
-        operand.length > 0
-          ? this.derivative(word, (scope) => scope.evaluate(key, operand))
+        within.length > 0
+          ? this.callOn(
+              word,
+              operandsOf(within).map(
+                (own): Operand =>
+                  (scope) =>
+                    scope.evaluate(key, own),
+              ),
+            )
           : this.run(word, values.splice(values.length - word.operands));
       values.push(placed(place, run));
       start = end + 1;
@@ -157,8 +169,29 @@ export class Scope {
     return values[0];
   }
 
-  private derivative({ text, operands }: Word, operandIn: (scope: Scope) => Value): Value {
-    if (operands !== 1) throw new InputError(`takes 1 argument, not ${operands}.`);
+  private callOn(word: Word, operands: readonly Operand[]): Value {
+    const count = TRANSPORTS.get(word.text) ?? 1;
+    if (operands.length !== count)
+      throw new InputError(`takes ${count} argument${count > 1 ? "s" : ""}, not ${operands.length}.`);
+    if (DERIVATIVES.has(word.text)) return this.derivative(word.text, operands[0]);
+    const value = this.transports.get(word) ?? this.transport(operands);
+    this.transports.set(word, value);
+    return value;
+  }
+
+  private transport(operands: readonly Operand[]): Value {
+    if (++this.carrying > LIMITS.derivativeNesting)
+      throw new InputError(
+        `stands within more calls of upwind and drift than the limit of ${LIMITS.derivativeNesting}.`,
+      );
+    const { geometry } = this;
+    const gradient: Operand = (scope) => scope.derivative("grad", operands[0]);
+    const value = transported(geometry.transport(), this, geometry.dimension, operands, gradient);
+    this.carrying--;
+    return value;
+  }
+
+  private derivative(text: string, operandIn: Operand): Value {
     const { placeholders, scope } = this.onPlaceholders();
     const operand = operandIn(scope);
     const gradients = operand.entries.map((entry) => placeholders.gradientOf(entry, this.geometry.dimension));
@@ -183,7 +216,7 @@ export class Scope {
     const meaning = functions.get(name) ?? FUNCTIONS.get(name) ?? noise;
     if (!meaning) {
       const isValue = values.has(name) || formulas.has(name) || this.bindings.geometry?.vectors.has(name);
-      const known = [...functions.keys(), ...FUNCTIONS.keys(), ...DERIVATIVES.keys(), "random"];
+      const known = [...functions.keys(), ...FUNCTIONS.keys(), ...DERIVATIVES.keys(), ...TRANSPORTS.keys(), "random"];
       throw new InputError(`is not a function. ${isValue ? "Write products with *." : suggest(name, known)}`);
     }
     if (meaning.operands === "two or more" ? count < 2 : count !== meaning.operands)

@@ -1,3 +1,4 @@
+import { bernoulli, bernoulliSlope } from "./bernoulli.js";
 import { erf, erfc } from "./error-function.js";
 import type { Expr, Graph } from "./graph.js";
 
@@ -70,6 +71,14 @@ const onePlusSquare = (g: Graph, a: Expr): Expr => g.add(g.one, g.mul(a, a));
 const overRoot = (g: Graph, a: Expr): Expr => g.apply("ratio", g.one, g.apply("sqrt", a));
 const bell = (g: Graph, a: Expr): Expr => g.scale(2 / Math.sqrt(Math.PI), g.apply("exp", g.neg(g.mul(a, a))));
 
+/** B''(s), from s B' = B (1 - B - s). Near 0 that would cancel, and a series stands in. */
+function bernoulliCurvature(g: Graph, s: Expr, slope: Expr): Expr {
+  const value = g.apply("bernoulli", s);
+  const far = g.apply("ratio", g.add(g.mul(slope, g.add(g.scale(2, value), s)), value), g.neg(s));
+  const near = g.sub(g.constant(1 / 6), g.scale(1 / 60, g.mul(s, s)));
+  return g.select(g.apply("less", g.apply("abs", s), g.constant(0.02)), near, far);
+}
+
 /**
  * Every operation of a program. Where a slope is infinite or 0/0 at zero (sqrt, norm, fractional powers) it is taken as
  * 0, which is the limit in the products that such terms stand in.
@@ -100,6 +109,8 @@ export const OPERATIONS = {
   log10: elementary(Math.log10, (g, a): Expr => g.div(g.constant(Math.LOG10E), a), { domain: POSITIVE }),
   erf: elementary(erf, bell),
   erfc: elementary(erfc, (g, a): Expr => g.neg(bell(g, a)), { nonNegative: "always" }),
+  bernoulli: elementary(bernoulli, (g, a): Expr => g.apply("bernoulliSlope", a), { nonNegative: "always" }),
+  bernoulliSlope: elementary(bernoulliSlope, bernoulliCurvature, { named: false }),
   floor: elementary(Math.floor, (g): Expr => g.zero),
 
   /** Reads the list of its step, at an index that must be within it. Without a list it means nothing. */

@@ -123,3 +123,11 @@ export function parse(formula: string): Word[] {
   parser.formula();
   return parser.words;
 }
+
+/** Splits the words before a call into those of each of its operands. */
+export function operandsOf(words: readonly Word[]): (readonly Word[])[] {
+  const operands: (readonly Word[])[] = [];
+  for (let end = words.length; end > 0; end -= words[end - 1].span + 1)
+    operands.push(words.slice(end - 1 - words[end - 1].span, end));
+  return operands.reverse();
+}

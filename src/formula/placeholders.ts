@@ -78,6 +78,12 @@ export class Placeholders {
         normal: () => geometry.normal().map((entry) => this.standIn(entry)),
         cellsize: () => this.standIn(geometry.cellsize()),
         random: (seed) => this.standIn(geometry.random(seed)),
+        transport(): never {
+          geometry.transport();
+          throw new InputError(
+            "cannot stand within a derivative, an energy or what drift carries. Write it in a flux.",
+          );
+        },
       },
     };
   }

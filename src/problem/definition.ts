@@ -1,9 +1,11 @@
 import { InputError } from "../common/errors.js";
 import { checkSize } from "../common/limits.js";
+import { once } from "../common/once.js";
 import { quote } from "../common/suggest.js";
 import type { Geometry } from "../formula/bindings.js";
 import { type Formula, readFormula, Scope } from "../formula/compile.js";
 import { type Expr, Graph } from "../formula/graph.js";
+import { IN_THE_LIMIT, type Transport } from "../formula/transport.js";
 import { AXES, componentNames, describeShape, isNumber } from "../formula/value.js";
 import type { Meaning } from "../formula/vocabulary.js";
 import { type FieldEquation, fieldNames, readEquations } from "./equations.js";
@@ -56,6 +58,8 @@ export interface Point {
   random?(seed: number): Expr;
   /** Projects a vector onto a shell or a line. Without it, the cells fill the space. */
   tangential?(v: readonly Expr[]): readonly Expr[];
+  /** What upwind and drift are here, given a way to look at other points. By default they are their limits. */
+  transport?(scopeAt: (point: Point) => Scope): Transport;
 }
 
 function refuse(cause: string): never {
@@ -201,7 +205,14 @@ export class Definition {
       normal: () => point.normal?.() ?? refuse('"normal" can be used only in an inflow or a boundary integral.'),
       cellsize: () => point.cellsize?.() ?? refuse('"cellsize" is known in cells and on their faces, but not here.'),
       random: (seed) => point.random?.(seed) ?? refuse("can be used only in initial and in coefficients."),
+      transport: once(() => this.transport(graph, point)),
     };
+  }
+
+  private transport(graph: Graph, { transport, when }: Point): Transport {
+    if (this.problem.mesh.scheme !== "fv")
+      refuse('needs the faces of finite volumes. Write scheme = "fv" under [mesh].');
+    return transport?.((other) => this.scope(graph, { ...other, when })) ?? IN_THE_LIMIT;
   }
 
   private time(graph: Graph, when: Point["when"]): Expr {

@@ -38,6 +38,10 @@ const TAIL = `const x = Math.min(Math.abs(a), 10); const t = (x - 2) / (x + 2);
   const fit = 1.2769785 - t * (0.092764605 + t * (0.16603632 - t * (0.164063 - t * (0.05415752 - t * high))));
   const tail = fit / (1 + 2 * x) * ${exp("-x * x")};`;
 
+/** Statements that set `value` to the Bernoulli function of x = |a|, away from 0. */
+const BERNOULLI = `const x = Math.min(Math.abs(a), 87); let value = 0;
+  if (x < 87) { value = x / (Math.exp(x) - 1); }`;
+
 /** The body of each function of a pure number `a`. Exponentials and logarithms have units, and stand below. */
 const ELEMENTARY: Readonly<Record<Exclude<Elementary, "exp" | "log" | "log10">, string>> = {
   sin: "return Math.sin(a);",
@@ -61,6 +65,10 @@ const ELEMENTARY: Readonly<Record<Exclude<Elementary, "exp" | "log" | "log10">, 
   erf: `if (Math.abs(a) >= 0.5) { ${TAIL} return Math.sign(a) * (1 - tail); } const y = a * a;
     return 1.1283792 * a * (1 - y * (0.33333333 - y * (0.1 - y * (0.023809524 - y * (0.00462963 - y / 1320)))));`,
   erfc: `${TAIL} if (a < 0) { return 2 - tail; } return tail;`,
+  bernoulli: `if (Math.abs(a) < 0.5) { return 1 - 0.5 * a + a * a / 12 * (1 - a * a / 60 * (1 - a * a / 42)); }
+    ${BERNOULLI} return value + Math.max(-a, 0);`,
+  bernoulliSlope: `if (Math.abs(a) < 0.5) { return a / 6 * (1 - a * a / 30 * (1 - a * a / 28)) - 0.5; }
+    ${BERNOULLI} const slope = value * ((1 - value) / x - 1); if (a < 0) { return -1 - slope; } return slope;`,
   floor: "return Math.floor(a);",
 };
 

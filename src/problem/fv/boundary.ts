@@ -9,6 +9,7 @@ import { filterByWhere, namedParts, picksNothing, type Sites, sampler } from "..
 import type { Term } from "../term.js";
 import { alongAxis, faceFlow } from "./faces.js";
 import type { Grid } from "./grid.js";
+import { onFace } from "./transport.js";
 
 interface Side {
   readonly name: string;
@@ -117,7 +118,7 @@ export class Boundary {
       if (rule?.kind !== "value") return undefined;
       return term.note(rule.formula, [grid.definition.scope(graph, point).number(rule.formula)])[0];
     });
-    const face: Point = {
+    const middle: Point = {
       ...point,
       value: (field) => (beyond[field] ? graph.scale(0.5, graph.add(inside[field], beyond[field])) : inside[field]),
       gradient(field): Expr[] {
@@ -126,6 +127,16 @@ export class Boundary {
       },
       normal: () => alongAxis(grid, term, side.axis, graph.constant(outward)),
     };
+    const sides = [
+      { position: grid.centre(term), value: (field: number): Expr => inside[field] },
+      { value: (field: number): Expr => beyond[field] ?? inside[field] },
+    ];
+    const face = onFace({
+      middle,
+      sides: side.end === 1 ? sides : sides.toReversed(),
+      direction: alongAxis(grid, term, side.axis, graph.one),
+      distance: graph.constant(grid.spacing[side.axis] / 2),
+    });
     return { term, rules, face, beyond };
   }
 

@@ -1,12 +1,16 @@
 import { once } from "../../common/once.js";
 import type { Expr } from "../../formula/graph.js";
+import { IN_THE_LIMIT } from "../../formula/transport.js";
+import type { Value } from "../../formula/value.js";
 import { cellSources } from "../cell-source.js";
 import type { Residuals } from "../kernel.js";
 import type { FullPoint } from "../physics/laws.js";
 import { integrate } from "../quadrature.js";
 import type { Elements } from "../system.js";
 import type { Term } from "../term.js";
+import { alongAxis, faceBetween } from "./faces.js";
 import type { Grid } from "./grid.js";
+import { amongFaces, type FaceShare } from "./transport.js";
 
 /** Each cell with its two neighbours along every axis. At a side, the cell stands in for the missing one. */
 function stencils(grid: Grid): Elements {
@@ -37,13 +41,39 @@ function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
     );
 }
 
-function sources(grid: Grid, term: Term, gradient: (field: number) => Expr[]): Record<"kernel" | "load", Residuals> {
+/** Along each axis, the mean of the two faces, or at a side the inner one. */
+function facesAround(grid: Grid, term: Term): FaceShare[] {
+  const { graph } = term;
+  return grid.box.cells.flatMap((count, axis) =>
+    [
+      [1 + 2 * axis, 0],
+      [0, 2 + 2 * axis],
+    ].map((corners) => {
+      const span = ([from, to]: readonly number[]): Expr =>
+        graph.sub(grid.centre(term, to)[axis], grid.centre(term, from)[axis]);
+      const share =
+        grid.wraps[axis] || count === 1
+          ? graph.constant(0.5)
+          : graph.div(span(corners), span([1 + 2 * axis, 2 + 2 * axis]));
+      return { face: faceBetween(grid, term, axis, corners), share: alongAxis(grid, term, axis, share) };
+    }),
+  );
+}
+
+/** What a cell knows only through its neighbours. */
+type Surroundings = Pick<FullPoint, "gradient" | "transport">;
+
+function surroundings(grid: Grid, term: Term): Surroundings {
+  return { gradient: centralGradient(grid, term), transport: amongFaces(() => facesAround(grid, term)) };
+}
+
+function sources(grid: Grid, term: Term, around: Surroundings): Record<"kernel" | "load", Residuals> {
   const { graph } = term;
   const { points } = grid.cellRule(term);
   const known = {
     ...grid.cellAt(term, 0),
     value: (field: number): Expr => term.unknown(0, field),
-    gradient,
+    ...around,
   };
   const values = points.map(({ position }) => cellSources(grid.definition, term, { ...known, position }));
   const total = (part: "kernel" | "load"): Residuals => {
@@ -61,22 +91,31 @@ export function cellsWithGradients(grid: Grid): { term: Term; known: Omit<FullPo
   const { nodes, arity } = stencils(grid);
   const term = grid.builder.term(nodes, arity);
   const value = (field: number): Expr => term.unknown(0, field);
-  return { term, known: { ...grid.cellAt(term, 0), value, gradient: centralGradient(grid, term) } };
+  return { term, known: { ...grid.cellAt(term, 0), value, ...surroundings(grid, term) } };
 }
 
-/** Adds d(storage)/dt - source over each cell. Returns whether they take a gradient, which widens the stencil. */
+/** Adds d(storage)/dt - source over each cell. Returns whether they take a gradient or a drift, which widens the stencil. */
 export function addCellTerms(grid: Grid): boolean {
   const { builder } = grid;
   const single = builder.term();
   let wide = false;
-  sources(grid, single, (field) => {
-    wide = true;
-    return grid.spacing.map(() => single.unknown(0, field));
+  sources(grid, single, {
+    gradient(field): Expr[] {
+      wide = true;
+      return grid.spacing.map(() => single.unknown(0, field));
+    },
+    transport: () => ({
+      ...IN_THE_LIMIT,
+      drift(scope, call): Value {
+        wide = true;
+        return IN_THE_LIMIT.drift(scope, call);
+      },
+    }),
   });
   const { nodes, arity } = wide ? stencils(grid) : single;
   const write = (pointwise: boolean): Record<"kernel" | "load", Residuals> => {
     const term = builder.term(nodes, arity, { pointwise });
-    return sources(grid, term, centralGradient(grid, term));
+    return sources(grid, term, surroundings(grid, term));
   };
   const { kernel, load } = write(false);
   builder.addKernel("cells", kernel, () => write(true).kernel);

@@ -4,6 +4,7 @@ import type { FullPoint } from "../physics/laws.js";
 import type { Centres } from "../physics/physics.js";
 import type { Term } from "../term.js";
 import type { Grid } from "./grid.js";
+import { type Face, onFace } from "./transport.js";
 
 /** A gradient that has only its component along the face's normal. */
 export function alongAxis(grid: Grid, term: Term, axis: number, slope: Expr): Expr[] {
@@ -26,6 +27,30 @@ function slopeInCell(grid: Grid, u: Float64Array, field: number, cell: number, a
   return (above - below) / (Math.max(1, ends.filter((end) => end !== cell).length) * grid.spacing[axis]);
 }
 
+/** The face between the cells at two of a term's corners, of which the second is the next along the axis. */
+export function faceBetween(grid: Grid, term: Term, axis: number, corners: readonly number[]): Face<FullPoint> {
+  const { graph } = term;
+  const spacing = grid.spacing[axis];
+  const sides = corners.map((corner) => ({
+    position: grid.centre(term, corner),
+    coefficient: grid.cellAt(term, corner).coefficient,
+    value: (field: number): Expr => term.unknown(corner, field),
+  }));
+  const [below, above] = sides;
+  const middle: FullPoint = {
+    cellsize: () => graph.constant(Math.hypot(...grid.spacing)),
+    position: below.position.map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
+    coefficient(name, when): Expr {
+      const [a, b] = sides.map((side) => side.coefficient(name, when));
+      return graph.mul(a, graph.apply("ratio", graph.scale(2, b), graph.add(a, b)));
+    },
+    value: (field) => graph.scale(0.5, graph.add(below.value(field), above.value(field))),
+    gradient: (field) =>
+      alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(above.value(field), below.value(field)))),
+  };
+  return { middle, sides, direction: alongAxis(grid, term, axis, graph.one), distance: graph.constant(spacing) };
+}
+
 /** The faces between neighbouring cells along an axis. */
 export function innerFaces(grid: Grid, axis: number): Centres {
   const lower = grid.slab(axis, 0, grid.box.cells[axis] - Number(!grid.wraps[axis]));
@@ -37,16 +62,7 @@ export function innerFaces(grid: Grid, axis: number): Centres {
   const term = grid.builder.term(pairs, 2);
   const { graph } = term;
   const spacing = grid.spacing[axis];
-  const [below, above] = [0, 1].map((corner) => grid.cellAt(term, corner).coefficient);
-  const point: FullPoint = {
-    cellsize: () => graph.constant(Math.hypot(...grid.spacing)),
-    position: grid.centre(term).map((x, other) => (other === axis ? graph.add(x, graph.constant(spacing / 2)) : x)),
-    coefficient: (name) =>
-      graph.mul(below(name), graph.apply("ratio", graph.scale(2, above(name)), graph.add(below(name), above(name)))),
-    value: (field) => graph.scale(0.5, graph.add(term.unknown(0, field), term.unknown(1, field))),
-    gradient: (field) =>
-      alongAxis(grid, term, axis, graph.scale(1 / spacing, graph.sub(term.unknown(1, field), term.unknown(0, field)))),
-  };
+  const point = onFace(faceBetween(grid, term, axis, [0, 1]));
   const alongFace = (u: Float64Array, field: number, other: number): Expr =>
     term.read((first, count, out) => {
       const slope = (corner: number): number => slopeInCell(grid, u, field, pairs[corner], other);

@@ -88,9 +88,9 @@ export class Grid {
     return cells;
   }
 
-  /** The centre of the cell at each element's first corner. */
-  centre(term: Term): Expr[] {
-    return this.spacing.map((_, axis) => term.atCorner(this.centres, 0, this.dimension, axis));
+  /** The centre of the cell at one of each element's corners. */
+  centre(term: Term, corner = 0): Expr[] {
+    return this.spacing.map((_, axis) => term.atCorner(this.centres, corner, this.dimension, axis));
   }
 
   /** Two Gauss points per direction. */

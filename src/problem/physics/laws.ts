@@ -1,6 +1,9 @@
+import type { Scope } from "../../formula/compile.js";
 import { tangent } from "../../formula/derivative.js";
 import { type Expr, Graph, reachable } from "../../formula/graph.js";
 import { substitute } from "../../formula/substitute.js";
+import { IN_THE_LIMIT, type Transport, type Upwind } from "../../formula/transport.js";
+import type { Value } from "../../formula/value.js";
 import type { Definition, Point } from "../definition.js";
 
 /** One field's equation, and its derivatives by that field: the terms of an advection-diffusion-reaction equation. */
@@ -14,6 +17,8 @@ export interface Law {
   readonly velocity: readonly Expr[];
   /** The source's derivative by the value. */
   readonly reaction: Expr;
+  /** Whether its flux takes the field from upstream, by upwind or drift. */
+  readonly isUpwinded: boolean;
 }
 
 /** What a leaf of a law stands for, apart from constants, parameters and the time. */
@@ -72,8 +77,18 @@ export class Laws {
 
   private lawOf(field: number, point: FullPoint): Law {
     const { graph, definition, dimension } = this;
-    const [scope, equation] = [definition.scope(graph, point), definition.equations[field]];
-    const [flux, source] = [scope.vector(equation.flux, dimension), scope.number(equation.source)];
+    const upstream: Expr[] = [];
+    const noting =
+      <Call extends Upwind>(limit: (at: Scope, call: Call) => Value) =>
+      (at: Scope, call: Call): Value => {
+        upstream.push(...call.carried(at).entries);
+        return limit(at, call);
+      };
+    const transport = (): Transport => ({ upwind: noting(IN_THE_LIMIT.upwind), drift: noting(IN_THE_LIMIT.drift) });
+    const [scope, equation] = [definition.scope(graph, { ...point, transport }), definition.equations[field]];
+    const flux = scope.vector(equation.flux, dimension);
+    const isUpwinded = reachable(upstream).includes(point.value(field));
+    const source = scope.number(equation.source);
     const by = (leaf: Expr, exprs: readonly Expr[]): Expr[] => tangent(graph, exprs, new Map([[leaf, graph.one]]));
     const bySlopes = point.gradient(field).map((slope) => by(slope, [...flux, source]));
     const carried = by(point.value(field), this.whereLevel(field, flux));
@@ -84,6 +99,7 @@ export class Laws {
       diffusion: flux.flatMap((_, row) => bySlopes.map((column) => graph.neg(column[row]))),
       velocity: carried.map((speed, axis) => graph.sub(speed, bySlopes[axis][dimension])),
       reaction: by(point.value(field), [source])[0],
+      isUpwinded,
     };
   }
 

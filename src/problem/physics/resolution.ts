@@ -138,12 +138,12 @@ export function surveyField(
   values: readonly Float64Array[],
 ): Findings {
   const laws = physics.laws();
-  const { velocity, diffusion } = laws.ofFields[field];
+  const { velocity, diffusion, isUpwinded } = laws.ofFields[field];
   const [low, high] = extremes(values);
   if (!(high - low > FLAT * Math.max(-low, high))) return {};
   const isCarried = !laws.vanish(velocity);
   const varies = laws.quantitiesIn(diffusion).some((quantity) => quantity.kind === "value" && quantity.field === field);
-  const fronts = (isCarried || varies ? physics.centres() : [])
+  const fronts = ((isCarried || varies) && !isUpwinded ? physics.centres() : [])
     .map((centres) => ({ centres, runs: steepRuns(centres, field, state, high - low) }))
     .filter(({ runs }) => runs.length > 0);
   const atFronts = (measure: typeof pecletNumber): Finding[] =>

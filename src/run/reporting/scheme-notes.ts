@@ -17,13 +17,14 @@ const WORDING: Readonly<Record<keyof Findings, (name: string, size: number, wher
   peclet: (name, size, where) =>
     Number.isFinite(size)
       ? `${name} is under-resolved: its cell Peclet number is ${rounded(size)} at ${where}. Above 2 the centred flux ` +
-        `oscillates and can misplace a front. Make the cells there ${Math.ceil(size / 2)} times smaller, or add diffusion.`
+        `oscillates and can misplace a front. Make the cells there ${Math.ceil(size / 2)} times smaller, or ` +
+        `use scheme = "fv" and write the flux as drift(${name}, v, D), or with upwind(a, v).`
       : `${name} is under-resolved: nothing diffuses it at ${where}, so its cell Peclet number is infinite. The centred ` +
-        "flux oscillates and can misplace a front. Add a diffusivity of half the speed times a cell's length.",
+        'flux oscillates and can misplace a front. Use scheme = "fv" and take what is carried from upstream, by upwind(a, v).',
   conductivity: (name, size, where) =>
     `${name} is under-resolved: its conductivity changes ${size < 1e12 ? `${rounded(size)}-fold` : "by many decades"} ` +
-    `within half a cell at ${where}, which can hold a front back. Refine the mesh there until the answer settles, or ` +
-    "solve for an unknown in which the front is less steep.",
+    `within half a cell at ${where}, which can hold a front back. Use scheme = "fv" and take the conductivity ` +
+    "from upstream, as in upwind(K, g) * g where g drives the flow, or refine the mesh there until the answer settles.",
   tangential: (name, size, where) =>
     `The flux of ${name} depends on slopes along a face, which "fv" cannot see: it drops up to ${rounded(100 * size)}% ` +
     `of the largest flux, at ${where}. Use scheme = "fem".`,

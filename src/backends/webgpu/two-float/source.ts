@@ -41,12 +41,15 @@ const FUNCTIONS = [
 ].join("");
 
 const ATAN_SERIES = Array.from({ length: 18 }, (_, k) => (-1) ** k / (2 * k + 1));
+/** (B'(s) + 1/2) / s in powers of s^2, for s below 1/2. */
+const BERNOULLI_SERIES = [1 / 6, -1 / 180, 1 / 5040, -1 / 151200, 1 / 4790016, -691 / 108972864000, 1 / 5337446400];
 
 const SPECIAL_FUNCTIONS = [
   `const LOG10E = ${parts(Math.LOG10E)};\n`,
   polynomial("atanSeries", ATAN_SERIES, 9),
   polynomial("erfSeries", ERF_SERIES, 6),
   polynomial("erfcFit", ERFC_FIT, 19),
+  polynomial("bernoulliSeries", BERNOULLI_SERIES, 4),
   twoFloatSpecialFunctions,
 ].join("");
 
