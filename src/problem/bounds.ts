@@ -63,10 +63,10 @@ export class Bounds {
       }),
     );
     for (const { field, side, expr } of this.bounds)
-      builder.prepare(term, expr, (first, count, [values]) => {
+      builder.prepare(term, expr, this[side], (column) => (first, count, [values]) => {
         for (let i = 0; i < count; i++) {
           const unknown = layout.unknown(first + i, field);
-          if (unknown >= 0) this[side][unknown] = values[i];
+          if (unknown >= 0) column[unknown] = values[i];
         }
       });
     for (const nodes of builder.termsByKind()) builder.addKernel("bounds", this.reactions(nodes));

@@ -9,6 +9,14 @@ import { type Runs, runsTouching } from "./runs.js";
 import type { ElementSet } from "./system.js";
 import { type Sink, Term, type TermOptions } from "./term.js";
 
+/** An expression whose values are put into `column`, by the sink that `storeIn` makes for it. */
+export interface Preparation {
+  readonly term: Term;
+  readonly expr: Expr;
+  readonly column: Float64Array;
+  storeIn(column: Float64Array): Sink;
+}
+
 /** Collects the element sets of a System, and keeps their data in step with the parameters and the time. */
 export class SystemBuilder {
   readonly sets: ElementSet[] = [];
@@ -16,12 +24,12 @@ export class SystemBuilder {
   readonly sources: Residuals[] = [];
   /** Kernels that are added once it is set see their unknowns clamped. */
   bounds?: Bounds;
-  private readonly terms: Term[] = [];
-  private readonly preparations: { hasMoved: () => boolean; work: () => void }[] = [];
-  private readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
-  private readonly kernels: ((outdated: boolean) => void)[] = [];
+  readonly preparations: (Preparation & { hasMoved: () => boolean; work: () => void })[] = [];
+  readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
   /** Where only some elements matter, those of each term. */
-  private readonly confined = new Map<Term, Runs>();
+  readonly confined: Map<Term, Runs> = new Map();
+  private readonly terms: Term[] = [];
+  private readonly kernels: ((outdated: boolean) => void)[] = [];
   private load?: Float64Array;
   private loaded = false;
   private readonly everyNode: Translates;
@@ -46,11 +54,11 @@ export class SystemBuilder {
   }
 
   /** Evaluates a coefficient now, and again before a refresh of the kernels if it may have changed. */
-  prepare(term: Term, expr: Expr, store: Sink): void {
+  prepare(term: Term, expr: Expr, column: Float64Array, storeIn: Preparation["storeIn"]): void {
     const hasMoved = term.watch([expr]);
-    const work = (): void => term.evaluate([expr], store);
+    const work = (): void => term.evaluate([expr], storeIn(column));
     if (hasMoved()) work();
-    this.preparations.push({ hasMoved, work });
+    this.preparations.push({ term, expr, column, storeIn, hasMoved, work });
   }
 
   /**

@@ -5,6 +5,7 @@ import type { Level } from "./levels.js";
 import type { Outputs } from "./outputs.js";
 import type { Physics } from "./physics/physics.js";
 import type { Formulation, System } from "./system.js";
+import type { Rewrite } from "./term.js";
 
 /** Per named boundary and field, the total inflow. */
 export type Flows = Record<string, Record<string, number>>;
@@ -41,6 +42,8 @@ export interface Model {
   initial(): Float64Array;
   /** Writes the boundary values, at the present inputs, into the fixed unknowns. */
   imposeBoundary(u: Float64Array): void;
+  /** Writes what `rewrite` makes of the boundary values' formulas, such as their slopes, into the same places. */
+  sampleBoundary(rewrite: Rewrite, out: Float64Array): void;
   /** The formulas of a field's equation, for messages. */
   describe(field: number): string;
   /** For a steady problem on a box, the same problem on that many cells. */

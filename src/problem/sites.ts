@@ -7,7 +7,7 @@ import { cellDimension, type Mesh, type MeshGroup } from "../mesh/mesh.js";
 import type { Definition, Point, Rule } from "./definition.js";
 import { describePosition } from "./model.js";
 import { randomOn } from "./random.js";
-import type { Term } from "./term.js";
+import type { Rewrite, Term } from "./term.js";
 
 /** A list of places, such as nodes or face centres, at which formulas without unknowns are evaluated. */
 export interface Sites {
@@ -15,10 +15,14 @@ export interface Sites {
   readonly point: Point;
 }
 
-/** Returns a function that gives the formula's finite values at the sites, at the inputs of the moment. */
-export function sampler(definition: Definition, { term, point }: Sites, formula: Formula): () => Float64Array {
+/** Gives a formula's values at the inputs of the moment, or those of what `rewrite` makes of it. */
+export type Sampler = (rewrite?: Rewrite) => Float64Array;
+
+/** The formula's own values at the sites must be finite. */
+export function sampler(definition: Definition, { term, point }: Sites, formula: Formula): Sampler {
   const expr = definition.scope(term.graph, point).number(formula);
-  return () => {
+  return (rewrite) => {
+    if (rewrite) return term.values(rewrite(term, expr));
     if (expr === term.graph.zero) return new Float64Array(term.count);
     if (expr.op === "constant" && Number.isFinite(expr.value)) return new Float64Array(term.count).fill(expr.value);
     const values = term.values(expr);

@@ -15,6 +15,9 @@ type Reader = (first: number, count: number, out: Float64Array) => void;
 /** Receives the results for the elements from `first`, a column per expression. */
 export type Sink = (first: number, count: number, results: readonly Float64Array[]) => void;
 
+/** Turns an expression into another of the same term, such as its derivative. */
+export type Rewrite = (term: Term, expr: Expr) => Expr;
+
 export interface TermOptions {
   /** The mesh points of each element, which carry its geometry. By default they are numbered as its nodes are. */
   readonly cells?: Elements;
@@ -54,6 +57,8 @@ export class Term {
   readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
   private readonly pointwise: boolean;
   private readonly readers: Reader[] = [];
+  /** For each leaf that reads an array: that array, and how it is read. */
+  private readonly origins = new Map<Expr, { values: Float64Array; readerOf: (values: Float64Array) => Reader }>();
   /** The data that may hold other numbers at any time. The rest follow from the inputs. */
   private readonly states = new Set<Expr>();
   /** By the ids of their expressions. */
@@ -98,29 +103,51 @@ export class Term {
     return this.graph.leaf("data", this.readers.push(reader) - 1);
   }
 
+  /** A leaf that is linear in `values`. Unlike one from `read`, it can be differentiated along with them. */
+  readFrom(values: Float64Array, readerOf: (values: Float64Array) => Reader): Expr {
+    const expr = this.read(readerOf(values));
+    this.origins.set(expr, { values, readerOf });
+    return expr;
+  }
+
+  /** For each leaf that reads one of the keys, one that reads its value in the same way. */
+  counterparts(arrays: ReadonlyMap<Float64Array, Float64Array>): [Expr, Expr][] {
+    return [...this.origins].flatMap(([leaf, { values, readerOf }]): [Expr, Expr][] => {
+      const other = arrays.get(values);
+      return other ? [[leaf, this.read(readerOf(other))]] : [];
+    });
+  }
+
   /** `values[offset + element]` */
   column(values: Float64Array, offset = 0): Expr {
-    const view = values.subarray(offset, offset + this.count);
-    const expr = this.read((first, count, out) => out.set(view.subarray(first, first + count)));
-    this.views.set(expr, view);
+    const expr = this.readFrom(
+      values,
+      (from) => (first, count, out) => out.set(from.subarray(offset + first, offset + first + count)),
+    );
+    this.views.set(expr, values.subarray(offset, offset + this.count));
     return expr;
   }
 
   /** `values[offset + items[element]]` */
   listed(values: Float64Array, items: Int32Array, offset = 0): Expr {
-    return this.read((first, count, out) => gather(values, listedPlaces(items.subarray(first), count, offset), out));
+    return this.readFrom(
+      values,
+      (from) => (first, count, out) => gather(from, listedPlaces(items.subarray(first), count, offset), out),
+    );
   }
 
   /** One of the `width` numbers that `values` holds for the mesh point at a corner. */
   atCorner(values: Float64Array, corner: number, width = 1, component = 0): Expr {
-    return this.read((first, count, out) =>
-      gather(values, cornerPlaces(this.cells, corner, first, count, width, component), out),
+    return this.readFrom(
+      values,
+      (from) => (first, count, out) =>
+        gather(from, cornerPlaces(this.cells, corner, first, count, width, component), out),
     );
   }
 
   /** What `values`, with a number per unknown, holds for one of the element's. */
   perUnknown(values: Float64Array, slot: Slot): Expr {
-    return this.read((first, count, out) => this.gather(values, slot, first, count, out));
+    return this.readFrom(values, (from) => (first, count, out) => this.gather(from, slot, first, count, out));
   }
 
   /** The same where they may change at any time. */

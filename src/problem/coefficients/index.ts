@@ -111,15 +111,17 @@ export class Coefficients {
       const values = points.map(({ position }) =>
         this.definition.scope(term.graph, { ...known, position }).number(formula),
       );
-      const store: Sink = (first, count, [means]) => {
-        if (!inside) column.set(means.subarray(0, count), firstCell + first);
-        else
-          for (let i = 0, cell = firstCell + first; i < count; i++, cell++) if (inside[cell]) column[cell] = means[i];
-      };
+      const storeIn =
+        (target: Float64Array): Sink =>
+        (first, count, [means]) => {
+          if (!inside) target.set(means.subarray(0, count), firstCell + first);
+          else
+            for (let i = 0, cell = firstCell + first; i < count; i++, cell++) if (inside[cell]) target[cell] = means[i];
+        };
       const average = mean(term.graph, points, values);
       const time = term.graph.leaf("uniform", this.definition.inputs.timeIndex);
       if (reachable([average]).includes(time)) this.timed.add(own);
-      this.builder.prepare(term, average, store);
+      this.builder.prepare(term, average, column, storeIn);
     }
     // Before the first step there is no previous time.
     if (when) return;

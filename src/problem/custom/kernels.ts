@@ -8,6 +8,7 @@ import { Inputs } from "../inputs.js";
 import { Layout } from "../layout.js";
 import { describePlace } from "../model.js";
 import { checkNames, readFormulas } from "../names.js";
+import type { Sampler } from "../sites.js";
 import type { Term } from "../term.js";
 import { readColumn, readIndices } from "./schema.js";
 import type { ElementSpec, NodeValues, SystemSpec } from "./spec.js";
@@ -56,14 +57,16 @@ export class Kernels {
   }
 
   /** Returns a function that gives the values at `nodes`, or at all nodes, for the parameters of the moment. */
-  sampler(key: string, given: NodeValues, nodes?: Int32Array): () => Float64Array {
+  sampler(key: string, given: NodeValues, nodes?: Int32Array): Sampler {
     const term = this.builder.term(nodes);
     if (typeof given === "object") {
       const column = readColumn(key, given, term.count, "node");
-      return () => column;
+      const expr = term.column(column);
+      return (rewrite) => (rewrite ? term.values(rewrite(term, expr)) : column);
     }
     const expr = this.scope(term, this.positions(term, [""])).number(readFormula(key, given));
-    return () => {
+    return (rewrite) => {
+      if (rewrite) return term.values(rewrite(term, expr));
       const values = term.values(expr);
       const bad = firstNonFinite(values);
       if (bad < 0) return values;

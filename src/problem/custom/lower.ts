@@ -6,6 +6,8 @@ import { SHAPE_DIMENSION } from "../../mesh/shapes.js";
 import { nodeGraph } from "../connectivity.js";
 import type { Layout } from "../layout.js";
 import type { Geometry, Model } from "../model.js";
+import type { Sampler } from "../sites.js";
+import type { Rewrite } from "../term.js";
 import { coupledNodes, readUserFunction, toCallback, type UserFunction } from "./callback.js";
 import { estimateDimension } from "./dimension.js";
 import { Kernels } from "./kernels.js";
@@ -16,7 +18,7 @@ import type { SystemSpec } from "./spec.js";
 interface Assignment {
   readonly field: number;
   readonly nodes?: Int32Array;
-  readonly sample: () => Float64Array;
+  readonly sample: Sampler;
 }
 
 function fieldIndex(key: string, name: string, fields: readonly string[]): number {
@@ -24,9 +26,9 @@ function fieldIndex(key: string, name: string, fields: readonly string[]): numbe
   return fields.indexOf(name);
 }
 
-function assign(assignments: readonly Assignment[], layout: Layout, u: Float64Array): Float64Array {
+function assign(assignments: readonly Assignment[], layout: Layout, u: Float64Array, rewrite?: Rewrite): Float64Array {
   for (const { field, nodes, sample } of assignments) {
-    const values = sample();
+    const values = sample(rewrite);
     for (let k = 0; k < values.length; k++) u[layout.unknown(nodes ? nodes[k] : k, field)] = values[k];
   }
   return u;
@@ -97,6 +99,7 @@ export function lowerSystem(spec: SystemSpec): Model {
     builder,
     initial: () => assign(guesses, layout, new Float64Array(fixed.length)),
     imposeBoundary: (u) => void assign(held, layout, u),
+    sampleBoundary: (rewrite, out) => void assign(held, layout, out, rewrite),
     describe: (field) =>
       [...kernels.formulas[field].map(describeFormula), ...(user ? ["the residual function"] : [])].join(" and "),
   };

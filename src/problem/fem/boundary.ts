@@ -7,8 +7,8 @@ import { cellDimension } from "../../mesh/mesh.js";
 import type { Rule } from "../definition.js";
 import type { Residuals } from "../kernel.js";
 import { integrate } from "../quadrature.js";
-import { filterByWhere, namedParts, picksNothing, sampler } from "../sites.js";
-import type { Term } from "../term.js";
+import { filterByWhere, namedParts, picksNothing, type Sampler, sampler } from "../sites.js";
+import type { Rewrite, Term } from "../term.js";
 import { inSlots, moments, testedBy } from "./cells.js";
 import { type FacetTable, facetTables, namedFacets } from "./facets.js";
 import { byThemselves, type FacetRule, sidesOf } from "./sides.js";
@@ -27,7 +27,7 @@ export interface Inflow {
 export interface FixedPart extends ReturnType<typeof namedParts> {
   readonly field: number;
   readonly nodes: Int32Array;
-  sample(): Float64Array;
+  readonly sample: Sampler;
 }
 
 function distinct(lists: readonly Int32Array[]): Int32Array {
@@ -65,10 +65,11 @@ export class Boundary {
     return true;
   }
 
-  impose(u: Float64Array): void {
+  impose(u: Float64Array, rewrite?: Rewrite): void {
     const { numbering } = this.space;
     for (const { field, nodes, sample } of this.values)
-      for (let k = 0, values = sample(); k < nodes.length; k++) u[numbering.unknownAt(nodes[k], field)] = values[k];
+      for (let k = 0, values = sample(rewrite); k < nodes.length; k++)
+        u[numbering.unknownAt(nodes[k], field)] = values[k];
   }
 
   valuesOf(field: number): Float64Array[] {

@@ -99,6 +99,7 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
       boundary.impose(u);
       imposeLevels(levels, u);
     },
+    sampleBoundary: (rewrite, out) => boundary.impose(out, rewrite),
     describe: (field) => describeEquation(definition, field),
   };
 }

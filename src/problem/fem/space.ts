@@ -135,11 +135,11 @@ export class ElementSpace {
     const place = (column: Float64Array): Expr => {
       const expr =
         made.get(column) ??
-        term.read((first, count, out) => {
+        term.readFrom(column, (values) => (first, count, out) => {
           const { nodes, arity } = term.cells;
           for (let i = 0; i < count; i++) {
             const cells = this.adjacency().cellsWith(nodes.subarray((first + i) * arity, (first + i + 1) * arity));
-            out[i] = cells.reduce((sum, cell) => sum + column[cell], 0) / cells.length;
+            out[i] = cells.reduce((sum, cell) => sum + values[cell], 0) / cells.length;
           }
         });
       made.set(column, expr);

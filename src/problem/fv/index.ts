@@ -87,6 +87,7 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
     initial: () => initialState(definition, grid.sites()),
     levels,
     imposeBoundary: (u) => imposeLevels(levels, u),
+    sampleBoundary: () => undefined,
     describe: (field) => describeEquation(definition, field),
   };
 }
