@@ -8,6 +8,8 @@ import { isStretched } from "./sampling.js";
  */
 function edgeLength(system: System): number {
   const [dimension, { nodeCount }] = [cellDimensionOf(system), system];
+  // A local step frees one layer of nodes from a bound.
+  if (dimension === 1 && system.roles?.some(({ isBounded }) => isBounded)) return 16;
   if (dimension === 1) return Math.max(32, Math.min(256, nodeCount / 64));
   if (dimension === 2) return nodeCount < 40_000 ? 8 : nodeCount < 200_000 ? 12 : 14;
   // A vector triples the band. Quadratic elements need three cells, or their coarse problem would be the larger cost.

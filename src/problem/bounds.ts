@@ -1,7 +1,9 @@
 // `lower` and `upper`, by the normal map (Robinson, 1992): G(z) = F(u) + w (z - u), where u is z clamped to the bounds.
 // G is a sum of kernels like F, so every method and back end solves it as it is, and F is never evaluated out of bounds.
 // At a root, z = u wherever F vanishes, and elsewhere u is on a bound and F pushes against it, whatever the weights w.
+// For a first guess, an input p > 0 turns G into the penalised F(z) + p w (z - u).
 import { InputError } from "../common/errors.js";
+import { clamp } from "../common/numbers.js";
 import { quote } from "../common/suggest.js";
 import type { Formula } from "../formula/compile.js";
 import { tangent } from "../formula/derivative.js";
@@ -17,7 +19,8 @@ import type { Sites } from "./sites.js";
 import type { System } from "./system.js";
 import type { Term } from "./term.js";
 
-const SIDES = ["lower", "upper"] as const;
+export const SIDES = ["lower", "upper"] as const;
+type Side = (typeof SIDES)[number];
 
 /** A boundary value may pass a bound by this share of it, which is the rounding of two ways to one number. */
 const ROUNDING = 1e-12;
@@ -25,7 +28,7 @@ const ROUNDING = 1e-12;
 /** One field's bound on one side. `expr` is its formula at the nodes. */
 interface Bound {
   readonly field: number;
-  readonly side: (typeof SIDES)[number];
+  readonly side: Side;
   readonly formula: Formula;
   readonly expr: Expr;
 }
@@ -45,6 +48,7 @@ export class Bounds {
   /** Per unknown, w. */
   readonly weights: Float64Array;
   private readonly layout: Layout;
+  private readonly penaltyIndex: number;
   private readonly bounds: readonly Bound[];
   /** Each kernel's residuals, with their slopes by their own unknowns. Both are zero in a field with no bound. */
   private readonly diagonals: (Residuals & { slopes: readonly Expr[] })[] = [];
@@ -53,6 +57,7 @@ export class Bounds {
   constructor(definition: Definition, builder: SystemBuilder, { term, point }: Sites) {
     const { layout } = builder;
     this.layout = layout;
+    this.penaltyIndex = definition.inputs.penaltyIndex;
     [this.lower, this.upper] = [-1, 1].map((sign) => new Float64Array(layout.size).fill(sign * Infinity));
     this.weights = new Float64Array(layout.size);
     const scope = definition.scope(term.graph, point);
@@ -72,13 +77,15 @@ export class Bounds {
     for (const nodes of builder.termsByKind()) builder.addKernel("bounds", this.reactions(nodes));
   }
 
-  isBounded(field: number): boolean {
-    return this.bounds.some((bound) => bound.field === field);
+  /** On that side, or on either. */
+  isBounded(field: number, side?: Side): boolean {
+    return this.bounds.some((bound) => bound.field === field && bound.side === (side ?? bound.side));
   }
 
   private clamped(term: Term, slot: Slot): Clamped {
     const { graph } = term;
     const z = term.unknown(slot.corner, slot.field);
+    const isExact = graph.apply("lessEqual", graph.leaf("uniform", this.penaltyIndex), graph.zero);
     let [value, excess, isOutside] = [z, graph.zero, graph.zero];
     for (const { field, side, expr } of this.bounds) {
       if (field !== slot.field) continue;
@@ -87,17 +94,21 @@ export class Bounds {
           ? substitute(graph, [expr], () => undefined)
           : [term.perUnknown(this[side], slot)];
       const passes = side === "lower" ? graph.apply("less", z, bound) : graph.apply("less", bound, z);
-      value = graph.select(passes, bound, value);
+      const isClamped = graph.mul(isExact, passes);
+      value = graph.select(isClamped, bound, value);
       excess = graph.select(passes, graph.sub(z, bound), excess);
-      isOutside = graph.add(isOutside, passes);
+      isOutside = graph.add(isOutside, isClamped);
     }
     return { value, excess, isOutside };
   }
 
   /** w (z - u) */
   private reactions(term: Term): Residuals {
-    const residuals = term.slots.map((slot) =>
-      term.graph.mul(term.atSlot(this.weights, slot), this.clamped(term, slot).excess),
+    const { graph, slots } = term;
+    const penalty = graph.leaf("uniform", this.penaltyIndex);
+    const share = graph.select(penalty, penalty, graph.one);
+    const residuals = slots.map((slot) =>
+      graph.mul(share, graph.mul(term.atSlot(this.weights, slot), this.clamped(term, slot).excess)),
     );
     return { term, residuals };
   }
@@ -133,7 +144,7 @@ export class Bounds {
 
   clamp(z: Float64Array): Float64Array {
     const { lower, upper } = this;
-    return z.map((value, i) => (value < lower[i] ? lower[i] : value > upper[i] ? upper[i] : value));
+    return z.map((value, i) => clamp(value, lower[i], upper[i]));
   }
 
   /**

@@ -9,20 +9,23 @@ export class Inputs {
   readonly stepIndex: number;
   /** Of the switch in formula/roots.ts. */
   readonly strictIndex: number;
+  /** Of the stiffness of bounds that give way, in bounds.ts. At 0 they hold exactly. */
+  readonly penaltyIndex: number;
   /** Parameters that chose where a boundary rule holds, which is settled once. */
   readonly structural: Set<string> = new Set();
 
   constructor(parameters: Readonly<Record<string, number>> = {}, fields = 0) {
     this.parameters = Object.keys(parameters);
-    this.values = Float64Array.from([...Object.values(parameters), 0, 1, 1, ...Array(fields).fill(0)]);
+    this.values = Float64Array.from([...Object.values(parameters), 0, 1, 1, 0, ...Array(fields).fill(0)]);
     this.timeIndex = this.parameters.length;
     this.stepIndex = this.timeIndex + 1;
     this.strictIndex = this.timeIndex + 2;
+    this.penaltyIndex = this.timeIndex + 3;
   }
 
   /** Of a source that only a field with a `mean` has. */
   uniformSourceIndex(field: number): number {
-    return this.strictIndex + 1 + field;
+    return this.penaltyIndex + 1 + field;
   }
 
   indexOf(parameter: string): number {

@@ -106,6 +106,7 @@ export interface FieldRole {
   readonly vector?: readonly number[];
   /** Whether it enforces a constraint, as a pressure does, and so makes the Jacobian a saddle point. */
   readonly isMultiplier: boolean;
+  readonly isBounded?: boolean;
 }
 
 /** Nodes numbered with x fastest, `order` to a cell along each axis. An axis that `wraps` has no last node. */

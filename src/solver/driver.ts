@@ -119,6 +119,7 @@ export class Driver {
       isAdaptive && !controls.provisional,
     );
     if (space.isSaddlePoint && !space.ties?.length) space.ties = await findTies(space, origin ?? u);
+    space.retract?.(u);
     if (isAdaptive) await this.startFromCoarseSolution(u, effort, origin);
     this.here = await evaluator.evaluate(u, effort);
     this.watch.add(this.here);
@@ -158,6 +159,7 @@ export class Driver {
     }
     if (level && survey && Number.isFinite(survey.backward) && !(await solveCoarseFirst(level, survey.at, effort)))
       this.around.listener.recovery("unfinished coarse solves");
+    else if (level) space.retract?.(u);
   }
 
   /** Gathers the evidence that is too dear for every step. Returns whether there is any that the verdict lacked. */

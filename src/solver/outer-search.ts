@@ -40,6 +40,7 @@ export class OuterSearch {
     let wasted = 0;
     const tryAlong = (direction: State, length: number, care: Effort): Promise<Evaluation> => {
       space.states.addScaled(u, length, direction, trial);
+      space.retract?.(trial);
       return evaluator.evaluate(trial, care);
     };
     const accept = (arrival: Evaluation, length: number): Move => {

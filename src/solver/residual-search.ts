@@ -20,6 +20,7 @@ export function searchResidual(space: Workspace, from: Linearization, step: Stat
     const [trial, residual] = [space.state(), space.state()];
     const at = (t: number): Promise<Trial> => {
       states.addScaled(from.state, t, step, trial);
+      space.retract?.(trial);
       equations.residual(trial, residual);
       return measure(residual);
     };

@@ -39,6 +39,8 @@ export class Workspace {
   sizes: Float64Array;
   /** Those of a saddle point, once they are known. */
   ties?: readonly Tie[];
+  /** Present where there are bounds. It brings back a trial iterate that a step has carried far past them. */
+  retract?: (u: State) => void;
   statesInUse = 0;
   vectorsInUse = 0;
 

@@ -68,9 +68,12 @@ export function findDisplacement(laws: Laws): Unknown | undefined {
 }
 
 /** Linear scalars that only take each other's equations are no saddle point, and `laws` is not called for them. */
-export function rolesOf({ unknowns }: Definition, laws: () => Laws): FieldRole[] {
+export function rolesOf({ unknowns, equations }: Definition, laws: () => Laws): FieldRole[] {
   const roles = unknowns.flatMap(({ fields, order, isVector }) =>
-    fields.map(() => ({ order, vector: isVector ? fields : undefined })),
+    fields.map((field) => {
+      const { lower, upper } = equations[field];
+      return { order, vector: isVector ? fields : undefined, isBounded: Boolean(lower ?? upper) };
+    }),
   );
   const mayBeConstrained = ({ order, vector }: (typeof roles)[number]): boolean => order === 2 || vector !== undefined;
   const isPrimal = (field: number): boolean =>

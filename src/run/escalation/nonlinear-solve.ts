@@ -14,6 +14,7 @@ import { pseudoTime } from "./pseudo-time.js";
 import { rampData } from "./ramped-data.js";
 import { rulesOf } from "./rules.js";
 import { smoothPoles } from "./smoothed-poles.js";
+import { SoftStart } from "./soft-start.js";
 import { solveWithinBounds } from "./within-bounds.js";
 
 const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished from float64 residuals on the host.";
@@ -47,6 +48,7 @@ class NonlinearSolve {
   /** Those of `u` and `trial` that hold an iterate. */
   private readonly started = new Set<State>();
   private readonly firstStep: number;
+  private readonly softStart?: SoftStart;
 
   /** In a time step, `previous` is the state before. */
   constructor(
@@ -60,6 +62,8 @@ class NonlinearSolve {
     this.diagnosis = new Diagnosis(session, this.guess);
     this.trial = session.space.state();
     this.firstStep = session.journal.history.length;
+    const { bounds } = session.model.builder;
+    this.softStart = bounds && new SoftStart(session, bounds, () => session.update(previous));
   }
 
   private get rules(): policy.Rules {
@@ -139,11 +143,17 @@ class NonlinearSolve {
     await homotopy?.pose();
     if (from === "defined guess" && !(await guess.moveUntilDefined())) return "undefined-residual";
     const fresh = from === "better" ? (await this.betterOf(u)) !== u : from !== "last iterate";
-    if (await session.prepareCoarseSpace(fresh ? guess.state : u, policy.canGainPrecision(attempt, rules)))
+    const prepare = (): Promise<boolean> =>
+      session.prepareCoarseSpace(fresh ? guess.state : u, policy.canGainPrecision(attempt, rules));
+    // A bound cuts the unknowns that rest on it out of the Jacobian, and the coarse space must outlast that.
+    if (await (this.softStart && !session.plan.coarse ? this.softStart.unbounded(prepare) : prepare()))
       return "high-contrast";
-    const jumped = fresh && (await guess.copyTo(u));
+    const origin = fresh && (await guess.copyTo(u)) ? guess.state : undefined;
     this.started.add(u);
-    if (!name || !homotopy) return iterate(u, {}, jumped ? guess.state : undefined);
+    if (!name || !homotopy) {
+      const isMoved = fresh && this.startsCold(attempt) && (await this.softStart?.move(u, origin));
+      return iterate(u, {}, isMoved ? undefined : origin);
+    }
     const { verdict, reach } = await HOMOTOPIES[name](homotopy, u, guess.state);
     diagnosis.reach = reach ?? diagnosis.reach;
     return (
@@ -152,6 +162,12 @@ class NonlinearSolve {
         ? homotopy.lastFailure
         : "stalled")
     );
+  }
+
+  /** Whether the guess is no earlier answer, and the coarse level may move it. */
+  private startsCold({ levels, maxIterations }: policy.Attempt): boolean {
+    const { strategy, initial } = this.session.settings;
+    return !this.occasion.follows && !initial && strategy === "adaptive" && levels === 2 && maxIterations > 0;
   }
 
   /** u, if its residual is smaller than the first guess's, and else that guess. The scales are left at the guess's. */
@@ -178,6 +194,12 @@ export function solveNonlinear(session: Session, guess: State, u: State, occasio
   const attempts = (from: State): Promise<Ending> =>
     space.scope(() => new NonlinearSolve(session, guess, from, u, occasion).run());
   const solve = (from: State): Promise<Ending> =>
-    solveWithinBounds(session, from, u, () => session.update(guess), attempts);
+    solveWithinBounds(
+      session,
+      from,
+      u,
+      () => session.update(guess),
+      () => attempts(from),
+    );
   return space.scope(() => solveWithMeans(session, guess, u, solve));
 }

@@ -74,10 +74,11 @@ export class Session {
     this.references = new References(this.space.fields, (u) => this.traits.noise(u));
   }
 
-  /** Makes a state of the first guess, before any back end is open. */
+  /** Makes a state of the values, whether or not a back end is open yet. */
   adopt(values: Float64Array): State {
     const state = this.space.state();
-    (this.parked as Float64Array[])[state.index] = values;
+    if (this.parked) this.parked[state.index] = values;
+    else this.space.states.write(values, state);
     return state;
   }
 
