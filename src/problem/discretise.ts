@@ -12,6 +12,7 @@ import { boxCellCount } from "./coefficients/index.js";
 import { Definition } from "./definition.js";
 import { finiteElements } from "./fem/index.js";
 import { finiteVolumes } from "./fv/index.js";
+import { volumesOnSimplices } from "./fv/simplices/index.js";
 import type { Model } from "./model.js";
 import type { CoefficientSpec, MeshSpec, Problem } from "./problem.js";
 import { readTables } from "./tables.js";
@@ -51,13 +52,14 @@ async function readMesh({ mesh: spec, equations }: Problem, { readFile, warn }: 
   const quadratic = Object.keys(equations).find((name) => equations[name].order === 2);
   const order = quadratic ? 2 : 1;
   if (quadratic && scheme === "fv")
-    throw new InputError(`equations.${quadratic}.order: "fv" has one value per cell. Use scheme = "fem" for order 2.`);
+    throw new InputError(
+      `equations.${quadratic}.order: "fv" has one value per volume. Use scheme = "fem" for order 2.`,
+    );
   if (file === undefined) {
     const mesh = boxMesh(readBox(spec, fields, order), scheme === "fv" ? "whole" : "simplices", order);
     const axes = Array.isArray(periodic) ? periodic.map((name) => AXES.indexOf(name)) : [];
     return axes.length > 0 ? withPeriodicSides(mesh, axes) : mesh;
   }
-  if (scheme === "fv") throw new InputError('mesh.scheme: "fv" needs a box. Use "fem" on a Gmsh mesh.');
   const bytes = await readFile(file);
   const options = { order, periodic: periodic === true } as const;
   const mesh = within(file, () => readGmsh(bytes, (message) => warn(`${file}: ${message}`), options));
@@ -98,9 +100,11 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
   const definition = new Definition(await readCoefficients(withTables, mesh, surroundings.readFile), mesh);
   definition.check();
   const lowered =
-    mesh.box && problem.mesh.scheme === "fv"
-      ? finiteVolumes(definition, mesh, mesh.box)
-      : finiteElements(definition, mesh);
+    problem.mesh.scheme !== "fv"
+      ? finiteElements(definition, mesh)
+      : mesh.box
+        ? finiteVolumes(definition, mesh, mesh.box)
+        : volumesOnSimplices(definition, mesh, surroundings.warn);
   const model: Model = { ...lowered, asGiven: sorted && { mesh: given, placeOf: sorted.placeOf } };
   if (definition.transient) return model;
   if (!postponed) model.builder.refresh(false);

@@ -10,7 +10,7 @@ export interface MeshSpec {
   origin?: readonly number[];
   /** A Gmsh file, in place of a box. */
   file?: string;
-  /** Linear finite elements (the default), or two-point finite volumes on a box. */
+  /** Linear finite elements (the default), or finite volumes: the cells of a box, or around the nodes of Gmsh simplices. */
   scheme?: "fem" | "fv";
   /** The axes along which a box's opposite sides are joined, or true to honour a Gmsh file's periodic sections. */
   periodic?: boolean | readonly ("x" | "y" | "z")[];

@@ -3,7 +3,7 @@ import { readFormula, type Scope } from "../../formula/compile.js";
 import type { Expr } from "../../formula/graph.js";
 import { matrixOf } from "../../formula/value.js";
 import { cellSources } from "../cell-source.js";
-import type { Unknown } from "../definition.js";
+import type { Definition, Unknown } from "../definition.js";
 import type { Residuals } from "../kernel.js";
 import type { FullPoint } from "../physics/laws.js";
 import { type CellRule, integrate, weightedSum } from "../quadrature.js";
@@ -11,7 +11,7 @@ import type { Term } from "../term.js";
 import { basisOf, type ElementPoint } from "./element.js";
 import type { ElementSpace } from "./space.js";
 
-/** The label of the cells' element sets. */
+/** The label of the element sets that join no nodes but those of one cell. */
 export const CELLS = "cells";
 
 /** The rule with a field's own shape functions in place of the corners'. */
@@ -82,6 +82,23 @@ function oneUnlessInverted(term: Term, point: FullPoint, { name, fields }: Unkno
   return term.note(guard, [graph.apply("sign", graph.add(graph.one, root))])[0];
 }
 
+/** Per field and shape function, (d(storage)/dt - source) phi, in the two parts of `cellSources`. */
+export function sourceIntegrals(
+  definition: Definition,
+  rule: CellRule<ElementPoint>,
+  points: readonly FullPoint[],
+): Record<"kernel" | "load", Expr[][]> {
+  const sources = points.map((point) => cellSources(definition, rule.term, point));
+  const integrals = (part: "kernel" | "load"): Expr[][] =>
+    definition.fields.map((_, field) =>
+      moments(
+        testedBy(rule, field),
+        sources.map((source) => source[field][part]),
+      ),
+    );
+  return { kernel: integrals("kernel"), load: integrals("load") };
+}
+
 /** (d(storage)/dt - source) phi - flux . grad(phi), in the two parts of `cellSources`. */
 function cellIntegrals(
   space: ElementSpace,
@@ -92,14 +109,8 @@ function cellIntegrals(
   const { term, firstCell } = rule;
   const { graph } = term;
   const points = space.inCells(rule, (values) => term.column(values, firstCell));
-  const tests = definition.fields.map((_, field) => testedBy(rule, field));
   const scopes = points.map((point) => definition.scope(graph, point));
-  const sources = points.map((point) => cellSources(definition, term, point));
-  const sourceMoments = (field: number, part: "kernel" | "load"): Expr[] =>
-    moments(
-      tests[field],
-      sources.map((source) => source[field][part]),
-    );
+  const sources = sourceIntegrals(definition, rule, points);
   const kernel = definition.equations.map(({ flux }, field) => {
     const solid = solids.find(({ fields }) => fields.includes(field));
     const fluxAt = (scope: Scope, k: number): readonly Expr[] => {
@@ -107,23 +118,26 @@ function cellIntegrals(
       const guard = solid ? oneUnlessInverted(term, points[k], solid) : graph.one;
       return own.map((entry) => graph.mul(entry, guard));
     };
-    const outflow = fluxMoments(tests[field], scopes.map(fluxAt));
-    return sourceMoments(field, "kernel").map((moment, k) => graph.sub(moment, outflow[k]));
+    const outflow = fluxMoments(testedBy(rule, field), scopes.map(fluxAt));
+    return sources.kernel[field].map((moment, k) => graph.sub(moment, outflow[k]));
   });
-  const load = definition.fields.map((_, field) => sourceMoments(field, "load"));
-  return { kernel: inSlots(term, kernel), load: inSlots(term, load) };
+  return { kernel: inSlots(term, kernel), load: inSlots(term, sources.load) };
+}
+
+/** Adds what `write` gives for each block of cells. */
+export function addCellIntegrals(
+  space: ElementSpace,
+  write: (rule: CellRule<ElementPoint>) => Record<"kernel" | "load", Residuals>,
+): void {
+  const { builder, mesh } = space;
+  for (const [k, rule] of space.cellRules().entries()) {
+    const { kernel, load } = write(rule);
+    builder.addKernel(CELLS, kernel, () => write(space.rule(mesh.blocks[k], rule.firstCell, true)).kernel);
+    builder.addLoad(load);
+  }
 }
 
 /** `solids` are the displacements under large strains. */
 export function addCellTerms(space: ElementSpace, solids: readonly Unknown[]): void {
-  const { builder, mesh } = space;
-  for (const [k, rule] of space.cellRules().entries()) {
-    const { kernel, load } = cellIntegrals(space, rule, solids);
-    builder.addKernel(
-      CELLS,
-      kernel,
-      () => cellIntegrals(space, space.rule(mesh.blocks[k], rule.firstCell, true), solids).kernel,
-    );
-    builder.addLoad(load);
-  }
+  addCellIntegrals(space, (rule) => cellIntegrals(space, rule, solids));
 }

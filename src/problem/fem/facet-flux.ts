@@ -1,7 +1,6 @@
 import { nodesOf } from "../../mesh/elements.js";
 import type { CellBlock, Mesh } from "../../mesh/mesh.js";
 import { cornersOf, elementsTouching } from "../elements.js";
-import type { Physics } from "../physics/physics.js";
 import { addToRuns } from "../runs.js";
 import { forEachElement } from "../term.js";
 import { type ReferencePoint, referenceCentre, referenceNodePoints, referenceRule } from "./reference-cells.js";
@@ -45,12 +44,13 @@ function inflowAt(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: nu
 /** The flux of linear elements is best at a cell's centre, and that of quadratic ones is good at the node itself. */
 function cellsAround(
   space: ElementSpace,
-  physics: Physics,
   field: number,
   state: Float64Array,
   marked: Uint8Array,
 ): Map<number, CellFlux[]> {
-  const laws = physics.laws();
+  const { definition, mesh } = space;
+  const { dimension } = mesh;
+  const { flux } = definition.equations[field];
   const around = new Map<number, CellFlux[]>();
   const samples = ({ shape }: CellBlock): ReferencePoint[] => [
     referenceCentre(shape, space.order),
@@ -60,11 +60,14 @@ function cellsAround(
     const { term, firstCell } = rule;
     const [middle, ...atNodes] = space.inCells(rule, (column) => term.column(column, firstCell));
     const points = atNodes.length > 0 ? atNodes : [middle];
-    const exprs = [...middle.position, ...points.flatMap((at) => laws.at(term.graph, at, laws.ofFields[field].flux))];
+    const exprs = [
+      ...middle.position,
+      ...points.flatMap((at) => definition.scope(term.graph, at).vector(flux, dimension)),
+    ];
     const runs: number[] = [];
     for (const cell of elementsTouching(term, marked)) addToRuns(runs, cell);
     forEachElement(term, exprs, { state, runs }, (values, element) => {
-      const vector = (k: number): Float64Array => values.slice(k * laws.dimension, (k + 1) * laws.dimension);
+      const vector = (k: number): Float64Array => values.slice(k * dimension, (k + 1) * dimension);
       const cell = { corners: cornersOf(term.cells, [element]), centre: vector(0) };
       for (const [k, node] of cornersOf(term, [element]).entries())
         if (marked[node])
@@ -80,13 +83,12 @@ function cellsAround(
  */
 export function facetInflows(
   space: ElementSpace,
-  physics: Physics,
   field: number,
   state: Float64Array,
   marked: Uint8Array,
 ): (facet: CellBlock, corner: number) => number {
   const { mesh, numbering } = space;
-  const around = cellsAround(space, physics, field, state, marked);
+  const around = cellsAround(space, field, state, marked);
   return (facet, corner) =>
     (around.get(numbering.nodeAt(nodesOf(facet).nodes[corner])) ?? [])
       .filter(({ corners }) => facet.nodes.every((point) => corners.includes(point)))

@@ -3,7 +3,6 @@ import { groupLabel, groupNodes } from "../../mesh/groups.js";
 import { cellDimension, type MeshGroup } from "../../mesh/mesh.js";
 import { reactions } from "../assemble.js";
 import type { Flows } from "../model.js";
-import type { Physics } from "../physics/physics.js";
 import { measure } from "../quadrature.js";
 import type { Boundary } from "./boundary.js";
 import { facetInflows } from "./facet-flux.js";
@@ -93,7 +92,7 @@ class FieldFlows {
   }
 
   /** Where groups meet, each facet first takes what the flux beside it carries. The rest is shared by size. */
-  collect(physics: Physics, u: Float64Array): void {
+  collect(u: Float64Array): void {
     const { space, boundary, field, outlets } = this;
     const sets = new Map(boundary.tables.map((table) => [table, groupSets(table)]));
     const setOf = ({ table, facet }: Outlet): number | undefined => sets.get(table)?.[facet];
@@ -101,7 +100,7 @@ class FieldFlows {
     outlets.forEach((own, node) => {
       if (own.some((outlet) => outlet.table !== own[0].table || setOf(outlet) !== setOf(own[0]))) isRim[node] = 1;
     });
-    const inflowAt = isRim.includes(1) ? facetInflows(space, physics, field, u, isRim) : undefined;
+    const inflowAt = isRim.includes(1) ? facetInflows(space, field, u, isRim) : undefined;
     this.placePins();
     outlets.forEach((own, node) => {
       let [rest, size] = [this.reaction(node), 0];
@@ -130,13 +129,13 @@ class FieldFlows {
 }
 
 /** The inflow through each group of lower dimension than the mesh. Over the whole boundary it balances the sources. */
-export function boundaryFlows(space: ElementSpace, boundary: Boundary, physics: Physics, u: Float64Array): Flows {
+export function boundaryFlows(space: ElementSpace, boundary: Boundary, u: Float64Array): Flows {
   const { mesh, definition } = space;
   const { layout } = space.builder;
   const residual = reactions(space.builder, boundary.fixed, u);
   const flows = definition.fields.map((_, field) => {
     const own = new FieldFlows(space, boundary, field, (node) => residual[layout.unknown(node, field)]);
-    own.collect(physics, u);
+    own.collect(u);
     return own;
   });
   const groups = mesh.groups

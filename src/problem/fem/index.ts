@@ -40,17 +40,13 @@ function meshGraph(space: ElementSpace, lattice: Lattice | undefined): Pattern {
   return nodeGraph(layout.nodeCount, [...cells, ...sets.filter(({ label, arity }) => label !== CELLS && arity > 1)]);
 }
 
-/** Linear and quadratic Lagrange elements. */
-export function finiteElements(definition: Definition, mesh: Mesh): Model {
-  const space = new ElementSpace(definition, mesh);
-  const { builder, numbering } = space;
+/** A model with its unknowns at the mesh's nodes. `addInterior` adds all terms but those of the boundary. */
+export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws) => void): Model {
+  const { definition, mesh, builder, numbering } = space;
   const isOnShell = cellDimension(mesh) < mesh.dimension;
   const laws = once(() => new Laws(definition, mesh.dimension, space.coefficients.timed, isOnShell));
   const boundary = new Boundary(space);
-  addCellTerms(
-    space,
-    definition.unknowns.filter((unknown) => unknown.isVector && isFiniteStrain(laws(), unknown)),
-  );
+  addInterior(laws);
   const fixed = boundary.fixed.slice();
   const roles = rolesOf(definition, laws);
   const levels = holdLevels(definition, builder, roles, fixed);
@@ -87,7 +83,7 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
       valuesOf: (u, field) => numbering.valuesOf(u, field),
       insert: (values, field, u) => numbering.insert(values, field, u),
       weights: once(() => nodeWeights(space)),
-      flows: (u) => boundaryFlows(space, boundary, physics, u),
+      flows: (u) => boundaryFlows(space, boundary, u),
       outputs: makeOutputs(definition, mesh, outputSites(space)),
     },
     physics,
@@ -102,4 +98,15 @@ export function finiteElements(definition: Definition, mesh: Mesh): Model {
     sampleBoundary: (rewrite, out) => boundary.impose(out, rewrite),
     describe: (field) => describeEquation(definition, field),
   };
+}
+
+/** Linear and quadratic Lagrange elements. */
+export function finiteElements(definition: Definition, mesh: Mesh): Model {
+  const space = new ElementSpace(definition, mesh);
+  return modelOnNodes(space, (laws) =>
+    addCellTerms(
+      space,
+      definition.unknowns.filter((unknown) => unknown.isVector && isFiniteStrain(laws(), unknown)),
+    ),
+  );
 }

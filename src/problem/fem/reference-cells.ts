@@ -150,13 +150,14 @@ export function referenceFacet(
   shape: Shape,
   order: Order,
   facet: number,
+  quadrature: (of: Shape) => readonly ReferencePoint[] = (of) => referenceRule(of, order),
 ): { points: ReferencePoint[]; normal: number[] } {
   const own = shape === "pyramid" ? FACETS.hexahedron.toSpliced(1, 1)[facet] : FACETS[shape][facet];
   const all = cornersOf(shape);
   const corners = own.map((corner) => all[corner]);
   const isFacetShape = (other: Shape): boolean =>
     CORNERS[other] === own.length && SHAPE_DIMENSION[other] === SHAPE_DIMENSION[shape] - 1;
-  const rule = referenceRule((Object.keys(CORNERS) as Shape[]).find(isFacetShape) as Shape, order);
+  const rule = quadrature((Object.keys(CORNERS) as Shape[]).find(isFacetShape) as Shape);
   const [a, b] = rule[0].slopes.map((slopes) => combine(slopes, corners));
   const across = !a ? [1] : !b ? [a[1], -a[0]] : [1, 2, 0].map((k) => a[k] * b[(k + 1) % 3] - a[(k + 1) % 3] * b[k]);
   const centre = combine(Array(all.length).fill(1 / all.length), all);

@@ -43,7 +43,7 @@ function findSide(space: ElementSpace, corners: Int32Array): { block: number; si
 function sideRule(space: ElementSpace, block: number, side: number, cells: Int32Array, pointwise: boolean): FacetRule {
   const { blocks } = space.mesh;
   const firstCell = blocks.slice(0, block).reduce((sum, earlier) => sum + blockSize(earlier), 0);
-  const reference = referenceFacet(blocks[block].shape, space.order, side);
+  const reference = referenceFacet(blocks[block].shape, space.order, side, (shape) => space.quadrature(shape));
   const rule = space.rule(pickElements(blocks[block], cells), 0, pointwise, reference.points);
   const { term } = rule;
   const { graph } = term;

@@ -2,7 +2,15 @@ import { once } from "../../common/once.js";
 import type { Expr } from "../../formula/graph.js";
 import { nodesOf, quadraticParents } from "../../mesh/elements.js";
 import type { Order } from "../../mesh/lagrange.js";
-import { blockSize, type CellBlock, CORNERS, cellCount, cellDimension, type Mesh } from "../../mesh/mesh.js";
+import {
+  blockSize,
+  type CellBlock,
+  CORNERS,
+  cellCount,
+  cellDimension,
+  type Mesh,
+  type Shape,
+} from "../../mesh/mesh.js";
 import { addBounds } from "../bounds.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
@@ -49,8 +57,14 @@ export class ElementSpace {
     this.order = mesh.order ?? 1;
     this.numbering = new Numbering(definition, mesh);
     this.builder = new SystemBuilder(this.numbering.layout, definition.inputs.values);
-    this.coefficients = new Coefficients(definition, mesh, this.builder, () => this.cellRules(), this.cellSizes);
+    const withinCells = (): CellRule[] => this.cellRules(({ shape }) => referenceRule(shape, this.order));
+    this.coefficients = new Coefficients(definition, mesh, this.builder, withinCells, this.cellSizes);
     addBounds(definition, this.builder, () => this.sites());
+  }
+
+  /** For the integrals of the equations and the outputs. */
+  quadrature(shape: Shape): readonly ReferencePoint[] {
+    return referenceRule(shape, this.order);
   }
 
   /** A term over elements that are given by their mesh points. */
@@ -62,7 +76,7 @@ export class ElementSpace {
     block: CellBlock,
     firstCell = 0,
     pointwise = false,
-    reference: readonly ReferencePoint[] = referenceRule(block.shape, this.order),
+    reference: readonly ReferencePoint[] = this.quadrature(block.shape),
   ): CellRule<ElementPoint> {
     const term = this.term(nodesOf(block), pointwise);
     return { term, firstCell, points: elementPoints(term, reference, this.mesh) };
