@@ -24,6 +24,8 @@ const FORMULAS = [
   ["asin(u) - acos(u) + atanh(u)", -0.9, 0.9],
   ["acosh(u) + log10(u)", 1.1, 50],
   ["erf(u) - erfc(u) + expm1(u)", -3, 2],
+  ["bernoulli(u)", -8, 8],
+  ["bernoulli(u)", -0.6, 0.6],
   ["1e4 * (expm1(u) + log1p(u))", -1e-4, 1e-4],
 ];
 

@@ -4,6 +4,7 @@ import { Queue, whole } from "../../src/backends/webgpu/device/queue.js";
 import { Formulas, formulaKernel } from "../../src/backends/webgpu/states/formulas.js";
 import { selfTest } from "../../src/backends/webgpu/two-float/self-test.js";
 import { Unknowns } from "../../src/backends/webgpu/unknowns.js";
+import { bernoulli } from "../../src/formula/bernoulli.js";
 import { erfc } from "../../src/formula/error-function.js";
 import { OPERATION_NAMES, OPERATIONS } from "../../src/formula/operations.js";
 import { Layout } from "../../src/problem/layout.js";
@@ -43,6 +44,9 @@ const CASES = [
   ...["asin", "acos", "atanh", "log1p"].map((name) => [`${name}(a)`, Math[name], between(-1, 1)]),
   ...["asin", "atanh", "log1p", "expm1"].map((name) => [`${name}(a)`, Math[name], between(-1e-9, 1e-9)]),
   ["erfc(a)", erfc, between(2, 26), undefined, (a) => a * a * erfc(a)],
+  ["bernoulli(a)", bernoulli, between(-3, 3)],
+  ["bernoulli(-a)", (a) => bernoulli(-a), anySize(300)],
+  ["bernoulli(a)", bernoulli, between(3, 700), undefined, (a) => a * bernoulli(a)],
   ["acosh(a)", Math.acosh, between(1, 1.001)],
   ["log10(a)", Math.log10, anySize(300)],
   ["floor(a)", Math.floor, anySize(20)],
@@ -88,6 +92,7 @@ describe.each(["llvmpipe", "swiftshader"])("two floats on %s", (adapter) => {
     ["asin(a) + acosh(b)", [1.5, 0, 0, 0], [1, 0.5, -3, 1], [NaN, NaN, NaN, 0]],
     ["atanh(a) + log1p(b)", [1, -2, 0, 0], [0, 0, -1, -2], [Infinity, NaN, -Infinity, NaN]],
     ["erf(a) + floor(b)", [Infinity, -1e9, NaN, 0], [0, -1e-200, 0, NaN], [1, -2, NaN, NaN]],
+    ["bernoulli(a) + b", [0, 1e30, Infinity, NaN], [0, 0, 0, 0], [1, 0, 0, NaN]],
     ["if(a > 0, log(a), b)", [-1, 1], [3, NaN], [3, 0]],
   ])("%s is infinite and undefined where float64 is", async (formula, a, b, expected) => {
     expect(await evaluate(formula, a, b)).toEqual(expected);
