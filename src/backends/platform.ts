@@ -10,6 +10,8 @@ export interface AdapterSource {
   readonly software: boolean;
   /** Rejects with the reason if it has none. */
   request(): Promise<GPUAdapter>;
+  /** Awaits the compiler or the device, where a plain `await` would keep a core busy. */
+  wait?<T>(answer: Promise<T>): Promise<T>;
 }
 
 /** Texts that outlast the process, and whose loss costs only time. Either call may reject. */

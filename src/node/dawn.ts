@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { AdapterSource } from "../backends/platform.js";
 import { loadFailure, messageOf } from "../common/errors.js";
 import { once } from "../common/once.js";
+import { napUntil } from "./napping.js";
 import { findSwiftShader } from "./swiftshader.js";
 
 /** The files through which Linux reaches a GPU: Mesa's, NVIDIA's, Tegra's and WSL's. */
@@ -47,7 +48,7 @@ function source(name: string, software: boolean, recipe: () => Recipe): AdapterS
     lastRequest = adapter.catch(() => undefined);
     return adapter;
   };
-  return { name, software, request };
+  return { name, software, request, wait: software ? napUntil : undefined };
 }
 
 /** Loading every Vulkan driver to learn this would take a third of a second. */

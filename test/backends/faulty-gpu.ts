@@ -85,7 +85,7 @@ export function faultyGpu() {
     });
   }
 
-  const adapterSources = [{ name: "hardware", software: false, request }];
+  const adapterSources = [{ name: "hardware", software: false, request, wait: real.wait }];
   const cache = cacheOf({ cpu: [9, 9, 9], gpu: [1, 1, 1], readback: [0] });
   const changes = { mayHaveGpu: undefined, furtherAdapterSources: undefined, gpuFrom: 0, adapterSources, cache };
   return Object.assign(gpu, { platform: { ...NODE, ...changes } });

@@ -56,7 +56,7 @@ export async function openGpu(
       .request()
       .catch((error: unknown) => void reasons.add(`${source.name}: ${messageOf(error)}`));
     if (!adapter || !suits(describeAdapter(adapter))) return undefined;
-    const opening = Gpu.open(adapter);
+    const opening = Gpu.open(adapter, source.wait);
     opened.set(source, opening);
     const refusal = `${describeAdapter(adapter).name} refused a device`;
     return opening.catch((error: unknown) => void refusals.add(`${refusal} (${messageOf(error)})`));

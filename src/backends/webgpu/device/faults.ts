@@ -43,7 +43,7 @@ export class Faults {
 
   /** Waits for all that is watched, and throws the first fault of anything so far. */
   async settle(): Promise<void> {
-    await Promise.all(this.checks.splice(0));
+    await this.gpu.wait(Promise.all(this.checks.splice(0)));
     if (this.gpu.loss !== undefined) throw new BackendError(`the WebGPU device was lost: ${this.gpu.loss}`);
     if (this.first !== undefined) throw new BackendError(this.first);
   }

@@ -1,4 +1,7 @@
 import { BackendError, messageOf } from "../../../common/errors.js";
+import type { AdapterSource } from "../../platform.js";
+
+type Wait = NonNullable<AdapterSource["wait"]>;
 
 export interface AdapterInfo {
   readonly name: string;
@@ -64,6 +67,7 @@ export class Gpu {
   private constructor(
     readonly device: GPUDevice,
     readonly adapter: AdapterInfo,
+    readonly wait: Wait,
   ) {
     const { limits } = device;
     this.limits = {
@@ -80,7 +84,7 @@ export class Gpu {
   }
 
   /** The default limits suffice. Larger ones, where offered, mean fewer batches and wider bands on chip. */
-  static async open(adapter: GPUAdapter): Promise<Gpu> {
+  static async open(adapter: GPUAdapter, wait: Wait = (answer) => answer): Promise<Gpu> {
     const device = await adapter.requestDevice({
       requiredFeatures: adapter.features.has("timestamp-query") ? ["timestamp-query"] : [],
       requiredLimits: {
@@ -89,7 +93,7 @@ export class Gpu {
         maxComputeWorkgroupStorageSize: adapter.limits.maxComputeWorkgroupStorageSize,
       },
     });
-    return new Gpu(device, describeAdapter(adapter));
+    return new Gpu(device, describeAdapter(adapter), wait);
   }
 
   /** The kernel with that source, compiled at first use. */
@@ -123,7 +127,7 @@ export class Gpu {
     });
     const complaint = device.popErrorScope().catch(() => null);
     try {
-      return { pipeline: await compiled, layout, buffers: declared.filter(({ binding }) => binding > 0) };
+      return { pipeline: await this.wait(compiled), layout, buffers: declared.filter(({ binding }) => binding > 0) };
     } catch (error) {
       throw new BackendError(`WebGPU could not compile a kernel: ${(await complaint)?.message ?? messageOf(error)}`);
     }
