@@ -17,5 +17,5 @@ export type {
 export { parseProblem } from "./problem/problem-file.js";
 export type { Progress, SolveOptions } from "./run/options.js";
 export { ConvergenceError, type Report, type Snapshot, type Solution } from "./run/reporting/report.js";
-export { probe, toCsv, toPng, toVtu } from "./run/reporting/results.js";
+export { probe, toCsv, toPng, toSeriesCsv, toSeriesSvg, toVtu } from "./run/reporting/results.js";
 export { loadSolution, type SavedSolution, saveSolution } from "./run/reporting/saved-solution.js";

@@ -17,6 +17,8 @@ export interface Share {
   together<T>(work: () => T | Promise<T>): Promise<T>;
   /** Those of the back ends that every rank would try. */
   agree(candidates: Candidate[]): Candidate[];
+  /** Whether that holds on any rank. */
+  onAny(holds: boolean): boolean;
   /** Spares the builder the elements that this process never evaluates. */
   confine(builder: SystemBuilder): void;
   /** A back end for the whole of a problem, of which this process holds its share. */
@@ -45,6 +47,7 @@ export function everything(parts: Decomposition): Share {
     parts,
     together: async (work) => work(),
     agree: (candidates) => candidates,
+    onAny: (holds) => holds,
     confine: () => undefined,
     async open(name, formulation, options): Promise<Backend> {
       const { system } = formulation;

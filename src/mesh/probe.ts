@@ -92,15 +92,18 @@ function locate(mesh: Mesh, point: readonly number[]): Place {
   );
 }
 
-/** Refuses a point that `probe` would refuse, so that this can be done before a solve. */
-export function checkProbe(mesh: Mesh, point: readonly number[]): void {
-  locate(mesh, point);
+/** Finds a point once, to be probed at many times. It is refused now if it is outside. */
+export function probeAt(
+  { mesh, location }: Omit<MeshFields, "fields">,
+  point: readonly number[],
+): (fields: MeshFields["fields"]) => Record<string, number> {
+  const { cell, nodes, weights } = locate(mesh, point);
+  const sample = (values: Float64Array): number =>
+    location === "cell" ? values[cell] : weights.reduce((sum, weight, i) => sum + weight * values[nodes[i]], 0);
+  return (fields) => Object.fromEntries(Object.entries(fields).map(([name, { values }]) => [name, sample(values)]));
 }
 
 /** Each field at a point: interpolated from the nodes, or the value of the cell there. */
 export function probe(data: MeshFields, point: readonly number[]): Record<string, number> {
-  const { cell, nodes, weights } = locate(data.mesh, point);
-  const sample = (values: Float64Array): number =>
-    data.location === "cell" ? values[cell] : weights.reduce((sum, weight, i) => sum + weight * values[nodes[i]], 0);
-  return Object.fromEntries(Object.entries(data.fields).map(([name, { values }]) => [name, sample(values)]));
+  return probeAt(data, point)(data.fields);
 }

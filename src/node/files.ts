@@ -8,6 +8,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EACCES: "permission denied",
   EISDIR: "it is a folder",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
   EROFS: "the file system is read-only",
   ENAMETOOLONG: "the name is too long",
   ENOTDIR: "a part of the path is not a folder",
@@ -65,11 +66,11 @@ export function checkWritable(path: string): Promise<void> {
   });
 }
 
-/** A reader sees the old file or the whole new one, which keeps the old one's permissions. */
-export function writeAtomically(path: string, content: Uint8Array | string): Promise<void> {
+/** A reader sees the old file or the whole new one, which keeps the old one's permissions. One that is `durable` is on the disk before it replaces the old, and so outlasts a power cut. */
+export function writeAtomically(path: string, content: Uint8Array | string, durable = false): Promise<void> {
   return withDraft(path, async (target, draft) => {
     const existing = await stat(target).catch(() => undefined);
-    await writeFile(draft, content, { flag: "wx", mode: existing?.mode });
+    await writeFile(draft, content, { flag: "wx", mode: existing?.mode, flush: durable });
     await rename(draft, target);
   });
 }

@@ -6,7 +6,7 @@ import { allFields, type Results } from "./quantities.js";
 const ROWS_PER_CHUNK = 4096;
 
 /** A heading that stays one cell, and that a spreadsheet does not run as a formula. */
-function headingCell(name: string): string {
+export function headingCell(name: string): string {
   const inert = /^\s*[=+\-@]|^[\t\r]/.test(name) ? `'${name}` : name;
   return /[",;\s]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

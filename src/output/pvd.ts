@@ -9,3 +9,9 @@ export function toPvd(entries: readonly { readonly time: number; readonly file: 
     "</Collection>\n</VTKFile>\n",
   ]);
 }
+
+/** The entries of a file that `toPvd` wrote, with the names as they stand there. */
+export function readPvd(text: string): { time: number; escapedFile: string }[] {
+  const entries = text.matchAll(/^<DataSet timestep="([^"]*)" part="0" file="([^"]*)"\/>/gm);
+  return Array.from(entries, ([, time, escapedFile]) => ({ time: Number(time), escapedFile }));
+}

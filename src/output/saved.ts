@@ -7,6 +7,7 @@ import { cellCentres } from "../mesh/geometry.js";
 import { blockSize, type CellBlock, CORNERS, cellDimension, type Mesh, type Shape } from "../mesh/mesh.js";
 import { SHAPE_DIMENSION } from "../mesh/shapes.js";
 import { joinBytes } from "./bytes.js";
+import { figure, finite, MEMORY, type RunMemory } from "./run-memory.js";
 
 type Fields = Record<string, { min: number; max: number; mean: number; values: Float64Array }>;
 
@@ -21,6 +22,7 @@ interface SavedState {
   readonly location?: "node" | "cell";
   readonly converged?: boolean;
   readonly time?: number;
+  readonly memory?: RunMemory;
 }
 
 const MAGIC = "raspen-solution ";
@@ -28,12 +30,6 @@ const VERSION = 2;
 const NEWLINE = 10;
 
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(1));
-const finite = v.pipe(v.number(), v.finite());
-// JSON writes what is not finite as null.
-const figure = v.pipe(
-  v.nullable(v.number()),
-  v.transform((given) => given ?? Number.NaN),
-);
 const summaries = v.array(v.object({ name: v.string(), min: figure, max: figure, mean: figure }));
 const cellBlock = v.object({ shape: v.picklist(Object.keys(CORNERS) as Shape[]), cells: count });
 const HEADER = v.object({
@@ -46,6 +42,7 @@ const HEADER = v.object({
   blocks: v.optional(v.pipe(v.array(cellBlock), v.minLength(1))),
   converged: v.optional(v.boolean()),
   time: v.optional(finite),
+  memory: v.optional(MEMORY),
   // From version 2
   derived: v.optional(summaries),
   displacement: v.optional(v.string()),
@@ -66,6 +63,7 @@ function summariesOf(fields: Fields): Header["fields"] {
 /** Writes the earliest version that holds the state, so that older releases read what they can. */
 export function encodeSaved(state: SavedState): Uint8Array {
   const { fields, derived, displacement, coordinates, dimension, mesh, location, converged, time } = state;
+  const { earlier = [], ...memory } = state.memory ?? {};
   const columns = [...Object.values(fields), ...Object.values(derived ?? {})].map(({ values }) => values);
   const later = {
     derived: derived && summariesOf(derived),
@@ -75,7 +73,7 @@ export function encodeSaved(state: SavedState): Uint8Array {
     beyond: mesh?.beyond?.slice(),
   };
   const isEmbedded = mesh && cellDimension(mesh) < dimension;
-  const version = isEmbedded || Object.values(later).some((entry) => entry !== undefined) ? 2 : 1;
+  const version = isEmbedded || earlier.length > 0 || Object.values(later).some((entry) => entry !== undefined) ? 2 : 1;
   const blocks = mesh?.box ? undefined : mesh?.blocks;
   const header: Header = {
     dimension: dimension as Header["dimension"],
@@ -87,12 +85,14 @@ export function encodeSaved(state: SavedState): Uint8Array {
     blocks: blocks?.map((block) => ({ shape: block.shape, cells: blockSize(block) })),
     converged,
     time,
+    memory: state.memory && (memory as Header["memory"]),
     ...later,
   };
   const arrays = [
     ...columns,
     ...(header.coordinates ? [coordinates] : []),
     ...(blocks ?? []).map((block) => nodesOf(block).nodes),
+    ...earlier.flatMap((own) => Object.keys(fields).map((name) => own[name])),
   ];
   const bytes = arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
   return joinBytes([`${MAGIC}${version}\n${JSON.stringify(header)}\n`, ...bytes]);
@@ -163,7 +163,7 @@ export function decodeSaved(bytes: Uint8Array): SavedState {
     Object.fromEntries(
       listed.map(({ name, ...summary }) => [name, { ...summary, values: new Float64Array(take(8 * values)) }]),
     );
-  const state = {
+  const present = {
     fields: readFields(header.fields),
     ...(header.derived && { derived: readFields(header.derived) }),
     ...(displacement !== undefined && { displacement }),
@@ -173,6 +173,12 @@ export function decodeSaved(bytes: Uint8Array): SavedState {
     time,
   };
   const blocks = readBlocks(header, take);
+  const readEarlier = (): RunMemory["earlier"][number] =>
+    Object.fromEntries(header.fields.map(({ name }) => [name, new Float64Array(take(8 * values))]));
+  const state = {
+    ...present,
+    ...(header.memory && { memory: { ...header.memory, earlier: header.memory.times.slice(1).map(readEarlier) } }),
+  };
   if (at < bytes.length) throw damaged("it is longer than its header says");
   const mesh: Mesh | undefined =
     rebuildBox(header) ??

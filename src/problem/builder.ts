@@ -32,6 +32,10 @@ export class SystemBuilder {
   private readonly kernels: ((outdated: boolean) => void)[] = [];
   private load?: Float64Array;
   private loaded = false;
+  /** Whether a coefficient has changed since the sets' data were computed. */
+  private outdated = false;
+  /** What `blendLoads` has left for the next refresh. */
+  private blend?: { readonly load: Float64Array; weight: number };
   private readonly everyNode: Translates;
 
   constructor(
@@ -96,16 +100,36 @@ export class SystemBuilder {
     for (const term of new Set(this.terms)) this.confined.set(term, runsTouching(term, marks));
   }
 
-  /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
-  refresh(changed: boolean, previous?: Float64Array): void {
+  private prepareAgain(): void {
     // A coefficient may be read, or partly overwritten, by whatever comes after it.
     let outdated = false;
-    for (const { hasMoved, work } of changed ? this.preparations : []) {
+    for (const { hasMoved, work } of this.preparations) {
       outdated = hasMoved() || outdated;
       if (outdated) work();
     }
+    this.outdated ||= outdated;
+  }
+
+  /** For a formula of two steps: the loads at that earlier state make up the share `weight` of the next refresh's. */
+  blendLoads(earlier: Float64Array, weight: number): void {
+    if (!this.load) return;
+    this.prepareAgain();
+    this.blend ??= { load: new Float64Array(this.load.length), weight };
+    this.blend.weight = weight;
+    this.sumLoads(this.blend.load, earlier);
+  }
+
+  /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
+  refresh(changed: boolean, previous?: Float64Array): void {
+    if (changed) this.prepareAgain();
+    const { load, blend, outdated } = this;
     const moved = this.loads.filter(({ hasMoved }) => hasMoved());
-    if (this.load && (outdated || moved.length > 0)) this.sumLoads(this.load, previous);
+    if (load && (outdated || moved.length > 0 || blend)) this.sumLoads(load, previous);
+    if (load && blend?.weight) {
+      for (let i = 0; i < load.length; i++) load[i] += blend.weight * (blend.load[i] - load[i]);
+      blend.weight = 0;
+    }
+    this.outdated = false;
     for (const refresh of this.kernels) refresh(outdated);
   }
 

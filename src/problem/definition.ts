@@ -48,7 +48,7 @@ export interface Output {
 /** What is known at a point. Whatever is left out is refused to formulas there. */
 export interface Point {
   readonly position: readonly Expr[];
-  /** `previous` is the start of the time step; `never` is for choices that are made once. */
+  /** `previous` is the time of a state that a time step starts from; `never` is for choices that are made once. */
   readonly when?: "previous" | "never";
   coefficient(name: string, when?: Point["when"]): Expr;
   value?(field: number): Expr;
@@ -103,7 +103,7 @@ export class Definition {
       return { name, fields, isVector: shape === "vector", order, hasEnergy: energy !== undefined, mean };
     });
     this.vectors = new Map(this.unknowns.flatMap(({ name, isVector }, k) => (isVector ? [[name, names[k]]] : [])));
-    this.inputs = new Inputs(problem.parameters, this.fields.length);
+    this.inputs = new Inputs(problem.parameters, this.fields.length, problem.time?.start);
     this.coefficients = Object.keys(problem.coefficients ?? {});
     this.formulas = readFormulas("formulas", problem.formulas);
     this.tables = tableFunctions(problem);
@@ -218,7 +218,6 @@ export class Definition {
   private time(graph: Graph, when: Point["when"]): Expr {
     if (!this.transient) return graph.zero;
     if (when === "never") refuse("a boundary cannot move with t. Put the condition in the inflow, with if(...).");
-    const now = graph.leaf("uniform", this.inputs.timeIndex);
-    return when === "previous" ? graph.sub(now, graph.leaf("uniform", this.inputs.stepIndex)) : now;
+    return graph.leaf("uniform", when === "previous" ? this.inputs.previousIndex : this.inputs.timeIndex);
   }
 }

@@ -38,7 +38,7 @@ export interface Model {
   readonly levels?: readonly Level[];
   readonly inputs: Inputs;
   readonly builder: SystemBuilder;
-  /** The first guess, or the state at t = 0, without boundary values. */
+  /** The first guess, or the state at the start, without boundary values. */
   initial(): Float64Array;
   /** Writes the boundary values, at the present inputs, into the fixed unknowns. */
   imposeBoundary(u: Float64Array): void;
@@ -50,13 +50,21 @@ export interface Model {
   readonly rediscretise?: (cells: readonly number[]) => Promise<Model>;
 }
 
-/** The model's own equations. In a time step, their data depend on one state: the one before. */
+/** The model's own equations. In a time step, their data depend on the one or two states of `inputs.past`. */
 export function formulationOf(model: Model): Formulation {
-  const { system, builder, imposeBoundary } = model;
+  const { system, builder, inputs, imposeBoundary } = model;
   return {
     system,
     imposeBoundary,
-    update: ([previous]) => builder.refresh(true, previous),
+    update([previous, earlier]): void {
+      const { values, previousIndex, past } = inputs;
+      if (past.length > 1) {
+        values[previousIndex] = past[1].time;
+        builder.blendLoads(earlier, past[1].weight);
+      }
+      if (past.length > 0) values[previousIndex] = past[0].time;
+      builder.refresh(true, previous);
+    },
   };
 }
 

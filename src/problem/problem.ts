@@ -98,6 +98,19 @@ export interface SolverSettings {
   continuation?: { parameter: string; values: readonly number[] };
 }
 
+/** The span of a run in time, and its steps. It needs `steps`, `tolerance` or both. */
+export interface TimeSpec {
+  /** The time of `initial`. The default is 0. */
+  start?: number;
+  end: number;
+  /** The number of equal steps. With a `tolerance`, that of the equally spaced times at which results are written. */
+  steps?: number;
+  /** The default is "euler" for equal steps, and "bdf2" with a `tolerance`. */
+  method?: "euler" | "bdf2";
+  /** Steps are chosen so as to hold each one's relative error to this. */
+  tolerance?: number;
+}
+
 /** What a problem file holds. */
 export interface Problem {
   mesh: MeshSpec;
@@ -108,7 +121,6 @@ export interface Problem {
   /** One per unknown, under its name. */
   equations: Readonly<Record<string, Equation>>;
   outputs?: Readonly<Record<string, OutputSpec>>;
-  /** Backward Euler in equal steps, from t = 0. */
-  time?: { end: number; steps: number };
+  time?: TimeSpec;
   solver?: SolverSettings;
 }

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { LIMITS } from "../common/limits.js";
 import { AXES } from "../formula/value.js";
-import type { BackendChoice, MeshSpec, Method, Problem } from "./problem.js";
+import type { BackendChoice, MeshSpec, Method, Problem, TimeSpec } from "./problem.js";
 import {
   choice,
   finite,
@@ -125,6 +125,33 @@ const equation = v.pipe(
 
 const output = v.lazy((input) => (isTable(input) ? table({ integral: formula }, { on: groups }) : formula));
 
+const stepError = value(
+  "a number from 1e-12 to 0.1",
+  (input) => typeof input === "number" && input >= 1e-12 && input <= 0.1,
+);
+
+/** The times that are written must stand clear of each other's rounding. */
+function hasRoom(given: unknown): boolean {
+  const { start = 0, end, steps = 1 } = given as TimeSpec;
+  return Number.isFinite(end - start) && (end - start) / steps > 1e-11 * Math.max(Math.abs(start), Math.abs(end));
+}
+
+const time = v.pipe(
+  table(
+    { end: finite },
+    { start: finite, steps: whole(1, LIMITS.timeSteps), method: choice(["euler", "bdf2"]), tolerance: stepError },
+  ),
+  v.check(
+    (given) => has(given, "steps") || has(given, "tolerance"),
+    'needs "steps", for equal steps, or a "tolerance", to have them chosen.',
+  ),
+  v.check(
+    (given) => (given as TimeSpec).end > ((given as TimeSpec).start ?? 0),
+    "end must be later than start, which is 0 by default.",
+  ),
+  v.check(hasRoom, "float64 cannot tell these times apart. Count the time from nearer the start."),
+);
+
 const problem = table(
   { mesh, equations: named(equation) },
   {
@@ -133,7 +160,7 @@ const problem = table(
     tables: named(curve),
     formulas: named(formula),
     outputs: named(output),
-    time: table({ end: positive, steps: whole(1, LIMITS.timeSteps) }),
+    time,
     solver: table({}, SETTINGS),
   },
 );

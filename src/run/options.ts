@@ -4,10 +4,11 @@ import { InputError } from "../common/errors.js";
 import type { Place } from "../mesh/place.js";
 import type { SolverSettings } from "../problem/problem.js";
 import { SETTINGS } from "../problem/schema.js";
-import { callback, isTable, named, numbers, table, text, validate, value } from "../problem/validation.js";
+import { callback, isTable, list, named, numbers, table, text, validate, value } from "../problem/validation.js";
 import type { Controls, StepRecord } from "../solver/outcome.js";
 import { DEFAULT_TOLERANCE } from "../solver/verdict.js";
-import type { Snapshot } from "./reporting/report.js";
+import type { Snapshot, Solution } from "./reporting/report.js";
+import type { SavedSolution } from "./reporting/saved-solution.js";
 
 /** One outer step, as it ends. */
 export interface Progress extends StepRecord {
@@ -15,6 +16,8 @@ export interface Progress extends StepRecord {
   iteration: number;
   /** What is being solved, where it is not simply the problem: a time step, a parameter's value, a recovery. */
   stage?: string;
+  /** In a run in time, the time that it has reached. */
+  time?: number;
 }
 
 /** The settings of a solve, which beat the problem's own `solver` table, and its ties to the caller. */
@@ -28,8 +31,16 @@ export interface SolveOptions extends SolverSettings {
   /** Stops the solve, which then rejects with a ConvergenceError whose reason is "aborted". */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
-  /** Called with the state at t = 0, and after each time step. */
+  /** Points at which the report, and each entry of its series in time, gives the fields. */
+  probes?: readonly (readonly number[])[];
+  /** Called with the state at the start, and at each time that is written: after each step, if they are equal. */
   onTimeStep?: (time: number, snapshot: Snapshot) => void | Promise<void>;
+  /** A state of an earlier run in time, to go on from: its solution, its checkpoint, or a file of either. */
+  resume?: Solution | SavedSolution;
+  /** Called now and then in a run in time, with what `saveSolution` and `resume` take. */
+  onCheckpoint?: (checkpoint: SavedSolution) => void | Promise<void>;
+  /** The seconds between checkpoints. By default a tenth of the run so far, from 1 to 300, or more if they are slow. */
+  checkpointEvery?: number;
   /** Hears each of the report's `notes` as it arises. */
   onWarning?: (message: string) => void;
 }
@@ -67,7 +78,11 @@ const OPTIONS = table(
     directory: text,
     signal: value("an AbortSignal", (input) => isTable(input) && "aborted" in input),
     onProgress: callback,
+    probes: list(numbers),
     onTimeStep: callback,
+    resume: value("a solution, or what loadSolution gives", (input) => isTable(input) && isTable(input.fields)),
+    onCheckpoint: callback,
+    checkpointEvery: value("a number of at least 0", (input) => typeof input === "number" && input >= 0),
     onWarning: callback,
   },
 );
@@ -96,6 +111,8 @@ export function resolveSettings(own: SolverSettings | undefined, options: SolveO
     throw new InputError(`relaxation is for the methods "ras" and "as", not "${method}".`);
   if (given.coarse === "rediscretised" && strategy !== "paper")
     throw new InputError('coarse = "rediscretised" needs strategy = "paper".');
+  if (given.resume && given.initial)
+    throw new InputError("resume goes on with a run, and initial starts a new one. Keep one.");
   if (given.adapter !== undefined && backend !== "webgpu" && backend !== "auto")
     throw new InputError(`adapter is for the back end "webgpu", not "${backend}".`);
   return {

@@ -1,3 +1,4 @@
+import type { State } from "../backends/backend.js";
 import { Aborted, InputError } from "../common/errors.js";
 import { cellCount, nodeCount } from "../mesh/mesh.js";
 import { discretise } from "../problem/discretise.js";
@@ -7,6 +8,7 @@ import { candidates } from "./auto/candidates.js";
 import type { TrialOptions } from "./auto/workload.js";
 import { solveNonlinear } from "./escalation/nonlinear-solve.js";
 import type { Ending } from "./reporting/failure.js";
+import { probingOf } from "./reporting/probes.js";
 import { ConvergenceError, type Solution } from "./reporting/report.js";
 import { SchemeNotes } from "./reporting/scheme-notes.js";
 import { takeSnapshot, total, undefinedOutputs } from "./reporting/snapshot.js";
@@ -16,12 +18,7 @@ import { makePlan } from "./setup/plan.js";
 import { backendOptionsOf, makeRequest, type Request } from "./setup/request.js";
 import { Session } from "./setup/session.js";
 import { Continuation } from "./studies/continuation.js";
-import { stepTolerance, TimeStepper } from "./studies/time-steps.js";
-
-/**
- * A run in time is surveyed this often for fronts that the mesh cannot resolve. Its first steps nearly always have one.
- */
-const SURVEYS = 4;
+import { expectedSolves, stepTolerance, TimeRun } from "./studies/time/time-run.js";
 
 const solveStandIn: TrialOptions["solve"] = async (problem, options, environment) => {
   const model = await discretise(problem, { readFile: () => new Uint8Array(), warn: () => undefined });
@@ -36,49 +33,58 @@ async function startSession(model: Model, request: Request, time?: Problem["time
     if (!time) model.builder.refresh(false);
   }
   await addPaperLevel(plan, model, settings, journal);
-  const work = { solves: time?.steps ?? settings.continuation?.values.length ?? 1, ranks: plan.share.ranks };
+  const work = {
+    solves: time ? expectedSolves(time) : (settings.continuation?.values.length ?? 1),
+    ranks: plan.share.ranks,
+  };
   const options = { ...backendOptionsOf(request), solve: solveStandIn };
   const backends = plan.share.agree(await candidates(settings.backend, model.system, options, work));
   return new Session(model, plan, request, { backends, widened: false, remedies: [] });
 }
 
+/** One solve, or one for each value of a parameter. `state` ends as the answer or the last iterate. */
+function steadyStudy(session: Session): Pick<Solution, "continuation"> & {
+  state: State;
+  schemeNotes?: SchemeNotes;
+  run(): Promise<Ending>;
+} {
+  const { model, settings, journal, space } = session;
+  const guess = session.adopt(firstGuess(model, settings.initial, (text) => journal.note(text)));
+  const state = space.state();
+  const continuation = new Continuation(session, state, guess);
+  return {
+    state,
+    schemeNotes: model.physics && new SchemeNotes(model, model.physics),
+    continuation: settings.continuation && continuation.steps,
+    run: () =>
+      settings.continuation ? continuation.run(settings.continuation) : solveNonlinear(session, guess, state),
+  };
+}
+
 /** Solves a model to its end: steady, in time, or along a parameter. Rejects with ConvergenceError if it fails. */
 export async function runModel(model: Model, request: Request, time?: Problem["time"]): Promise<Solution> {
   const { journal, clock } = request;
-  const settings = { ...request.settings, tolerance: stepTolerance(request.settings.tolerance, time?.steps) };
+  const settings = { ...request.settings, tolerance: stepTolerance(request.settings.tolerance, time) };
   const { system, geometry } = model;
   if (time && settings.continuation)
     throw new InputError("continuation is for steady problems, and this one has a [time] table.");
+  if (!time && settings.resume)
+    throw new InputError("resume is for a problem with a [time] table, and this one has none.");
+  const probing = probingOf(model, settings.probes);
   const session = await startSession(model, { ...request, settings }, time);
-  const { space } = session;
-  const initial = firstGuess(model, settings.initial, (text) => journal.note(text));
-  const schemeNotes = model.physics && new SchemeNotes(model, model.physics, time && initial);
-  const [guess, next] = [session.adopt(initial), space.state()];
-  const [stepper, continuation] = [new TimeStepper(session, guess, next), new Continuation(session, next, guess)];
-  const answer = time ? guess : next;
   const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
-
-  async function solveAll(): Promise<Ending> {
-    if (settings.continuation) return continuation.run(settings.continuation);
-    if (!time) return solveNonlinear(session, guess, answer);
-    const announce = async (): Promise<void> =>
-      settings.onTimeStep?.(stepper.time.reached, takeSnapshot(model, await session.read(answer), weights));
-    await announce();
-    return stepper.run(time, async (step) => {
-      schemeNotes?.followBoundary();
-      if (step < time.steps && step % Math.ceil(time.steps / SURVEYS) === 0)
-        schemeNotes?.survey(await session.read(answer), stepper.time.reached);
-      await announce();
-    });
-  }
+  const inTime = time && new TimeRun(session, time, weights, probing);
+  const study = inTime ?? steadyStudy(session);
+  const { schemeNotes } = study;
 
   try {
-    const ending = await solveAll().catch((error: unknown): Ending => {
+    const ending = await study.run().catch((error: unknown): Ending => {
       if (error instanceof Aborted) return { reason: "aborted", message: "The solve was stopped." };
       throw error;
     });
     clock.enter("setup");
-    const [u, { plan }] = [await session.read(answer), session];
+    const [u, { plan }] = [await session.read(study.state), session];
+    const [flows, memory] = [inTime?.finish(u) ?? geometry?.flows(u) ?? {}, await inTime?.memory()];
     if (ending.reason === "converged") for (const note of schemeNotes?.conclude(u, time?.end) ?? []) journal.note(note);
     const [snapshot, outputs] = [takeSnapshot(model, u, weights, true), geometry?.outputs?.integrals(u) ?? {}];
     if (ending.reason === "converged") for (const note of undefinedOutputs(outputs, snapshot)) journal.note(note);
@@ -104,11 +110,13 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       history: journal.history,
       recovery: [...journal.recoveries],
       notes: [...journal.notes],
-      time: time && stepper.time,
-      continuation: settings.continuation && continuation.steps,
+      time: inTime?.report,
+      continuation: "continuation" in study ? study.continuation : undefined,
       ...snapshot,
-      flows: geometry?.flows(u) ?? {},
+      flows,
       outputs,
+      ...(settings.probes?.length && { probes: probing(() => snapshot) }),
+      ...(memory && { memory }),
       seconds: clock.seconds(),
     };
     if (!solution.converged) throw new ConvergenceError(solution);

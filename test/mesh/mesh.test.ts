@@ -6,7 +6,7 @@ import { boxMesh, SIDES } from "../../src/mesh/box.js";
 import { describeMesh } from "../../src/mesh/describe.js";
 import { findGroups, groupNodes } from "../../src/mesh/groups.js";
 import { blockSize, CORNERS, nodeCount } from "../../src/mesh/mesh.js";
-import { checkProbe, probe } from "../../src/mesh/probe.js";
+import { probe, probeAt } from "../../src/mesh/probe.js";
 import { formatMeshSummary } from "../../src/output/mesh-summary.js";
 import { mixedSolid, nodeData, read, version2 } from "./tools.js";
 
@@ -125,9 +125,9 @@ test("a probe is bilinear on quadrilaterals, takes a cell's value, and refuses o
   expect(probe({ mesh, location: "cell", fields: { p: { values: Float64Array.of(5, 6, 7, 8) } } }, [0.3, 1.2])).toEqual(
     { p: 7 },
   );
-  expect(() => checkProbe(mesh, [2.001, 1])).toThrow("outside");
-  expect(() => checkProbe(mesh, [1])).toThrow("x,y");
-  expect(() => checkProbe(mixedSolid(), [1.9, 0.9, 0.5])).toThrow("outside");
+  expect(() => probeAt({ mesh, location: "node" }, [2.001, 1])).toThrow("outside");
+  expect(() => probeAt({ mesh, location: "node" }, [1])).toThrow("x,y");
+  expect(() => probeAt({ mesh: mixedSolid(), location: "node" }, [1.9, 0.9, 0.5])).toThrow("outside");
 });
 
 test("text reads the same in every usual encoding", () => {

@@ -7,7 +7,7 @@ import { ROOT } from "../cli/raspen.js";
 
 // Programs rely on these. A name may be added, but none may go or change.
 const VALUES = `BackendError ConvergenceError InputError checkJacobian listDevices loadSolution parseProblem probe
-  saveSolution solve solveSystem toCsv toPng toVtu`.split(/\s+/);
+  saveSolution solve solveSystem toCsv toPng toSeriesCsv toSeriesSvg toVtu`.split(/\s+/);
 const TYPES = `BackendChoice BoundaryRule CoefficientSpec Device ElementSpec Equation FixedValues FormulaText
   JacobianCheck MeshSpec Method NodeValues Problem Progress Report SavedSolution Snapshot Solution SolveOptions
   SolverSettings SparsityPattern SystemSpec`.split(/\s+/);

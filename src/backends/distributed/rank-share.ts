@@ -65,6 +65,10 @@ export class RankShare implements Share {
       : common.with(0, { ...common[0], why: `not every rank has ${candidates[0].name}` });
   }
 
+  onAny(holds: boolean): boolean {
+    return this.communicator.max(Float64Array.of(Number(holds)))[0] > 0;
+  }
+
   /** The flows through the boundary need the elements at fixed nodes too. */
   confine(builder: SystemBuilder): void {
     const needed = this.whole.layout.nodesWith(this.whole.fixed);

@@ -3,10 +3,15 @@ import { InputError } from "../../common/errors.js";
 import { isSameFile } from "../files.js";
 import type { Terminal } from "./terminal.js";
 
-/** Refuses, ahead of the work, an `--out` path that is one of the run's inputs or cannot be written. */
-export async function checkOutPath(path: string, inputs: readonly string[], terminal: Terminal): Promise<void> {
+/** Refuses, ahead of the work, an output path that is one of the run's inputs or cannot be written. */
+export async function checkOutPath(
+  path: string,
+  inputs: readonly string[],
+  terminal: Terminal,
+  flag = "--out",
+): Promise<void> {
   for (const input of inputs)
-    if (await isSameFile(path, input)) throw new InputError(`--out ${path} would overwrite an input of this run.`);
+    if (await isSameFile(path, input)) throw new InputError(`${flag} ${path} would overwrite an input of this run.`);
   await terminal.checkWritable(path);
 }
 

@@ -5,12 +5,6 @@ import { allFields } from "../../output/quantities.js";
 import { splitOf } from "../../run/reporting/device-work.js";
 import type { Report } from "../../run/reporting/report.js";
 
-/** The fields at a point of `--probe`. */
-interface Probe {
-  readonly point: readonly number[];
-  readonly fields: Readonly<Record<string, number>>;
-}
-
 const digits = (value: number): number => Number(value.toPrecision(8));
 
 function describeBackend({ backend, adapter, mode, threads, ranks, backendReason }: Report): string {
@@ -65,8 +59,8 @@ function perField(
 }
 
 /** A report as text for a terminal. */
-export function formatSummary(report: Report, probes: readonly Probe[]): string {
-  const { converged, iterations, linearSolves, seconds, fields } = report;
+export function formatSummary(report: Report): string {
+  const { converged, iterations, linearSolves, seconds, fields, probes = [] } = report;
   const work = `${counted(iterations, "outer step")} (${counted(linearSolves, "linear solve")}, ${seconds.total.toFixed(2)} s)`;
   const integrals = Object.entries(report.outputs).map(([name, value]) => [name, digits(value)]);
   return [

@@ -10,6 +10,7 @@ function printable(text: string): string {
 export class Terminal {
   /** Whether this process prints and writes. Of several that share a problem, only one does. */
   speaks = true;
+  private hasStatus = false;
 
   constructor() {
     // A reader that leaves early, such as `head`, is no reason to lose the solve and its files.
@@ -21,8 +22,21 @@ export class Terminal {
     });
   }
 
+  /** Whether standard error is a screen, on which a line can be drawn again. */
+  get isScreen(): boolean {
+    return process.stderr.isTTY === true && process.env.TERM !== "dumb";
+  }
+
+  /** Draws a line on the screen in place of the last. Any other text takes it away. */
+  status(text: string): void {
+    if (!this.speaks || (!text && !this.hasStatus)) return;
+    process.stderr.write(`\r${text.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.hasStatus = text !== "";
+  }
+
   /** A line of the result, on standard output. */
   print(text: string): void {
+    this.status("");
     if (this.speaks) process.stdout.write(`${printable(text)}\n`);
   }
 
@@ -32,6 +46,7 @@ export class Terminal {
 
   /** A line of progress, or an error, on standard error. */
   log(text: string): void {
+    this.status("");
     if (this.speaks) process.stderr.write(`${printable(text)}\n`);
   }
 
@@ -45,7 +60,11 @@ export class Terminal {
   }
 
   /** Replaces a file whole or not at all. `content` runs only in the process that writes. */
-  async write(path: string, content: () => Uint8Array | string | Promise<Uint8Array | string>): Promise<void> {
-    if (this.speaks) await writeAtomically(path, await content());
+  async write(
+    path: string,
+    content: () => Uint8Array | string | Promise<Uint8Array | string>,
+    durable = false,
+  ): Promise<void> {
+    if (this.speaks) await writeAtomically(path, await content(), durable);
   }
 }

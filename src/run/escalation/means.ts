@@ -82,7 +82,7 @@ async function judgeSources({ model, space, journal }: Session, levels: readonly
   return { reason: "converged" };
 }
 
-/** `solve` goes from a state to `u`. In a time step, `guess` is the state before. */
+/** `solve` goes from a state to `u`. */
 export async function solveWithMeans(
   session: Session,
   guess: State,
@@ -119,7 +119,7 @@ export async function solveWithMeans(
       level.held = values[level.unknown];
       inputs.values[level.sourceIndex] += defects[k].source;
     }
-    await session.update(guess);
+    await session.update();
   }
   const names = levels.map(({ field }) => model.system.fields[field]).join(" and ");
   const message = `No solution has the mean that is given for ${names}. Leave out mean if the equations fix the level.`;

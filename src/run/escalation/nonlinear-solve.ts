@@ -21,6 +21,9 @@ const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished 
 const LEFT_DEVICE = "Local solves in float32 did not suffice, so the rest of the run left the device for the CPU.";
 const DIRECT_ON_HOST = "A direct solve was needed, so the rest of the run left the device for the CPU.";
 
+/** The share of its usual outer steps that a hasty solve gets. */
+const HASTE = 0.25;
+
 /** Each leads `u`, the first guess with its boundary values, to an answer, or gives no verdict. */
 const HOMOTOPIES: Readonly<
   Record<policy.HomotopyName, (homotopy: Homotopy, u: State, guess: State) => Promise<PathEnd>>
@@ -37,6 +40,8 @@ export interface Occasion {
   readonly follows?: boolean;
   /** The caller has a shorter step to fall back on, which is cheaper than the recoveries. */
   readonly cutsSteps?: boolean;
+  /** That step is cheaper than a long iteration too. */
+  readonly isHasty?: boolean;
 }
 
 /** One solve of a model at its present inputs. It carries out the attempts that policy.ts asks for. */
@@ -50,10 +55,8 @@ class NonlinearSolve {
   private readonly firstStep: number;
   private readonly softStart?: SoftStart;
 
-  /** In a time step, `previous` is the state before. */
   constructor(
     private readonly session: Session,
-    private readonly previous: State,
     given: State,
     private readonly u: State,
     private readonly occasion: Occasion,
@@ -63,11 +66,13 @@ class NonlinearSolve {
     this.trial = session.space.state();
     this.firstStep = session.journal.history.length;
     const { bounds } = session.model.builder;
-    this.softStart = bounds && new SoftStart(session, bounds, () => session.update(previous));
+    this.softStart = bounds && new SoftStart(session, bounds, () => session.update());
   }
 
   private get rules(): policy.Rules {
-    return rulesOf(this.session, this.occasion.cutsSteps ?? false);
+    const rules = rulesOf(this.session, this.occasion.cutsSteps ?? false);
+    const isHasty = this.occasion.isHasty && !rules.limitsIterations;
+    return isHasty ? { ...rules, maxIterations: Math.ceil(HASTE * rules.maxIterations) } : rules;
   }
 
   async run(): Promise<Ending> {
@@ -114,7 +119,7 @@ class NonlinearSolve {
         journal.recovery("roots extended by zero");
         await session.moveTo(attempt);
         model.inputs.values[model.inputs.strictIndex] = 0;
-        await session.update(this.previous);
+        await session.update();
       }
       await session.moveTo(attempt, policy.formOf(attempt));
       await guess.raiseBarriers(attempt);
@@ -192,13 +197,13 @@ class NonlinearSolve {
 export function solveNonlinear(session: Session, guess: State, u: State, occasion: Occasion = {}): Promise<Ending> {
   const { space } = session;
   const attempts = (from: State): Promise<Ending> =>
-    space.scope(() => new NonlinearSolve(session, guess, from, u, occasion).run());
+    space.scope(() => new NonlinearSolve(session, from, u, occasion).run());
   const solve = (from: State): Promise<Ending> =>
     solveWithinBounds(
       session,
       from,
       u,
-      () => session.update(guess),
+      () => session.update(),
       () => attempts(from),
     );
   return space.scope(() => solveWithMeans(session, guess, u, solve));

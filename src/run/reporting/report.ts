@@ -1,5 +1,7 @@
 import type { BackendInfo } from "../../backends/backend.js";
 import type { Place } from "../../mesh/place.js";
+import type { RunMemory } from "../../output/run-memory.js";
+import type { Probe, SeriesEntry } from "../../output/series.js";
 import type { Flows } from "../../problem/model.js";
 import type { Method } from "../../problem/problem.js";
 import type { Recovery, StepRecord, StopReason } from "../../solver/outcome.js";
@@ -40,13 +42,14 @@ export interface Report extends BackendInfo {
   iterations: number;
   /** The paper's LS_n: the sum of `gmres` and `localMax` over the history. */
   linearSolves: number;
+  /** The outer steps. A long run in time keeps about the last 100,000. */
   history: StepRecord[];
   /** The safeguards that were needed. */
   recovery: Recovery[];
   /** Warnings, and where the run departed from what was asked. */
   notes: string[];
-  /** The time that the fields are at, and the steps taken to it. */
-  time?: { reached: number; steps: number };
+  /** The time that the fields are at, the steps taken to it, and the figures at the start and each written time. */
+  time?: { reached: number; steps: number; series: SeriesEntry[] };
   continuation?: ContinuationStep[];
   /** A vector's components are fields of their own: `u.x`, `u.y`. */
   fields: Record<string, FieldSummary>;
@@ -56,6 +59,8 @@ export interface Report extends BackendInfo {
   outputs: Record<string, number>;
   /** The total inflow through each named boundary, per field. */
   flows: Flows;
+  /** The fields at each point of the option `probes`, if it has any. */
+  probes?: Probe[];
   seconds: { total: number; setup: number; residuals: number; local: number; coarse: number; gmres: number };
 }
 
@@ -75,7 +80,10 @@ export interface Snapshot {
 }
 
 /** A report, with the values of the fields. */
-export interface Solution extends Omit<Report, "fields" | "derived">, Snapshot {}
+export interface Solution extends Omit<Report, "fields" | "derived">, Snapshot {
+  /** What a run in time needs to go on from here, for the library's own use. */
+  memory?: RunMemory;
+}
 
 /** A solve that ended without converging. */
 export class ConvergenceError extends Error {
@@ -111,6 +119,7 @@ export function reportOf({
   dimension: _dimension,
   place: _place,
   displacement: _displacement,
+  memory: _memory,
   ...solution
 }: Solution): Report {
   const { fields, derived } = solution;

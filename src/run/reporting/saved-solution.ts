@@ -1,20 +1,23 @@
 import { decodeText } from "../../common/text.js";
 import { readCsv } from "../../output/read-csv.js";
+import type { RunMemory } from "../../output/run-memory.js";
 import { decodeSaved, encodeSaved, isSaved } from "../../output/saved.js";
 import type { Snapshot, Solution } from "./report.js";
 import { findMeshFields, placed, summarise } from "./snapshot.js";
 
-/** Fields read from a file. Pass `fields` as the option `initial` to start from them. */
+/** Fields read from a file. Pass `fields` as the option `initial` to start from them, or all as `resume`. */
 export interface SavedSolution extends Snapshot {
   /** Whether the solve that made them converged, if the file says. */
   converged?: boolean;
   /** The time that they are at, if the problem had one. */
   time?: number;
+  /** What a run in time needs to go on from here, for the library's own use. */
+  memory?: RunMemory;
 }
 
 /** The bytes of a .raspen file: the fields to the last bit, and their mesh. Every later release will read them. */
 export function saveSolution(solution: Snapshot | Solution | SavedSolution): Uint8Array {
-  const { converged, time } = solution as Partial<Solution | SavedSolution>;
+  const { converged, time, memory } = solution as Partial<Solution | SavedSolution>;
   const { fields, derived, displacement, coordinates, dimension } = solution;
   const { mesh, location } = findMeshFields(solution) ?? {};
   return encodeSaved({
@@ -27,6 +30,7 @@ export function saveSolution(solution: Snapshot | Solution | SavedSolution): Uin
     location,
     converged,
     time: typeof time === "object" ? time.reached : time,
+    memory,
   });
 }
 

@@ -34,6 +34,16 @@ export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFiel
   return { ...snapshot, fields: put(snapshot.fields), ...(derived && { derived: put(derived) }), place };
 }
 
+function inGivenOrder(own: Float64Array, asGiven: Model["asGiven"]): Float64Array {
+  return asGiven ? own.map((_, node) => own[asGiven.placeOf[node]]) : own;
+}
+
+/** The unknowns' values alone, as a snapshot has them. */
+export function fieldValues({ system, geometry, asGiven }: Model, u: Float64Array): Record<string, Float64Array> {
+  const valuesOf = (field: number): Float64Array => geometry?.valuesOf(u, field) ?? system.layout.extract(u, field);
+  return Object.fromEntries(system.fields.map((name, field) => [name, inGivenOrder(valuesOf(field), asGiven)]));
+}
+
 /** Copies the fields out of a state. The `last` state of a run is itself a lone field's values, unless it is a view. */
 export function takeSnapshot(
   { system, geometry, asGiven, physics }: Model,
@@ -45,7 +55,7 @@ export function takeSnapshot(
     last && system.fields.length === 1 && u.length === weights.length && u.byteLength === u.buffer.byteLength;
   const asField = (name: string, own: Float64Array): [string, Snapshot["fields"][string]] => [
     name,
-    { ...summarise(own, weights), values: asGiven ? own.map((_, node) => own[asGiven.placeOf[node]]) : own },
+    { ...summarise(own, weights), values: inGivenOrder(own, asGiven) },
   ];
   const fields = system.fields.map((name, field) =>
     asField(name, isSpare ? u : (geometry?.valuesOf(u, field) ?? system.layout.extract(u, field))),

@@ -12,7 +12,7 @@ type Guess = NonNullable<SolveOptions["initial"]>;
 /** How far two lists of the same nodes may differ, as a share of the domain. A spreadsheet rounds them. */
 const SAME_PLACE = 1e-6;
 
-function areSamePoints(a: Float64Array, b: Float64Array, dimension: number): boolean {
+export function areSamePoints(a: Float64Array, b: Float64Array, dimension: number): boolean {
   if (a.length !== b.length) return false;
   const { min, max } = boundsOf(a, dimension);
   return a.every((x, k) => Math.abs(x - b[k]) <= SAME_PLACE * (max[k % dimension] - min[k % dimension]));
@@ -43,10 +43,22 @@ function transferred(
   return columns.map((values) => (fits(values) ? (moved.shift() as Float64Array) : values));
 }
 
+/** Writes a field's values, in the order of a snapshot's, into a state. */
+export function insertField(
+  { system, geometry, asGiven }: Model,
+  values: ArrayLike<number>,
+  field: number,
+  u: Float64Array,
+): void {
+  const ordered = new Float64Array(values.length);
+  for (let point = 0; point < values.length; point++) ordered[asGiven?.placeOf[point] ?? point] = values[point];
+  (geometry ?? system.layout).insert(ordered, field, u);
+}
+
 /** The model's own first guess, with the fields that the caller gave in its place. */
 export function firstGuess(model: Model, guess: Guess | undefined, note: (text: string) => void): Float64Array {
-  const { fields, nodeCount, layout } = model.system;
-  const { asGiven, geometry } = model;
+  const { fields, nodeCount } = model.system;
+  const { geometry } = model;
   const points = pointsOf(model);
   const count = points.coordinates ? points.coordinates.length / points.dimension : nodeCount;
   const u = model.initial();
@@ -62,9 +74,7 @@ export function firstGuess(model: Model, guess: Guess | undefined, note: (text: 
       for (const [k, values] of transferred(columns, place, points, note).entries()) {
         if (values.length !== count)
           throw new InputError(`it has ${values.length} values of ${group[k]}, but the problem has ${count}.`);
-        const ordered = new Float64Array(count);
-        for (let point = 0; point < count; point++) ordered[asGiven?.placeOf[point] ?? point] = values[point];
-        (geometry ?? layout).insert(ordered, fields.indexOf(group[k]), u);
+        insertField(model, values, fields.indexOf(group[k]), u);
       }
     }
   });

@@ -38,6 +38,8 @@ export class Session {
   readonly direct: LastResort;
   readonly conditioning: Conditioning;
   readonly references: References;
+  /** In a time step, the states at the times of `inputs.past`. */
+  past: readonly State[] = [];
   private readonly backendOptions: BackendOptions;
   private readonly plain: Formulation;
   private readonly formulations: Readonly<Record<Form, () => Formulation>> = {
@@ -88,11 +90,11 @@ export class Session {
     return parked ? (parked[state.index] ?? parked[0]) : this.space.states.read(state);
   }
 
-  /** To be called when the parameters or the time have changed, with the state that a time step starts from. */
-  async update(...states: State[]): Promise<void> {
-    const { parked } = this;
-    if (parked) this.plain.update(states.map(({ index }) => parked[index]));
-    else await this.space.backend.equations.update(states);
+  /** To be called when the parameters or the time have changed. */
+  async update(): Promise<void> {
+    const { parked, past } = this;
+    if (parked) this.plain.update(past.map(({ index }) => parked[index]));
+    else await this.space.backend.equations.update(past);
   }
 
   /** Opens the back end in use, if need be, for that form of the equations. */
