@@ -3,7 +3,9 @@ struct Field {
   scale: i32,
   row: i32,
   // The weight of its terms in the slope d.F.
-  @size(8) slope: f32,
+  slope: f32,
+  // The most that a Newton step may change an unknown, over the scale, or 0 for any amount.
+  stepLimit: f32,
 }
 
 @group(0) @binding(3) var<uniform> fields: array<Field, 32>;

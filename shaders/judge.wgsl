@@ -37,7 +37,7 @@ fn lastPhase(steps: u32) -> u32 {
 fn accept(d: Subdomain, before: Status, normRatio: f32, noise: f32) -> Status {
   var status = before;
   for (var i = lane; i < d.rows; i += LANES) { work[at(d, CORRECTION, i)] = work[at(d, TRIAL, i)]; }
-  status.fall *= min(normRatio, 4);
+  status.fall = select(status.fall * min(normRatio, 4), 1, status.chopped != 0);
   let reached = normRatio * status.norm;
   let stuck = reached <= NOISY * noise && normRatio > 0.5;
   status.solved = u32(status.fall <= parameters.tolerance || reached <= FLOOR * noise || stuck);
@@ -85,6 +85,7 @@ fn run(s: u32, d: Subdomain) {
   let slopeRatio = select(boundedRatio(found.y, status.slope), 1, found.y == 0 && status.slope == 0);
   var length = nextStepLength(status.length, valid, normRatio, slopeRatio);
   if (valid && status.length == 1 && normRatio * status.norm <= NOISY * noise) { length = 1; }
+  if (valid && status.chopped != 0 && status.phase == PHASE_TRIAL) { length = status.length; }
   if (length == status.length) {
     status = accept(d, status, normRatio, noise);
   } else {

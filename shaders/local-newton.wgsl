@@ -34,6 +34,8 @@ struct Status {
   fall: f32,
   // Whether its factors needed row exchanges between blocks, and had no room for them.
   unstable: u32,
+  // Whether the step on trial was cut down to its fields' limits.
+  chopped: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;

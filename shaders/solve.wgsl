@@ -85,16 +85,27 @@ fn beginStep(d: Subdomain, before: Status) -> Status {
 
 fn endStep(d: Subdomain, before: Status) -> Status {
   var status = before;
+  let isSearched = parameters.maxSteps > 0 && status.norm != 0;
+  // Whether any entry is undefined or chopped, and the largest.
   var found = vec4f();
   for (var i = lane; i < d.rows; i += LANES) {
     let x = work[at(d, DIRECTION, i)];
-    if (isValid(x)) { found.z = max(found.z, abs(x)); } else { found.x = 1; }
+    let limit = select(0, fields[fieldOf(d, i)].stepLimit, isSearched);
+    if (!isValid(x)) {
+      found.x = 1;
+    } else if (limit > 0 && abs(x) > limit) {
+      work[at(d, DIRECTION, i)] = sign(x) * limit;
+      found = vec4f(found.x, 1, max(found.z, limit), 0);
+    } else {
+      found.z = max(found.z, abs(x));
+    }
   }
   found = reduce(found);
+  status.chopped = u32(found.y > 0);
   status.steps++;
   status.phase = PHASE_DONE;
   if (found.x > 0) { return status; }
-  if (parameters.maxSteps == 0 || status.norm == 0) {
+  if (!isSearched) {
     for (var i = lane; i < d.rows; i += LANES) { work[at(d, CORRECTION, i)] += work[at(d, DIRECTION, i)]; }
     status.solved = 1;
     return status;

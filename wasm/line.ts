@@ -49,9 +49,23 @@ function measure(subdomain: Subdomain, lane: Lane): v128 {
   return f64x2.replace_lane(f64x2.splat(sqrt(squares / size)), 1, slope);
 }
 
+/** Cuts each entry of the direction down to its field's limit. Returns whether any was beyond it. */
+function chop(subdomain: Subdomain, lane: Lane): bool {
+  let isChopped = false;
+  for (let i = 0, size = subdomain.shape.size, fields = subdomain.shape.fields; i < size; i++) {
+    const limit = at<f64>(board.stepLimits, at<u8>(fields, i));
+    const entry = at<f64>(lane.direction, i);
+    if (limit === 0 || !(abs(entry) > limit)) continue;
+    put<f64>(lane.direction, i, copysign(limit, entry));
+    isChopped = true;
+  }
+  return isChopped;
+}
+
 /** Moves along the direction, and returns the residual's norm there: infinite if no length will do. */
 export function search(subdomain: Subdomain, lane: Lane): f64 {
   const size = subdomain.shape.size;
+  lane.chopped = i32(chop(subdomain, lane));
   const slope = f64x2.extract_lane(measure(subdomain, lane), 1);
   for (let t = 1.0, trial = 0; trial < MAX_TRIALS; trial++) {
     moveState(lane, size, t);
@@ -59,7 +73,7 @@ export function search(subdomain: Subdomain, lane: Lane): f64 {
     const found = measure(subdomain, lane);
     const reached = f64x2.extract_lane(found, 0);
     const next =
-      reached <= NOISE_LEVEL && t === 1
+      (reached <= NOISE_LEVEL && t === 1) || (lane.chopped && isFinite(reached))
         ? t
         : nextStepLength(t, reached / lane.norm, f64x2.extract_lane(found, 1) / slope);
     if (next === t) {

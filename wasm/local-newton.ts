@@ -91,7 +91,7 @@ function step(subdomain: Subdomain, lane: Lane, linear: bool, tolerance: f64): b
     return true;
   }
   const reached = search(subdomain, lane);
-  lane.fall *= min(reached / lane.norm, 4);
+  lane.fall = lane.chopped ? 1 : lane.fall * min(reached / lane.norm, 4);
   const stuck = reached <= NOISE_LEVEL && reached > 0.5 * lane.norm;
   if (lane.fall <= tolerance || reached <= ROUNDING_FLOOR * f64.EPSILON || stuck) return true;
   lane.active = i32(reached < Infinity);

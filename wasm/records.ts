@@ -27,9 +27,10 @@ export class Board {
   /** The unknowns in one share of a vector operation. */
   span: i32;
   fixed: usize;
-  /** Per field: its scale, and its weight in slopes. */
+  /** Per field: its scale, its weight in slopes, and its limit on a step. */
   scales: usize;
   slopes: usize;
+  stepLimits: usize;
   /** Each subdomain's Newton steps, negated if it ended unsolved. */
   steps: usize;
   /** A Coarse per subdomain. */
@@ -160,7 +161,7 @@ export class Lane {
    * For a pair of elements with a pointwise kernel: their unknowns, their residuals, and their Jacobians by columns.
    */
   element: usize;
-  padding: i32;
+  chopped: i32;
   active: i32;
   assembled: i32;
   norm: f64;

@@ -115,6 +115,8 @@ export interface Scaling {
   readonly fields: Float64Array;
   /** Per field, the weight of its terms in the slope d.F that local line searches follow. */
   readonly slopes: Float64Array;
+  /** Per field, the most that a local Newton step may change an unknown, or 0 for any amount. See local-search.ts. */
+  readonly stepLimits?: Float64Array;
   /** Where `fields` only weigh a linearisation's magnitudes, the powers of two that its state is near. */
   readonly near?: Float64Array;
 }

@@ -4,6 +4,9 @@
  * With the Newton step d, a trial at length t has the scaled residual norm n(t) and the slope s(t) = d.F(w + t d).
  * On a monotone problem s is an energy's derivative, and a secant on it finds the minimum where the norm alone would
  * creep. Other problems fall back on the norm.
+ *
+ * No one length suits all the cells at a front. So where a field has a step limit, each entry of d is first cut down to
+ * it (Appleyard's chop). A step that was chopped is taken wherever F is defined, and the residual's fall counts anew.
  */
 
 export const MAX_TRIALS = 24;

@@ -68,7 +68,11 @@ export function boxSpace(system: System, grid: BoxGrid, blocks: readonly number[
     );
     const unknowns = homes.map((node) => layout.unknown(node, field));
     const isHeld = (unknown: number): boolean => fixed[unknown] === 1 && !system.pins?.includes(unknown);
-    return { axes, unknowns, columns: unknowns.map((unknown) => (isHeld(unknown) ? -1 : fields.push(field) - 1)) };
+    return {
+      axes,
+      unknowns,
+      columns: unknowns.map((unknown) => (isHeld(unknown) || role?.isHyperbolic ? -1 : fields.push(field) - 1)),
+    };
   });
   const forEachEntry = (visit: (row: number, column: number, home: number, value: number) => void): void => {
     for (let node = 0, row = 0; node < layout.nodeCount; node++)

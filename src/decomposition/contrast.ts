@@ -76,8 +76,9 @@ async function spansDecades(view: FieldView, magnitudes: Magnitudes): Promise<bo
 
 async function inSomeField(system: System, holds: (view: FieldView) => Promise<boolean>): Promise<boolean> {
   if (isHomogeneous(system)) return false;
-  for (const view of fieldViews(system))
-    if (!system.roles?.[view.field].isMultiplier && (await holds(view))) return true;
+  const isSpecial = ({ field }: FieldView): boolean | undefined =>
+    system.roles?.[field].isMultiplier || system.roles?.[field].isHyperbolic;
+  for (const view of fieldViews(system)) if (!isSpecial(view) && (await holds(view))) return true;
   return false;
 }
 

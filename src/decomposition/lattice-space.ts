@@ -24,6 +24,7 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
     for (const j of y.lines)
       for (const i of x.lines)
         for (let field = 0; field < fieldCount; field++, hat++) {
+          if (system.roles?.[field].isHyperbolic) continue;
           const unknown = layout.unknown(i + x.below.length * (j + y.below.length * k), field);
           if (fixed[unknown]) fixedUnknownOf[hat] = unknown;
           else columnOf[hat] = fields.push(field) - 1;

@@ -15,9 +15,12 @@ const ROUNDING = 2e-6;
  */
 export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis): CoarseSpace {
   const views = fieldViews(system);
-  const partitions = views.map(basisOf);
+  const isLeftOut = ({ field }: FieldView): boolean => system.roles?.[field].isHyperbolic === true;
+  const partitions = views.map((view) => (isLeftOut(view) ? noFunctions(view) : basisOf(view)));
   const bases = partitions.map((partition, field) =>
-    needsLinearFunctions(system, field) ? withLinearFunctions(partition, views[field], system.periods) : partition,
+    partition.width > 0 && needsLinearFunctions(system, field)
+      ? withLinearFunctions(partition, views[field], system.periods)
+      : partition,
   );
   const prolongation = withoutPins(system, bases.length === 1 ? bases[0] : interleave(bases, system.layout.fieldOf));
   const fields = Int32Array.from(bases.flatMap((basis, field) => new Array<number>(basis.width).fill(field)));
@@ -25,9 +28,13 @@ export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis)
     prolongation,
     fields,
     addLift(jump: Float64Array, u: Float64Array): void {
-      for (const view of views) addFieldLift(view, partitions[view.field], jump, u);
+      for (const view of views) if (!isLeftOut(view)) addFieldLift(view, partitions[view.field], jump, u);
     },
   };
+}
+
+function noFunctions({ nodeCount }: FieldView): Basis {
+  return { width: 0, starts: new Int32Array(nodeCount + 1), columns: new Int32Array(0), values: new Float32Array(0) };
 }
 
 function withoutPins({ pins = [] }: System, basis: Basis): Basis {

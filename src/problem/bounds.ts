@@ -168,6 +168,12 @@ export class Bounds {
       weights[i] = 2 ** Math.round(Number.isFinite(exponents[i]) ? exponents[i] : usual[layout.fieldOf[i]]);
   }
 
+  /** Per field, the widest gap between its two bounds, or 0 if it has not both. */
+  gaps(): Float64Array {
+    const { lower, upper, layout } = this;
+    return layout.peaks(upper.map((bound, i) => bound - lower[i])).map((gap) => (Number.isFinite(gap) ? gap : 0));
+  }
+
   /** Refuses bounds that no state can meet. `u` has the boundary values. */
   check(system: System, u: Float64Array): void {
     const { layout, fixed, fields } = system;

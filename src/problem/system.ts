@@ -107,6 +107,13 @@ export interface FieldRole {
   /** Whether it enforces a constraint, as a pressure does, and so makes the Jacobian a saddle point. */
   readonly isMultiplier: boolean;
   readonly isBounded?: boolean;
+  /** Whether its flux is taken from upstream, so that it may have fronts. */
+  readonly isUpwinded?: boolean;
+  /**
+   * Whether it is such a field with no diffusion, or a saturation. A smooth function then does not resemble its error,
+   * so it has none in the coarse space.
+   */
+  readonly isHyperbolic?: boolean;
 }
 
 /** Nodes numbered with x fastest, `order` to a cell along each axis. An axis that `wraps` has no last node. */

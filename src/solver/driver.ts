@@ -168,18 +168,20 @@ export class Driver {
     if (verdict === "undefined-residual" || verdict === "imprecise") return false;
     const { here, controls, space } = this;
     const { references } = this.around;
-    const isStuck = verdict !== undefined;
+    // Trouble with the linear solver has its own remedies, and is no reason to ask less of a field.
+    const isStuck = verdict !== undefined && verdict !== "slow-gmres" && verdict !== "ill-conditioned";
     if (verdicts.isAtItsBest(verdict, this.evidence, controls) && references.relax()) {
       this.here = this.evaluator.measured(here);
       return true;
     }
-    if (!isStuck && references.awaitsVariations) {
+    if (!verdict && references.awaitsVariations) {
       const error = verdicts.estimateError(this.evidence);
       if (error < NEARLY_THERE && (await this.followVariations(CLEAR_OF_ERROR * error))) return true;
     }
     const isUnsettled = space.fields > 1 && here.size > UNSETTLED * Math.max(1, this.previousSize);
     if (isStuck ? controls.provisional : !isUnsettled) return false;
-    if (!(await references.excuseNoise(here.at.state, here.peaks, controls.tolerance, isStuck))) return false;
+    if (!(await references.excuseNoise(here.at.state, here.peaks, controls.tolerance, isStuck, here.norms.peaks)))
+      return false;
     this.here = await this.evaluator.evaluate(here.at.state, this.strategy.effort(1, this.situation));
     this.watch.restart(this.here);
     return true;

@@ -67,6 +67,8 @@ export interface Controls {
   readonly provisional?: boolean;
   /** The poles have been smoothed away, so no root lies beyond one. */
   readonly hasNoPoles?: boolean;
+  /** The steps that a front may need to cross the mesh, during which the correction does not shrink. */
+  readonly frontSteps?: number;
   readonly longBasis?: boolean;
   /** Local and coarse problems are solved closely, and even their smallest steps are checked. */
   readonly careful?: boolean;

@@ -30,6 +30,16 @@ export class OuterSearch {
     this.trial = space.state();
   }
 
+  /** As in local-search.ts. Returns whether any entry of the step was beyond its field's limit. */
+  private async chop(step: State): Promise<boolean> {
+    const { space } = this;
+    const limit = space.scaling.stepLimits;
+    if (!limit?.some(Boolean)) return false;
+    if (!(await space.peaks(step)).some((peak, field) => limit[field] > 0 && peak > limit[field])) return false;
+    space.states.map("if(limit and abs(step) > limit, if(step > 0, limit, -limit), step)", { step, limit }, step);
+    return true;
+  }
+
   /** Moves the iterate's state, or returns nothing and leaves it. A `noisy` correction cannot judge a step. */
   async move(from: Evaluation, step: State, effort: Effort, noisy: boolean): Promise<Move | undefined> {
     const { space, evaluator, controls, watch, trial } = this;
@@ -49,7 +59,9 @@ export class OuterSearch {
     };
     const lengths =
       merit === "residual"
-        ? [(await searchResidual(space, from.at, step)) ?? []].flat()
+        ? (await this.chop(step))
+          ? STEP_LENGTHS
+          : [(await searchResidual(space, from.at, step)) ?? []].flat()
         : persists
           ? STEP_LENGTHS
           : [1];

@@ -15,6 +15,8 @@ const FINEST = { float64: 64 * Number.EPSILON, twoFloats: 1e-12 };
 const [WELL_RESOLVED, UNRESOLVED] = [1e-7, 0.1];
 /** A field is rounding alone if its equations' other terms are this much larger than its own. */
 const DROWNED = 100;
+/** Two floats round this much more than float64 does. */
+const TWO_FLOAT_ROUNDING = 256;
 
 /** The size that each field's error is relative to: its variation, where rounding allows, but never below a floor. */
 export class References {
@@ -82,12 +84,20 @@ export class References {
 
   /**
    * Raises the floor of each field that is drowned in the rounding of other terms, and so never settles relative to
-   * itself. Until the solve is `stuck`, only one that is rounding alone counts. Returns whether there was one.
+   * itself. Until the solve is `stuck`, only one that is rounding alone counts. One whose `changes` are too large for
+   * rounding never does. Returns whether there was one.
    */
-  async excuseNoise(u: State, peaks: Float64Array, tolerance: number, stuck: boolean): Promise<boolean> {
+  async excuseNoise(
+    u: State,
+    peaks: Float64Array,
+    tolerance: number,
+    stuck: boolean,
+    changes?: Float64Array,
+  ): Promise<boolean> {
     if (stuck || !this.noise) this.noise = await this.noiseAt(u);
     let raised = false;
     for (const [field, { size, error }] of this.noise.entries()) {
+      if (changes && changes[field] > TWO_FLOAT_ROUNDING * error) continue;
       const floor = Math.min(size, error / tolerance);
       const peak = Math.max(peaks[field], this.floors[field]);
       if (!(size > DROWNED * peak && floor > (stuck ? 2 : 1e3) * peak && Number.isFinite(floor))) continue;

@@ -149,7 +149,7 @@ function hasStalled(evidence: Evidence, controls: Controls): boolean {
   const creeps = stepLengths.length >= MOST_CREEPING && stepLengths.slice(-MOST_CREEPING).every((kept) => kept < CREEP);
   // Newton's method on F itself may go for long without a smaller step, and still arrive.
   const patience = controls.impatient ? 2 : PATIENCE[scheme.step] * (scheme.merit === "residual" ? 3 : 1);
-  return creeps || stepsSinceBest >= patience;
+  return creeps || stepsSinceBest >= patience + (controls.impatient ? 0 : (controls.frontSteps ?? 0));
 }
 
 export function isAtRounding({ backward }: Pick<Evidence, "backward">): boolean {

@@ -152,6 +152,12 @@ export class Workspace {
     return true;
   }
 
+  /** As `Scaling.stepLimits`. */
+  limitSteps(stepLimits: Float64Array): void {
+    this.scaling = { ...this.scaling, stepLimits };
+    this.attached?.setScaling(this.scaling);
+  }
+
   /** Weighs the fields' terms in d.F alike, by the rows' magnitudes. A saddle point has no energy for d.F to be the slope of. */
   async balanceSlopes({ magnitude }: Linearization): Promise<void> {
     if (this.fields === 1) return;
@@ -160,7 +166,7 @@ export class Workspace {
     const slopes = this.pooled(squares).map((square, field) =>
       !this.isSaddlePoint && square > 0 && Number.isFinite(square) ? 1 / (Math.sqrt(square) * fields[field]) : 0,
     );
-    this.scaling = { fields, slopes };
+    this.scaling = { ...this.scaling, slopes };
     this.backend.setScaling(this.scaling);
   }
 }

@@ -8,7 +8,7 @@ import { BOARD, BOARD_BYTES, type Task, TOUCH_BYTES } from "./protocol.js";
 // biome-ignore format: the order is the point
 const WORDS = [
   "unclaimed", "finished", "broken", "shares", "task", "a", "b", "c", "d", "single", "number", "",
-  "subdomainCount", "subdomains", "batches", "setCount", "fields", "unknownCount", "span", "fixed", "scales", "slopes", "steps",
+  "subdomainCount", "subdomains", "batches", "setCount", "fields", "unknownCount", "span", "fixed", "scales", "slopes", "stepLimits", "steps",
   "coarse", "spill", "touched", "touchUpTo", "sets", "fieldOf", "unstable",
 ] as const;
 const [UNCLAIMED, FINISHED, BROKEN, SHARES] = [0, 1, 2, 3];

@@ -35,6 +35,7 @@ export class Machine {
   /** Per field, as in Scaling. */
   readonly fieldScales: Float64Array;
   private readonly slopes: Float64Array;
+  private readonly stepLimits: Float64Array;
   private readonly uniforms: readonly Float64Array[];
   private batches!: Batches;
   /** Unknowns that no subdomain here owns. */
@@ -51,6 +52,7 @@ export class Machine {
     this.lanes = 16 / realBytes;
     this.fieldScales = this.arena.array(Float64Array, fields).fill(1);
     this.slopes = this.arena.array(Float64Array, fields);
+    this.stepLimits = this.arena.array(Float64Array, fields);
     this.uniforms = system.sets.map((set) => this.arena.array(Float64Array, set.uniforms.length));
     this.scratches = Array.from({ length: threads }, () => this.arena.array(Int32Array, SCRATCH_WORDS));
     for (let node = parts.owner.indexOf(-1); node >= 0; node = parts.owner.indexOf(-1, node + 1))
@@ -104,6 +106,7 @@ export class Machine {
       fixed: arena.copy(Uint8Array, system.fixed),
       scales: this.fieldScales.byteOffset,
       slopes: this.slopes.byteOffset,
+      stepLimits: this.stepLimits.byteOffset,
       batches: batches.records,
     });
     this.layOutScratch(batches);
@@ -174,10 +177,11 @@ export class Machine {
     this.factors.valid = false;
   }
 
-  setScaling({ fields, slopes }: Scaling): void {
+  setScaling({ fields, slopes, stepLimits }: Scaling): void {
     if (fields.some((scale, field) => scale !== this.fieldScales[field])) this.factors.valid = false;
     this.fieldScales.set(fields);
     this.slopes.set(slopes);
+    this.stepLimits.fill(0).set(stepLimits ?? []);
   }
 
   /** Zeros the rows that no job here writes. */

@@ -56,8 +56,9 @@ export class LocalNewton {
       }
       const noise = this.at.noise ? this.norm(this.at.noise) || 0 : 0;
       const noisy = Math.max(NOISE_LEVEL, NOISY * noise);
-      const reached = yield* this.search(norm, noisy, scaling.slopes);
-      fall *= Math.min(reached / norm, 4);
+      const isChopped = this.chop(scaling.stepLimits);
+      const reached = yield* this.search(norm, noisy, scaling.slopes, isChopped);
+      fall = isChopped ? 1 : fall * Math.min(reached / norm, 4);
       const stuck = reached <= noisy && reached > 0.5 * norm;
       this.unsolved = !(
         fall <= request.tolerance ||
@@ -72,15 +73,29 @@ export class LocalNewton {
     }
   }
 
+  /** Returns whether any entry of the direction was beyond its field's limit. */
+  private chop(limits?: Float64Array): boolean {
+    const { direction, matrix } = this;
+    let isChopped = false;
+    for (let i = 0; limits && i < direction.length; i++) {
+      const limit = limits[matrix.fields[i]];
+      if (limit === 0 || !(Math.abs(direction[i]) > limit)) continue;
+      direction[i] = Math.sign(direction[i]) * limit;
+      isChopped = true;
+    }
+    return isChopped;
+  }
+
   /** Moves along the direction, and returns the residual's norm there: infinite if no length will do. */
-  private *search(norm: number, noisy: number, weights: Float64Array): Generator<Need, number> {
+  private *search(norm: number, noisy: number, weights: Float64Array, isChopped: boolean): Generator<Need, number> {
     const slope = this.slope(weights);
     for (let t = 1, trial = 0; trial < MAX_TRIALS; trial++) {
       this.moveTo(t);
       yield "residual";
       const reached = this.norm();
       // Near rounding noise the ratios mean nothing, and the full step is the best there is.
-      const next = reached <= noisy && t === 1 ? t : nextStepLength(t, reached / norm, this.slope(weights) / slope);
+      const isTrusted = (reached <= noisy && t === 1) || (isChopped && Number.isFinite(reached));
+      const next = isTrusted ? t : nextStepLength(t, reached / norm, this.slope(weights) / slope);
       if (next === t) return reached;
       t = next;
     }

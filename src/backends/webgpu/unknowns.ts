@@ -6,6 +6,8 @@ import { roundUp } from "./wgsl.js";
 /** As fields.wgsl lays them out. */
 const [MOST_FIELDS, FIELD_WORDS] = [32, 4];
 const FIXED = 128;
+/** Within the range of float32. */
+const LONGEST_STEP = 1e30;
 
 function flagsOf({ layout, fixed }: Pick<System, "layout" | "fixed">): Uint32Array {
   const flags = new Uint8Array(roundUp(layout.size, 4));
@@ -41,14 +43,16 @@ export class Unknowns {
     this.rows = new Array<number>(fieldCount).fill(0);
   }
 
-  setUnits({ fields, slopes, near }: Scaling, rows: readonly number[] = this.rows): void {
-    this.scaling = { fields: fields.slice(), slopes: slopes.slice(), near };
+  setUnits({ fields, slopes, stepLimits, near }: Scaling, rows: readonly number[] = this.rows): void {
+    this.scaling = { fields: fields.slice(), slopes: slopes.slice(), stepLimits, near };
     this.rows = rows;
     const weights = slopes.map((slope, field) => slope * fields[field] * 2 ** rows[field]);
     const heaviest = Math.max(...weights.map(Math.abs)) || 1;
     const words = new Uint32Array(FIELD_WORDS * fields.length);
-    for (const [field, scale] of fields.entries())
-      words.set([Math.round(Math.log2(scale)), rows[field], floatWord(weights[field] / heaviest)], FIELD_WORDS * field);
+    for (const [field, scale] of fields.entries()) {
+      const floats = [weights[field] / heaviest, Math.min((stepLimits?.[field] ?? 0) / scale, LONGEST_STEP)];
+      words.set([Math.round(Math.log2(scale)), rows[field], ...floats.map(floatWord)], FIELD_WORDS * field);
+    }
     if (words.some((word, k) => word !== this.written[k])) this.queue.write(this.buffers.fields, 0, words);
     this.written = words;
   }

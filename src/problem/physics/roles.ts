@@ -67,13 +67,22 @@ export function findDisplacement(laws: Laws): Unknown | undefined {
   );
 }
 
+function frontsOf(
+  { equations, problem }: Definition,
+  laws: () => Laws,
+  field: number,
+): Pick<FieldRole, "isBounded" | "isUpwinded" | "isHyperbolic"> {
+  const { lower, upper } = equations[field];
+  const isUpwinded = problem.mesh.scheme === "fv" && laws().ofFields[field].isUpwinded;
+  const isHyperbolic = isUpwinded && (Boolean(lower && upper) || laws().vanish(laws().ofFields[field].diffusion));
+  return { isBounded: Boolean(lower ?? upper), isUpwinded, isHyperbolic };
+}
+
 /** Linear scalars that only take each other's equations are no saddle point, and `laws` is not called for them. */
-export function rolesOf({ unknowns, equations }: Definition, laws: () => Laws): FieldRole[] {
+export function rolesOf(definition: Definition, laws: () => Laws): FieldRole[] {
+  const { unknowns } = definition;
   const roles = unknowns.flatMap(({ fields, order, isVector }) =>
-    fields.map((field) => {
-      const { lower, upper } = equations[field];
-      return { order, vector: isVector ? fields : undefined, isBounded: Boolean(lower ?? upper) };
-    }),
+    fields.map((field) => ({ order, vector: isVector ? fields : undefined, ...frontsOf(definition, laws, field) })),
   );
   const mayBeConstrained = ({ order, vector }: (typeof roles)[number]): boolean => order === 2 || vector !== undefined;
   const isPrimal = (field: number): boolean =>

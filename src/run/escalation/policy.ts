@@ -93,6 +93,8 @@ export interface Rules
   readonly canWiden: boolean;
   /** Whether the subdomains are few enough for one level to be worth a try. */
   readonly suitsOneLevel: boolean;
+  /** Where a field is upwinded, how many subdomains and how many nodes its front may have to cross. */
+  readonly frontPath?: { readonly subdomains: number; readonly nodes: number };
   /** Those that apply to the problem and its settings, whatever the back end. */
   readonly remedies: readonly Remedy[];
 }
@@ -151,11 +153,15 @@ function mayTakeCare({ careful, homotopy }: Attempt, rules: Rules): boolean {
 /** What an attempt's iterations are told, beyond the run's settings. `spent` are the method's own steps so far. */
 export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Partial<Controls> {
   const { tolerance, remedies, backends, widened, recovery, careful } = attempt;
-  const left = recovery ? attempt.maxIterations : Math.max(0, attempt.maxIterations - spent);
+  // Nothing flows ahead of a front, so a step moves it by no more than its solves see: a subdomain, or for Newton a cell.
+  const frontSteps = rules.frontPath?.[attempt.method === "newton" ? "nodes" : "subdomains"] ?? 0;
+  const allowed = attempt.maxIterations + (rules.limitsIterations ? 0 : frontSteps);
+  const left = recovery ? allowed : Math.max(0, allowed - spent);
   const inFloat32 = isOnGpu(attempt) || (backends[0].name === "cpu" && rules.isLarge && !widened);
   return {
     tolerance,
     maxIterations: left,
+    frontSteps,
     longBasis: remedies.includes("longer basis"),
     careful,
     // Local solves and GMRES are wasted on a flow that the coarse level has lost, and the caller has an easier way.

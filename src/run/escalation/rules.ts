@@ -32,7 +32,8 @@ function applicableRemedies({ settings, plan, model, traits, direct, space }: Se
 /** What the policy needs to know of a session. With `cutsSteps`, the caller has a shorter step to fall back on. */
 export function rulesOf(session: Session, cutsSteps: boolean): Rules {
   const { settings, plan, model, traits, space } = session;
-  const [{ layout }, dimension] = [model.system, cellDimensionOf(model.system)];
+  const [{ layout, roles }, dimension] = [model.system, cellDimensionOf(model.system)];
+  const across = (count: number): number => Math.ceil(dimension * count ** (1 / dimension));
   return {
     ...settings,
     recovers: !settings.recovers ? "never" : cutsSteps ? "from poles" : "fully",
@@ -42,6 +43,9 @@ export function rulesOf(session: Session, cutsSteps: boolean): Rules {
     isLarge: usualPrecision(layout.size) === "float32",
     canWiden: canWiden(layout.size, plan.share.ranks),
     suitsOneLevel: plan.subdomains ** (1 / dimension) <= MOST_ALONG_A_SIDE,
+    frontPath: roles?.some(({ isUpwinded }) => isUpwinded)
+      ? { subdomains: across(plan.subdomains), nodes: across(layout.nodeCount) }
+      : undefined,
     remedies: applicableRemedies(session),
   };
 }

@@ -3,6 +3,9 @@ import { type Bounds, SIDES } from "../../problem/bounds.js";
 import type { Ending } from "../reporting/failure.js";
 import type { Session } from "../setup/session.js";
 
+/** A Newton step changes a saturation by no more than this share of its range, as in reservoir simulators. */
+const CHOP = 0.2;
+
 /** Whether z is on a bound, or beyond it by more than a Jacobi step leaves. `side` is the direction inwards. */
 const IS_RETRACTED = "isBounded and (z == bound or (side * (bound - z) > 0 and side * jacobi > 0))";
 
@@ -52,6 +55,8 @@ export async function solveWithinBounds(
   model.imposeBoundary(start);
   bounds.check(model.system, start);
   bounds.weigh(start);
+  const { roles } = model.system;
+  space.limitSteps(bounds.gaps().map((gap, field) => (roles?.[field].isUpwinded ? CHOP * gap : 0)));
   await refresh();
   const ending = await space.scope(() => {
     retractTrials(session, bounds);

@@ -87,8 +87,9 @@ export class Traits {
       // A constraint has no terms but those of the field that it constrains, however small that is.
       const counts = (equation: number): boolean => slopes[equation] > 0 && !system.roles?.[equation].isMultiplier;
       const size = 1 / largest(slopes.map((slope, equation) => (counts(equation) ? slope / terms[equation] : 0)));
-      // The slowest mode of a diffusion is about h^2 times as stiff as a row.
-      noises.push({ size, error: Number.EPSILON * size * system.nodeCount ** (2 / cellDimensionOf(system)) });
+      // The slowest mode of a diffusion is about h^2 times as stiff as a row, and that of a transport h times.
+      const order = system.roles?.[field].isHyperbolic ? 1 : 2;
+      noises.push({ size, error: Number.EPSILON * size * system.nodeCount ** (order / cellDimensionOf(system)) });
     }
     return noises;
   }

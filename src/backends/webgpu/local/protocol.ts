@@ -43,7 +43,7 @@ export const PHASE = {
 export const STAGE = { step: 0, trial: 1, final: 2, product: 3 } as const;
 export const JACOBIANS = { solution: 0, start: 1, last: 2 } as const;
 
-export const STATUS_WORDS = 11;
+export const STATUS_WORDS = 12;
 
 /** What the host sees of a status is one word: the phase, these two flags, and from that bit on the steps. */
 export const TALLY = { solved: 16, unstable: 32, steps_bit: 8 } as const;
