@@ -10,6 +10,12 @@ export interface PlotSeries {
   readonly dashed?: boolean;
 }
 
+/** A point that is singled out by a ring. */
+export interface PlotMark {
+  readonly at: readonly [x: number, y: number];
+  readonly label: string;
+}
+
 interface PlotAxis {
   readonly label: string;
   readonly log?: boolean;
@@ -20,6 +26,7 @@ export interface PlotPanel {
   readonly x: PlotAxis;
   readonly y: PlotAxis;
   readonly series: readonly PlotSeries[];
+  readonly marks?: readonly PlotMark[];
 }
 
 /** One chart, or several side by side in rows of `columns` (by default up to three). */
@@ -82,6 +89,20 @@ function curve(points: readonly (readonly number[])[], style: number, dashed = f
   );
 }
 
+/** Each label points to the middle of the panel, and is left out if it would cover one before it. */
+function drawMarks(marks: readonly PlotMark[], middle: number): string[] {
+  const taken: { from: number; to: number; y: number }[] = [];
+  return marks.map(({ at: [x, y], label }) => {
+    const ring = `<circle cx="${x}" cy="${y}" r="6.5" fill="none" stroke="#22262e" stroke-width="1.6"><title>${escapeXml(label)}</title></circle>`;
+    const length = CHARACTER_WIDTH * label.length;
+    const [from, to] = x > middle ? [x - 12 - length, x - 12] : [x + 12, x + 12 + length];
+    if (taken.some((other) => from < other.to && other.from < to && Math.abs(other.y - y) < 14)) return ring;
+    taken.push({ from, to, y });
+    const style = 'dy="4" stroke="#fff" stroke-width="4" stroke-linejoin="round" paint-order="stroke"';
+    return ring + (x > middle ? text(label, x - 12, y, `${style} text-anchor="end"`) : text(label, x + 12, y, style));
+  });
+}
+
 function drawPanel(panel: PlotPanel, width: number, height: number, names: readonly string[]): string[] {
   const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
   const points = panel.series.flatMap((series) => series.points);
@@ -104,6 +125,10 @@ function drawPanel(panel: PlotPanel, width: number, height: number, names: reado
       const placed = series.points.map((point) => [x.place(point[0]), y.place(point[1])]);
       return curve(placed, names.indexOf(series.name), series.dashed);
     }),
+    ...drawMarks(
+      (panel.marks ?? []).map(({ at, label }) => ({ at: [x.place(at[0]), y.place(at[1])], label })),
+      (left + right) / 2,
+    ),
   ];
 }
 

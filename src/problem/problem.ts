@@ -94,8 +94,15 @@ export interface SolverSettings {
   lineSearch?: boolean;
   /** The coarse function under the "paper" strategy: P0^T F(P0 z), or the problem on the coarse grid of a box. */
   coarse?: "galerkin" | "rediscretised";
-  /** Solves for each value of one parameter in turn, each from the answer before. */
-  continuation?: { parameter: string; values: readonly number[] };
+  /** Solves for each value of one parameter in turn, each from the answer before; or along a range, through folds. */
+  continuation?: { parameter: string; values: readonly number[] } | ContinuationRange;
+}
+
+/** The curve of solutions is followed by arc length, starting at `from` towards `to`, until it comes to either. */
+export interface ContinuationRange {
+  parameter: string;
+  from: number;
+  to: number;
 }
 
 /** The span of a run in time, and its steps. It needs `steps`, `tolerance` or both. */

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { LIMITS } from "../common/limits.js";
 import { AXES } from "../formula/value.js";
-import type { BackendChoice, MeshSpec, Method, Problem, TimeSpec } from "./problem.js";
+import type { BackendChoice, ContinuationRange, MeshSpec, Method, Problem, TimeSpec } from "./problem.js";
 import {
   choice,
   finite,
@@ -28,6 +28,20 @@ const isCounts = (input: unknown): boolean =>
     ? /^[1-9]\d*([xX×][1-9]\d*){0,2}$/.test(input)
     : [input].flat().length > 0 && [input].flat().every((n) => Number.isInteger(n) && Number(n) > 0);
 
+const parameterRange = v.pipe(
+  table({ parameter: text, from: finite, to: finite }, { values: list(finite, 1) }),
+  v.check((given) => !has(given, "values"), 'takes "values" or a range, "from" and "to", but not both.'),
+  v.check((given) => {
+    const { from, to } = given as ContinuationRange;
+    return from !== to && Number.isFinite(to - from);
+  }, "needs a range of finite length, with two different ends."),
+);
+const continuation = v.lazy((input) =>
+  has(input, "from") || has(input, "to")
+    ? parameterRange
+    : table({ parameter: text, values: list(finite, 1) }, { from: finite, to: finite }),
+);
+
 export const SETTINGS: Readonly<Record<string, v.GenericSchema>> = {
   backend: choice(BACKENDS),
   adapter: text,
@@ -43,7 +57,7 @@ export const SETTINGS: Readonly<Record<string, v.GenericSchema>> = {
   relaxation: positive,
   lineSearch: value("true or false", (input) => typeof input === "boolean"),
   coarse: choice(["galerkin", "rediscretised"]),
-  continuation: table({ parameter: text, values: list(finite, 1) }),
+  continuation,
 };
 
 const scheme = choice(["fem", "fv"]);

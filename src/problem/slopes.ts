@@ -60,19 +60,23 @@ export class Slopes {
 
   private readonly slopeOf: Rewrite = (term, expr) => tangent(term.graph, [expr], this.seedsOf(term))[0];
 
+  /** Writes the slopes of the boundary values into their places in `change`. */
+  followBoundary(rates: Float64Array, change: Float64Array): void {
+    this.rates.set(rates);
+    for (const prepare of this.preparations) prepare();
+    this.model.sampleBoundary(this.slopeOf, change);
+  }
+
   /**
    * The derivative of every row of F at u, as the inputs move at `rates` and the unknowns by `change`. Where there is a
    * boundary value, `change` is given that value's own slope. Under MPI, only this rank's rows and fixed ones are whole.
    */
   along(u: Float64Array, rates: Float64Array, change: Float64Array): Float64Array {
-    const { model } = this;
-    this.rates.set(rates);
-    for (const prepare of this.preparations) prepare();
-    model.sampleBoundary(this.slopeOf, change);
+    this.followBoundary(rates, change);
     this.change.set(change);
     const slopes = new Float64Array(u.length);
     for (const { term, residuals } of change.some(Boolean) ? this.byAll : this.byInputs)
-      term.addToUnknowns(residuals, slopes, { state: u, runs: model.builder.confined.get(term) });
+      term.addToUnknowns(residuals, slopes, { state: u, runs: this.model.builder.confined.get(term) });
     return slopes;
   }
 }

@@ -17,7 +17,7 @@ import { addPaperLevel } from "./setup/paper-level.js";
 import { makePlan } from "./setup/plan.js";
 import { backendOptionsOf, makeRequest, type Request } from "./setup/request.js";
 import { Session } from "./setup/session.js";
-import { Continuation } from "./studies/continuation.js";
+import { Continuation, expectedPoints } from "./studies/continuation.js";
 import { expectedSolves, stepTolerance, TimeRun } from "./studies/time/time-run.js";
 
 const solveStandIn: TrialOptions["solve"] = async (problem, options, environment) => {
@@ -34,7 +34,7 @@ async function startSession(model: Model, request: Request, time?: Problem["time
   }
   await addPaperLevel(plan, model, settings, journal);
   const work = {
-    solves: time ? expectedSolves(time) : (settings.continuation?.values.length ?? 1),
+    solves: time ? expectedSolves(time) : expectedPoints(settings.continuation),
     ranks: plan.share.ranks,
   };
   const options = { ...backendOptionsOf(request), solve: solveStandIn };
@@ -43,7 +43,10 @@ async function startSession(model: Model, request: Request, time?: Problem["time
 }
 
 /** One solve, or one for each value of a parameter. `state` ends as the answer or the last iterate. */
-function steadyStudy(session: Session): Pick<Solution, "continuation"> & {
+function steadyStudy(
+  session: Session,
+  continuation?: Continuation,
+): {
   state: State;
   schemeNotes?: SchemeNotes;
   run(): Promise<Ending>;
@@ -51,13 +54,10 @@ function steadyStudy(session: Session): Pick<Solution, "continuation"> & {
   const { model, settings, journal, space } = session;
   const guess = session.adopt(firstGuess(model, settings.initial, (text) => journal.note(text)));
   const state = space.state();
-  const continuation = new Continuation(session, state, guess);
   return {
     state,
     schemeNotes: model.physics && new SchemeNotes(model, model.physics),
-    continuation: settings.continuation && continuation.steps,
-    run: () =>
-      settings.continuation ? continuation.run(settings.continuation) : solveNonlinear(session, guess, state),
+    run: () => continuation?.run(session, state, guess) ?? solveNonlinear(session, guess, state),
   };
 }
 
@@ -71,10 +71,11 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   if (!time && settings.resume)
     throw new InputError("resume is for a problem with a [time] table, and this one has none.");
   const probing = probingOf(model, settings.probes);
+  const continuation = settings.continuation && new Continuation(model, settings.continuation, journal);
   const session = await startSession(model, { ...request, settings }, time);
   const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
   const inTime = time && new TimeRun(session, time, weights, probing);
-  const study = inTime ?? steadyStudy(session);
+  const study = inTime ?? steadyStudy(session, continuation);
   const { schemeNotes } = study;
 
   try {
@@ -111,7 +112,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       recovery: [...journal.recoveries],
       notes: [...journal.notes],
       time: inTime?.report,
-      continuation: "continuation" in study ? study.continuation : undefined,
+      ...continuation?.record.entries,
       ...snapshot,
       flows,
       outputs,

@@ -30,8 +30,11 @@ export async function solveUserSystem(
   if (ok) return solution;
   request.journal.note(`${message} So the solve was finished with finite differences.`);
   const { continuation } = request.settings;
+  const plain = lowerSystem({ ...spec, jacobian: undefined });
+  // The folds of a range are where the Jacobian is singular, so they must all be found anew.
+  if (continuation && "from" in continuation) return runModel(plain, request);
   const last = continuation && { ...continuation, values: continuation.values.slice(-1) };
   const settings = { ...request.settings, initial: solution.fields, continuation: last };
-  const confirmed = await runModel(lowerSystem({ ...spec, jacobian: undefined }), { ...request, settings });
+  const confirmed = await runModel(plain, { ...request, settings });
   return { ...confirmed, continuation: solution.continuation };
 }

@@ -51,6 +51,9 @@ export interface Evidence {
   readonly satisfied?: boolean;
 }
 
+/** What the last word on an iterate needs to know of it. */
+type Residual = Pick<Evidence, "backward" | "inTwoFloats" | "wantsFloat64">;
+
 /** The tests of an answer that cost a pass over the problem. */
 export interface Checks {
   /** As in balance.ts. */
@@ -123,7 +126,7 @@ function isAccurate(evidence: Evidence, controls: Controls): boolean {
   return (satisfied ?? error <= allowed) && residualAgrees(error, evidence, controls);
 }
 
-function isTooTight({ inTwoFloats, wantsFloat64 }: Evidence, { tolerance }: Controls): boolean {
+function isTooTight({ inTwoFloats, wantsFloat64 }: Residual, { tolerance }: Controls): boolean {
   return inTwoFloats === true && (tolerance < TIGHTEST_IN_TWO_FLOATS || wantsFloat64 === true);
 }
 
@@ -210,7 +213,7 @@ async function confirm({ tolerance, strategy, provisional, hasNoPoles }: Control
 }
 
 /** Whether a verdict that was reached in two floats would stand in float64. */
-async function stands(verdict: Verdict, evidence: Evidence, controls: Controls, checks: Checks): Promise<boolean> {
+async function stands(verdict: Verdict, evidence: Residual, controls: Controls, checks: Checks): Promise<boolean> {
   const { backward } = evidence;
   if (verdict === "undefined-residual") return !Number.isFinite(await checks.float64Backward());
   if (["rounding", "rough", "stalled", "diverged"].includes(verdict)) return backward > NEAR_ROUNDING;
@@ -222,7 +225,7 @@ async function stands(verdict: Verdict, evidence: Evidence, controls: Controls, 
 /** The last word on an iteration that has ended. */
 export async function conclude(
   ending: Verdict,
-  evidence: Evidence,
+  evidence: Residual,
   controls: Controls,
   checks: Checks,
 ): Promise<Verdict> {

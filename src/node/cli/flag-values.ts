@@ -9,8 +9,8 @@ export function numberOrText(text: string): number | string {
 }
 
 /** Reads "0, 0.1, 1". */
-export function readNumbers(flag: string, text: string): number[] {
-  return text.split(",").map((part) => {
+export function readNumbers(flag: string, text: string, separator = ","): number[] {
+  return text.split(separator).map((part) => {
     const number = numberOrText(part);
     if (!Number.isFinite(number)) throw new InputError(`${flag}: ${quote(part)} is not a finite number.`);
     return number as number;
@@ -18,10 +18,15 @@ export function readNumbers(flag: string, text: string): number[] {
 }
 
 /** Reads "beta=0,0.1,1". `example` shows the form in a message. */
-export function readAssignment(flag: string, text: string, example: string): { name: string; values: number[] } {
+export function readAssignment(
+  flag: string,
+  text: string,
+  example: string,
+  separator?: string,
+): { name: string; values: number[] } {
   const [, name, values] = /^([^=]+)=(.+)$/.exec(text) ?? [];
   if (!name) throw new InputError(`${flag} must look like ${example}, not ${quote(text)}.`);
-  return { name: name.trim(), values: readNumbers(flag, values) };
+  return { name: name.trim(), values: readNumbers(flag, values, separator) };
 }
 
 /** Gathers the values of a flag that may repeat. */

@@ -24,7 +24,7 @@ export interface OutputFlags {
 
 type Encoders<From> = Readonly<Record<string, (from: From) => Promise<Uint8Array>>>;
 
-const [RESTART, FRAMES] = [".raspen", ".pvd"];
+const [RESTART, FRAMES, CURVE] = [".raspen", ".pvd", ".svg"];
 const ENCODERS: Encoders<Snapshot> = {
   ".vtu": async (snapshot) => (await import("../../output/vtu.js")).toVtu(meshFieldsOf(snapshot)),
   ".csv": async (snapshot) => (await import("../../output/csv.js")).toCsv(meshFieldsOf(snapshot)),
@@ -69,13 +69,17 @@ export class Outputs {
   }
 
   /** Refuses, before the solve, whatever could not be written after it. */
-  async check(inputs: readonly string[], transient: boolean): Promise<void> {
+  async check(inputs: readonly string[], transient: boolean, continued: boolean): Promise<void> {
     const { flags, terminal } = this;
     const withEarlier = [...inputs, ...[flags.initial, flags.resume].filter((path) => path !== undefined)];
     for (const path of this.paths) {
       const kind = kindOf(path);
-      if (kind === ".svg" && transient) throw new InputError(`--out ${path}: a chart in time is written by --series.`);
-      checkKind("--out", path, [...Object.keys(ENCODERS), RESTART, FRAMES]);
+      if (kind === CURVE && transient) throw new InputError(`--out ${path}: a chart in time is written by --series.`);
+      if (kind === CURVE && !continued)
+        throw new InputError(
+          `--out ${path}: a curve of solutions needs --continuation. Use .png for a picture of the fields.`,
+        );
+      checkKind("--out", path, [...Object.keys(ENCODERS), RESTART, FRAMES, CURVE]);
       if (kind === FRAMES && !transient)
         throw new InputError(
           `--out ${path}: a time series needs a [time] table in the problem. Use .vtu for a steady one.`,
@@ -119,6 +123,7 @@ export class Outputs {
     const kind = kindOf(path);
     const frames = this.frames.find((own) => own.path === path);
     if (frames) return frames.close(solution.converged);
+    if (kind === CURVE) return this.writeCurve(path, solution);
     if (kind === RESTART) {
       await terminal.write(path, () => encodeRestart(solution), solution.time !== undefined);
       if (solution.converged) return `Wrote ${path}`;
@@ -128,6 +133,15 @@ export class Outputs {
     const target = solution.converged ? path : `${stemOf(path)}.unconverged${extname(path)}`;
     await terminal.write(target, () => ENCODERS[kind](solution));
     return solution.converged ? `Wrote ${path}` : `Did not write ${path}; the last iterate is in ${target}`;
+  }
+
+  /** Each of its points is an answer, however the run ended. */
+  private async writeCurve(path: string, solution: Solution): Promise<string> {
+    const { parameter, continuation = [], converged } = solution;
+    const last = continuation.at(-1);
+    if (!last) return `Did not write ${path}, as no point of the curve was found`;
+    await this.terminal.write(path, async () => (await import("../../output/curve.js")).curveToSvg(solution));
+    return `Wrote ${path}${converged ? "" : `, but only as far as ${parameter} = ${Number(last.value.toPrecision(6))}`}`;
   }
 
   private async writeSeries(path: string, { time, converged }: Solution): Promise<string> {

@@ -53,7 +53,11 @@ async function solve(file: string, flags: Flags, terminal: Terminal, environment
   const probes = (flags.probe ?? []).map((text) => readNumbers("--probe", text));
   const { problem, directory, inputs } = await loadProblem(file, flags);
   const outputs = new Outputs(file, flags, terminal);
-  await outputs.check(inputs, problem.time !== undefined);
+  await outputs.check(
+    inputs,
+    problem.time !== undefined,
+    Boolean(settings.continuation ?? problem.solver?.continuation),
+  );
   const resume = flags.resume === undefined ? undefined : await readSaved("--resume", flags.resume);
   if (resume) await outputs.resumeAt(resume);
 
@@ -94,7 +98,7 @@ export function register(program: Command, terminal: Terminal, environment: Envi
     .argument("<file>", "a problem, in TOML or JSON")
     .option(
       "-o, --out <file>",
-      "write .vtu, .csv, .png, .pvd (a time series) or .raspen (to restart from); may repeat",
+      "write .vtu, .csv, .png, .pvd (a time series), .svg (the curve of a continuation) or .raspen (to restart from); may repeat",
       collect,
     )
     .option("--series <file>", "write outputs, flows and probes against time, as .csv or .svg; may repeat", collect)

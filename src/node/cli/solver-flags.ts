@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { InputError } from "../../common/errors.js";
+import { quote } from "../../common/suggest.js";
 import type { SolverSettings } from "../../problem/problem.js";
 import { BACKENDS, METHODS, SETTINGS } from "../../problem/schema.js";
 import { validate } from "../../problem/validation.js";
@@ -25,7 +27,10 @@ const HELP: Readonly<Record<Setting, readonly [string, string]>> = {
   relaxation: ["<factor>", "the step length of the methods ras and as"],
   lineSearch: ["", "let outer steps be shortened (the default, except under --strategy paper)"],
   coarse: ["<name>", "galerkin (default) or rediscretised, under --strategy paper"],
-  continuation: ["<name=a,b,...>", "solve for each value of a parameter in turn"],
+  continuation: [
+    "<name=a,b,...>",
+    "solve for each value of a parameter in turn; or with name=a..b, follow the solutions through folds",
+  ],
 };
 
 const NAMES = Object.keys(HELP) as Setting[];
@@ -44,11 +49,21 @@ export function addSolverFlags(command: Command, except: readonly Setting[] = []
   return command;
 }
 
+/** Reads "beta=0,0.1,1" or "lambda=4..7". */
+function readContinuation(flag: string, text: string): SolverSettings["continuation"] {
+  const examples = "beta=0,0.1,1 or lambda=4..7";
+  const isRange = text.includes("..");
+  // In 0...5 the third dot could belong to either number.
+  if (isRange && (text.includes(",") || text.indexOf("..") !== text.lastIndexOf("..")))
+    throw new InputError(`${flag} must look like ${examples}, not ${quote(text)}.`);
+  const { name: parameter, values } = readAssignment(flag, text, examples, isRange ? ".." : ",");
+  return isRange ? { parameter, from: values[0], to: values[1] } : { parameter, values };
+}
+
 function readValue(name: Setting, given: string | boolean): unknown {
   if (typeof given === "boolean" || name === "adapter") return given;
   if (name !== "continuation") return numberOrText(given);
-  const { name: parameter, values } = readAssignment(flagOf(name), given, "beta=0,0.1,1");
-  return { parameter, values };
+  return readContinuation(flagOf(name), given);
 }
 
 /** The settings that the flags give, checked. */

@@ -17,8 +17,15 @@ function describeBackend({ backend, adapter, mode, threads, ranks, backendReason
   return `${[backend, ...details.filter(Boolean)].join(" ")}, as ${backendReason}`;
 }
 
+function describeContinuation({ parameter, continuation = [], folds }: Report): string {
+  const values = continuation.map(({ value }) => digits(value));
+  if (!folds || values.length === 0) return values.join(", ");
+  const passed = `${counted(values.length, "point")} and ${folds.length === 0 ? "no fold" : counted(folds.length, "fold")}`;
+  return `${parameter} from ${values[0]} to ${values.at(-1)}, by ${passed}`;
+}
+
 function facts(report: Report): string[][] {
-  const { method, levels, coarseSpace, time, continuation, recovery, onCpu } = report;
+  const { method, levels, coarseSpace, time, recovery, onCpu } = report;
   const coarse = coarseSpace ? `, ${counted(coarseSpace.unknowns, "coarse unknown")}` : "";
   const rows = {
     Problem: `${counted(report.unknowns, "unknown")} on ${counted(report.mesh.cells, "cell")}`,
@@ -29,7 +36,7 @@ function facts(report: Report): string[][] {
       .map(([place, seconds]) => `${place} ${seconds.toFixed(2)}`)
       .join(", "),
     Time: time && `t = ${digits(time.reached)}, after ${counted(time.steps, "step")}`,
-    Continuation: continuation?.map(({ value }) => digits(value)).join(", "),
+    Continuation: describeContinuation(report),
     Recoveries: recovery.join(", "),
   };
   return Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : []));
@@ -43,6 +50,17 @@ function table(headings: readonly string[], rows: readonly (string | number)[][]
 function ranges(heading: string, fields: Report["fields"]): string[] {
   const rows = Object.entries(fields).map(([name, { min, max, mean }]) => [name, ...[min, max, mean].map(digits)]);
   return table([heading, "min", "max", "mean"], rows);
+}
+
+function foldTable({ parameter, folds = [] }: Report): string[] {
+  const rows = folds.flatMap(({ value, fields }) =>
+    Object.entries(fields).map(([name, { min, max, mean }], k) => [
+      k === 0 ? `${parameter} = ${digits(value)}` : "",
+      name,
+      ...[min, max, mean].map(digits),
+    ]),
+  );
+  return table(["Fold at", "field", "min", "max", "mean"], rows);
 }
 
 /** A table with a column per field. */
@@ -69,6 +87,7 @@ export function formatSummary(report: Report): string {
       : `NOT CONVERGED (${report.reason}) after ${work}. The figures below are not the answer.`,
     "",
     ...aligned(facts(report)),
+    ...foldTable(report),
     ...ranges("Field", fields),
     ...ranges("Derived", report.derived ?? {}),
     ...table(["Integral", "value"], integrals),

@@ -54,7 +54,11 @@ async function haveSameResidual({ space }: Session, a: State, b: State): Promise
 }
 
 /** Weighs each uniform source against the field's sources and inflows, which are its residuals at a flat state. */
-async function judgeSources({ model, space, journal }: Session, levels: readonly Level[], u: State): Promise<Ending> {
+export async function judgeSources(
+  { model, space, journal }: Session,
+  levels: readonly Level[],
+  u: State,
+): Promise<Ending> {
   const sourced = levels.filter(({ sourceIndex }) => model.inputs.values[sourceIndex] !== 0);
   if (sourced.length === 0) return { reason: "converged" };
   const flat = space.state();

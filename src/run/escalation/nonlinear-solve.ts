@@ -44,6 +44,18 @@ export interface Occasion {
   readonly isHasty?: boolean;
 }
 
+/** Tells the user of a change of back end or precision, which `outcome` has called for. */
+export function noteMove(
+  { journal }: Session,
+  from: policy.Placement,
+  to: policy.Placement,
+  outcome: policy.Outcome,
+): void {
+  if (to.backends !== from.backends) journal.note(`Going on with ${to.backends[0].name}, as ${to.backends[0].why}`);
+  else if (to.offDevice && !from.offDevice) journal.note(policy.isDirect(to) ? DIRECT_ON_HOST : LEFT_DEVICE);
+  else if (outcome === "imprecise") journal.note(FINISHED_ON_HOST);
+}
+
 /** One solve of a model at its present inputs. It carries out the attempts that policy.ts asks for. */
 class NonlinearSolve {
   private readonly guess: Guess;
@@ -89,11 +101,7 @@ class NonlinearSolve {
         const isAnswer = await diagnosis.accepts(next.stop, u);
         return isAnswer ? { reason: "converged" } : explainFailure(session, u, next.stop as policy.Failure, diagnosis);
       }
-      if (next.backends !== attempt.backends)
-        session.journal.note(`Going on with ${next.backends[0].name}, as ${next.backends[0].why}`);
-      else if (next.offDevice && !attempt.offDevice)
-        session.journal.note(policy.isDirect(next) ? DIRECT_ON_HOST : LEFT_DEVICE);
-      else if (outcome === "imprecise") session.journal.note(FINISHED_ON_HOST);
+      noteMove(session, attempt, next, outcome);
       attempt = next;
     }
   }

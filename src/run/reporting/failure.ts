@@ -37,6 +37,12 @@ const CAUSES: Readonly<Record<Failure, readonly [StopReason, string]>> = {
   "outside-domain": ["stalled", "No solution was found at which the formulas are defined"],
 };
 
+/** What is said of a failure when no more is known. The message lacks its full stop. */
+export function describeFailure(failure: Failure): Required<Ending> {
+  const [reason, message] = CAUSES[failure];
+  return { reason, message };
+}
+
 function shown(value: number): number {
   return Number(value.toPrecision(3));
 }

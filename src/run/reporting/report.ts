@@ -14,9 +14,16 @@ interface FieldSummary {
   mean: number;
 }
 
-/** One value of a continuation, and the work that it took. */
-export interface ContinuationStep {
+/** A solution at one value of a continuation's parameter. */
+export interface CurvePoint {
   value: number;
+  fields: Record<string, FieldSummary>;
+  /** The integrals of `[outputs]`. */
+  outputs: Record<string, number>;
+}
+
+/** The same, with the work that it took. */
+export interface ContinuationStep extends CurvePoint {
   iterations: number;
   linearSolves: number;
 }
@@ -50,7 +57,11 @@ export interface Report extends BackendInfo {
   notes: string[];
   /** The time that the fields are at, the steps taken to it, and the figures at the start and each written time. */
   time?: { reached: number; steps: number; series: SeriesEntry[] };
+  /** The parameter of a continuation, and the points in their order along the curve. */
+  parameter?: string;
   continuation?: ContinuationStep[];
+  /** Along a range, those of the points at which the parameter turns back. */
+  folds?: CurvePoint[];
   /** A vector's components are fields of their own: `u.x`, `u.y`. */
   fields: Record<string, FieldSummary>;
   /** The derived fields of `[outputs]`, if there are any. A matrix's components go by rows: `s.xx`, `s.xy`. */

@@ -1,0 +1,43 @@
+import type { Model } from "../../problem/model.js";
+import type { Journal } from "./journal.js";
+import type { ContinuationStep, CurvePoint, Report } from "./report.js";
+import { summarise } from "./snapshot.js";
+
+/** Keeps the points of a continuation for the report, as they are found. */
+export class CurveRecord {
+  readonly entries: Pick<Report, "folds"> & Required<Pick<Report, "parameter" | "continuation">>;
+  /** The outer steps that earlier points have been charged with. */
+  private charged: number;
+
+  constructor(
+    private readonly model: Model,
+    private readonly journal: Journal,
+    parameter: string,
+    findsFolds: boolean,
+  ) {
+    this.entries = { parameter, continuation: [], ...(findsFolds && { folds: [] }) };
+    this.charged = journal.history.length;
+  }
+
+  get last(): ContinuationStep | undefined {
+    return this.entries.continuation.at(-1);
+  }
+
+  /** The model's inputs must be the point's own. Its work is that from the outer step `since` on. */
+  add(value: number, u: Float64Array, { isFold = false, since = this.charged } = {}): void {
+    const { system, geometry } = this.model;
+    const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
+    const fields = system.fields.map((name, field) => {
+      const { min, max, mean } = summarise(geometry?.valuesOf(u, field) ?? system.layout.extract(u, field), weights);
+      return [name, { min, max, mean }];
+    });
+    const point: CurvePoint = {
+      value,
+      fields: Object.fromEntries(fields),
+      outputs: geometry?.outputs?.integrals(u) ?? {},
+    };
+    this.entries.continuation.push({ ...point, ...this.journal.cost(since) });
+    this.charged = this.journal.history.length;
+    if (isFold) this.entries.folds?.push(point);
+  }
+}
