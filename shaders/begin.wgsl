@@ -5,7 +5,7 @@
 
 fn visit(s: u32, d: Subdomain, i: u32) {
   let reuses = parameters.stage == PHASE_REUSE;
-  if (i == 0) { statuses[s] = Status(parameters.stage, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0); }
+  if (i == 0) { statuses[s] = Status(parameters.stage, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0); }
   if (i >= d.unknowns) { return; }
   let unknown = globalOf(d, i);
   let field = fields[fieldOf(d, i)];
