@@ -78,7 +78,7 @@ class NonlinearSolve {
     this.trial = session.space.state();
     this.firstStep = session.journal.history.length;
     const { bounds } = session.model.builder;
-    this.softStart = bounds && new SoftStart(session, bounds, () => session.update());
+    this.softStart = bounds && new SoftStart(session, bounds);
   }
 
   private get rules(): policy.Rules {
@@ -206,13 +206,6 @@ export function solveNonlinear(session: Session, guess: State, u: State, occasio
   const { space } = session;
   const attempts = (from: State): Promise<Ending> =>
     space.scope(() => new NonlinearSolve(session, from, u, occasion).run());
-  const solve = (from: State): Promise<Ending> =>
-    solveWithinBounds(
-      session,
-      from,
-      u,
-      () => session.update(),
-      () => attempts(from),
-    );
+  const solve = (from: State): Promise<Ending> => solveWithinBounds(session, from, u, () => attempts(from));
   return space.scope(() => solveWithMeans(session, guess, u, solve));
 }

@@ -17,17 +17,15 @@ const SLACK = 1e-12;
 const EFFORT = { tolerance: 1e-3, maxSteps: 10, exact: false, careful: true, reuse: false };
 
 export class SoftStart {
-  /** `refresh` brings the kernels' data up to date. */
   constructor(
     private readonly session: Session,
     private readonly bounds: Bounds,
-    private readonly refresh: () => Promise<void>,
   ) {}
 
   private setPenalty(penalty: number): Promise<void> {
     const { values, penaltyIndex } = this.session.model.inputs;
     values[penaltyIndex] = penalty;
-    return this.refresh();
+    return this.session.update();
   }
 
   /** Does the work on the equations without their bounds. */

@@ -37,15 +37,11 @@ function retractTrials(session: Session, bounds: Bounds): void {
   };
 }
 
-/**
- * Solves the normal map of problem/bounds.ts, and clamps what it ends with. `solve` goes from `guess` to `u`, and
- * `refresh` brings the kernels' data up to date.
- */
+/** Solves the normal map of problem/bounds.ts, and clamps what it ends with. `solve` goes from `guess` to `u`. */
 export async function solveWithinBounds(
   session: Session,
   guess: State,
   u: State,
-  refresh: () => Promise<void>,
   solve: () => Promise<Ending>,
 ): Promise<Ending> {
   const { model, space } = session;
@@ -57,7 +53,7 @@ export async function solveWithinBounds(
   bounds.weigh(start);
   const { roles } = model.system;
   space.limitSteps(bounds.gaps().map((gap, field) => (roles?.[field].isUpwinded ? CHOP * gap : 0)));
-  await refresh();
+  await session.update();
   const ending = await space.scope(() => {
     retractTrials(session, bounds);
     return solve().finally(() => {

@@ -1,6 +1,8 @@
 import { readFormula, Scope } from "../../../formula/compile.js";
 import { Graph, toProgram } from "../../../formula/graph.js";
+import { isElementary, OPERATION_NAMES } from "../../../formula/operations.js";
 import type { Program } from "../../../formula/program.js";
+import { onNumbers } from "../../../formula/vocabulary.js";
 import * as shaders from "../../../generated/shaders.js";
 import type { Totals } from "../../backend.js";
 import type { Buffers } from "../device/bind-groups.js";
@@ -25,6 +27,10 @@ const REGISTERS = 32;
 /** The registers that entrywise.wgsl fills: these names, and then the states. */
 const BUILT_IN = ["free", "noise"];
 const MOST_STATES = 4;
+/** The self-test also calls those that problem files cannot. */
+const ELEMENTARY = new Map(
+  OPERATION_NAMES.filter(isElementary).map((op) => [op, onNumbers(1, (graph, [a]) => graph.apply(op, a))]),
+);
 
 /** The kernel `map` or `totals`. Its formulas can call only the functions that `programs` call. */
 export function formulaKernel(
@@ -118,7 +124,7 @@ export class Formulas {
     const graph = new Graph();
     const names = [...BUILT_IN, ...Object.keys(operands)];
     const values = new Map(names.map((name, k) => [name, () => graph.leaf("data", k)]));
-    const scope = new Scope(graph, { values, gradients: new Map(), formulas: new Map() });
+    const scope = new Scope(graph, { values, gradients: new Map(), formulas: new Map(), functions: ELEMENTARY });
     const program = toProgram(texts.map((text) => scope.number(readFormula(text, text))));
     const read = program.steps
       .filter(({ op, value }) => op === "data" && value >= BUILT_IN.length)

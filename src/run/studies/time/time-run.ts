@@ -87,7 +87,10 @@ export class TimeRun {
     const { model, written } = this;
     const { settings, journal } = this.session;
     if (settings.resume) return outsetFrom(settings.resume, model, written, this.digests());
-    const initial = firstGuess(model, settings.initial, (text) => journal.note(text));
+    const given = firstGuess(model, settings.initial, (text) => journal.note(text));
+    const initial = model.builder.bounds?.clamp(given) ?? given;
+    if (initial !== given && initial.some((value, i) => Math.abs(value - given[i]) > 1e-12 * Math.abs(value)))
+      journal.note("The initial values lay outside their bounds in places, and were moved onto them.");
     return { states: [initial], times: [written.start], steps: 0, series: [] };
   }
 
