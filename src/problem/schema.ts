@@ -145,7 +145,7 @@ const stepError = value(
 );
 
 /** The times that are written must stand clear of each other's rounding. */
-function hasRoom(given: unknown): boolean {
+export function hasRoom(given: unknown): boolean {
   const { start = 0, end, steps = 1 } = given as TimeSpec;
   return Number.isFinite(end - start) && (end - start) / steps > 1e-11 * Math.max(Math.abs(start), Math.abs(end));
 }

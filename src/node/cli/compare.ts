@@ -6,9 +6,10 @@ import type { Method } from "../../problem/problem.js";
 import { SETTINGS } from "../../problem/schema.js";
 import { validate } from "../../problem/validation.js";
 import { type ComparisonRow, type Contender, compare, USUAL_METHODS } from "../../run/studies/compare.js";
+import { longestSteps, STEP_METHODS, USUAL_STEP_LIMIT } from "../../run/studies/longest-step.js";
 import { NODE_ENVIRONMENT } from "../environment.js";
 import { availableDevices, readBackend } from "./backends-flag.js";
-import { formatComparison, plotComparison, rowName } from "./comparison-views.js";
+import { formatComparison, formatLongestSteps, plotComparison, rowName } from "./comparison-views.js";
 import { EXIT } from "./exit.js";
 import { abortOnInterrupt } from "./interrupt.js";
 import { checkPlotPath } from "./out-path.js";
@@ -19,6 +20,7 @@ import type { Terminal } from "./terminal.js";
 interface Flags extends SolverFlags, ProblemFlags {
   readonly methods?: string;
   readonly backends?: string;
+  readonly longestStep?: boolean;
   readonly out?: string;
   readonly json?: boolean;
 }
@@ -48,15 +50,27 @@ async function readBackends(text: string): Promise<Contender[]> {
   return devices.map(({ backend, name }) => (backend === "webgpu" ? { backend, adapter: name } : { backend }));
 }
 
-async function readContenders({ methods, backends, method }: Flags): Promise<Contender[]> {
+async function readContenders({ methods, backends, method, longestStep }: Flags): Promise<Contender[]> {
   if (method !== undefined && (methods !== undefined || backends === undefined))
     throw new InputError("--method goes with --backends alone. List the methods to compare in --methods.");
-  const ways = methods?.split(",").map(readMethod) ?? (backends === undefined ? USUAL_METHODS : [{}]);
+  const usual = longestStep ? STEP_METHODS : USUAL_METHODS;
+  const ways = methods?.split(",").map(readMethod) ?? (backends === undefined ? usual : [{}]);
   const places = backends === undefined ? [{}] : await readBackends(backends);
   return ways.flatMap((way) => places.map((place) => ({ ...way, ...place })));
 }
 
-async function run(file: string, flags: Flags, terminal: Terminal): Promise<void> {
+/** What is measured of each contender, and how the rows are shown. */
+interface Study<Row> {
+  measure(...given: Parameters<typeof compare>): AsyncGenerator<Row>;
+  format(rows: readonly Row[]): string;
+}
+
+async function run<Row extends ComparisonRow>(
+  study: Study<Row>,
+  file: string,
+  flags: Flags,
+  terminal: Terminal,
+): Promise<void> {
   const settings = readSolverFlags(flags);
   const contenders = await readContenders(flags);
   const { problem, directory, inputs } = await loadProblem(file, flags);
@@ -65,9 +79,9 @@ async function run(file: string, flags: Flags, terminal: Terminal): Promise<void
   const controller = new AbortController();
   abortOnInterrupt(controller);
   const shared = { ...settings, directory, signal: controller.signal };
-  const rows: ComparisonRow[] = [];
+  const rows: Row[] = [];
   await blaming(file, flags, async () => {
-    for await (const row of compare(problem, contenders, shared, NODE_ENVIRONMENT)) {
+    for await (const row of study.measure(problem, contenders, shared, NODE_ENVIRONMENT)) {
       rows.push(row);
       terminal.log(`${rowName(row, rows)}: ${row.reason}`);
     }
@@ -75,7 +89,7 @@ async function run(file: string, flags: Flags, terminal: Terminal): Promise<void
   for (const note of new Set(rows.flatMap((row) => row.notes))) terminal.warn(note);
   process.exitCode = rows.some((row) => row.converged) && !controller.signal.aborted ? EXIT.success : EXIT.notConverged;
   if (flags.json) terminal.printJson(rows);
-  else terminal.print(formatComparison(rows));
+  else terminal.print(study.format(rows));
   if (flags.out !== undefined) await terminal.write(flags.out, () => plotComparison(rows, basename(file)));
 }
 
@@ -86,9 +100,15 @@ export function register(program: Command, terminal: Terminal): void {
     .argument("<file>", "a problem, in TOML or JSON")
     .option("--methods <list>", "such as raspen,aspin:1,newton:undamped (default: RASPEN, ASPIN and both Newtons)")
     .option("--backends <list>", "such as cpu,webgpu:llvmpipe, or all")
+    .option(
+      "--longest-step",
+      `find each one's longest time step, within --max-iterations (default: ${USUAL_STEP_LIMIT})`,
+    )
     .option("-o, --out <file>", "write a convergence plot as .svg")
     .option("--json", "print the rows as JSON, alone on standard output");
   addSolverFlags(addProblemFlags(command), ["lineSearch"]).action((file: string, flags: Flags) =>
-    run(file, flags, terminal),
+    flags.longestStep
+      ? run({ measure: longestSteps, format: formatLongestSteps }, file, flags, terminal)
+      : run({ measure: compare, format: formatComparison }, file, flags, terminal),
   );
 }

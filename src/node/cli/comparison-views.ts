@@ -1,6 +1,7 @@
 import { aligned } from "../../output/columns.js";
 import { type PlotPanel, plotSvg } from "../../output/svg-plot.js";
 import type { ComparisonRow } from "../../run/studies/compare.js";
+import type { LongestStepRow } from "../../run/studies/longest-step.js";
 
 function methodName({ method, levels, lineSearch }: ComparisonRow, rows: readonly ComparisonRow[]): string {
   const damping = lineSearch ? ", line search" : ", undamped";
@@ -23,6 +24,10 @@ function outcome({ converged, reason, recovery }: ComparisonRow): string {
   return recovery.length > 0 ? `${verdict}, with ${recovery.join(", ")}` : verdict;
 }
 
+function failures(rows: readonly ComparisonRow[]): string[] {
+  return rows.flatMap((row) => (row.converged ? [] : ["", `${rowName(row, rows)}: ${row.message}`]));
+}
+
 /** A comparison as text for a terminal. */
 export function formatComparison(rows: readonly ComparisonRow[]): string {
   const baseline = rows.find((row) => row.converged);
@@ -38,7 +43,36 @@ export function formatComparison(rows: readonly ComparisonRow[]): string {
     "",
     "LS_n counts rounds of linear subdomain solves. Seconds are of one run each, set-up included.",
     "The difference is the largest from the baseline's answer, relative to each field's size.",
-    ...rows.flatMap((row) => (row.converged ? [] : ["", `${rowName(row, rows)}: ${row.message}`])),
+    ...failures(rows),
+  ].join("\n");
+}
+
+/** Each step is also given over the shortest of them. */
+export function formatLongestSteps(rows: readonly LongestStepRow[]): string {
+  const [shortest] = rows.filter((row) => row.converged).sort((a, b) => a.timeStep - b.timeStep);
+  const figures = (row: LongestStepRow): (string | number)[] => {
+    const atLeast = row.isWholeSpan ? ">= " : "";
+    const ratio = shortest.isWholeSpan ? "-" : atLeast + Number((row.timeStep / shortest.timeStep).toPrecision(2));
+    return [
+      atLeast + Number(row.timeStep.toPrecision(3)),
+      ratio,
+      row.iterations,
+      row.linearSolves,
+      row.seconds.toFixed(2),
+    ];
+  };
+  const cells = rows.map((row) => [
+    methodName(row, rows),
+    backendName(row),
+    ...(row.converged ? figures(row) : ["none", "-", "-", "-", "-"]),
+  ]);
+  return [
+    ...aligned([["Method", "Back end", "Longest step", "Ratio", "Steps", "LS_n", "Seconds"], ...cells]),
+    "",
+    `The longest first time step, to 10%, that each solves by itself in at most ${rows[0].maxIterations} outer steps.`,
+    "Steps, LS_n and seconds are that solve's. An outer step of RASPEN holds several local Newton steps.",
+    ...(rows.some((row) => row.isWholeSpan) ? ["No step beyond the problem's end was tried."] : []),
+    ...failures(rows),
   ].join("\n");
 }
 

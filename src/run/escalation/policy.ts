@@ -22,7 +22,7 @@ const BARRED: Rung = { name: "barriers at poles" };
 const RAMPED: Rung = { name: "ramped data", homotopy: "ramped data" };
 
 /** What is tried once the method itself has failed, mildest first. */
-const LADDER: readonly Rung[] = [
+export const LADDER: readonly Rung[] = [
   { name: "smoothed poles", homotopy: "smoothed poles" },
   { name: "line-search Newton", method: "newton" },
   { name: "one level", levels: 1 },

@@ -47,14 +47,29 @@ function optionsOf(contender: Contender, shared: SolveOptions): SolveOptions {
   return { ...options, method, levels, lineSearch, backend };
 }
 
+function placeOf({ backend, adapter }: SolveOptions): string {
+  return `${backend} ${adapter}`;
+}
+
+export function distinctOptions(contenders: readonly Contender[], shared: SolveOptions): SolveOptions[] {
+  const all = contenders.map((contender) => optionsOf(contender, shared));
+  return [
+    ...new Map(all.map((own) => [`${own.method} ${own.levels} ${own.lineSearch} ${placeOf(own)}`, own])).values(),
+  ];
+}
+
 /** The solution or the last iterate, or why the back end could not run. */
-function attempt(problem: Problem, options: SolveOptions, environment: Environment): Promise<Solution | BackendError> {
+export function attempt(
+  problem: Problem,
+  options: SolveOptions,
+  environment: Environment,
+): Promise<Solution | BackendError> {
   return solveProblem(problem, options, environment).catch((error: unknown) =>
     error instanceof BackendError ? error : lastIterate(error),
   );
 }
 
-function rowOf(options: SolveOptions, outcome: Solution | BackendError, baseline?: Solution): ComparisonRow {
+export function rowOf(options: SolveOptions, outcome: Solution | BackendError, baseline?: Solution): ComparisonRow {
   const { method, levels, lineSearch, backend } = resolveSettings(undefined, options);
   const row = { method, levels, lineSearch, backend, message: outcome.message };
   if (outcome instanceof BackendError) {
@@ -86,12 +101,9 @@ export async function* compare(
   environment: Environment,
 ): AsyncGenerator<ComparisonRow> {
   const { solver, ...problem } = checkProblem(input);
-  const all = contenders.map((contender) => optionsOf(contender, { ...solver, ...shared }));
-  const placeOf = ({ backend, adapter }: SolveOptions): string => `${backend} ${adapter}`;
-  const distinct = new Map(all.map((own) => [`${own.method} ${own.levels} ${own.lineSearch} ${placeOf(own)}`, own]));
   const warm = new Set<string>();
   let baseline: Solution | undefined;
-  for (const options of distinct.values()) {
+  for (const options of distinctOptions(contenders, { ...solver, ...shared })) {
     // One untimed step, or a back end's first row would pay for loading and compiling it.
     if (!warm.has(placeOf(options)))
       await attempt(problem, { ...options, maxIterations: 1, lineSearch: false, onProgress: undefined }, environment);
