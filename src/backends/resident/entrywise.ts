@@ -26,6 +26,21 @@ function builtIns(slice: Slice): Record<"free" | "noise", Column> {
   };
 }
 
+/** The formulas are the solver's own few, and on a small problem reading one costs more than evaluating it. */
+const interpreters = new Map<string, Interpreter>();
+
+function interpreterOf(formulas: readonly string[], names: readonly string[]): Interpreter {
+  const key = JSON.stringify([formulas, names]);
+  const known = interpreters.get(key);
+  if (known) return known;
+  const graph = new Graph();
+  const values = new Map(names.map((name, k) => [name, () => graph.leaf("data", k)]));
+  const scope = new Scope(graph, { values, gradients: new Map(), formulas: new Map() });
+  const interpreter = new Interpreter(toProgram(formulas.map((text) => scope.number(readFormula(text, text)))));
+  interpreters.set(key, interpreter);
+  return interpreter;
+}
+
 /** Evaluates formulas at each of a slice's unknowns, and hands `use` the results a chunk at a time. */
 export function evaluateEntrywise(
   slice: Slice,
@@ -33,11 +48,11 @@ export function evaluateEntrywise(
   operands: Readonly<Record<string, Column>>,
   use: (first: number, count: number, results: readonly Float64Array[]) => void,
 ): void {
-  const graph = new Graph();
   const columns = Object.entries({ ...builtIns(slice), ...operands });
-  const values = new Map(columns.map(([name], k) => [name, () => graph.leaf("data", k)]));
-  const scope = new Scope(graph, { values, gradients: new Map(), formulas: new Map() });
-  const interpreter = new Interpreter(toProgram(formulas.map((text) => scope.number(readFormula(text, text)))));
+  const interpreter = interpreterOf(
+    formulas,
+    columns.map(([name]) => name),
+  );
   for (let first = 0; first < slice.layout.size; first += CHUNK) {
     const count = Math.min(CHUNK, slice.layout.size - first);
     interpreter.run(count, NO_UNIFORMS, (_, k, out) => columns[k][1](first, count, out));
