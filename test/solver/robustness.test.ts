@@ -103,11 +103,14 @@ test("a solution of zero converges, though no error is small beside it", async (
   expect(Math.max(fields.u.max, -fields.u.min)).toBeLessThan(1e-20);
 });
 
-test("an ignition is followed to the burning state", async () => {
-  const { fields, recovery } = await solve(
-    line(100, { flux: "-grad(u)", source: "8 * exp(u / (1 + 0.2 * u))", boundary: around(0) }),
-  );
-  expect(fields.u.max).toBeGreaterThan(50);
+test.each([
+  ["8 * exp(u / (1 + 0.2 * u))", 50],
+  // These start as a blow-up does.
+  ["9 * exp(u / (1 + 0.12 * u))", 4000],
+  ["9 * (1 - u / 10) * exp(u)", 9.9],
+])("an ignition by %s is followed to the burning state", async (source, hot) => {
+  const { fields, recovery } = await solve(line(60, { flux: "-grad(u)", source, boundary: around(0) }));
+  expect(fields.u.max).toBeGreaterThan(hot);
   expect(recovery).not.toEqual([]);
 });
 
@@ -117,6 +120,7 @@ describe("where there is no solution", () => {
     expect(error).toBeInstanceOf(ConvergenceError);
     expect(error.message).toMatch(/\(x\) = \(.*7 \* exp\(u\).*up to \d+%.*fold/);
     expect(error.report.converged).toBe(false);
+    expect(error.report.iterations).toBeLessThan(160);
     expect(error.solution.fields.u.values.every(Number.isFinite)).toBe(true);
   });
 
