@@ -47,7 +47,9 @@ test.each(Object.entries(SOLIDS_AND_FLUIDS))("RASPEN itself solves %s, from rest
 
 test("every example has an answer to be held against", () => {
   const names = readdirSync(directory).flatMap((file) => (file.endsWith(".toml") ? [file.slice(0, -5)] : []));
-  expect(names.sort()).toEqual([...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "burgers"].sort());
+  expect(names.sort()).toEqual(
+    [...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "burgers", "obstacle"].sort(),
+  );
 });
 
 test.each(Object.entries(answers))("%s agrees with an independent code", async (name, { fields }) => {
@@ -62,6 +64,17 @@ test("burgers is its closed form, to the accuracy of the mesh", async () => {
   const exact = fields.u.values.map((_, i) => -Math.tanh((at[2 * i] + at[2 * i + 1] / 2 - 0.7) / 0.08));
   // The square of a cell's length across the shock over the shock's width, times the 1/8 of linear interpolation.
   expect(difference(fields.u.values, exact)).toBeLessThan((1.5 / 64 / 0.08) ** 2 / 8);
+});
+
+test("the obstacle is its closed form, to the accuracy of the mesh", async () => {
+  const { fields, coordinates: at, notes, iterations } = await solveExample("obstacle");
+  const exact = fields.u.values.map((_, i) => {
+    const r = Math.hypot(at[2 * i], at[2 * i + 1]);
+    return r < 0.697965148223374 ? Math.sqrt(1 - r * r) : 0.471519893402112 - 0.680259411891719 * Math.log(r);
+  });
+  expect(difference(fields.u.values, exact)).toBeLessThan((4 / 128) ** 2);
+  expect([fields.u.max, notes]).toEqual([1, []]);
+  expect(iterations).toBeLessThan(7);
 });
 
 /** The largest residual of the cavity's five-point equations, each over the size of its field. */

@@ -175,6 +175,19 @@ export function backendSuite(name, create, accuracy, cases = Object.entries(CASE
     });
   });
 
+  test(`${name}: local steps are chopped to their limit, entry by entry`, async () => {
+    const { compare, scales } = await setUp(CASES["2D, unequal blocks"]);
+    const stepLimits = scales.map((scale) => scale / 256);
+    await compare(async ({ backend, u, out }) => {
+      backend.setScaling({ fields: scales, slopes: scales.map(() => 1), stepLimits });
+      await backend.subdomains.solve(u, { ...REQUEST, maxSteps: 2 }, out);
+      const lengths = Array.from(out, (change) => Math.abs(change) / stepLimits[0]);
+      expect(Math.max(...lengths)).toBeCloseTo(2, 5);
+      expect(lengths.some((length) => length > 0.01 && length < 1)).toBe(true);
+      return out.slice();
+    }, 100 * accuracy);
+  });
+
   test(`${name}: a changed parameter takes effect at refresh`, async () => {
     const { model, compare, tested } = await setUp(CASES["2D, unequal blocks"]);
     const before = await solveLocal(tested);

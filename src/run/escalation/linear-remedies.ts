@@ -24,15 +24,19 @@ export function nextRemedy(symptom: Symptom, open: readonly Remedy[]): Remedy | 
   return open.find((remedy) => REMEDIES[symptom].includes(remedy));
 }
 
-/** How much trouble an iteration should bear before it asks for the next remedy. */
+/**
+ * How much trouble an iteration should bear before it asks for the next remedy. A field with no coarse functions has
+ * one level only, and takes an iteration for each of the subdomains that it `crosses`.
+ */
 export function patience(
   { remedies: taken, levels }: { readonly remedies: readonly Remedy[]; readonly levels: number },
   open: readonly Remedy[],
   inFloat32: boolean,
+  crosses = 0,
 ): Controls["yieldsAt"] {
   const next = nextRemedy("ill-conditioned", open);
-  const most =
-    levels === 1 ? ONE_LEVEL : { iterations: taken.includes("longer basis") ? LONG : GROWN, amplification: AMPLIFIED };
+  const iterations = (taken.includes("longer basis") ? LONG : GROWN) + crosses;
+  const most = levels === 1 ? ONE_LEVEL : { iterations, amplification: crosses ? ONE_LEVEL.amplification : AMPLIFIED };
   return {
     iterations: nextRemedy("slow-gmres", open) && most.iterations,
     // In float64 even a large amplification costs less than a direct solve does.

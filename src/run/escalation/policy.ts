@@ -88,6 +88,7 @@ export interface Rules
   readonly isLinear: boolean;
   readonly hasVectors?: boolean;
   readonly isSaddlePoint?: boolean;
+  readonly hasHyperbolic?: boolean;
   /** Whether `cpu` factors in float32 at this size, and whether float64 would fit. */
   readonly isLarge: boolean;
   readonly canWiden: boolean;
@@ -167,7 +168,12 @@ export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Parti
     // Local solves and GMRES are wasted on a flow that the coarse level has lost, and the caller has an easier way.
     needsCoarseSolution: rules.isSaddlePoint && rules.recovers !== "never" && !careful,
     yieldsAt: {
-      ...patience(attempt, openRemedies(attempt, rules), inFloat32),
+      ...patience(
+        attempt,
+        openRemedies(attempt, rules),
+        inFloat32,
+        rules.hasHyperbolic ? rules.frontPath?.subdomains : 0,
+      ),
       steps: isOnProbation(attempt, rules) ? STEPS_IN_FLOAT32 : undefined,
       futileSteps: mayTakeCare(attempt, rules) ? FUTILE_STEPS : undefined,
     },

@@ -40,6 +40,7 @@ export function rulesOf(session: Session, cutsSteps: boolean): Rules {
     isLinear: traits.isLinear,
     hasVectors: space.roles.some(({ vector }) => vector),
     isSaddlePoint: space.isSaddlePoint,
+    hasHyperbolic: roles?.some(({ isHyperbolic }) => isHyperbolic),
     isLarge: usualPrecision(layout.size) === "float32",
     canWiden: canWiden(layout.size, plan.share.ranks),
     suitsOneLevel: plan.subdomains ** (1 / dimension) <= MOST_ALONG_A_SIDE,

@@ -106,6 +106,13 @@ function freedomHint({ freedoms }: Findings, model: Model): string | undefined {
   return ` Nothing fixes ${freedoms.join(" or ")}. Give it a mean or boundary values at a few points, or balance the loads.`;
 }
 
+/** Newton's method overshoots at a front, unless it knows the range of what is carried. */
+function boundsHint({ system: { fields, roles = [] } }: Model, failure: Failure): string {
+  const name = fields[roles.findIndex(({ isHyperbolic, isBounded }) => isHyperbolic && !isBounded)];
+  const isAstray = failure === "stalled" || failure === "diverged" || failure === "max-iterations";
+  return name && isAstray ? ` If ${name} has a range, as a saturation does, give it as lower and upper.` : "";
+}
+
 function rampHint(reach?: Reach): string {
   if (!reach || reach.share === 1) return "";
   if (reach.share === 0) return " No recovery helped. A first guess nearer the solution may.";
@@ -133,5 +140,5 @@ export async function explainFailure(
   const hint = unstable
     ? ` ${pairHint(unstable)}`
     : (freedomHint(findings, session.model) ?? linearHint(session, failure) + rampHint(findings.reach));
-  return { reason, message: `${cause}${link} ${place}.${hint}` };
+  return { reason, message: `${cause}${link} ${place}.${hint}${boundsHint(session.model, failure)}` };
 }
