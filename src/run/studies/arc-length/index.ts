@@ -8,7 +8,7 @@ import type { CurveRecord } from "../../reporting/curve-record.js";
 import { describeFailure, type Ending } from "../../reporting/failure.js";
 import type { Session } from "../../setup/session.js";
 import { Corrector, isPoint, type Miss, type Point, type Search } from "./corrector.js";
-import { type CurveEquations, dot, moved, type Position } from "./equations.js";
+import { type CurveEquations, dot, moved, type Position, relativeTo } from "./equations.js";
 import { locateFold } from "./locate-fold.js";
 import { Trail } from "./trail.js";
 
@@ -18,7 +18,12 @@ const [FIRST_STEP, LONGEST_STEP] = [0.05, 0.125];
 const LEAP = 1e-3;
 /** A step is stretched by up to this factor to land on an end. */
 const STRETCH = 1.2;
-const [MOST_POINTS, MOST_CUTS] = [2000, 24];
+/** A corrector has lost its way if it makes a step longer or shorter by this factor. */
+const STRAY = 3;
+/** A corner lies within this many of the steps that could not pass it. */
+const CORNER_REACH = 4;
+/** The most points of a curve, cuts of one step, and steps in a row that are as short as at a corner. */
+const [MOST_POINTS, MOST_CUTS, MOST_CREEPING] = [2000, 24, 10];
 /** A field is rounding alone if its equations' other terms are this much larger than its own. */
 const DROWNED = 100;
 
@@ -26,6 +31,7 @@ const DROWNED = 100;
 interface Step {
   readonly arrival: Point;
   readonly fold?: Point;
+  readonly isAtCorner?: boolean;
 }
 
 function scaled(point: Point, factor: number): Point {
@@ -39,6 +45,7 @@ export class ArcLength {
   private readonly high: number;
   private trail!: Trail;
   private last?: Position;
+  private lastMiss: Miss = "stalled";
 
   /** `u` ends as the last point, or else as the first value's last iterate. `spare` starts as the first guess. */
   constructor(
@@ -114,57 +121,87 @@ export class ArcLength {
     return this.report(await equations.positionOf(session, (await session.read(u)).slice()));
   }
 
+  /** Gives a scale to each field that would only move by the rounding of other terms, in the step ahead of a point. */
+  private async allowForNoise({ position, tangent }: Point): Promise<void> {
+    const { equations, states, trail } = this;
+    const { space, traits } = this.session;
+    const ahead = moved(position, 1, tangent);
+    const peaks = equations.peaks(ahead);
+    space.states.write(ahead.slice(0, equations.size), states.spare);
+    for (const [field, { size }] of (await traits.noise(states.spare)).entries())
+      trail.floors[field] = size > DROWNED * peaks[field] && Number.isFinite(size) ? size / DROWNED : 0;
+  }
+
   /** The tangent at the first point. A rough one comes first, as fields that start at zero have no scale without it. */
   private async setOut(position: Position): Promise<Point | Miss> {
     const { session, equations, range } = this;
-    const { space, traits } = session;
     this.trail = new Trail(equations, position, this.low <= 0 && this.high >= 0);
     const tangent = equations.axis(equations.size, FIRST_STEP * (range.to - range.from));
-    const search = this.searchFrom({ position, tangent, references: this.trail.floors }, 0);
+    const search = { ...this.searchFrom({ position, tangent, references: this.trail.floors }, 0), isTangentOnly: true };
     const rough = await this.find(search);
     if (!isPoint(rough)) return rough;
-    if (space.fields > 1) {
-      const ahead = moved(position, 1, rough.tangent);
-      const peaks = equations.peaks(ahead);
-      space.states.write(ahead.slice(0, equations.size), this.states.spare);
-      for (const [field, { size }] of (await traits.noise(this.states.spare)).entries())
-        if (size > DROWNED * peaks[field] && Number.isFinite(size)) this.trail.floors[field] = size / DROWNED;
-    }
-    return this.find({ ...this.searchFrom(rough, 0), normal: search.normal });
+    if (session.space.fields > 1) await this.allowForNoise(rough);
+    return this.find({ ...this.searchFrom(rough, 0), normal: search.normal, isTangentOnly: true });
+  }
+
+  private isRising({ tangent }: Point): boolean {
+    return this.valueOf(tangent) > 0;
+  }
+
+  private isInside({ position }: Point): boolean {
+    return this.valueOf(position) >= this.low && this.valueOf(position) <= this.high;
   }
 
   /** Where the curve turns by more than a right angle, the tangent beyond the corner is the way on, backwards. */
-  private async aroundCorner(here: Point, search: Search): Promise<Point | Miss> {
-    const beyond = moved(here.position, 4, here.tangent);
-    const way = await this.find({ ...search, guess: { position: beyond, tangent: here.tangent }, isTangentOnly: true });
-    if (!isPoint(way)) return way;
-    const back = scaled({ ...way, position: beyond, references: here.references }, -8);
+  private async aroundCorner(here: Point): Promise<Point | Miss> {
+    const beyond = await this.find({ ...this.searchFrom(here, CORNER_REACH), isTangentOnly: true });
+    if (!isPoint(beyond)) return beyond;
+    const back = scaled({ ...beyond, references: here.references }, -2 * CORNER_REACH);
     return this.find({ ...this.searchFrom(back), from: here.position });
+  }
+
+  /** The last point before the corner at which the parameter turns back, by bisection. */
+  private async upToCorner(from: Point): Promise<Point> {
+    const { equations, session } = this;
+    let here = scaled(from, CORNER_REACH);
+    const length = relativeTo(here.references, equations.peaks(here.tangent));
+    for (let left = Math.min(length, 1); left > session.settings.tolerance; left /= 2) {
+      here = scaled(here, 0.5);
+      const found = await this.find(this.searchFrom(here));
+      if (isPoint(found) && this.isRising(found) === this.isRising(from))
+        here = { ...found, tangent: here.tangent, references: here.references };
+    }
+    return here;
+  }
+
+  /** A step too short for anything but a corner to have called for it. It need not be smooth, only short. */
+  private async cornerStep(here: Point, search: Search): Promise<Step | Miss> {
+    const found = await this.find(search);
+    const arrival = isPoint(found) || search.holdsParameter ? found : await this.aroundCorner(here);
+    if (!isPoint(arrival)) return isPoint(found) ? arrival : found;
+    if (!this.trail.isNear(here, arrival) || !this.isInside(arrival)) return "stalled";
+    const fold = this.isRising(here) === this.isRising(arrival) ? undefined : await this.upToCorner(here);
+    return fold && !this.isInside(fold) ? "stalled" : { arrival: scaled(arrival, 4), fold, isAtCorner: true };
   }
 
   /** Tries the step along a point's tangent, or to the end of the range if it `lands` there. */
   private async step(here: Point, lands: number | undefined): Promise<Step | Miss> {
-    const { equations, trail } = this;
+    const { equations, trail, session } = this;
     const start = this.searchFrom(here);
     if (lands !== undefined) start.guess.position[equations.size] = lands;
-    const strays = (position: Position): boolean =>
-      Math.abs(dot(start.normal, moved(position, -1, here.position)) - 1.5) > 1.25;
+    const strays = (position: Position): boolean => {
+      const length = dot(start.normal, moved(position, -1, here.position));
+      return length < 1 / STRAY || length > STRAY;
+    };
     const search = { ...start, holdsParameter: lands !== undefined, strays };
-    const found = await this.find(search);
-    const isCorner = trail.isAtCorner(here);
-    const arrival = isCorner && !isPoint(found) && lands === undefined ? await this.aroundCorner(here, search) : found;
+    if (trail.isAtCorner(here)) return this.cornerStep(here, search);
+    const arrival = await this.find(search);
     if (!isPoint(arrival)) return arrival;
-    const isInside = ({ position }: Point): boolean =>
-      this.valueOf(position) >= this.low && this.valueOf(position) <= this.high;
-    const growth = isCorner ? 4 : trail.judge(here, arrival, search.normal);
-    if (!growth || !isInside(arrival)) return "stalled";
-    const next = scaled(arrival, growth);
-    if (this.valueOf(here.tangent) > 0 === this.valueOf(arrival.tangent) > 0) return { arrival: next };
-    const located =
-      arrival === found &&
-      (await locateFold(equations, [here, arrival], search, this.find, this.session.settings.tolerance));
-    const fold = located || (isCorner ? here : undefined);
-    return fold && isInside(fold) ? { arrival: next, fold } : "stalled";
+    const growth = trail.judge(here, arrival, search.normal);
+    if (!growth || !this.isInside(arrival)) return "stalled";
+    if (this.isRising(here) === this.isRising(arrival)) return { arrival: scaled(arrival, growth) };
+    const fold = await locateFold(equations, [here, arrival], search, this.find, session.settings.tolerance);
+    return fold && this.isInside(fold) ? { arrival: scaled(arrival, growth), fold } : "stalled";
   }
 
   /** Shortens the step until it can be taken. */
@@ -181,6 +218,7 @@ export class ArcLength {
       if (lands) here = scaled(here, share);
       const step = await this.step(here, lands ? end : undefined);
       if (typeof step === "object" && "arrival" in step) return step;
+      this.lastMiss = step;
       if (cuts >= MOST_CUTS || (this.trail.isAtCorner(here) && ++atCorner > 3)) return step;
       this.session.journal.recovery("cut continuation steps");
       here = scaled(here, cuts > 1 ? cut / 2 : cut);
@@ -206,7 +244,7 @@ export class ArcLength {
     const { settings, model } = this.session;
     const first = await this.setOut(start);
     if (!isPoint(first)) return mayLeap ? undefined : this.missed(first);
-    for (let [here, points] = [first, 0]; points < MOST_POINTS; points++) {
+    for (let [here, points, creeping] = [first, 0, 0]; points < MOST_POINTS; points++) {
       // The first step knows only the range, which may be far wider than the curve.
       const step = await this.advance(here, points === 0 ? 0.25 : 0.5);
       if (typeof step !== "object" || !("arrival" in step))
@@ -219,6 +257,9 @@ export class ArcLength {
       if ([this.low, this.high].includes(this.valueOf(arrival.position))) return { reason: "converged" };
       this.trail.add(here.position, arrival.position);
       here = arrival;
+      creeping = step.isAtCorner ? creeping + 1 : 0;
+      if (creeping >= MOST_CREEPING) return this.missed(this.lastMiss);
+      if (this.trail.floors.some(Boolean)) await this.allowForNoise(here);
       const field = this.trail.runaway(here, Math.min(settings.tolerance, DEFAULT_TOLERANCE));
       if (field !== undefined)
         return this.stopped(

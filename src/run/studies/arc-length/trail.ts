@@ -17,6 +17,8 @@ const BLUR = 1e-7;
 const CORNER = 1e-5;
 /** A corner where a whole field is zero is approached to this share of that field's extent. */
 const CORNER_AT_ZERO = 1e-9;
+/** The far side of a corner may be steeper, and so this many such steps away. */
+const ACROSS_CORNER = 300;
 /** The parameter's slope must not dip below this share of those at a step's ends, or two folds may hide in between. */
 const DEEPEST_DIP = 0.3;
 /** A corrector that takes more Newton steps than this is near its limit. */
@@ -35,20 +37,20 @@ function leastSlope(first: number, last: number, rise: number): number {
 
 /** The part of a curve that has been followed, as far as it bears on the next step. */
 export class Trail {
+  /** The least scales, for the fields that are rounding alone. */
+  readonly floors: Sizes;
   /** How far each field and the parameter have been from the start. */
   private extents: Sizes;
   private readonly chords: Sizes[] = [];
   private readonly peaks: Sizes[];
 
-  /** `floors` are scales for the fields that the first step would only move by rounding. */
   constructor(
     private readonly equations: CurveEquations,
     private readonly start: Position,
     private readonly spansZero: boolean,
-    public floors: Sizes = equations.peaks(start).fill(0),
   ) {
     this.peaks = [equations.peaks(start)];
-    this.extents = floors.map(() => 0);
+    [this.extents, this.floors] = [0, 1].map(() => this.peaks[0].map(() => 0));
   }
 
   add(from: Position, to: Position): void {
@@ -63,7 +65,7 @@ export class Trail {
     const sums = this.equations.peaks(tangent);
     for (const chord of this.chords.slice(-WINDOW)) for (const part of sums.keys()) sums[part] += chord[part];
     const least = references.map((size, part) => (part < sums.length - 1 ? NEGLIGIBLE * size : 0));
-    return this.chords.length > 0 ? larger(sums, least) : larger(sums, least, this.floors);
+    return larger(sums, least, this.floors);
   }
 
   /** What the parameter's error is relative to: its extent, or its own size if that is smaller and cannot vanish. */
@@ -73,10 +75,20 @@ export class Trail {
     return Math.max(this.spansZero ? extent : Math.min(extent, value), 0.1 * CORNER * value);
   }
 
-  /** Whether the step along a point's tangent is so short that only a corner can have called for it. */
-  isAtCorner({ tangent, references }: Point): boolean {
+  /** A direction's length, in the longest steps that count as at a corner. */
+  private inCorners({ references }: Point, direction: Position): number {
     const shortest = references.map((size, part) => Math.max(CORNER * size, CORNER_AT_ZERO * this.extents[part]));
-    return relativeTo(shortest, this.equations.peaks(tangent)) <= 1;
+    return relativeTo(larger(shortest, this.floors), this.equations.peaks(direction));
+  }
+
+  /** Whether the step along a point's tangent is so short that only a corner can have called for it. */
+  isAtCorner(here: Point): boolean {
+    return this.inCorners(here, here.tangent) <= 1;
+  }
+
+  /** Whether two points can be the two sides of one corner. */
+  isNear(from: Point, to: Point): boolean {
+    return this.inCorners(from, moved(to.position, -1, from.position)) <= ACROSS_CORNER;
   }
 
   /**
