@@ -34,16 +34,17 @@ export function startRun(signal: AbortSignal): Run {
 }
 
 /** How far a solve is: through its time span, or else through the digits that the tolerance asks for. */
-export function shareDone({ problem }: Task, { error, stage }: Progress): number {
-  const time = /^t = ([^,]+)/.exec(stage ?? "")?.[1];
+export function shareDone({ problem }: Task, { error, time = 0 }: Progress): number {
+  const { start = 0, end } = problem.time ?? {};
   const digits = Math.log(error) / Math.log(problem.solver?.tolerance ?? 1e-8);
-  return Math.min(1, Math.max(0.02, (problem.time ? Number(time) / problem.time.end : digits) || 0));
+  return Math.min(1, Math.max(0.02, (end === undefined ? digits : (time - start) / (end - start)) || 0));
 }
 
 export function reportProgress(run: Run, task: Task, progress: Progress): void {
   const { iteration, residual, stage } = progress;
   run.report(
     `${stage ? `${stage}: step` : "Step"} ${iteration}, residual ${small(residual)}`,
-    shareDone(task, progress),
+    // Nothing tells ahead how long a curve is.
+    task.problem.solver?.continuation ? undefined : shareDone(task, progress),
   );
 }

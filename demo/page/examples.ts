@@ -8,7 +8,7 @@ export interface Example {
   readonly summary: string;
   readonly text: string;
   /** The gallery's section. */
-  readonly section: "paper" | "vector" | "other";
+  readonly section: "paper" | "vector" | "front" | "other";
   /** The address of a stored picture. An example without one is solved for its card. */
   readonly thumbnail?: string;
 }
@@ -19,12 +19,16 @@ declare const EXAMPLE_TEXTS: Record<string, string>;
 declare const THUMBNAILS: string[];
 
 const PAPER = ["forchheimer", "forchheimer-1d", "diffusion"];
+const FRONTS = ["five-spot", "diode", "obstacle", "breather", "fold"];
 const TITLES: Readonly<Record<string, string>> = {
   forchheimer: "Forchheimer flow in 2D",
   "forchheimer-1d": "Forchheimer flow in 1D",
   diffusion: "Nonlinear diffusion",
   cavity: "Lid-driven cavity",
   cylinder: "Flow past a cylinder",
+  "five-spot": "Five-spot water flood",
+  obstacle: "Membrane over an obstacle",
+  fold: "Through a fold",
   plaplace: "p-Laplacian",
 };
 
@@ -38,7 +42,7 @@ function describe([name, text]: [string, string]): Example {
   const words = name.replaceAll("-", " ").replace(/^\w|\b\dd\b/g, (part) => part.toUpperCase());
   const summary = (/^.*?[.!?](?= [A-Z]|$)/.exec(comment)?.[0] ?? comment).replace(/ \(Dolean.*\)/, "");
   const hasVector = Object.values(parseProblem(text).equations).some(({ shape }) => shape === "vector");
-  const section = PAPER.includes(name) ? "paper" : hasVector ? "vector" : "other";
+  const section = PAPER.includes(name) ? "paper" : FRONTS.includes(name) ? "front" : hasVector ? "vector" : "other";
   const thumbnail = THUMBNAILS.includes(`${name}.png`) ? `thumbnails/${name}.png` : undefined;
   return { name, text, summary, title: TITLES[name] ?? words, section, thumbnail };
 }

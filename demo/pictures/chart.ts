@@ -6,8 +6,8 @@ import { shownRange } from "./range.js";
 
 export interface Curve {
   readonly label: string;
-  /** A colour of the style sheet. */
-  readonly colour: string;
+  /** A colour of the style sheet. A curve without one only stretches the axes. */
+  readonly colour?: string;
   /** Lengths of dashes and gaps, through which an earlier curve in the same place can be seen. */
   readonly dash?: readonly number[];
   /** Increasing. */
@@ -24,6 +24,8 @@ interface ChartStyle {
   readonly counts?: boolean;
   readonly dots?: boolean;
   readonly hooks?: uPlot.Hooks.Arrays;
+  /** Draws on top of the curves. */
+  overlay?(plot: uPlot): void;
 }
 
 const FONT = "12px system-ui, sans-serif";
@@ -98,7 +100,7 @@ export class Chart {
     };
     const counting: uPlot.Scale = { range: (_, _min, max) => [0, Math.max(1, max) * 1.05] };
     const series = curves.map(({ label, colour, dash }): uPlot.Series => {
-      const stroke = (): string => themeColour(colour);
+      const stroke = (): string => (colour ? themeColour(colour) : "transparent");
       return {
         label,
         stroke,
@@ -113,7 +115,7 @@ export class Chart {
       padding: [12, 24, 0, 0],
       legend: { show: false },
       cursor: { show: style.hooks !== undefined, y: false, drag: { x: false } },
-      hooks: style.hooks,
+      hooks: { ...style.hooks, ...(style.overlay && { draw: [style.overlay] }) },
       scales: {
         x: { time: false, ...(style.logAcross && logarithmic), ...(style.counts && counting) },
         y: style.logUp ? logarithmic : linear,

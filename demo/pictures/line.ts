@@ -38,7 +38,9 @@ export class LinePicture {
       setCursor: [(plot: uPlot): void => this.read(plot)],
     };
     const style = { across: "x", up: scene.label, logUp: scene.logRange !== undefined, hooks };
-    this.chart.show([{ label: scene.label, colour: "--accent", x, y }], style);
+    const { range } = scene;
+    const span = range ? [{ label: "", x: [x[0], x[x.length - 1]], y: [range.min, range.max] }] : [];
+    this.chart.show([{ label: scene.label, colour: "--accent", x, y }, ...span], style);
   }
 
   private read({ cursor: { idx } }: uPlot): void {

@@ -1,30 +1,31 @@
 import type { Progress } from "../../src/run/options.js";
 import type { Snapshot, Solution } from "../../src/run/reporting/report.js";
+import { frameOf, type Still, strideAt } from "./frames.js";
 import { type Domain, prepare, type Task } from "./task.js";
 
+/** A frame that the page will not keep is still sent, to be shown, if none has been for this long. */
 const FRAME_MILLISECONDS = 120;
 
-/** The fields of one moment, without their mesh. */
-export type Frame = Pick<Snapshot, "fields" | "derived" | "displacement">;
+type SolveEvent = { progress: Progress } | { still: Still; domain?: Domain };
 
-type SolveEvent = { progress: Progress } | { time: number; frame: Frame; domain?: Domain };
-
-/** Solves for show: a transient problem also sends its fields as it goes, with the domain the first time. */
+/** Solves for show: a run in time or along a parameter also sends its fields as it goes, with the domain the first time. */
 export async function solve(
   task: Task,
   emit: (event: SolveEvent) => void,
 ): Promise<{ solution: Solution; domain: Domain }> {
   let domain: Domain | undefined;
-  let lastFrame = Number.NEGATIVE_INFINITY;
+  let [written, lastSent] = [0, 0];
+  function send(at: number, snapshot: Snapshot, point?: Still["point"]): void {
+    const still = { index: written++, at, frame: frameOf(snapshot), point };
+    if (!point && still.index % strideAt(still) !== 0 && performance.now() - lastSent < FRAME_MILLISECONDS) return;
+    domain ??= prepared.domain();
+    emit({ still, domain: still.index === 0 ? domain : undefined });
+    lastSent = performance.now();
+  }
   const prepared = await prepare(task, {
     onProgress: (progress) => emit({ progress }),
-    onTimeStep(time, { fields, derived, displacement }): void {
-      if (performance.now() - lastFrame < FRAME_MILLISECONDS) return;
-      const first = domain === undefined;
-      domain ??= prepared.domain();
-      emit({ time, frame: { fields, derived, displacement }, domain: first ? domain : undefined });
-      lastFrame = performance.now();
-    },
+    onTimeStep: send,
+    onPoint: (point, snapshot) => send(point.value, snapshot, point),
   });
   return { solution: await prepared.run(), domain: domain ?? prepared.domain() };
 }

@@ -56,11 +56,11 @@ export function seriesToCsv(series: readonly SeriesEntry[]): Uint8Array {
 }
 
 /** A panel per output, and per field for its inflows and for its probes. Walls that nothing ever passes are left out. */
-export function seriesToSvg(series: readonly SeriesEntry[]): Uint8Array {
+export function seriesPanels(series: readonly SeriesEntry[]): PlotPanel[] {
   const all = [...columnsOf(series).values()];
   const telling = all.filter(({ panel, values }) => !panel.startsWith("inflow ") || values.some(Boolean));
   const shown = telling.length > 0 ? telling : all;
-  const panels = [...new Set(shown.map(({ panel }) => panel))].map(
+  return [...new Set(shown.map(({ panel }) => panel))].map(
     (name): PlotPanel => ({
       x: { label: "t" },
       y: { label: name },
@@ -69,5 +69,8 @@ export function seriesToSvg(series: readonly SeriesEntry[]): Uint8Array {
         .map(({ label, values }) => ({ name: label, points: series.map(({ t }, row) => [t, values[row] ?? NaN]) })),
     }),
   );
-  return joinBytes([plotSvg({ panels })]);
+}
+
+export function seriesToSvg(series: readonly SeriesEntry[]): Uint8Array {
+  return joinBytes([plotSvg({ panels: seriesPanels(series) })]);
 }

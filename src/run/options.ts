@@ -7,7 +7,7 @@ import { SETTINGS } from "../problem/schema.js";
 import { callback, isTable, list, named, numbers, table, text, validate, value } from "../problem/validation.js";
 import type { Controls, StepRecord } from "../solver/outcome.js";
 import { DEFAULT_TOLERANCE } from "../solver/verdict.js";
-import type { Snapshot, Solution } from "./reporting/report.js";
+import type { CurvePoint, Snapshot, Solution } from "./reporting/report.js";
 import type { SavedSolution } from "./reporting/saved-solution.js";
 
 /** One outer step, as it ends. */
@@ -35,6 +35,8 @@ export interface SolveOptions extends SolverSettings {
   probes?: readonly (readonly number[])[];
   /** Called with the state at the start, and at each time that is written: after each step, if they are equal. */
   onTimeStep?: (time: number, snapshot: Snapshot) => void | Promise<void>;
+  /** Called with each point of a continuation, as it is found. */
+  onPoint?: (point: CurvePoint & { isFold: boolean }, snapshot: Snapshot) => void | Promise<void>;
   /** A state of an earlier run in time, to go on from: its solution, its checkpoint, or a file of either. */
   resume?: Solution | SavedSolution;
   /** Called now and then in a run in time, with what `saveSolution` and `resume` take. */
@@ -80,6 +82,7 @@ const OPTIONS = table(
     onProgress: callback,
     probes: list(numbers),
     onTimeStep: callback,
+    onPoint: callback,
     resume: value("a solution, or what loadSolution gives", (input) => isTable(input) && isTable(input.fields)),
     onCheckpoint: callback,
     checkpointEvery: value("a number of at least 0", (input) => typeof input === "number" && input >= 0),

@@ -71,7 +71,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   if (!time && settings.resume)
     throw new InputError("resume is for a problem with a [time] table, and this one has none.");
   const probing = probingOf(model, settings.probes);
-  const continuation = settings.continuation && new Continuation(model, settings.continuation, journal);
+  const continuation = settings.continuation && new Continuation(model, settings.continuation, request);
   const session = await startSession(model, { ...request, settings }, time);
   const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
   const inTime = time && new TimeRun(session, time, weights, probing);

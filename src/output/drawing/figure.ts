@@ -40,7 +40,8 @@ function magnification(share: number): number {
   return decade * ([5, 2].find((factor) => factor * decade <= most) ?? 1);
 }
 
-export function bodyOf({ mesh: given, location, fields, displacement }: Results): Body {
+/** A solid is magnified to suit its own largest displacement, or the `largest` of a series that it is one of. */
+export function bodyOf({ mesh: given, location, fields, displacement }: Results, largest?: number): Body {
   const mesh = subdivided(given);
   const { dimension, coordinates: rest, blocks } = mesh;
   const moves = quantitiesOf(fields).find(({ name }) => name === displacement);
@@ -48,7 +49,7 @@ export function bodyOf({ mesh: given, location, fields, displacement }: Results)
     return { mesh, location, notes: [] };
   const { min, max } = boundsOf(rest, dimension);
   const size = Math.hypot(...max.map((high, axis) => high - min[axis]));
-  const factor = magnification(boundsOf(normOf(moves), 1).max[0] / size);
+  const factor = magnification((largest ?? boundsOf(normOf(moves), 1).max[0]) / size);
   const coordinates = rest.map((x, i) => {
     const move = moves.components[i % dimension][Math.floor(i / dimension)];
     return Number.isFinite(move) ? x + factor * move : x;

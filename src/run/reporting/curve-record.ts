@@ -1,7 +1,7 @@
 import type { Model } from "../../problem/model.js";
-import type { Journal } from "./journal.js";
+import type { Request } from "../setup/request.js";
 import type { ContinuationStep, CurvePoint, Report } from "./report.js";
-import { summarise } from "./snapshot.js";
+import { summarise, takeSnapshot } from "./snapshot.js";
 
 /** Keeps the points of a continuation for the report, as they are found. */
 export class CurveRecord {
@@ -11,12 +11,12 @@ export class CurveRecord {
 
   constructor(
     private readonly model: Model,
-    private readonly journal: Journal,
+    private readonly request: Pick<Request, "journal" | "settings">,
     parameter: string,
     findsFolds: boolean,
   ) {
     this.entries = { parameter, continuation: [], ...(findsFolds && { folds: [] }) };
-    this.charged = journal.history.length;
+    this.charged = request.journal.history.length;
   }
 
   get last(): ContinuationStep | undefined {
@@ -24,7 +24,8 @@ export class CurveRecord {
   }
 
   /** The model's inputs must be the point's own. Its work is that from the outer step `since` on. */
-  add(value: number, u: Float64Array, { isFold = false, since = this.charged } = {}): void {
+  async add(value: number, u: Float64Array, { isFold = false, since = this.charged } = {}): Promise<void> {
+    const { journal, settings } = this.request;
     const { system, geometry } = this.model;
     const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
     const fields = system.fields.map((name, field) => {
@@ -36,8 +37,9 @@ export class CurveRecord {
       fields: Object.fromEntries(fields),
       outputs: geometry?.outputs?.integrals(u) ?? {},
     };
-    this.entries.continuation.push({ ...point, ...this.journal.cost(since) });
-    this.charged = this.journal.history.length;
+    this.entries.continuation.push({ ...point, ...journal.cost(since) });
+    this.charged = journal.history.length;
     if (isFold) this.entries.folds?.push(point);
+    await settings.onPoint?.({ ...point, isFold }, takeSnapshot(this.model, u, weights));
   }
 }

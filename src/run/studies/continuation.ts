@@ -4,7 +4,7 @@ import type { Model } from "../../problem/model.js";
 import type { SolverSettings } from "../../problem/problem.js";
 import { CurveRecord } from "../reporting/curve-record.js";
 import type { Ending } from "../reporting/failure.js";
-import type { Journal } from "../reporting/journal.js";
+import type { Request } from "../setup/request.js";
 import type { Session } from "../setup/session.js";
 import { CurveEquations } from "./arc-length/equations.js";
 import { ArcLength } from "./arc-length/index.js";
@@ -25,14 +25,14 @@ export class Continuation {
   readonly run: (session: Session, u: State, spare: State) => Promise<Ending>;
 
   /** It may add to the model, so it must come before the session. */
-  constructor(model: Model, asked: NonNullable<SolverSettings["continuation"]>, journal: Journal) {
+  constructor(model: Model, asked: NonNullable<SolverSettings["continuation"]>, request: Request) {
     const { parameter } = asked;
     const index = within("continuation", () => model.inputs.indexOf(parameter));
     if (model.inputs.structural.has(parameter))
       throw new InputError(
         `continuation: "${parameter}" decides where a boundary rule holds, which cannot change during a run.`,
       );
-    const record = new CurveRecord(model, journal, parameter, "from" in asked);
+    const record = new CurveRecord(model, request, parameter, "from" in asked);
     this.record = record;
     if ("from" in asked) {
       const equations = new CurveEquations(model, index);

@@ -2,7 +2,7 @@ import type { State } from "../../../backends/backend.js";
 import { BackendError, InputError } from "../../../common/errors.js";
 import { type Evaluation, Evaluator } from "../../../solver/evaluator.js";
 import { newton } from "../../../solver/methods/newton.js";
-import type { Controls } from "../../../solver/outcome.js";
+import type { Controls, Listener } from "../../../solver/outcome.js";
 import { findTies } from "../../../solver/saddle-scales.js";
 import { chooseStrategy } from "../../../solver/strategy.js";
 import { conclude, DEFAULT_TOLERANCE, type FalseRoot, isAtRounding, type Verdict } from "../../../solver/verdict.js";
@@ -50,6 +50,8 @@ export type Miss = Exclude<Verdict, "converged" | "unconfirmed"> | { readonly in
 const MOST_STEPS = 10;
 /** Newton's steps must shrink at least by this factor. Slower ones may be on their way to another branch. */
 const CONTRACTION = 0.6;
+/** Steps below this share of the scales may fail to, a few times, as one field's error can upset another. */
+const [SMALL, MOST_LAPSES] = [0.1, 2];
 /** GMRES's tolerance; and the same where its result only has to show that the error is small. */
 const [FORCING, CHECKING] = [1e-4, 0.03];
 /** A field that passes through zero is measured against this share of its change. */
@@ -60,9 +62,16 @@ const MOST_REFINEMENTS = 4;
 /** A refinement by a Jacobian in float32 is not trusted to gain more than this, until it is seen to. */
 const FLOAT32_GAIN = 1e-2;
 
+/** By how much GMRES is asked for more than usual. Small steps that fail to shrink show that its residual hides an error. */
+interface Caution {
+  factor: number;
+}
+const MOST_CAUTION = 1e4;
+
 /** Newton's method on the equations and one constraint, for one point. */
 class PointSolve {
   private readonly system: Linearised;
+  private readonly listener: Listener;
   private readonly told = { gmres: 0, local: 0 };
 
   constructor(
@@ -71,9 +80,11 @@ class PointSolve {
     private readonly search: Search,
     private readonly controls: Controls,
     private readonly evaluator: Evaluator,
+    private readonly caution: Caution,
   ) {
     const { krylov } = chooseStrategy(controls, equations.size, session.settings.levels);
     const maxIterations = controls.yieldsAt?.iterations ?? krylov.maxIterations;
+    this.listener = session.journal.listener((state) => session.read(state));
     this.system = new Linearised(session, equations, evaluator, { ...krylov, maxIterations });
   }
 
@@ -84,6 +95,10 @@ class PointSolve {
 
   private get inTwoFloats(): boolean {
     return this.session.space.backend.equations.float64BackwardError !== undefined;
+  }
+
+  private forcing(usual: number): number {
+    return usual / this.caution.factor;
   }
 
   private async begin(u: State): Promise<void> {
@@ -101,11 +116,11 @@ class PointSolve {
 
   /** An outer step is recorded with all the linear work since the one before. */
   private async record({ at, backward, local }: Evaluation, error: number): Promise<void> {
-    const { session, system, told } = this;
+    const { system, told } = this;
     const [gmres, solves] = [system.work.gmres - told.gmres, system.work.local - told.local];
     const record = { gmres, localMax: solves, localMin: solves, residual: backward, error, stepLength: 1 };
     Object.assign(told, system.work);
-    await session.journal.listener((state) => session.read(state)).step(record, at.state, local.steps);
+    await this.listener.step(record, at.state, local.steps);
   }
 
   private falseRoot(u: State): Promise<FalseRoot | undefined> {
@@ -119,8 +134,6 @@ class PointSolve {
   private async judge(verdict: Verdict, here: Evaluation): Promise<Miss | "converged"> {
     const { session, inTwoFloats } = this;
     const { equations } = session.space.backend;
-    this.equations.load.fill(0);
-    await session.update();
     const { wantsFloat64 } = session.references;
     const evidence = { backward: here.backward, inTwoFloats, wantsFloat64 };
     const concluded = await conclude(verdict, evidence, this.controls, {
@@ -137,7 +150,7 @@ class PointSolve {
     if (search.holdsParameter) await system.border(search.normal, search.scales);
     let { tangent } = search.guess;
     for (let round = 0, before = 0; round < MOST_REFINEMENTS; round++) {
-      const { direction, error } = await system.refine(tangent, FORCING);
+      const { direction, error } = await system.refine(tangent, this.forcing(FORCING));
       const change = relativeTo(system.units, equations.peaks(moved(direction, -1, tangent)));
       const isRough = session.space.backend.vectors.epsilon > Number.EPSILON;
       const left = change * Math.max(error, round > 0 ? change / before : isRough ? FLOAT32_GAIN : 0);
@@ -157,7 +170,7 @@ class PointSolve {
     const { space, references } = session;
     const normal = search.holdsParameter ? equations.axis(equations.size) : search.normal;
     let position: Position = search.guess.position.slice();
-    for (let steps = 0, before = Number.POSITIVE_INFINITY; ; steps++) {
+    for (let steps = 0, lapses = 0, before = Number.POSITIVE_INFINITY; ; steps++) {
       const u = await system.moveTo(position);
       if (steps === 0) await this.begin(u);
       const here = await system.evaluate();
@@ -166,7 +179,7 @@ class PointSolve {
       await system.border(normal, search.scales);
       if (search.isTangentOnly)
         return { position, tangent: await this.tangent(), references: this.referencesAt(here), steps };
-      const step = await system.newtonStep(this.evaluator.measured(here).size < aim ? CHECKING : FORCING);
+      const step = await system.newtonStep(this.forcing(this.evaluator.measured(here).size < aim ? CHECKING : FORCING));
       const sizes = equations.peaks(step.direction);
       const errorNow = (): number => 2 * (1 + step.error) * relativeTo(this.referencesAt(here), sizes);
       if (steps > 0) await this.record(here, errorNow());
@@ -176,7 +189,11 @@ class PointSolve {
         search.scales.map((scale, part) => Math.max(scale, away[part])),
         sizes,
       );
-      const isStuck = !(length < CONTRACTION * before) || steps >= Math.min(MOST_STEPS, controls.maxIterations);
+      const isSlow = !(length < CONTRACTION * before);
+      if (isSlow && length < SMALL && !isAtRounding(here)) this.caution.factor = MOST_CAUTION;
+      const isStuck =
+        (isSlow && (++lapses > MOST_LAPSES || !(length < SMALL) || isAtRounding(here))) ||
+        steps >= Math.min(MOST_STEPS, controls.maxIterations);
       const isRounding = isStuck && isAtRounding(here);
       if (errorNow() > aim && (isRounding || (steps > 1 && space.fields > 1 && errorNow() > LEAST_SHARE)))
         await references.excuseNoise(u, here.peaks, aim, isRounding);
@@ -191,6 +208,7 @@ class PointSolve {
           : "diverged";
       }
       if (search.strays?.(next)) return "diverged";
+      await this.listener.correction(u, here.correction);
       [position, before] = [next, length];
     }
   }
@@ -199,6 +217,7 @@ class PointSolve {
 /** Finds points of the curve, and changes the back end or the linear solver where the policy asks for it. */
 export class Corrector {
   private lastMiss?: Miss;
+  private readonly caution: Caution = { factor: 1 };
 
   constructor(
     private readonly session: Session,
@@ -218,7 +237,7 @@ export class Corrector {
     const level = settings.levels === 2 && !direct ? await session.coarseLevel() : undefined;
     const evaluator = new Evaluator(space, level, direct?.method ?? newton, session.references);
     const controls = { ...settings, relaxation: 1, ...policy.controlsOf(attempt, rules, 0) };
-    return new PointSolve(session, equations, search, controls, evaluator).run();
+    return new PointSolve(session, equations, search, controls, evaluator, this.caution).run();
   }
 
   private async outcomeOf(
@@ -253,6 +272,7 @@ export class Corrector {
       const outcome = await this.outcomeOf(search, attempt, rules);
       if (typeof outcome === "object" && !("fault" in outcome)) {
         this.lastMiss = undefined;
+        this.caution.factor = Math.max(1, this.caution.factor / 2);
         return outcome;
       }
       if (typeof outcome === "string" && outcome !== "imprecise" && outcome !== "too large") {

@@ -21,8 +21,7 @@ export function moved(from: Position, factor: number, direction: Position): Posi
 export class CurveEquations {
   /** The number of unknowns, and so the parameter's place in a Position. */
   readonly size: number;
-  /** Added to F. A back end preconditions nothing but F, so any other right-hand side goes through here. */
-  readonly load: Float64Array;
+  private readonly load: Float64Array;
   private readonly inputs: readonly number[];
   private readonly slopes: Slopes;
 
@@ -73,9 +72,20 @@ export class CurveEquations {
     const { model, size } = this;
     for (const [k, input] of this.inputs.entries()) model.inputs.values[input] = position[size + k];
     for (const level of model.levels ?? []) level.held = position[level.unknown];
-    this.load.fill(0);
     await session.update();
     model.imposeBoundary(position.subarray(0, size));
+  }
+
+  /** Adds a load to F for a while. A back end preconditions nothing but F, so other right-hand sides go this way. */
+  async loaded(session: Session, load: Float64Array, work: () => Promise<void>): Promise<void> {
+    this.load.set(load);
+    try {
+      await session.update();
+      await work();
+    } finally {
+      this.load.fill(0);
+    }
+    await session.update();
   }
 
   /** Gives a direction the slopes of the boundary values, at the position that is posed. */

@@ -104,7 +104,7 @@ export class ArcLength {
     const ending = await space.scope(() => judgeSources(session, model.levels ?? [], this.states.u));
     if (ending.reason !== "converged") return ending;
     this.last = position;
-    this.record.add(this.valueOf(position), u, { isFold });
+    await this.record.add(this.valueOf(position), u, { isFold });
     return ending;
   }
 
@@ -279,8 +279,12 @@ export class ArcLength {
     try {
       const first = await this.solveAt(from);
       if (first.reason !== "converged") return first;
+      const { space } = this.session;
+      const scales = space.scaling.fields;
       const ending = await this.follow(this.last as Position, true);
       if (ending) return ending;
+      // Fields that are zero would keep the scales of the shortest step that was tried.
+      space.rescale(scales);
       const second = await this.solveAt(from + LEAP * (to - from));
       return second.reason === "converged" ? ((await this.follow(this.last as Position, false)) as Ending) : second;
     } finally {

@@ -71,10 +71,11 @@ export class Linearised {
     const shares = await space.states.totals("abs(r) / m", operands, "free and m > 0");
     const size = largest(shares.map(({ max }) => max));
     if (!(size > 0 && Number.isFinite(size))) return space.states.map("zero", { zero: 0 * size }, spare);
-    for (let i = 0; i < r.length; i++) equations.load[i] = model.system.fixed[i] ? 0 : r[i] / size;
-    await session.update();
-    space.backend.equations.residual(here.at.state, residual);
-    await this.evaluator.scheme.correction.evaluate({ ...here.at, residual }, { ...LINEAR, reuse: true }, spare);
+    const load = r.map((entry, i) => (model.system.fixed[i] ? 0 : entry / size));
+    await equations.loaded(session, load, () => {
+      space.backend.equations.residual(here.at.state, residual);
+      return this.evaluator.scheme.correction.evaluate({ ...here.at, residual }, { ...LINEAR, reuse: true }, spare);
+    });
     space.states.map("(loaded - plain) * size", { loaded: spare, plain: here.correction, size }, spare);
     this.work.local++;
   }
