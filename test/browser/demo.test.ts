@@ -95,6 +95,37 @@ describe("without WebGPU", () => {
     await expectField(page, Array(9).fill(1.5 ** -4));
   });
 
+  test("a run in time is played back, and a long one is thinned out", async () => {
+    const decay = (steps) => `[mesh]\nsize = [1]\ncells = [2]\n[time]\nstart = 1\nend = 2\nsteps = ${steps}
+[equations.u]\nstorage = "u"\nsource = "-4 * u"\ninitial = 1\n[outputs]\nleft = { integral = "u" }\n`;
+    await solveText(page, decay(4));
+    const time = page.getByRole("slider", { name: "Time" });
+    await time.fill("1");
+    expect(await page.textContent("#moment-name")).toBe("t = 1.25");
+    await expectField(page, Array(3).fill(0.5));
+    expect(await page.getAttribute("#plot", "aria-label")).toBe("left against t");
+    expect(String(await download(page, "the series"))).toMatch(/^t,left.*\n1,1,/);
+    await page.getByLabel("Play").click();
+    await page.waitForSelector("#moment-name:text-is('t = 2')");
+    expect(await page.getAttribute("#play", "aria-label")).toBe("Play");
+
+    await solveText(page, decay(513));
+    expect([await time.getAttribute("max"), await page.textContent("#moment-name")]).toEqual(["257", "t = 2"]);
+  });
+
+  test("a curve is drawn with its fold, and each of its points can be shown", async () => {
+    const text = example("fold").replace("[12, 12]", "[3, 3]").replace("from = 4", "from = 6.5");
+    const { folds, continuation } = await expected(text, { tolerance: 1e-8 });
+    await solveText(page, text);
+    const label = `fold at ${Number(folds[0].value.toPrecision(7))}`;
+    expect(await page.getAttribute("#plot", "aria-label")).toBe(`u against lambda, ${label}`);
+    expect(String(await download(page, "SVG"))).toContain(label);
+    const place = continuation.findIndex(({ value }) => value === folds[0].value);
+    await page.getByRole("slider", { name: "Place along the curve" }).fill(String(place));
+    expect(await page.textContent("#moment-name")).toMatch(/a fold$/);
+    expect(Number(await fact(page, "max u"))).toBeCloseTo(folds[0].fields.u.max, 5);
+  });
+
   test("values are read under the pointer, in 2D, on a 3D slice and in 1D", async () => {
     await solveText(page, plane([12, 12]));
     await (await picture(page, "solution")).hover({ position: { x: 100, y: 60 } });

@@ -49,6 +49,13 @@ test("--continuation ends at its last value", () => {
   expect(report.fields.u.max).toBeCloseTo(0.5, 7);
 });
 
+test("--continuation follows a range downwards, and --out draws it", () => {
+  const { json, read } = scratch();
+  const { continuation, folds } = json("solve p.toml --continuation c=2..-1e-1 --out curve.svg");
+  expect([continuation[0].value, continuation.at(-1).value, folds]).toEqual([2, -0.1, []]);
+  expect(read("curve.svg")).toMatch(/^<svg.*>c<\/text>/s);
+});
+
 test("each format is written, and nothing else is left behind", () => {
   const { run, read, cwd } = scratch();
   expect(run("solve p.toml -o u.csv -o u.VTU -o u.png -o ./u.csv").status).toBe(0);
@@ -102,6 +109,8 @@ test.each([
   ["solve p.toml --relaxation 0.5", /--relaxation is for the methods/],
   ["solve p.toml --subdomains 500", /--subdomains 500: more/],
   ["solve p.toml --continuation d=1,2", /--continuation: unknown parameter "d"/],
+  ["solve p.toml --continuation c=0...5", /--continuation must look like .*4\.\.7/],
+  ["solve p.toml --out curve.svg", /needs --continuation/],
   ["solve p.toml --cells 8x8", /--cells must be a count above 0 for each axis/],
   ["solve p.toml --cells 99999999999", /--cells: .* limit/],
   ["solve p.toml --set c", /--set must look like/],

@@ -37,6 +37,7 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     [2, "wide.toml --method aspen --levels 1"],
     [3, "diffusion.toml --cells 16x16 --subdomains 4x4 --strategy paper --backend reference"],
     [2, "channels.toml --cells 24x48 --continuation beta=0,1"],
+    [2, "fold.toml --cells 6x6 --subdomains 2x2 --continuation lambda=6.5..10"],
     [2, "diffusion.toml --cells 12x12 --subdomains 3x3 --method as --tolerance 1e-4"],
   ])("%i ranks take one process's steps to its answer: %s", async ([ranks, line]) => {
     const { cwd, json, read } = withExamples({ "wide.toml": WIDE });

@@ -53,9 +53,9 @@ test.each([
   ["one subdomain, which is singular too", { subdomains: 1 }],
   ["webgpu", { backend: "webgpu" }],
 ])("on %s, Bratu's curve is followed around its fold and back to the end that it started from", async (_, options) => {
-  const report = await follow(slab("p * exp(u)"), 3, 5, options);
+  const report = await follow(slab("p * exp(u)"), 3.25, 6, options);
   const { continuation, folds, fields } = report;
-  expect([continuation[0].value, continuation.at(-1).value]).toEqual([3, 3]);
+  expect([continuation[0].value, continuation.at(-1).value]).toEqual([3.25, 3.25]);
   expect(values(continuation)).toEqual(near(continuation.map((point) => rateFor(point.fields.u.max, 0))));
   expect(folds.map(({ value, fields }) => [value, fields.u.max])).toEqual([near([BRATU.rate, BRATU.peak])]);
   expect(fields.u.max).toBe(continuation.at(-1).fields.u.max);
@@ -67,7 +67,10 @@ test.each([
 
 test("both folds of an S are found, whatever its shape, the parameter's units and the width of the range", async () => {
   let seed = 7;
-  const random = () => (seed = (seed * 16807) % 2147483647) / 2147483647;
+  const random = () => {
+    seed = (seed * 16807) % 2147483647;
+    return seed / 2147483647;
+  };
   for (const epsilon of [0.244, 0.12, 0.15 + 0.09 * random(), 0.15 + 0.09 * random()]) {
     const unit = (random() < 0.5 ? -1 : 1) * 10 ** Math.round(30 * random() - 15);
     const end = 10 ** (1 + 2 * random()) * unit;
@@ -155,7 +158,7 @@ test("a run that is stopped ends on its last point, and its curve can be drawn",
     last.fields,
     expect.closeTo(last.value, 12),
   ]);
-  expect(new TextDecoder().decode(curveToSvg(report))).toContain(`>fold at ${BRATU.rate.toPrecision(7)}<`);
+  expect(new TextDecoder().decode(curveToSvg(report))).toContain(`>fold at ${Number(BRATU.rate.toPrecision(7))}<`);
 });
 
 test.each([

@@ -48,7 +48,7 @@ test("at a fold it fails, and says how far it got", async () => {
   expect(report.converged).toBe(false);
   expect(report.continuation.at(-1).value).toBeGreaterThan(3.45);
   expect(report.continuation.at(-1).value).toBeLessThan(3.52);
-  expect(message).toMatch(/no further than lambda = 3\.[45]/);
+  expect(message).toMatch(/no further than lambda = 3\.[45].* --continuation lambda=1\.\.5/);
 });
 
 test("an unknown parameter is refused, with the nearest name", async () => {
