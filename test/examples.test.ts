@@ -48,7 +48,7 @@ test.each(Object.entries(SOLIDS_AND_FLUIDS))("RASPEN itself solves %s, from rest
 test("every example has an answer to be held against", () => {
   const names = readdirSync(directory).flatMap((file) => (file.endsWith(".toml") ? [file.slice(0, -5)] : []));
   expect(names.sort()).toEqual(
-    [...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "burgers", "obstacle"].sort(),
+    [...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "burgers", "fold", "obstacle"].sort(),
   );
 });
 
@@ -57,6 +57,11 @@ test.each(Object.entries(answers))("%s agrees with an independent code", async (
   const figures = ({ min, max, mean }) => [min, max, mean];
   for (const [field, expected] of Object.entries(fields))
     expect(difference(figures(solution.fields[field]), figures(expected))).toBeLessThan(1e-7);
+});
+
+test("fold turns back where Bratu's problem does, to the accuracy of the mesh", async () => {
+  const { folds, continuation } = await solveExample("fold");
+  expect([folds.map(({ value }) => value), continuation.at(-1).value]).toEqual([[expect.closeTo(6.808124423, 3)], 4]);
 });
 
 test("burgers is its closed form, to the accuracy of the mesh", async () => {

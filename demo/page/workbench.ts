@@ -95,7 +95,9 @@ export class Workbench {
   private show(): Problem {
     const problem = parseProblem(this.editor.text);
     this.editor.showError();
-    this.sliders.show(problem.parameters);
+    // A continuation sets its parameter itself.
+    const { [problem.solver?.continuation?.parameter ?? ""]: _, ...free } = problem.parameters ?? {};
+    this.sliders.show(free);
     this.settings.show(problem.solver);
     this.listFiles();
     return problem;

@@ -124,6 +124,8 @@ export class SolutionView implements View {
   }
 
   private begin(shown: NonNullable<SolutionView["shown"]>): void {
+    // Along a curve the fields often change by decades, which no one scale shows.
+    if (shown.reel?.variable !== this.shown?.reel?.variable) this.oneScale.checked = shown.reel?.points.length === 0;
     this.shown = shown;
     this.player.load(shown.reel);
     this.showReport();

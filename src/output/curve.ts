@@ -26,7 +26,7 @@ interface Figure {
 /** A figure that varies by less than this share of the others in its panel, such as a boundary value, is left out. */
 const FLAT = 1e-3;
 /** An axis of positive numbers that are this far apart is logarithmic. */
-const WIDE = 1e3;
+const WIDE = 100;
 
 function extentOf(values: readonly number[]): { min: number; max: number } {
   const finite = values.filter(Number.isFinite);
