@@ -8,6 +8,8 @@ export interface FieldPast {
   lowest: number;
   highest: number;
   largest: number;
+  /** A fading maximum of that, which carries an oscillation through zero. */
+  recent: number;
   /** For a field that rises from nothing: a size that it is on its way to, and its size when that was last looked for. */
   foreseen: number;
   scouted: number;
@@ -57,7 +59,14 @@ function named<Item>(item: Schema<Item>): Schema<Record<string, Item>> {
 
 const figures = named(figure);
 const probes = v.array(v.object({ point: v.array(finite), fields: figures }));
-const fieldPast = v.object({ lowest: finite, highest: finite, largest: size, foreseen: size, scouted: size });
+const fieldPast = v.object({
+  lowest: finite,
+  highest: finite,
+  largest: size,
+  recent: size,
+  foreseen: size,
+  scouted: size,
+});
 
 /** Its part in the header of a file. */
 export const MEMORY: Schema<Omit<RunMemory, "earlier">> = v.object({

@@ -140,8 +140,8 @@ const equation = v.pipe(
 const output = v.lazy((input) => (isTable(input) ? table({ integral: formula }, { on: groups }) : formula));
 
 const stepError = value(
-  "a number from 1e-12 to 0.1",
-  (input) => typeof input === "number" && input >= 1e-12 && input <= 0.1,
+  "a number from 1e-10 to 0.1",
+  (input) => typeof input === "number" && input >= 1e-10 && input <= 0.1,
 );
 
 /** The times that are written must stand clear of each other's rounding. */

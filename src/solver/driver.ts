@@ -120,7 +120,7 @@ export class Driver {
     );
     if (space.isSaddlePoint && !space.ties?.length) space.ties = await findTies(space, origin ?? u);
     space.retract?.(u);
-    if (isAdaptive) await this.startFromCoarseSolution(u, effort, origin);
+    if (isAdaptive && !controls.isPredicted) await this.startFromCoarseSolution(u, effort, origin);
     this.here = await evaluator.evaluate(u, effort);
     this.watch.add(this.here);
     let verdict: verdicts.Verdict | undefined;

@@ -63,6 +63,8 @@ export interface Controls {
   readonly relaxation: number;
   /** Give up at the first sign of trouble, as the caller can pose an easier problem. */
   readonly impatient?: boolean;
+  /** The first guess is so near that a start from the coarse solution would gain nothing, and one step may do. */
+  readonly isPredicted?: boolean;
   /** The answer is only a step on the way to another problem's. */
   readonly provisional?: boolean;
   /** The poles have been smoothed away, so no root lies beyond one. */

@@ -24,6 +24,8 @@ export class References {
   readonly floors: Float64Array;
   /** Per field, its reference over its peak. They pass from one solve of a run to the next. */
   readonly shares: Float64Array;
+  /** Per field, the share of its peak below which a variation is of no interest to the caller. */
+  readonly leastShares: Float64Array;
   /** Whether a variation needs more digits than two floats have. */
   wantsFloat64 = false;
   /** By how much `relax` has loosened a field's tolerance, at most. */
@@ -38,6 +40,7 @@ export class References {
     private readonly noiseAt: (u: State) => Promise<Noise[]>,
   ) {
     this.floors = new Float64Array(fields);
+    this.leastShares = new Float64Array(fields);
     this.shares = new Float64Array(fields).fill(1);
   }
 
@@ -64,7 +67,8 @@ export class References {
     const finest = FINEST[inTwoFloats ? "twoFloats" : "float64"];
     const variations = extents.map(({ min, max }, field) => {
       const peak = Math.max(-min, max);
-      return peak > this.floors[field] && max - min >= blur * peak ? (max - min) / peak : 1;
+      const share = peak > this.floors[field] && max - min >= blur * peak ? (max - min) / peak : 1;
+      return Math.max(share, this.leastShares[field]);
     });
     this.wantsFloat64 =
       inTwoFloats && variations.some((share) => finest > WELL_RESOLVED * share && finest < UNRESOLVED * share);

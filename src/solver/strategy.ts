@@ -44,7 +44,7 @@ const REUSE_BELOW = 1e-5;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 
 function adaptive(unknowns: number, controls: Controls, levels: number): Strategy {
-  const { tolerance, impatient, longBasis, careful, needsCoarseSolution } = controls;
+  const { tolerance, impatient, longBasis, careful, needsCoarseSolution, isPredicted } = controls;
   return {
     effort: (stepSize, { size, previousSize }) => ({
       tolerance: careful ? CAREFUL_TOLERANCE : INNER_TOLERANCE,
@@ -56,8 +56,9 @@ function adaptive(unknowns: number, controls: Controls, levels: number): Strateg
     }),
     linearTolerance({ size, previousSize, amplification }): number {
       // Eisenstat and Walker's second choice, and no further than the tolerance needs. On one level, a loose first
-      // solve could miss the slow part of the error.
-      const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : levels === 1 ? 1e-4 : FIRST_FORCING;
+      // solve could miss the slow part of the error. From a prediction, one close solve is all that is needed.
+      const first = Math.min(levels === 1 ? 1e-4 : FIRST_FORCING, isPredicted ? size : 1);
+      const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : first;
       const needed = (0.1 * tolerance) / (amplification * size);
       return clamp(Math.max(Math.min(forcing, LOOSEST_FORCING) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
     },

@@ -21,9 +21,6 @@ const FINISHED_ON_HOST = "Two floats did not suffice, so the solve was finished 
 const LEFT_DEVICE = "Local solves in float32 did not suffice, so the rest of the run left the device for the CPU.";
 const DIRECT_ON_HOST = "A direct solve was needed, so the rest of the run left the device for the CPU.";
 
-/** The share of its usual outer steps that a hasty solve gets. */
-const HASTE = 0.25;
-
 /** Each leads `u`, the first guess with its boundary values, to an answer, or gives no verdict. */
 const HOMOTOPIES: Readonly<
   Record<policy.HomotopyName, (homotopy: Homotopy, u: State, guess: State) => Promise<PathEnd>>
@@ -40,8 +37,9 @@ export interface Occasion {
   readonly follows?: boolean;
   /** The caller has a shorter step to fall back on, which is cheaper than the recoveries. */
   readonly cutsSteps?: boolean;
-  /** That step is cheaper than a long iteration too. */
-  readonly isHasty?: boolean;
+  readonly haste?: policy.Rules["haste"];
+  /** As in Controls. */
+  readonly isPredicted?: boolean;
 }
 
 /** Tells the user of a change of back end or precision, which `outcome` has called for. */
@@ -82,9 +80,7 @@ class NonlinearSolve {
   }
 
   private get rules(): policy.Rules {
-    const rules = rulesOf(this.session, this.occasion.cutsSteps ?? false);
-    const isHasty = this.occasion.isHasty && !rules.limitsIterations;
-    return isHasty ? { ...rules, maxIterations: Math.ceil(HASTE * rules.maxIterations) } : rules;
+    return { ...rulesOf(this.session, this.occasion.cutsSteps ?? false), haste: this.occasion.haste };
   }
 
   async run(): Promise<Ending> {
@@ -146,7 +142,7 @@ class NonlinearSolve {
     const iterate = (state: State, changes: Partial<Controls>, origin?: State): Promise<Verdict> =>
       session.iterate(
         attempt,
-        { ...controls, ...changes },
+        { ...controls, isPredicted: this.occasion.isPredicted && !attempt.recovery, ...changes },
         { u: state, origin, falseRoot: (root) => diagnosis.falseRoot(root) },
       );
     const controls = policy.controlsOf(attempt, rules, session.journal.history.length - this.firstStep);

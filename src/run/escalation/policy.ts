@@ -85,6 +85,11 @@ export interface Rules
   extends Pick<Settings, "method" | "levels" | "strategy" | "tolerance" | "maxIterations" | "limitsIterations"> {
   /** Whether a failure goes on to the whole ladder, or only to the barriers. Some settings rule out both. */
   readonly recovers: "fully" | "from poles" | "never";
+  /**
+   * Where a shorter time step is cheaper than a long iteration. One that is `tentative` may be far too long, so its
+   * failure says nothing of the back end or the linear solver either.
+   */
+  readonly haste?: "brief" | "tentative";
   readonly isLinear: boolean;
   readonly hasVectors?: boolean;
   readonly isSaddlePoint?: boolean;
@@ -106,6 +111,9 @@ const STEPS_IN_FLOAT32 = 8;
 const FUTILE_STEPS = 2;
 /** The steps of a recovery's solves of the problem itself: ample for one that converges at all. */
 const RECOVERY_STEPS = 30;
+
+/** The share of its outer steps that a solve in haste gets. */
+const HASTE = 0.25;
 
 export function placementOf({ backends, widened, offDevice, remedies, careful, extended }: Placement): Placement {
   return { backends, widened, offDevice, remedies, careful, extended };
@@ -156,7 +164,8 @@ export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Parti
   const { tolerance, remedies, backends, widened, recovery, careful } = attempt;
   // Nothing flows ahead of a front, so a step moves it by no more than its solves see: a subdomain, or for Newton a cell.
   const frontSteps = rules.frontPath?.[attempt.method === "newton" ? "nodes" : "subdomains"] ?? 0;
-  const allowed = attempt.maxIterations + (rules.limitsIterations ? 0 : frontSteps);
+  const usual = rules.haste ? Math.ceil(HASTE * attempt.maxIterations) : attempt.maxIterations + frontSteps;
+  const allowed = rules.limitsIterations ? attempt.maxIterations : usual;
   const left = recovery ? allowed : Math.max(0, allowed - spent);
   const inFloat32 = isOnGpu(attempt) || (backends[0].name === "cpu" && rules.isLarge && !widened);
   return {
@@ -293,9 +302,12 @@ export function nextAttempt(attempt: Attempt, outcome: Outcome, rules: Rules): A
     return { ...attempt, remedies: [...others, "longer basis"] };
   }
 
+  if (rules.haste === "tentative" && (isFailure(outcome) || symptomOf(outcome, rules))) return { stop: outcome };
+
   // Then float32 is doubted, and only after that the linear solver and the way to the solution.
   if (isOnProbation(attempt, rules) && isFailure(outcome)) return { ...attempt, widened: true, from: "last iterate" };
-  if (outcome === "max-iterations" && rules.limitsIterations && !attempt.recovery) return { stop: outcome };
+  if (outcome === "max-iterations" && (rules.limitsIterations || rules.haste) && !attempt.recovery)
+    return { stop: outcome };
   if (isOnGpu(attempt) && canFallBack && isFailure(outcome))
     return resumed(onNextBackend(attempt, `the solve did not converge in float32 (${outcome})`));
   return afterFailure(attempt, outcome, rules);

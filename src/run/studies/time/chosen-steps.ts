@@ -14,11 +14,15 @@ import { describeTime, differenceFormula, type Moment, solveStep, type Trail } f
 import type { WrittenTimes } from "./written-times.js";
 
 /** A step is this share of the length that would just meet the tolerance. */
-const SAFETY = 0.85;
+const SAFETY = 0.9;
 /** BDF2 is stable while no step is more than 1 + sqrt(2) times the one before. */
 const MOST_GROWTH = 2;
-/** A step that is too inaccurate is cut to no less than the first share, and one that has no answer to the second. */
-const [DEEPEST_CUT, CUT_ON_FAILURE] = [0.05, 0.25];
+/** A step that is too inaccurate is cut to no less than this share. */
+const DEEPEST_CUT = 0.05;
+/** Steps that have no answer are cut to these shares in turn. The last then gets every recovery. */
+const CUTS_ON_FAILURE = [1 / 4, 1 / 16, 1 / 64, 1 / 64];
+/** After this many, the step's length is not the cause. */
+const MOST_FAILURES = 12;
 /**
  * No step is longer than both these shares: of the time between results, and of the run so far. Neither depends on the
  * end, so a run that is extended has taken the steps of a longer one.
@@ -28,10 +32,8 @@ const LONGEST = { ofInterval: 0.05, ofElapsed: 0.1 };
 const LENGTHS_PER_DOUBLING = 8;
 /** The shortest step, in resolutions of the time. */
 const SHORTEST = 8;
-/** Of the steps in a row that fail, the one that gets every recovery, and the last that is tried. */
-const [PATIENT_AT, MOST_FAILURES] = [3, 24];
-/** The most steps in a row that are kept though inaccurate, because they can be no shorter. */
-const MOST_FORCED = 500;
+/** Of steps in a row that are kept though inaccurate, as they can be no shorter: those of a jump, and the most. */
+const FORCED = { atJump: 10, most: 500 };
 /** At each step, the memory of longer ones fades by this factor. */
 const FADING = 0.9;
 /** A field that grows by this factor while the steps vanish has blown up. One that goes as a logarithm gains little. */
@@ -95,6 +97,16 @@ export class ChosenSteps implements Stepper {
     if (!resumed) trail.forget();
   }
 
+  private get isFresh(): boolean {
+    return this.trail.moments.length === 1;
+  }
+
+  /** A field that decays freely loses a little less than this share of its size in a step. */
+  private get fading(): number {
+    const { tolerance, order } = this.goal;
+    return Math.min(1, 2 * tolerance ** (1 / (order + 1)));
+  }
+
   control(): StepControl | undefined {
     const { sizes, next, usual, session } = this;
     if (!sizes) return this.resumed;
@@ -116,7 +128,7 @@ export class ChosenSteps implements Stepper {
   /** The root mean square of a formula, over the tolerance, in the stored field where that is worst. */
   private async errorOf(formula: string, operands: Operands, extents: readonly Extent[]): Promise<number> {
     const { session, stored, goal } = this;
-    const scale = (await this.fieldSizes()).references(extents).map((size) => size || 1);
+    const scale = (await this.fieldSizes()).references(extents, this.isFresh).map((size) => size || 1);
     const totals = await session.space.states.totals(`((${formula}) / scale)^2`, { ...operands, scale }, "free");
     const errors = stored.map((field) => Math.sqrt(totals[field].sum / Math.max(1, totals[field].count)));
     return Math.max(0, ...errors.map((error) => (Number.isNaN(error) ? Infinity : error))) / goal.tolerance;
@@ -162,8 +174,8 @@ export class ChosenSteps implements Stepper {
     const { moments } = trail;
     const [from, to] = [moments.slice(0, goal.order), { time, state: this.room[0] }];
     const polynomial = extrapolation(moments, time);
-    const guess = occasion.isHasty ? await this.predict(polynomial) : undefined;
-    let ending = await solveStep(session, from, to, occasion, guess);
+    const guess = occasion.haste ? await this.predict(polynomial) : undefined;
+    let ending = await solveStep(session, from, to, { ...occasion, isPredicted: Boolean(guess) }, guess);
     if (guess && ending.reason === "undefined-residual") ending = await solveStep(session, from, to, occasion);
     if (ending.reason !== "converged") return ending;
     const times = moments.map((moment) => moment.time);
@@ -195,14 +207,14 @@ export class ChosenSteps implements Stepper {
   private async scout(fields: readonly number[]): Promise<void> {
     const { session, trail, schedule, written } = this;
     const ahead = { time: schedule.until(trail.latest.time, written.end).time, state: this.room[0] };
-    const { reason } = await solveStep(session, [trail.latest], ahead, { cutsSteps: true, isHasty: true });
+    const { reason } = await solveStep(session, [trail.latest], ahead, { cutsSteps: true, haste: "tentative" });
     this.sizes?.foresee(fields, reason === "converged" ? await extentsOf(session, ahead.state) : undefined);
   }
 
   private async keep({ moments, extents }: Trial, { time, jumps }: Stop, target: number): Promise<void> {
     const { trail, written, schedule } = this;
     const length = time - trail.latest.time;
-    const rising = (await this.fieldSizes()).follow(extents, length / (time - written.start));
+    const rising = (await this.fieldSizes()).follow(extents, length / (time - written.start), this.fading);
     for (const [k, moment] of moments.entries()) {
       trail.add(moment);
       if (k < moments.length - 1) trail.forget();
@@ -264,23 +276,24 @@ export class ChosenSteps implements Stepper {
       const stop = this.plan(target);
       const length = stop.time - from;
       const isShortest = this.next <= SHORTEST * resolutionAt(from);
-      const isHasty = failures !== PATIENT_AT;
-      const occasion = { cutsSteps: isHasty, isHasty };
-      const trial = await (trail.moments.length > 1 ? this.step(stop.time, occasion) : this.open(stop.time, occasion));
+      const { isFresh } = this;
+      const occasion: Occasion =
+        failures === CUTS_ON_FAILURE.length ? {} : { cutsSteps: true, haste: isFresh ? "tentative" : "brief" };
+      const trial = await (isFresh ? this.open(stop.time, occasion) : this.step(stop.time, occasion));
       if ("reason" in trial) {
         if (isShortest || ++failures === MOST_FAILURES) return this.stuck(length, trial);
         journal.recovery("cut time steps");
-        this.next = CUT_ON_FAILURE * length;
+        this.next = CUTS_ON_FAILURE[Math.min(failures, CUTS_ON_FAILURE.length) - 1] * length;
         continue;
       }
       const isAccurate = trial.error <= 1;
       if (isAccurate || isShortest) {
-        if (isAccurate && this.forced > 0)
+        if (isAccurate && this.forced > FORCED.atJump)
           journal.note(
             "Some time steps miss the tolerance, as float64 cannot resolve shorter ones so late in the run.",
           );
         this.forced = isAccurate ? 0 : this.forced + 1;
-        if (this.forced > MOST_FORCED) return this.stuck(length);
+        if (this.forced > FORCED.most) return this.stuck(length);
         this.next = this.lengthAfter(length / trial.moments.length, trial);
         await this.keep(trial, stop, target);
         return { reason: "converged" };

@@ -1,9 +1,12 @@
 import type { State } from "../../../backends/backend.js";
+import { clamp } from "../../../common/numbers.js";
 import type { FieldPast } from "../../../output/run-memory.js";
 import type { Session } from "../../setup/session.js";
 
 /** A field on a large offset is measured against its range, but not against less than this share of its size. */
 const LEAST_RANGE = 1e-3;
+/** One that passes through zero is measured against its recent size, up to this many times its present one. */
+const MOST_REMEMBERED = 20;
 /** A field that dies away is followed down to this share of its largest size. */
 const FADED = 1e-8;
 /** A field that a trial step makes this many times larger is rising from nothing. */
@@ -43,24 +46,25 @@ export class FieldSizes {
   ) {
     this.sizes = extents.map(({ size }) => size);
     this.calm = peaksOf(extents);
+    this.guideSolves();
   }
 
   /** At the state that a run starts from, or is resumed at with those pasts. */
   static async at(session: Session, u: State, pasts: readonly (FieldPast | undefined)[]): Promise<FieldSizes> {
     const extents = await extentsOf(session, u);
     const own = extents.map(({ size, min, max }, field) => ({
-      ...(pasts[field] ?? { lowest: min, highest: max, largest: size, foreseen: 0, scouted: 0 }),
+      ...(pasts[field] ?? { lowest: min, highest: max, largest: size, recent: size, foreseen: 0, scouted: 0 }),
     }));
     return new FieldSizes(session, own, extents);
   }
 
-  /** Per field, the size for a step that ends with those extents. */
-  references(extents: readonly Extent[]): Float64Array {
+  /** Per field, the size for a step that ends with those extents. A fresh start may leap over a collapse. */
+  references(extents: readonly Extent[], isFresh: boolean): Float64Array {
     const { space, references } = this.session;
     const own = Float64Array.from(extents, ({ size: after, min, max }, field) => {
       const [past, before] = [this.pasts[field], this.sizes[field]];
       if (after > FROM_NOTHING * before) past.foreseen = Math.max(past.foreseen, FORESIGHT.trial * after);
-      const size = Math.max(before, after);
+      const size = clamp(past.recent, after, isFresh ? after : MOST_REMEMBERED * Math.max(before, after));
       const range = Math.max(past.highest, max) - Math.min(past.lowest, min);
       return Math.max(
         Math.min(size, Math.max(range, LEAST_RANGE * size)),
@@ -71,11 +75,17 @@ export class FieldSizes {
     return space.pooled(own);
   }
 
+  /** Spares the solves from resolving a field that is all but uniform more finely than its steps do. */
+  private guideSolves(): void {
+    const shares = this.pasts.map(({ lowest, highest }, field) => (highest - lowest) / this.sizes[field] || 0);
+    this.session.references.leastShares.set(shares.map((share) => clamp(share, LEAST_RANGE, 1)));
+  }
+
   /**
-   * Takes note of a step that is kept, whose length is that `share` of the run so far. Returns the fields that seem to
+   * Takes note of a step that is kept, whose length is that `share` of the run so far, and over which the memory of a size loses the share `fading`. Returns the fields that seem to
    * be on the far tail of a pulse.
    */
-  follow(extents: readonly Extent[], share: number): number[] {
+  follow(extents: readonly Extent[], share: number, fading: number): number[] {
     const rising = [...extents.keys()].filter((field) => {
       const [{ foreseen, scouted, largest }, { size }] = [this.pasts[field], extents[field]];
       const hasOutgrown = foreseen > 0 && size > Math.max(largest, OUTGROWN * foreseen, OUTGROWN * scouted);
@@ -84,10 +94,12 @@ export class FieldSizes {
     for (const [field, { size, min, max }] of extents.entries()) {
       const past = this.pasts[field];
       [past.lowest, past.highest] = [Math.min(past.lowest, min), Math.max(past.highest, max)];
+      past.recent = Math.max(size, (1 - fading) * past.recent);
       past.largest = Math.max(past.largest, size);
     }
     this.sizes = extents.map(({ size }) => size);
     if (share > VANISHING) this.calm = peaksOf(extents);
+    this.guideSolves();
     return rising;
   }
 

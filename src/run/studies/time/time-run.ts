@@ -27,16 +27,16 @@ const SURVEYS = 4;
 const TIGHTEST_SHARE = 1e-10;
 /** A chosen step is solved to this share of its own tolerance at least, so that the estimate of its error is no noise. */
 const SHARE_OF_STEP_ERROR = 0.01;
+/** Chosen steps start from a prediction and end far within their tolerance, so they share it as if they were so few. */
+const SHARING_CHOSEN_STEPS = 10;
 /** What a run of chosen steps is expected to take, before it has taken any. */
 const USUAL_STEPS = 300;
 
-/**
- * The tolerance of each step's solve. The errors of equal steps add up, and one that changes less than its tolerance
- * need not move at all. A chosen step starts from a prediction, and so has moved already.
- */
+/** For each step's solve. The steps' errors add up, and one that changes less than its tolerance need not move at all. */
 export function stepTolerance(tolerance: number, time?: TimeSpec): number {
-  if (time?.tolerance) return Math.min(tolerance, Math.max(SHARE_OF_STEP_ERROR * time.tolerance, 1e-13));
-  return Math.max(tolerance / (time?.steps ?? 1), Math.min(tolerance, TIGHTEST_SHARE));
+  const steps = time?.tolerance ? SHARING_CHOSEN_STEPS : (time?.steps ?? 1);
+  const share = Math.max(tolerance / steps, Math.min(tolerance, TIGHTEST_SHARE));
+  return time?.tolerance ? Math.min(share, SHARE_OF_STEP_ERROR * time.tolerance) : share;
 }
 
 export function expectedSolves({ steps = 1, tolerance }: TimeSpec): number {
