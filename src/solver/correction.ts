@@ -13,6 +13,8 @@ export interface Effort {
   readonly careful?: boolean;
   /** C is undefined where the coarse problem has no solution within easy reach. */
   readonly needsCoarseSolution?: boolean;
+  /** A coarse solve that falls short counts for nothing. At a front it smears what the subdomains would resolve. */
+  readonly dropsUnfinishedCoarse?: boolean;
   /** The state has barely moved, so its residual is new but all Jacobians are those of the state before. */
   readonly reuse: boolean;
 }

@@ -76,6 +76,8 @@ export class OuterSearch {
     const again = await evaluator.evaluate(u, fresh);
     wasted += again.local.most;
     const arrival = await tryAlong(again.correction, 1, fresh);
-    return watch.accepts(arrival) ? accept(arrival, 0) : undefined;
+    // It moves a front on, which is progress however large the next correction is.
+    const isProgress = controls.frontSteps ? Number.isFinite(arrival.size) : watch.accepts(arrival);
+    return isProgress ? accept(arrival, 0) : undefined;
   }
 }

@@ -42,16 +42,19 @@ const CAREFUL_TOLERANCE = 1e-6;
 /** Factors are kept after a relative step below this. Kept after larger ones, they cost an outer step. */
 const REUSE_BELOW = 1e-5;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
+/** A Newton step moves a front into dry ground by a cell or less, and a subdomain is up to 32 cells across. */
+const STEPS_AT_FRONTS = 60;
 
 function adaptive(unknowns: number, controls: Controls, levels: number): Strategy {
-  const { tolerance, impatient, longBasis, careful, needsCoarseSolution, isPredicted } = controls;
+  const { tolerance, impatient, longBasis, careful, needsCoarseSolution, isPredicted, frontSteps } = controls;
   return {
     effort: (stepSize, { size, previousSize }) => ({
       tolerance: careful ? CAREFUL_TOLERANCE : INNER_TOLERANCE,
-      maxSteps: impatient ? 8 : 20,
+      maxSteps: impatient ? 8 : frontSteps ? STEPS_AT_FRONTS : 20,
       exact: false,
       careful,
       needsCoarseSolution,
+      dropsUnfinishedCoarse: Boolean(frontSteps) && !careful,
       reuse: !careful && stepSize < REUSE_BELOW && size < 0.05 * previousSize,
     }),
     linearTolerance({ size, previousSize, amplification }): number {

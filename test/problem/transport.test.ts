@@ -163,6 +163,26 @@ test("a water flood has Welge's shock, and no note", async () => {
   expect(notes).toEqual([]);
 });
 
+test("a wetting front crosses subdomains in long steps with no rescue, and the soil holds what came in", async () => {
+  const soil = line(
+    150,
+    { storage: "0.3 * S", flux: "upwind(0.01 * S^4.5, g) * g", initial: -1000, boundary: ends(-1000, 0) },
+    {
+      formulas: { S: "1 / sqrt(1 + (min(u, 0) / 30)^2)", g: "-(grad(u) + 1)" },
+      outputs: { gained: { integral: "0.3 * (S - 1 / sqrt(1 + (100 / 3)^2))" } },
+      time: { end: 400, steps: 2 },
+    },
+  );
+  const { recovery, iterations, outputs, time } = await run(
+    { ...soil, mesh: { size: [100], cells: [150] } },
+    { backend: "cpu", tolerance: 1e-8 },
+  );
+  expect(recovery.filter((means) => !/^unfinished|^(shortened|fixed-point) steps/.test(means))).toEqual([]);
+  expect(iterations).toBeLessThan(35);
+  const inflow = time.series.slice(-2).reduce((sum, { flows }) => sum + 200 * (flows.left.u + flows.right.u), 0);
+  expect(outputs.gained / inflow).toBeCloseTo(1, 6);
+});
+
 test("a file's own names win", async () => {
   const table = { x: [0, 1], y: [0, 2] };
   const problem = line(4, { source: "upwind(drift) - u" }, { tables: { upwind: table }, parameters: { drift: 3 } });

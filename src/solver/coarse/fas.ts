@@ -10,14 +10,20 @@ import type { CoarseLevel, PaperLevel } from "./level.js";
  */
 function fasAboutIterate(level: CoarseLevel, onFailure: () => void): Correction {
   const { solver } = level;
+  let isDropped = false;
   return {
     async evaluate(at, effort, out): Promise<void> {
       level.space.clock.enter("coarse");
       const [z, first] = [solver.zeros(), await level.restricted(at)];
-      if (!(await solver.solve(level.galerkin(at.state), solver.zeros(), z, first, effort))) onFailure();
-      level.transfers.prolong(z, undefined, out);
+      const solved = await solver.solve(level.galerkin(at.state), solver.zeros(), z, first, effort);
+      if (!solved) onFailure();
+      isDropped = !solved && effort.dropsUnfinishedCoarse === true;
+      level.transfers.prolong(isDropped ? z.fill(0) : z, undefined, out);
     },
-    product: (v, out) => level.project(v, out),
+    async product(v, out): Promise<void> {
+      if (isDropped) level.transfers.prolongToVector(solver.zeros(), out);
+      else await level.project(v, out);
+    },
   };
 }
 
