@@ -14,6 +14,7 @@ const PAGES = [
   "docs/formulas.md",
   "docs/meshes.md",
   "docs/solids-and-fluids.md",
+  "docs/transport.md",
   "docs/bounds.md",
   "docs/command-line.md",
   "docs/library.md",

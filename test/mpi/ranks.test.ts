@@ -34,6 +34,7 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     [2, "richards.toml --cells 20x20 --method newton"],
     [2, "cavity.toml --cells 16x16 --set Re=100"],
     [2, "obstacle.toml --cells 32x32"],
+    [2, "five-spot.toml --cells 16x16 --subdomains 4"],
     [2, "wide.toml --method aspen --levels 1"],
     [3, "diffusion.toml --cells 16x16 --subdomains 4x4 --strategy paper --backend reference"],
     [2, "channels.toml --cells 24x48 --continuation beta=0,1"],

@@ -10,13 +10,18 @@ const heating = (end) =>
   line(20, { storage: "u", flux: "-grad(u)", boundary: [{ on: "left", value: 1 }] }, { time: { end, steps: 1 } });
 
 test.each([
-  ["a boundary layer within a cell", advection(20), /Peclet number is 5 at \(x\) = .*times smaller/],
+  ["a boundary layer within a cell", advection(20), /Peclet number is 5 at \(x\) = .*times smaller.*"fv".*drift/],
   ["the same on quadratic elements", quadratic(advection(10)), /Peclet number is 5 at/],
   ["the same in volumes", inVolumes(advection(20)), /Peclet number is 5 at/],
   [
     "a steep conductivity",
     line(10, { flux: "-exp(12 * u) * grad(u)", boundary: ends(1, 0) }),
-    /conductivity.*\(x\) = /,
+    /conductivity.*\(x\) = .*"fv".*upwind/,
+  ],
+  [
+    "a field that another's upwind leaves centred",
+    inVolumes(line(20, { flux: "upwind(100, 1) * u - grad(u)", boundary: ends(0, 1) })),
+    /Peclet number is 5/,
   ],
   ["a time step that is short for its cells", heating(1e-5), /(over|under)shoot.*\(x\) = \(0.05\)/],
   ["cross terms in two-point fluxes", inVolumes(skewed), /slopes along a face.*"fem"/],
@@ -26,6 +31,11 @@ test.each([
 
 test.each([
   ["a resolved layer", advection(60)],
+  ["a layer that drifts", inVolumes(line(20, { flux: "drift(u, 100, 1)", boundary: ends(0, 1) }))],
+  [
+    "a steep conductivity from upstream",
+    inVolumes(line(10, { flux: "-upwind(exp(12 * u), -grad(u)) * grad(u)", boundary: ends(1, 0) })),
+  ],
   ["cross terms in elements", skewed],
   ["an ordinary time step", heating(0.01)],
   ["a jump between materials", forchheimer(24)],
