@@ -40,7 +40,7 @@ export async function trace(task: Task, emit: (event: TraceEvent) => void): Prom
             progress,
             localSteps,
             residual: fieldsOf(residual),
-            iterate: { fields: fieldsOf(iterate), displacement },
+            iterate: { fields: fieldsOf(model.builder.bounds?.clamp(iterate) ?? iterate), displacement },
           },
         });
       },

@@ -4,6 +4,7 @@ import { peakOf } from "../../src/common/numbers.js";
 import { lowerSystem } from "../../src/problem/custom/lower.js";
 import { discretise } from "../../src/problem/discretise.js";
 import { Slopes } from "../../src/problem/slopes.js";
+import { gmshBox } from "./meshes.js";
 
 const everywhere = (mesh, extra = {}) => ({
   mesh,
@@ -23,13 +24,26 @@ const everywhere = (mesh, extra = {}) => ({
   },
 });
 
-const load = (problem) => discretise(problem, { readFile: () => new Uint8Array(), warn: () => undefined });
+const load = (problem) =>
+  discretise(problem, { readFile: () => new TextEncoder().encode(gmshBox(["triangles"], 3)), warn: () => undefined });
+const onTriangles = everywhere(
+  { file: "square.msh", scheme: "fv" },
+  {
+    flux: "drift(u, [p, k], m) - upwind(u^2 * p, [1, p]) * grad(u)",
+    boundary: [
+      { where: "x < 0.01", value: "p * k" },
+      { where: "x > 0.99", inflow: "m * u" },
+    ],
+  },
+);
+onTriangles.coefficients.m = { regions: { high: 2 }, default: "exp(p * k)" };
 const box = { size: [1, 1], cells: [3, 2] };
 
 test.each([
   ["linear elements", () => load(everywhere(box))],
   ["quadratic elements", () => load(everywhere(box, { order: 2 }))],
   ["finite volumes", () => load(everywhere({ ...box, scheme: "fv" }))],
+  ["transport on a Gmsh mesh", () => load(onTriangles)],
   ["bounds", () => load(everywhere(box, { lower: "p * x * k / 2", upper: "4 * p" }))],
   [
     "a user's system",

@@ -5,8 +5,8 @@ import { curveToSvg } from "../../src/output/curve.js";
 const CELLS = 16;
 const WALLS = [{ on: "all", value: 0 }];
 
-const slab = (source, more = {}, scheme = "fv") => ({
-  mesh: { size: [1], cells: [CELLS], scheme },
+const slab = (source, more = {}) => ({
+  mesh: { size: [1], cells: [CELLS], scheme: "fv" },
   parameters: { p: 1 },
   equations: { u: { flux: "-grad(u)", source, boundary: WALLS, ...more } },
 });
@@ -145,6 +145,14 @@ test("a curve that never leaves the range ends with the reason, and keeps its fo
   const { reason, message, folds } = await failure(slab("p * exp(u)"), 0, 4);
   expect([reason, folds[0].value]).toEqual(["diverged", expect.closeTo(BRATU.rate, 7)]);
   expect(message).toMatch(/does not leave the range: u keeps growing/);
+});
+
+test("a tolerance at the edge of float64 makes up no fold", async () => {
+  const { reason, folds } = await follow(slab("p * exp(u)"), 3.2, 6, { tolerance: 1e-15 }).catch(
+    (error) => error.report,
+  );
+  expect(["converged", "rounding"]).toContain(reason);
+  for (const { value } of folds) expect(value).toBeCloseTo(BRATU.rate, 7);
 });
 
 test("a run that is stopped ends on its last point, and its curve can be drawn", async () => {

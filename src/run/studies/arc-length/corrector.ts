@@ -277,11 +277,12 @@ export class Corrector {
       }
       if (typeof outcome === "string" && outcome !== "imprecise" && outcome !== "too large") {
         // A guess far from the curve can trouble any linear solver, so a shorter step comes before the remedies.
-        const isLinear = outcome === this.lastMiss && (outcome === "slow-gmres" || outcome === "rounding");
+        const isLinear =
+          (search.isTangentOnly || outcome === this.lastMiss) && (outcome === "slow-gmres" || outcome === "rounding");
         this.lastMiss = outcome;
         if (!isLinear) return outcome;
       }
-      const next = policy.nextAttempt(attempt, outcome === "rounding" ? "ill-conditioned" : outcome, rules);
+      const next = policy.nextAttempt(attempt, outcome, rules);
       if ("stop" in next) {
         if (next.stop === "fault") throw new BackendError(next.message);
         return outcome as Miss;

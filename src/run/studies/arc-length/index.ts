@@ -24,6 +24,8 @@ const STRAY = 3;
 const CORNER_REACH = 4;
 /** The most points of a curve, cuts of one step, and steps in a row that are as short as at a corner. */
 const [MOST_POINTS, MOST_CUTS, MOST_CREEPING] = [2000, 24, 10];
+/** Cuts seldom help a step that is already that short, or that float64 cannot resolve. */
+const MOST_HOPELESS = 3;
 /** A field is rounding alone if its equations' other terms are this much larger than its own. */
 const DROWNED = 100;
 
@@ -152,12 +154,16 @@ export class ArcLength {
     return this.valueOf(position) >= this.low && this.valueOf(position) <= this.high;
   }
 
-  /** Where the curve turns by more than a right angle, the tangent beyond the corner is the way on, backwards. */
+  /**
+   * Where the curve turns by more than a right angle, the tangent beyond the corner is the way on, backwards. A point
+   * with the old tangent is only the way back.
+   */
   private async aroundCorner(here: Point): Promise<Point | Miss> {
     const beyond = await this.find({ ...this.searchFrom(here, CORNER_REACH), isTangentOnly: true });
     if (!isPoint(beyond)) return beyond;
     const back = scaled({ ...beyond, references: here.references }, -2 * CORNER_REACH);
-    return this.find({ ...this.searchFrom(back), from: here.position });
+    const found = await this.find({ ...this.searchFrom(back), from: here.position });
+    return isPoint(found) && this.trail.areParallel(here, found) ? "stalled" : found;
   }
 
   /** The last point before the corner at which the parameter turns back, by bisection. */
@@ -210,7 +216,7 @@ export class ArcLength {
       from,
       Math.min(1, (LONGEST_STEP * (this.high - this.low)) / Math.abs(this.valueOf(from.tangent))),
     );
-    for (let cuts = 0, atCorner = 0; ; cuts++) {
+    for (let cuts = 0, hopeless = 0; ; cuts++) {
       const rate = this.valueOf(here.tangent);
       const end = rate > 0 ? this.high : this.low;
       const share = (end - this.valueOf(here.position)) / rate;
@@ -219,7 +225,8 @@ export class ArcLength {
       const step = await this.step(here, lands ? end : undefined);
       if (typeof step === "object" && "arrival" in step) return step;
       this.lastMiss = step;
-      if (cuts >= MOST_CUTS || (this.trail.isAtCorner(here) && ++atCorner > 3)) return step;
+      if (step === "rounding" || this.trail.isAtCorner(here)) hopeless++;
+      if (cuts >= MOST_CUTS || hopeless > MOST_HOPELESS) return step;
       this.session.journal.recovery("cut continuation steps");
       here = scaled(here, cuts > 1 ? cut / 2 : cut);
     }

@@ -86,6 +86,14 @@ export class Trail {
     return this.inCorners(here, here.tangent) <= 1;
   }
 
+  /** Whether two points' tangents lie along one line. */
+  areParallel(a: Point, b: Point): boolean {
+    const { equations } = this;
+    const scales = this.scales(a);
+    const aside = moved(a.tangent, -1 / dot(equations.normalTo(a.tangent, scales), b.tangent), b.tangent);
+    return relativeTo(scales, equations.peaks(aside)) < AIMED_DEFECT * relativeTo(scales, equations.peaks(a.tangent));
+  }
+
   /** Whether two points can be the two sides of one corner. */
   isNear(from: Point, to: Point): boolean {
     return this.inCorners(from, moved(to.position, -1, from.position)) <= ACROSS_CORNER;
