@@ -1,5 +1,5 @@
-import { isPoint, type Miss, type Point, type Search } from "./corrector.js";
 import { type CurveEquations, dot, moved, type Position, relativeTo } from "./equations.js";
+import { isPoint, type Miss, type Point, type Search } from "./point-solve.js";
 
 /** Enough for bisection, which is what is left at a corner. */
 const MOST_TRIALS = 60;

@@ -1,7 +1,7 @@
 // How long the steps along a curve are. Everything here is a function of plain values.
 import { clamp } from "../../../common/numbers.js";
-import type { Point } from "./corrector.js";
 import { type CurveEquations, dot, moved, type Position, relativeTo, type Sizes } from "./equations.js";
+import type { Point } from "./point-solve.js";
 
 /** Scales are the changes over this many steps, so they zoom in wherever the steps have had to shrink. */
 const WINDOW = 8;
