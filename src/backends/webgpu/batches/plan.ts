@@ -14,6 +14,8 @@ const SOFTWARE_LANES = [1, 8, ...HARDWARE_LANES];
 const FEWEST_SOLVE_STEPS = 32;
 /** Workgroup memory for a team's reductions and status. */
 const TEAM_BYTES = 16 * MOST_LANES + 64;
+/** A window of this reach takes 3 kB, and all narrower bands share its kernel. */
+const SMALLEST_WINDOW = 4;
 
 /** A long loop, cut into dispatches: the steps that each takes, and a bound on the turns that costs a lane. */
 export interface Stride {
@@ -33,7 +35,7 @@ export interface Plan {
   readonly solve: Stride;
   /** The turns of a pass over the Jacobian's rows. */
   readonly rowTurns: number;
-  /** What fits in workgroup memory, or 0: the band's reach, and the rows of a vector. */
+  /** What fits in workgroup memory, or 0: at least the band's reach, and the rows of a vector. */
   readonly windowReach: number;
   readonly heldRows: number;
 }
@@ -88,8 +90,9 @@ export function planWork(
       `a subdomain of ${rows} unknowns and bandwidth ${4 * reach} is too large for WebGPU: use more subdomains`,
     );
   const room = limits.workgroupBytes - TEAM_BYTES;
+  const window = Math.max(reach, SMALLEST_WINDOW);
   // A window does not outlive its dispatch, and serves no exchanges.
-  const windowFits = !pivoting && 4 * team.factor.steps >= rows && 64 * (reach + 1) * (2 * reach + 1) <= room;
+  const windowFits = !pivoting && 4 * team.factor.steps >= rows && 64 * (window + 1) * (2 * window + 1) <= room;
   const heldRows = roundUp(rows, 256);
-  return { ...team, ...manner, windowReach: windowFits ? reach : 0, heldRows: 4 * heldRows <= room ? heldRows : 0 };
+  return { ...team, ...manner, windowReach: windowFits ? window : 0, heldRows: 4 * heldRows <= room ? heldRows : 0 };
 }
