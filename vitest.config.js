@@ -16,11 +16,15 @@ const project = (name, isolate) => ({
   },
 });
 
-/** The slow folders start first, so that neither worker is left with one at the end. */
+/**
+ * The slow folders start first, so that neither worker is left with one at the end. Isolated files come before all
+ * others, as each would end a shared process and lose its kernels.
+ */
 class SlowFirst extends BaseSequencer {
   async sort(specifications) {
     const slow = ["/solver/", "/webgpu/", "/mpi/", "/browser/", "/package/"];
-    const rank = ({ moduleId }) => slow.findIndex((part) => moduleId.includes(part));
+    const rank = ({ moduleId, project }) =>
+      project.config.isolate ? slow.length : slow.findIndex((part) => moduleId.includes(part));
     return (await super.sort(specifications)).sort((a, b) => rank(b) - rank(a));
   }
 }
@@ -32,6 +36,8 @@ export default defineConfig({
     // Dawn is a native addon that must own its process.
     pool: "forks",
     maxWorkers: 2,
+    // With both cores busy, V8's optimiser takes more time over inlining than these short solves get back.
+    execArgv: ["--no-turbo-inlining"],
     sequence: { sequencer: SlowFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -97,7 +97,7 @@ describe("the choice", () => {
     expect(gpu.editShader).not.toHaveBeenCalled();
   });
 
-  test("a refused device leads auto to the CPU, and webgpu to software with a note", async () => {
+  test("a refused device leads auto to the CPU", async () => {
     const gpu = Object.assign(faultyGpu(), { fault: "refused" });
     const adapterSources = [...gpu.platform.adapterSources, ...NODE.adapterSources.filter(({ software }) => software)];
     for (const cache of [gpu.platform.cache, cacheOf({ cpu: [9, 9, 9] })]) {
@@ -105,11 +105,6 @@ describe("the choice", () => {
       expectSolved(solution, "cpu");
       expect(solution.backendReason).toMatch(/Pretend GPU refused a device \(the driver is busy\)/);
     }
-    const named = await solve({ ...gpu.platform, adapterSources }, { backend: "webgpu" });
-    expect(named).toMatchObject({
-      adapter: { software: true },
-      notes: [expect.stringMatching(/refused.*is software/)],
-    });
   });
 
   test("a machine that shows no GPU loads neither Dawn nor gpu.js", async () => {

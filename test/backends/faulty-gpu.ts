@@ -7,6 +7,14 @@ function overriding(target, changes) {
   });
 }
 
+/** The real device behind every pretended one until it is lost, and its pipelines by their source. */
+let shared;
+
+async function sharedDevice(adapter, descriptor) {
+  shared ??= { device: await adapter.requestDevice(descriptor), pipelines: new Map() };
+  return shared;
+}
+
 /** A cache in which the trial has found these seconds: of the three solves on each side, and of a readback. */
 export function cacheOf({ cpu, gpu, readback, threads = NODE.cores }) {
   const entry = (seconds) => seconds && { measuredAt: Date.now(), seconds };
@@ -31,19 +39,29 @@ export function faultyGpu() {
   const real = NODE.adapterSources.find(({ name }) => name === "llvmpipe");
   const gpu = { fault: undefined, requests: 0, readbackDelay: 0, editShader: (code) => code, compiling: undefined };
 
-  function tamper(device) {
+  function tamper({ device, pipelines }) {
     const [createBuffer, submit] = [device.createBuffer.bind(device), device.queue.submit.bind(device.queue)];
     const queue = overriding(device.queue, {
       submit(commands) {
         submit(commands);
-        if (gpu.fault === "lost") device.destroy();
+        if (gpu.fault !== "lost") return;
+        if (shared?.device === device) shared = undefined;
+        device.destroy();
       },
     });
     const scopes = [];
     return overriding(device, {
       queue,
-      createShaderModule: ({ code }) => device.createShaderModule({ code: gpu.editShader(code) }),
-      createComputePipelineAsync: (descriptor) => gpu.compiling?.() ?? device.createComputePipelineAsync(descriptor),
+      createShaderModule: ({ code }) => ({ code: gpu.editShader(code) }),
+      createComputePipelineAsync({ layout, compute: { module, entryPoint } }) {
+        if (gpu.compiling) return gpu.compiling();
+        const key = entryPoint + module.code;
+        if (!pipelines.has(key)) {
+          const compute = { module: device.createShaderModule(module), entryPoint };
+          pipelines.set(key, device.createComputePipelineAsync({ layout, compute }));
+        }
+        return pipelines.get(key);
+      },
       pushErrorScope(filter) {
         scopes.push({ filter });
         device.pushErrorScope(filter);
@@ -80,7 +98,7 @@ export function faultyGpu() {
       info: { vendor: "", architecture: "", description: "", device: "Pretend GPU", isFallbackAdapter: false },
       async requestDevice(descriptor) {
         if (gpu.fault === "refused") throw new Error("the driver is busy");
-        return tamper(await adapter.requestDevice(descriptor));
+        return tamper(await sharedDevice(adapter, descriptor));
       },
     });
   }

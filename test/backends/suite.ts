@@ -16,7 +16,7 @@ const onHexahedra = {
     v: { flux: "-1e-9 * grad(v) + 1e-5 * u * grad(u)", source: "1e-3 * u - 1e-8 * v", initial: 1e5 },
   },
 };
-const FILES = { "cube.msh": new TextEncoder().encode(gmshBox(["hexahedra"], 4)) };
+const FILES = { "cube.msh": new TextEncoder().encode(gmshBox(["hexahedra"], 3)) };
 
 export const CASES = {
   "1D, every function": { problem: everyFunction, parts: [3], overlap: 2 },

@@ -63,7 +63,8 @@ test("one-level RAS converges where AS swings in the overlap for ever", async ()
 test("GMRES counts stay flat from 4x4 to 32x32 subdomains on two levels, and grow on one", async () => {
   const firstCount = async (side, levels) => {
     const problem = { ...diffusion(side), mesh: { size: [1, 1], cells: [4 * side, 4 * side] } };
-    return Math.max(...(await solve(problem, { ...PAPER, levels })).history.slice(0, 2).map((step) => step.gmres));
+    const { history } = await solve(problem, { ...PAPER, backend: "cpu", levels });
+    return Math.max(...history.slice(0, 2).map((step) => step.gmres));
   };
   const fewest = await firstCount(4, 2);
   for (const side of [8, 16, 32]) expect(await firstCount(side, 2)).toBeLessThanOrEqual(fewest + 2);

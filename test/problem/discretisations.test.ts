@@ -67,7 +67,7 @@ describe.each([
     };
     const errors = [];
     for (const n of dimension === 3 ? [5, 10] : [12, 24]) {
-      const solution = await run(meshOf(n), problem);
+      const solution = await run(meshOf(n), problem, { backend: "cpu", threads: 1 });
       const exact = exactOn(solution, (x, y, z) => Math.sin(2 * (x + 0.7 * y + 0.4 * z)));
       errors.push(
         Math.sqrt(

@@ -182,11 +182,13 @@ describe.each([
 
   test("a lost device is a BackendError, and the next back end gets a new one", async () => {
     const problem = network(DIFFUSION);
-    const { gpu } = await pair(problem, options);
+    // Sources of its own spare the device that other tests have compiled for.
+    const own = { ...platform, adapterSources: platform.adapterSources.map((source) => ({ ...source })) };
+    const { gpu } = await pair(problem, { ...options, shape: "lane", platform: own });
     const solving = correction(gpu, problem.sample(bumps));
-    (await openGpu(platform, options)).device.destroy();
+    (await openGpu(own, options)).device.destroy();
     await expect(solving).rejects.toThrow(BackendError);
-    const { both } = await pair(problem, options);
+    const { both } = await pair(problem, { ...options, shape: "lane", platform: own });
     expect(error(await both((backend) => correction(backend, problem.sample(bumps))))).toBeLessThan(2e-5);
   });
 });

@@ -1,9 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { createReferenceBackend } from "../../src/backends/reference/index.js";
+import { createHostedBackend } from "../../src/backends/webgpu/hosted.js";
 import { prefersFloat32Jacobian } from "../../src/backends/webgpu/local/float32-jacobian.js";
 import { formulationOf } from "../../src/problem/model.js";
-import { apply, CASES, prepare } from "../backends/suite.js";
+import { apply, backendSuite, CASES, prepare } from "../backends/suite.js";
 import { difference, diffusion } from "../support/problems.js";
-import { EXACT, openWhole, STATES } from "./networks.js";
+import { EXACT, openWhole, platform, STATES } from "./networks.js";
 
 const [u, residual, magnitude, out] = STATES;
 const AT = { state: u, residual, magnitude };
@@ -71,19 +73,34 @@ async function compareAll({ compare, model, direction, coarse, scales, gpu, refe
 const NAMES = Object.keys(CASES);
 
 const FOR_LLVMPIPE = ["2D, irregular parts", "two fields in SI units", "points that share a node"];
+const FOR_SWIFTSHADER = NAMES.filter((name) => !FOR_LLVMPIPE.includes(name));
 
-// Compiling takes most of the time, so the adapters share the cases. Whole solves try the lane shape on the rest.
+// Compiling takes most of the time. So each case runs once in each shape and once on each adapter, and the back end
+// that leaves the states to the host is tried here, where the whole one uses the same kernels.
+for (const { names, ...options } of [
+  { adapter: "llvmpipe", shape: "lane", names: FOR_SWIFTSHADER },
+  { adapter: "llvmpipe", shape: "workgroup", names: FOR_LLVMPIPE },
+  { adapter: "swiftshader", shape: "lane", names: FOR_LLVMPIPE },
+  { adapter: "swiftshader", shape: "workgroup", names: FOR_SWIFTSHADER },
+]) {
+  const create = (system, parts) =>
+    createHostedBackend(system, parts, { platform, ...options }, createReferenceBackend(system, parts));
+  const cases = names.map((name) => [name, CASES[name]]);
+  backendSuite(`${options.adapter}, a ${options.shape} per subdomain`, create, 1e-4, cases);
+}
+
+// Whole solves try the lane shape on the other cases.
 describe.each([
   { adapter: "llvmpipe", shape: "lane", names: ["1D, every function", "3D", "finite volumes"] },
   { adapter: "llvmpipe", shape: "workgroup", names: FOR_LLVMPIPE },
-  { adapter: "swiftshader", shape: "workgroup", names: NAMES.filter((name) => !FOR_LLVMPIPE.includes(name)) },
+  { adapter: "swiftshader", shape: "workgroup", names: FOR_SWIFTSHADER },
 ])("$adapter, $shape", ({ names, ...options }) => {
   test.each(names)("%s: the fine level matches the reference", async (name) => {
     await compareAll(await setUp(CASES[name], options));
   });
 
   test("translated subdomains match, in one batch and in many", async () => {
-    const given = { problem: diffusion([40, 35]), parts: [8, 7], overlap: 1 };
+    const given = { problem: diffusion([25, 20]), parts: [5, 4], overlap: 1 };
     for (const limits of [{}, { bufferBytes: 16_384 }]) await compareAll(await setUp(given, { ...options, limits }));
   });
 

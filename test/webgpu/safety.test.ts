@@ -5,7 +5,7 @@ import { NODE } from "../../src/node/platform.js";
 import { solveProblem } from "../../src/run/solve.js";
 import { faultyGpu } from "../backends/faulty-gpu.js";
 import { solid } from "../support/equations.js";
-import { difference, diffusion, forchheimer } from "../support/problems.js";
+import { difference, forchheimer } from "../support/problems.js";
 import { EXACT, network, openNetwork, STATES } from "./networks.js";
 
 const PROBLEM = forchheimer(24);
@@ -18,7 +18,7 @@ describe("work per submit", () => {
 
   /** The result of some work, and the efforts of the dispatches in each submit. */
   async function run(problem, blocks, limits) {
-    const options = { adapter: "llvmpipe", shape: "workgroup", limits };
+    const options = { adapter: "swiftshader", shape: "workgroup", limits };
     const { states, equations, subdomains } = await openNetwork("webgpu", problem, options, { blocks });
     const { dispatch, submit } = Queue.prototype;
     const submits = [[]];
@@ -44,10 +44,10 @@ describe("work per submit", () => {
   }
 
   test.each([
-    { blocks: [1, 1], submitEffort: 2 ** 28 },
-    { blocks: [20, 20], submitEffort: 2 ** 24 },
+    { blocks: [1, 1], submitEffort: 2 ** 27 },
+    { blocks: [10, 10], submitEffort: 2 ** 22 },
   ])("stays within the limit on $blocks subdomains, and gives the same bits", async ({ blocks, submitEffort }) => {
-    const problem = network({ flux: ["(1 + u^2) * du"], nx: 61, ny: 61 });
+    const problem = network({ flux: ["(1 + u^2) * du"], nx: 31, ny: 31 });
     const [free, bounded] = [
       await run(problem, blocks, { submitEffort: Infinity }),
       await run(problem, blocks, { submitEffort }),
@@ -76,6 +76,15 @@ describe("total memory", () => {
     await first.dispose();
     second.allocate(2 ** 19, "half");
     await second.dispose();
+  });
+});
+
+test("a refused device leads webgpu to software, with a note", async () => {
+  const { platform } = Object.assign(faultyGpu(), { fault: "refused" });
+  const adapterSources = [...platform.adapterSources, ...NODE.adapterSources.filter(({ software }) => software)];
+  expect(await solve({ ...platform, adapterSources }, { backend: "webgpu" })).toMatchObject({
+    adapter: { software: true },
+    notes: [expect.stringMatching(/refused.*is software/)],
   });
 });
 
@@ -163,10 +172,7 @@ describe("traffic", () => {
 
   test("a run repeats bit for bit", async () => {
     const { platform } = faultyGpu();
-    const [first, second] = [
-      await solve(platform, {}, diffusion([40, 40])),
-      await solve(platform, {}, diffusion([40, 40])),
-    ];
+    const [first, second] = [await solve(platform, {}), await solve(platform, {})];
     expect([second.history, second.fields.u.values]).toEqual([first.history, first.fields.u.values]);
   });
 });

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { NODE } from "../../src/node/platform.js";
 import { solveProblem } from "../../src/run/solve.js";
-import { difference, diffusion } from "../support/problems.js";
+import { difference, forchheimer } from "../support/problems.js";
 
 test("a second GPU is listed, and reached by its name", async () => {
   const real = NODE.adapterSources.find(({ name }) => name === "llvmpipe");
@@ -33,7 +33,7 @@ test("a second GPU is listed, and reached by its name", async () => {
     "brand a 100",
     "brand b 200",
   ]);
-  const problem = diffusion([16, 16]);
+  const problem = forchheimer(24);
   const solution = await solveProblem(problem, { adapter: "B 200" }, { platform });
   const expected = await solveProblem(problem, { backend: "reference", tolerance: 1e-12 }, { platform });
   expect(solution.adapter).toEqual({ name: "brand b 200", software: false });
