@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import { LIMITS } from "../src/common/limits.js";
-import { CLI, ROOT, scratch } from "./cli/raspen.js";
+import { solveHere } from "./cli/in-process.js";
+import { CLI, offline, ROOT, scratch } from "./cli/raspen.js";
 import { lacksGmsh } from "./mesh/tools.js";
 
 const PAGES = [
@@ -48,7 +49,7 @@ function prepare(language, code, cwd) {
   return language === "sh" ? code.split("\n").map(commandOf).filter(Boolean) : [];
 }
 
-test.for(PAGES)("the samples of %s run, in order", (page, { skip }) => {
+test.for(PAGES)("the samples of %s run, in order", async (page, { skip }) => {
   const text = read(page);
   skip(/^gmsh /m.test(text) && lacksGmsh());
   const { cwd } = scratch({ "package.json": '{ "type": "module" }' });
@@ -58,7 +59,10 @@ test.for(PAGES)("the samples of %s run, in order", (page, { skip }) => {
   expect.hasAssertions();
   for (const [, language, code] of text.matchAll(/^```(\w*)\n(.*?)^```/gms))
     for (const [program, ...args] of prepare(language, code, cwd)) {
-      const { status, stderr } = spawnSync(program, args, { cwd, encoding: "utf8" });
+      const { status, stderr } =
+        args[0] === CLI && args[1] === "solve"
+          ? await solveHere(cwd, args.slice(2))
+          : spawnSync(program, args, { cwd, env: offline(), encoding: "utf8" });
       expect(status, `${args.join(" ")}\n${stderr}`).toBe(0);
     }
 });

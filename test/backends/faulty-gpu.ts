@@ -8,7 +8,7 @@ function overriding(target, changes) {
 }
 
 /** The real device behind every pretended one until it is lost, and its pipelines by their source. */
-let shared;
+let shared: { device: GPUDevice; pipelines: Map<string, Promise<GPUComputePipeline>> } | undefined;
 
 async function sharedDevice(adapter, descriptor) {
   shared ??= { device: await adapter.requestDevice(descriptor), pipelines: new Map() };

@@ -13,7 +13,8 @@ const SCRIPT = `import { solve } from "./dist/index.js";
 const info = { vendor: "", architecture: "", description: "", device: "Pretend GPU" };
 Object.defineProperty(GPUAdapter.prototype, "info", { get: () => info });
 const problem = (K) => ({
-  mesh: { size: [1, 1], cells: [24, 24] },
+  mesh: { size: [1, 1], cells: [16, 16] },
+  solver: { subdomains: "2x2" },
   coefficients: { K },
   equations: {
     u: { flux: "-K * exp(u) * grad(u)", source: "v", boundary: [{ on: "left", value: "y" }] },
@@ -21,7 +22,7 @@ const problem = (K) => ({
   },
 });
 export const results = [];
-for (const K of [1, "if(sin(20 * x) * sin(20 * y) > 0, 1000, 1)"]) {
+for (const K of ["1 + x", "if(sin(20 * x) * sin(20 * y) > 0, 1000, 1)"]) {
   const [gpu, plain] = [await solve(problem(K), { backend: "webgpu" }), await solve(problem(K), { backend: "reference" })];
   const error = Math.max(...gpu.fields.u.values.map((value, i) => Math.abs(value - plain.fields.u.values[i])));
   results.push({ space: gpu.coarseSpace.kind, lanes: gpu.device.lanesPerSubdomain, notes: gpu.notes, error });

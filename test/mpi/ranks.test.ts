@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { cpSync, mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { reportOf } from "../cli/in-process.js";
 import { PARABOLA, ROOT, scratch } from "../cli/raspen.js";
 import { lacksOpenMpi, launch, solveOn } from "./launcher.js";
 
@@ -41,8 +42,8 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     [2, "fold.toml --cells 6x6 --subdomains 2x2 --continuation lambda=6.5..10"],
     [2, "diffusion.toml --cells 12x12 --subdomains 3x3 --method as --tolerance 1e-4"],
   ])("%i ranks take one process's steps to its answer: %s", async ([ranks, line]) => {
-    const { cwd, json, read } = withExamples({ "wide.toml": WIDE });
-    const alone = json(`solve ${line} --out alone.csv`);
+    const { cwd, read } = withExamples({ "wide.toml": WIDE });
+    const alone = await reportOf(cwd, `${line} --out alone.csv`);
     const { status, stdout, stderr } = await launch(cwd, solveOn(ranks, `${line} --json --out shared.csv`)).done;
     expect(status, stderr).toBe(0);
     const shared = JSON.parse(stdout);
@@ -75,9 +76,9 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
   });
 
   test("every recovery fails as in one process, where there is no solution", async () => {
-    const { cwd, json } = withExamples();
+    const { cwd } = withExamples();
     const line = "bratu.toml --cells 10x10 --subdomains 2x2 --set lambda=9 --quiet";
-    const { reason, recovery } = json(`solve ${line}`);
+    const { reason, recovery } = await reportOf(cwd, line);
     const { status, stdout, errors } = await launch(cwd, solveOn(2, `${line} --json`)).done;
     // Which steps of a diverging iteration are shortened is a matter of rounding.
     const rungs = (list) => list.filter((name) => !/^unfinished| steps$/.test(name));

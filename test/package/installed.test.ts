@@ -123,7 +123,7 @@ test("the types resolve, and need no other package's", () => {
     await solve(problem, { backend: "abacus" });`;
   writeFileSync(join(cwd, "typed.ts"), typed);
   shell(
-    `node "${join(ROOT, "node_modules/typescript/bin/tsc")}" --noEmit --strict --module nodenext --target es2022 typed.ts`,
+    `node "${join(ROOT, "node_modules/typescript/bin/tsc")}" --noEmit --skipDefaultLibCheck --strict --module nodenext --target es2022 typed.ts`,
     cwd,
   );
 });

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { ROOT, scratch } from "../cli/raspen.js";
+import { reportOf } from "../cli/in-process.js";
+import { ROOT } from "../cli/raspen.js";
 
 const FOLDER = join(ROOT, "test/fixtures/known");
 const ANSWERS = JSON.parse(readFileSync(join(FOLDER, "answers.json"), "utf8"));
@@ -17,10 +18,9 @@ describe.each([
   ["cpu", Object.keys(ANSWERS)],
   ["webgpu", ON_A_GPU],
 ])("on %s", (backend, names) => {
-  test.each(names)("%s", (name) => {
+  test.each(names)("%s", async (name) => {
     const { flags = "", fields = {}, values = {}, most = {}, says, tolerance = 1e-7 } = ANSWERS[name];
-    const { json } = scratch({ "known.toml": readFileSync(join(FOLDER, `${name}.toml`), "utf8") });
-    const report = json(`solve known.toml --backend ${backend} ${flags}`.trim());
+    const report = await reportOf(FOLDER, `${name}.toml --backend ${backend} ${flags}`);
     expect(report.converged, report.message).toBe(true);
     for (const [field, expected] of Object.entries(fields))
       for (const [key, value] of Object.entries(expected))
