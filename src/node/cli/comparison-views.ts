@@ -47,12 +47,15 @@ export function formatComparison(rows: readonly ComparisonRow[]): string {
   ].join("\n");
 }
 
-/** Each step is also given over the shortest of them. */
+/** Each step is also given over the longest of Newton's, or without those over the first. */
 export function formatLongestSteps(rows: readonly LongestStepRow[]): string {
-  const [shortest] = rows.filter((row) => row.converged).sort((a, b) => a.timeStep - b.timeStep);
+  const solved = rows.filter((row) => row.converged);
+  const [baseline = solved[0]] = solved
+    .filter(({ method }) => method === "newton")
+    .sort((a, b) => b.timeStep - a.timeStep);
   const figures = (row: LongestStepRow): (string | number)[] => {
     const atLeast = row.isWholeSpan ? ">= " : "";
-    const ratio = shortest.isWholeSpan ? "-" : atLeast + Number((row.timeStep / shortest.timeStep).toPrecision(2));
+    const ratio = baseline.isWholeSpan ? "-" : atLeast + Number((row.timeStep / baseline.timeStep).toPrecision(2));
     return [
       atLeast + Number(row.timeStep.toPrecision(3)),
       ratio,
