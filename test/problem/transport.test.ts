@@ -186,10 +186,11 @@ test("a wetting front crosses subdomains in long steps with no rescue, and the s
 test.each(["webgpu", "gpujs"])("on %s, drift holds from no diffusion to no motion", async (backend) => {
   const u = { storage: "u", flux: "drift(u, V * (1 + u), D * u^2)", initial: "x < 0.9", boundary: ends(2, 0) };
   const problem = line(40, u, {
-    formulas: { V: "if(x < 0.8, 1, 0)", D: "if(x < 0.1, 0, 10^(12 * x - 12))" },
+    formulas: { V: "if(x < 0.8, 1, 0)", D: "if(x < 0.1, 0, 10^(14 * x - 12))" },
     time: { end: 0.05, steps: 1 },
   });
-  const [device, exact] = [await run(problem, { backend, tolerance: 1e-8 }), await run(problem, { tolerance: 1e-8 })];
+  const options = { tolerance: 1e-8, subdomains: 3 };
+  const [device, exact] = [await run(problem, { ...options, backend }), await run(problem, options)];
   expect(difference(device.fields.u.values, exact.fields.u.values)).toBeLessThan(2e-8);
   expect(device.iterations).toBeLessThanOrEqual(exact.iterations + 1);
   expect(device.notes).toEqual([]);
