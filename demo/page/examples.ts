@@ -29,7 +29,6 @@ const TITLES: Readonly<Record<string, string>> = {
   "five-spot": "Five-spot water flood",
   obstacle: "Membrane over an obstacle",
   fold: "Through a fold",
-  "five-spot": "Five-spot water flood",
   plaplace: "p-Laplacian",
 };
 
