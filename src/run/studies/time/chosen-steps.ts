@@ -179,7 +179,8 @@ export class ChosenSteps implements Stepper {
     if (guess && ending.reason === "undefined-residual") ending = await solveStep(session, from, to, occasion);
     if (ending.reason !== "converged") return ending;
     const times = moments.map((moment) => moment.time);
-    const share = differenceFormula(time, times.slice(0, goal.order)).step / (time - Math.min(...times));
+    const { step } = differenceFormula(time, times.slice(0, goal.order));
+    const share = step / (step + time - Math.min(...times));
     const extents = await extentsOf(session, to.state);
     const distance = await this.errorOf(`u - (${EXTRAPOLATION})`, { ...polynomial, u: to.state }, extents);
     return { moments: [to], extents, error: share * distance, power: moments.length };

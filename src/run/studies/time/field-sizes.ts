@@ -10,9 +10,9 @@ const MOST_REMEMBERED = 20;
 /** A field that dies away is followed down to this share of its largest size. */
 const FADED = 1e-8;
 /** A field that a trial step makes this many times larger is rising from nothing. */
-const FROM_NOTHING = 1e6;
+const FROM_NOTHING = 100;
 /** It is then measured against this share of what the trial showed, or of what a look far ahead did. */
-const FORESIGHT = { trial: 0.1, scout: 1e-3 };
+const FORESIGHT = { trial: 0.3, scout: 1e-3 };
 /** It is worth a look ahead once it has outgrown that by the first factor, and rises faster than t to the second. */
 const [OUTGROWN, STEEP] = [1e3, 10];
 /** A step below this share of the run so far may be on the way to a singularity. */
