@@ -90,14 +90,25 @@ export class SetAssembler {
   }
 }
 
-/** The residuals that the `fixed` unknowns' equations would have, which are what flows in there. */
-export function reactions(
+/** Prepares to give `reactions` at one state after another. Each result lasts until the next. */
+export function reactionsAt(
   { sets, layout }: Pick<System, "sets" | "layout">,
   fixed: Uint8Array,
-  u: Float64Array,
-): Float64Array {
+): (u: Float64Array) => Float64Array {
   const marked = layout.nodesWith(fixed);
-  const residual = new Float64Array(u.length);
-  for (const set of sets) new SetAssembler(set, layout).add(u, elementsTouching(set, marked), residual);
-  return residual;
+  const parts = sets.map((set) => ({
+    assembler: new SetAssembler(set, layout),
+    elements: elementsTouching(set, marked),
+  }));
+  let residual: Float64Array | undefined;
+  return (u) => {
+    residual = residual?.fill(0) ?? new Float64Array(u.length);
+    for (const { assembler, elements } of parts) assembler.add(u, elements, residual);
+    return residual;
+  };
+}
+
+/** The residuals that the `fixed` unknowns' equations would have, which are what flows in there. */
+export function reactions(system: Pick<System, "sets" | "layout">, fixed: Uint8Array, u: Float64Array): Float64Array {
+  return reactionsAt(system, fixed)(u);
 }

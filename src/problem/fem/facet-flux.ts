@@ -17,15 +17,15 @@ function dot(a: ArrayLike<number>, b: readonly number[]): number {
   return b.reduce((sum, part, axis) => sum + part * a[axis], 0);
 }
 
-/** What flows into a cell through one facet, times the shape function of one of its nodes. */
-function inflowAt(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: number, cell: CellFlux): number {
+/** The integral of a facet's normal into a cell, times the shape function of one of its nodes. */
+function inwardArea(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: number, cell: CellFlux): number[] {
   const { coordinates, dimension } = mesh;
   const { nodes } = nodesOf(facet);
   const along = (shares: readonly number[]): number[] =>
     Array.from(cell.centre, (_, axis) =>
       shares.reduce((sum, share, k) => sum + share * coordinates[nodes[k] * dimension + axis], 0),
     );
-  return referenceRule(facet.shape, mesh.order ?? 1).reduce((sum, point) => {
+  return referenceRule(facet.shape, mesh.order ?? 1).reduce((sum: number[], point) => {
     const place = along(point.values);
     // Gram-Schmidt leaves the inward normal, within the cell's own plane.
     const frame = [...point.slopes.map(along), place.map((x, axis) => cell.centre[axis] - x)];
@@ -37,17 +37,16 @@ function inflowAt(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: nu
     });
     const area = lengths.slice(0, -1).reduce((product, length) => product * length, point.weight);
     const { values } = (isQuadratic && point.quadratic) || point;
-    return sum + area * values[corner] * dot(cell.flux, frame[frame.length - 1]);
-  }, 0);
+    return sum.map((part, axis) => part + area * values[corner] * frame[frame.length - 1][axis]);
+  }, Array(dimension).fill(0));
 }
 
 /** The flux of linear elements is best at a cell's centre, and that of quadratic ones is good at the node itself. */
 function cellsAround(
   space: ElementSpace,
   field: number,
-  state: Float64Array,
   marked: Uint8Array,
-): Map<number, CellFlux[]> {
+): { around: Map<number, CellFlux[]>; moveTo(state: Float64Array): void } {
   const { definition, mesh } = space;
   const { dimension } = mesh;
   const { flux } = definition.equations[field];
@@ -56,41 +55,51 @@ function cellsAround(
     referenceCentre(shape, space.order),
     ...(space.order === 2 ? referenceNodePoints(shape, 2) : []),
   ];
-  for (const rule of space.cellRules(samples)) {
+  const updates = space.cellRules(samples).map((rule) => {
     const { term, firstCell } = rule;
     const [middle, ...atNodes] = space.inCells(rule, (column) => term.column(column, firstCell));
     const points = atNodes.length > 0 ? atNodes : [middle];
-    const exprs = [
-      ...middle.position,
-      ...points.flatMap((at) => definition.scope(term.graph, at).vector(flux, dimension)),
-    ];
+    const exprs = points.flatMap((at) => definition.scope(term.graph, at).vector(flux, dimension));
     const runs: number[] = [];
     for (const cell of elementsTouching(term, marked)) addToRuns(runs, cell);
-    forEachElement(term, exprs, { state, runs }, (values, element) => {
-      const vector = (k: number): Float64Array => values.slice(k * dimension, (k + 1) * dimension);
-      const cell = { corners: cornersOf(term.cells, [element]), centre: vector(0) };
+    const fluxes = new Map<number, Float64Array>();
+    forEachElement(term, middle.position, { runs }, (centre, element) => {
+      const own = new Float64Array(exprs.length);
+      const vector = (k: number): Float64Array => own.subarray(k * dimension, (k + 1) * dimension);
+      const cell = { corners: cornersOf(term.cells, [element]), centre: centre.slice() };
+      fluxes.set(element, own);
       for (const [k, node] of cornersOf(term, [element]).entries())
-        if (marked[node])
-          around.set(node, [...(around.get(node) ?? []), { ...cell, flux: vector(1 + (k % points.length)) }]);
+        if (marked[node]) around.set(node, [...(around.get(node) ?? []), { ...cell, flux: vector(k % points.length) }]);
     });
-  }
-  return around;
+    return (state: Float64Array): void =>
+      forEachElement(term, exprs, { state, runs }, (values, element) => fluxes.get(element)?.set(values));
+  });
+  return {
+    around,
+    moveTo(state): void {
+      for (const update of updates) update(state);
+    },
+  };
 }
 
-/**
- * Returns a function that gives what flows in at one corner of a facet, going by the flux in the cells beside it. That
- * is exact for a constant flux. The corner must be a marked node.
- */
-export function facetInflows(
-  space: ElementSpace,
-  field: number,
-  state: Float64Array,
-  marked: Uint8Array,
-): (facet: CellBlock, corner: number) => number {
+/** What flows in at corners of facets, going by the flux in the cells beside them. That is exact for a constant flux. */
+export interface FacetInflows {
+  /** The corner must be a marked node. The result gives its inflow at the state last moved to. */
+  at(facet: CellBlock, corner: number): () => number;
+  moveTo(state: Float64Array): void;
+}
+
+export function facetInflows(space: ElementSpace, field: number, marked: Uint8Array): FacetInflows {
   const { mesh, numbering } = space;
-  const around = cellsAround(space, field, state, marked);
-  return (facet, corner) =>
-    (around.get(numbering.nodeAt(nodesOf(facet).nodes[corner])) ?? [])
-      .filter(({ corners }) => facet.nodes.every((point) => corners.includes(point)))
-      .reduce((sum, cell) => sum + inflowAt(mesh, facet, numbering.isQuadratic[field], corner, cell), 0);
+  const { around, moveTo } = cellsAround(space, field, marked);
+  return {
+    moveTo,
+    at(facet, corner): () => number {
+      const cells = (around.get(numbering.nodeAt(nodesOf(facet).nodes[corner])) ?? []).filter(({ corners }) =>
+        facet.nodes.every((point) => corners.includes(point)),
+      );
+      const areas = cells.map((cell) => inwardArea(mesh, facet, numbering.isQuadratic[field], corner, cell));
+      return () => cells.reduce((sum, { flux }, k) => sum + dot(flux, areas[k]), 0);
+    },
+  };
 }

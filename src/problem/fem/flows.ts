@@ -1,11 +1,11 @@
 import { range } from "../../common/numbers.js";
 import { groupLabel, groupNodes } from "../../mesh/groups.js";
 import { cellDimension, type MeshGroup } from "../../mesh/mesh.js";
-import { reactions } from "../assemble.js";
+import { reactionsAt } from "../assemble.js";
 import type { Flows } from "../model.js";
 import { measure } from "../quadrature.js";
 import type { Boundary } from "./boundary.js";
-import { facetInflows } from "./facet-flux.js";
+import { type FacetInflows, facetInflows } from "./facet-flux.js";
 import { type FacetTable, namedFacets } from "./facets.js";
 import type { ElementSpace } from "./space.js";
 
@@ -16,6 +16,8 @@ interface Outlet {
   /** Which of the facet's nodes it is at. */
   readonly corner: number;
   readonly size: number;
+  /** Where groups meet, what the flux beside it carries. */
+  carried?: () => number;
 }
 
 /** A number for each facet, which is the same for those that lie in the same groups. */
@@ -37,12 +39,13 @@ class FieldFlows {
   private readonly throughFacets: Map<FacetTable, Float64Array>;
   private readonly outlets = new Map<number, Outlet[]>();
   private readonly held = new Set<number>();
+  private readonly atRims?: FacetInflows;
+  private reactions: Float64Array = new Float64Array(0);
 
   constructor(
     private readonly space: ElementSpace,
     private readonly boundary: Boundary,
     private readonly field: number,
-    private readonly reaction: (node: number) => number,
   ) {
     this.throughFacets = new Map(boundary.tables.map((table) => [table, new Float64Array(table.count)]));
     for (const table of boundary.tables)
@@ -51,6 +54,12 @@ class FieldFlows {
         range(table.count).filter((facet) => boundary.isFixed(table, facet, field)),
         () => true,
       );
+    this.atRims = this.findRims();
+    this.placePins();
+  }
+
+  private reaction(node: number): number {
+    return this.reactions[this.space.builder.layout.unknown(node, this.field)];
   }
 
   private addOutlets(table: FacetTable, facets: Int32Array, takes: (node: number) => boolean): void {
@@ -91,8 +100,7 @@ class FieldFlows {
     return [...new Set(points.map((point) => this.space.numbering.nodeAt(point)))];
   }
 
-  /** Where groups meet, each facet first takes what the flux beside it carries. The rest is shared by size. */
-  collect(u: Float64Array): void {
+  private findRims(): FacetInflows | undefined {
     const { space, boundary, field, outlets } = this;
     const sets = new Map(boundary.tables.map((table) => [table, groupSets(table)]));
     const setOf = ({ table, facet }: Outlet): number | undefined => sets.get(table)?.[facet];
@@ -100,15 +108,26 @@ class FieldFlows {
     outlets.forEach((own, node) => {
       if (own.some((outlet) => outlet.table !== own[0].table || setOf(outlet) !== setOf(own[0]))) isRim[node] = 1;
     });
-    const inflowAt = isRim.includes(1) ? facetInflows(space, field, u, isRim) : undefined;
-    this.placePins();
+    if (!isRim.includes(1)) return undefined;
+    const inflows = facetInflows(space, field, isRim);
+    for (const [node, own] of outlets)
+      for (const outlet of isRim[node] ? own : [])
+        outlet.carried = inflows.at(outlet.table.select(Int32Array.of(outlet.facet)), outlet.corner);
+    return inflows;
+  }
+
+  /** Where groups meet, each facet first takes what the flux beside it carries. The rest is shared by size. */
+  collect(u: Float64Array, reactions: Float64Array): void {
+    const { boundary, field, outlets } = this;
+    this.reactions = reactions;
+    this.atRims?.moveTo(u);
+    for (const flows of this.throughFacets.values()) flows.fill(0);
     outlets.forEach((own, node) => {
       let [rest, size] = [this.reaction(node), 0];
       for (const outlet of own) {
-        size += outlet.size;
-        if (!inflowAt || !isRim[node]) continue;
-        const carried = inflowAt(outlet.table.select(Int32Array.of(outlet.facet)), outlet.corner) || 0;
+        const carried = outlet.carried?.() || 0;
         this.add(outlet, carried);
+        size += outlet.size;
         rest -= carried;
       }
       for (const outlet of own) this.add(outlet, (rest * outlet.size) / size);
@@ -128,23 +147,25 @@ class FieldFlows {
   }
 }
 
-/** The inflow through each group of lower dimension than the mesh. Over the whole boundary it balances the sources. */
-export function boundaryFlows(space: ElementSpace, boundary: Boundary, u: Float64Array): Flows {
+/**
+ * Prepares to give the inflow through each group of lower dimension than the mesh, at one state after another. Over the
+ * whole boundary it balances the sources.
+ */
+export function boundaryFlows(space: ElementSpace, boundary: Boundary): (u: Float64Array) => Flows {
   const { mesh, definition } = space;
-  const { layout } = space.builder;
-  const residual = reactions(space.builder, boundary.fixed, u);
-  const flows = definition.fields.map((_, field) => {
-    const own = new FieldFlows(space, boundary, field, (node) => residual[layout.unknown(node, field)]);
-    own.collect(u);
-    return own;
-  });
+  const reactionsOf = reactionsAt(space.builder, boundary.fixed);
+  const flows = definition.fields.map((_, field) => new FieldFlows(space, boundary, field));
   const groups = mesh.groups
     .filter(({ dimension }) => dimension < cellDimension(mesh))
     .sort((a, b) => a.dimension - b.dimension);
-  return Object.fromEntries(
-    groups.map((group) => [
-      groupLabel(group),
-      Object.fromEntries(definition.fields.map((name, field) => [name, flows[field].through(group)])),
-    ]),
-  );
+  return (u) => {
+    const reactions = reactionsOf(u);
+    for (const own of flows) own.collect(u, reactions);
+    return Object.fromEntries(
+      groups.map((group) => [
+        groupLabel(group),
+        Object.fromEntries(definition.fields.map((name, field) => [name, flows[field].through(group)])),
+      ]),
+    );
+  };
 }

@@ -51,6 +51,7 @@ export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws
   const roles = rolesOf(definition, laws);
   const levels = holdLevels(definition, builder, roles, fixed);
   const lattice = mesh.box && !mesh.order && !mesh.periodic ? boxLattice(mesh.box) : undefined;
+  const flows = once(() => boundaryFlows(space, boundary));
   const graph = once(() => meshGraph(space, lattice));
   const physics: Physics = {
     laws,
@@ -83,7 +84,7 @@ export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws
       valuesOf: (u, field) => numbering.valuesOf(u, field),
       insert: (values, field, u) => numbering.insert(values, field, u),
       weights: once(() => nodeWeights(space)),
-      flows: (u) => boundaryFlows(space, boundary, u),
+      flows: (u) => flows()(u),
       outputs: makeOutputs(definition, mesh, outputSites(space)),
     },
     physics,
