@@ -48,7 +48,7 @@ test.each(Object.entries(SOLIDS_AND_FLUIDS))("RASPEN itself solves %s, from rest
 test("every example has an answer to be held against", () => {
   const names = readdirSync(directory).flatMap((file) => (file.endsWith(".toml") ? [file.slice(0, -5)] : []));
   expect(names.sort()).toEqual(
-    [...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "burgers", "fold", "obstacle"].sort(),
+    [...Object.keys(answers), ...Object.keys(SOLIDS_AND_FLUIDS), "breather", "burgers", "fold", "obstacle"].sort(),
   );
 });
 
@@ -57,6 +57,15 @@ test.each(Object.entries(answers))("%s agrees with an independent code", async (
   const figures = ({ min, max, mean }) => [min, max, mean];
   for (const [field, expected] of Object.entries(fields))
     expect(difference(figures(solution.fields[field]), figures(expected))).toBeLessThan(1e-7);
+});
+
+test("the breather is its closed form, and keeps its energy", async () => {
+  const { series } = (await solveExample("breather")).time;
+  expect(series).toHaveLength(33);
+  for (const { outputs } of series) {
+    expect(outputs.error).toBeLessThan(1e-3);
+    expect(outputs.energy / (16 * 0.6)).toBeCloseTo(1, 2);
+  }
 });
 
 test("fold turns back where Bratu's problem does, to the accuracy of the mesh", async () => {

@@ -17,7 +17,7 @@ const ROUNDING = 1e-9;
 /** Where a step must end. */
 export interface Stop {
   readonly time: number;
-  /** Whether the data jump just after it. */
+  /** Whether the data jump just after it, or start to move. */
   readonly jumps: boolean;
 }
 
@@ -81,6 +81,13 @@ function hiddenPeak(samples: readonly Sample[]): number {
   return Math.min(last.time, ...peaks);
 }
 
+/** The first of the kinks up to which a driver has stood still, and after which it moves. */
+function findOnset(first: Sample, kinks: readonly Sample[], last: Sample): Sample | undefined {
+  const isStill = ({ drivers }: Sample, k: number): boolean =>
+    Math.abs(drivers[k] - first.drivers[k]) <= ROUNDING * Math.abs(first.drivers[k]);
+  return kinks.find((kink, n) => first.drivers.some((_, k) => isStill(kink, k) && !isStill(kinks[n + 1] ?? last, k)));
+}
+
 /** Follows the drivers: the largest parts of the formulas that change with t, but not with the place or the unknowns. */
 export class Schedule {
   private readonly interpreter: Interpreter;
@@ -116,13 +123,24 @@ export class Schedule {
     });
   }
 
+  private at(time: number): Sample {
+    return this.sample(time, time, 0)[0];
+  }
+
+  /** From 1 where the drivers change evenly over a stretch of time, to 0 where one does so only at the very end. */
+  evenness(from: number, to: number): number {
+    const [first, middle, last] = this.sample(from + resolutionAt(from), to, 2).map(({ drivers }) => drivers);
+    const shares = first.map((value, k) => Math.abs((2 * (middle[k] - value)) / (last[k] - value)));
+    return Math.min(1, ...shares.filter(Number.isFinite));
+  }
+
   /** The last time before the first switch among some samples, to within `blur` or to the last bit. */
   private findSwitch(samples: readonly Sample[], blur: number): number | undefined {
     const beyond = samples.findIndex((sample) => differ(sample, samples[0]));
     if (beyond < 0) return undefined;
     let [low, high] = [samples[beyond - 1].time, samples[beyond].time];
     for (let middle = (low + high) / 2; middle > low && middle < high && high - low > blur; middle = (low + high) / 2)
-      if (differ(this.sample(middle, middle, 0)[0], samples[0])) high = middle;
+      if (differ(this.at(middle), samples[0])) high = middle;
       else low = middle;
     return low;
   }
@@ -150,6 +168,8 @@ export class Schedule {
       }
       ahead = [after, ...even.filter((sample) => sample.time > after.time)];
     }
+    const onset = kinks.length > 0 && findOnset(even[0], kinks, this.at(stop.time));
+    if (onset && onset.time < stop.time) stop = { time: onset.time, jumps: true };
     const [first, ...rest] = this.sample(Math.min(justAfter(from), stop.time), stop.time);
     const peak = hiddenPeak([first, ...kinks.filter(({ time }) => time < stop.time), ...rest]);
     return peak < stop.time ? { time: peak, jumps: false } : stop;

@@ -7,11 +7,12 @@ import { expect, test } from "vitest";
 import { progressBar } from "../../src/node/cli/progress-bar.js";
 import { CLI, PARABOLA, scratch } from "./raspen.js";
 
-const heat = (time) => `${PARABOLA.replace('source = "2 * c"', 'storage = "u + u^3"\nsource = "c * sin(9 * t)"')}[time]\n${time}\n`;
+const heat = (time) =>
+  `${PARABOLA.replace('source = "2 * c"', 'storage = "u + u^3"\nsource = "c * sin(9 * t)"')}[time]\n${time}\n`;
 const framesOf = (index) => Array.from(index.matchAll(/timestep="(.*?)".*file="(.*?)"/g), ([, t, file]) => [+t, file]);
 
 test("a run that is killed goes on from its checkpoint, to the answer, frames and series of an unbroken one", async () => {
-  const { cwd, json, read } = scratch({ "p.toml": heat("end = 1\nsteps = 40\ntolerance = 1e-4") });
+  const { cwd, json, read } = scratch({ "p.toml": heat("end = 1\nsteps = 30\ntolerance = 1e-2") });
   const line = "solve p.toml --backend cpu --quiet --probe 0.5 --out u.pvd";
   const child = spawn(process.execPath, [CLI, ...line.split(" "), "--checkpoint-every", "0"], { cwd });
   while (!existsSync(join(cwd, "u_0003.vtu")) && child.exitCode === null) await sleep(2);
@@ -27,7 +28,7 @@ test("a run that is killed goes on from its checkpoint, to the answer, frames an
   for (const [k, { probes }] of unbroken.time.series.entries())
     expect(resumed.time.series[k].probes[0].fields.u).toBeCloseTo(probes[0].fields.u, 8);
   expect(read("u.pvd")).toBe(read("whole.pvd").replaceAll("whole", "u"));
-  expect(read("s.csv").trim().split("\n")).toHaveLength(42);
+  expect(read("s.csv").trim().split("\n")).toHaveLength(32);
   expect(readdirSync(cwd).filter((name) => name.endsWith(".raspen"))).toEqual([]);
 });
 

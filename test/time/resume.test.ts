@@ -23,7 +23,10 @@ test.each([{}, { method: "bdf2" }, { tolerance: 1e-3 }])("with %o, a run goes on
   const extended = await run(until(4), { resume: await run(until(2)), onTimeStep: (t) => void times.push(t) });
   expectSame(extended, unbroken);
   expect(times).toEqual([1.75, 2]);
-  expect(await run(until(4), { resume: throughFile(extended) })).toMatchObject({ iterations: 0, flows: extended.flows });
+  expect(await run(until(4), { resume: throughFile(extended) })).toMatchObject({
+    iterations: 0,
+    flows: extended.flows,
+  });
 });
 
 test("a run that is stopped in mid-step can be resumed", async () => {

@@ -68,10 +68,10 @@ test("the error of chosen steps falls as second order has it, in fields that sta
 test.each([
   ["if(t > 7 and t < 7.001, 1000, 0)", 1],
   ["mod(t, 2.5) < 0.001", 0.004],
-  ["exp(-((t - 6) / 0.05)^2)", 0.05 * Math.sqrt(Math.PI)],
-  ["spike(t)", 0.01],
+  ["exp(-((t - 6) / 0.005)^2)", 0.005 * Math.sqrt(Math.PI)],
+  ["spike(t)", 1e-6],
 ])("no step passes over %s", async (source, total) => {
-  const tables = { spike: { x: [0, 5, 5.01, 5.02, 10], y: [0, 0, 1, 0, 0] } };
+  const tables = { spike: { x: [0, 5, 5.000001, 5.000002, 10], y: [0, 0, 1, 0, 0] } };
   const { fields, time } = await run(kinetics({ u: [source] }, { end: 10, tolerance: 1e-3 }, { tables }));
   expect(fields.u.mean / total).toBeCloseTo(1, 1.7);
   expect(time.steps).toBeLessThan(250);

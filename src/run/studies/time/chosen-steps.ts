@@ -94,6 +94,7 @@ export class ChosenSteps implements Stepper {
     this.room = [0, 1, 2].map(() => session.space.state());
     this.next = resumed?.next ?? written.interval;
     this.usual = resumed?.usual ?? 0;
+    session.references.leastShares.fill(1);
     if (!resumed) trail.forget();
   }
 
@@ -125,6 +126,13 @@ export class ChosenSteps implements Stepper {
     return this.sizes;
   }
 
+  /** The extents of the state that a trial ends with. */
+  private async measure({ time, state }: Moment): Promise<Extent[]> {
+    const extents = await extentsOf(this.session, state);
+    (await this.fieldSizes()).learnFrom(time, extents, () => this.schedule.evenness(this.trail.latest.time, time));
+    return extents;
+  }
+
   /** The root mean square of a formula, over the tolerance, in the stored field where that is worst. */
   private async errorOf(formula: string, operands: Operands, extents: readonly Extent[]): Promise<number> {
     const { session, stored, goal } = this;
@@ -154,7 +162,7 @@ export class ChosenSteps implements Stepper {
       const ending = await solveStep(session, [from], to, occasion);
       if (ending.reason !== "converged") return ending;
     }
-    const extents = await extentsOf(session, second.state);
+    const extents = await this.measure(second);
     const error = await this.errorOf("a - b", { a: whole.state, b: second.state }, extents);
     return { moments: [half, second], extents, error, power: 2 };
   }
@@ -181,7 +189,7 @@ export class ChosenSteps implements Stepper {
     const times = moments.map((moment) => moment.time);
     const { step } = differenceFormula(time, times.slice(0, goal.order));
     const share = step / (step + time - Math.min(...times));
-    const extents = await extentsOf(session, to.state);
+    const extents = await this.measure(to);
     const distance = await this.errorOf(`u - (${EXTRAPOLATION})`, { ...polynomial, u: to.state }, extents);
     return { moments: [to], extents, error: share * distance, power: moments.length };
   }
@@ -209,7 +217,7 @@ export class ChosenSteps implements Stepper {
     const { session, trail, schedule, written } = this;
     const ahead = { time: schedule.until(trail.latest.time, written.end).time, state: this.room[0] };
     const { reason } = await solveStep(session, [trail.latest], ahead, { cutsSteps: true, haste: "tentative" });
-    this.sizes?.foresee(fields, reason === "converged" ? await extentsOf(session, ahead.state) : undefined);
+    this.sizes?.foresee(fields, ahead.time, reason === "converged" ? await extentsOf(session, ahead.state) : undefined);
   }
 
   private async keep({ moments, extents }: Trial, { time, jumps }: Stop, target: number): Promise<void> {

@@ -11,8 +11,8 @@ const MOST_REMEMBERED = 20;
 const FADED = 1e-8;
 /** A field that a trial step makes this many times larger is rising from nothing. */
 const FROM_NOTHING = 100;
-/** It is then measured against this share of what the trial showed, or of what a look far ahead did. */
-const FORESIGHT = { trial: 0.3, scout: 1e-3 };
+/** It is then measured against this share of what the trial showed, or of what one did that could not follow the data. */
+const FORESIGHT = { trial: 0.3, rough: 1e-4 };
 /** It is worth a look ahead once it has outgrown that by the first factor, and rises faster than t to the second. */
 const [OUTGROWN, STEEP] = [1e3, 10];
 /** A step below this share of the run so far may be on the way to a singularity. */
@@ -53,9 +53,24 @@ export class FieldSizes {
   static async at(session: Session, u: State, pasts: readonly (FieldPast | undefined)[]): Promise<FieldSizes> {
     const extents = await extentsOf(session, u);
     const own = extents.map(({ size, min, max }, field) => ({
-      ...(pasts[field] ?? { lowest: min, highest: max, largest: size, recent: size, foreseen: 0, scouted: 0 }),
+      ...(pasts[field] ?? { lowest: min, highest: max, largest: size, recent: size, foreseen: 0, due: 0, scouted: 0 }),
     }));
     return new FieldSizes(session, own, extents);
+  }
+
+  private expect(field: number, size: number, due: number): void {
+    const past = this.pasts[field];
+    if (size > past.foreseen) [past.foreseen, past.due] = [size, due];
+  }
+
+  /** Takes note of a step to that time, kept or not. It overstates what data do that change late in it, by `evenness`. */
+  learnFrom(time: number, extents: readonly Extent[], evenness: () => number): void {
+    for (const [field, { size }] of extents.entries()) {
+      const past = this.pasts[field];
+      if (time >= past.due) past.foreseen = Math.min(past.foreseen, size);
+      if (size > FROM_NOTHING * this.sizes[field])
+        this.expect(field, size * Math.max(FORESIGHT.trial * evenness(), FORESIGHT.rough), time);
+    }
   }
 
   /** Per field, the size for a step that ends with those extents. A fresh start may leap over a collapse. */
@@ -63,7 +78,6 @@ export class FieldSizes {
     const { space, references } = this.session;
     const own = Float64Array.from(extents, ({ size: after, min, max }, field) => {
       const [past, before] = [this.pasts[field], this.sizes[field]];
-      if (after > FROM_NOTHING * before) past.foreseen = Math.max(past.foreseen, FORESIGHT.trial * after);
       const size = clamp(past.recent, after, isFresh ? after : MOST_REMEMBERED * Math.max(before, after));
       const range = Math.max(past.highest, max) - Math.min(past.lowest, min);
       return Math.max(
@@ -104,11 +118,10 @@ export class FieldSizes {
   }
 
   /** Takes note of how large some fields are far ahead, if that could be found. */
-  foresee(fields: readonly number[], extents?: readonly Extent[]): void {
+  foresee(fields: readonly number[], time: number, extents?: readonly Extent[]): void {
     for (const field of fields) {
-      const past = this.pasts[field];
-      past.foreseen = Math.max(past.foreseen, FORESIGHT.scout * (extents?.[field].size ?? 0));
-      past.scouted = this.sizes[field];
+      this.expect(field, FORESIGHT.rough * (extents?.[field].size ?? 0), time);
+      this.pasts[field].scouted = this.sizes[field];
     }
   }
 }
