@@ -17,6 +17,7 @@ const PAGES = [
   "docs/solids-and-fluids.md",
   "docs/transport.md",
   "docs/bounds.md",
+  "docs/time.md",
   "docs/command-line.md",
   "docs/library.md",
 ];

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { messageOf } from "../../common/errors.js";
 import type { Solution } from "../../run/reporting/report.js";
@@ -12,33 +13,40 @@ export async function encodeRestart(state: Solution | SavedSolution): Promise<Ui
   return (await import("../../run/reporting/saved-solution.js")).saveSolution(state);
 }
 
-/** Where a run in time is saved as it goes: in the .raspen files of `--out`, or else in a spare one. */
+/**
+ * Where a run in time is saved as it goes: in the .raspen files of `--out`, or else in a spare one. That is never another
+ * run's, which may be all that is left of it.
+ */
 export class Checkpoints {
   private readonly started = performance.now();
-  /** Whether the spare file is this run's, and so may be removed. */
-  private ownsSpare = false;
+  /** Once this run has written one, or if it was resumed from one. */
+  private spare?: string;
   private hasWarned = false;
 
-  /** `isEager` says that the user has asked for checkpoints. */
+  /** `stem` starts the spare file's name. `isEager` says that the user has asked for checkpoints. */
   constructor(
     private readonly asked: readonly string[],
-    private readonly spare: string,
+    private readonly stem: string,
     private readonly isEager: boolean,
     private readonly terminal: Terminal,
   ) {}
 
+  private spareName(number: number): string {
+    return `${this.stem}.checkpoint${number > 1 ? `-${number}` : ""}.raspen`;
+  }
+
   async check(resumed?: string): Promise<void> {
-    const { spare, terminal } = this;
-    this.ownsSpare = resumed !== undefined && (await isSameFile(resumed, spare));
-    if (this.asked.length === 0 && resumed === undefined && (await isSameFile(spare, spare)))
-      terminal.warn(`${spare} holds an unfinished run, which this one may replace. --resume ${spare} goes on with it.`);
+    if (this.asked.length > 0) return;
+    const name = this.spareName(Number(/-(\d+)\.raspen$/.exec(resumed ?? "")?.[1] ?? 1));
+    if (resumed !== undefined && (await isSameFile(resumed, name))) this.spare = name;
+    if (resumed === undefined && existsSync(name))
+      this.terminal.warn(`${name} holds an unfinished run, which --resume ${name} would go on with.`);
   }
 
   /** The checkpoint before stays as it is if this one cannot be written. */
   private async writeTo(path: string, state: Solution | SavedSolution): Promise<boolean> {
     try {
       await this.terminal.write(path, () => encodeRestart(state), true);
-      this.ownsSpare ||= path === this.spare;
       return true;
     } catch (error) {
       if (!this.hasWarned) this.terminal.warn(`no checkpoint was saved: ${messageOf(error)}`);
@@ -47,23 +55,32 @@ export class Checkpoints {
     }
   }
 
+  private async writeSpare(state: Solution | SavedSolution): Promise<string | undefined> {
+    let number = 1;
+    while (!this.spare && existsSync(this.spareName(number))) number++;
+    const path = this.spare ?? this.spareName(number);
+    if (!(await this.writeTo(path, state))) return undefined;
+    this.spare = path;
+    return path;
+  }
+
   async save(state: SavedSolution): Promise<void> {
-    const { asked, spare, isEager, started } = this;
-    const isWorthIt = isEager || performance.now() - started > 1000 * WORTH_SAVING_SECONDS;
-    for (const path of asked.length === 0 && isWorthIt ? [spare] : asked) await this.writeTo(path, state);
+    const { asked, isEager, started } = this;
+    for (const path of asked) await this.writeTo(path, state);
+    if (asked.length === 0 && (isEager || performance.now() - started > 1000 * WORTH_SAVING_SECONDS))
+      await this.writeSpare(state);
   }
 
   /** The spare file goes once the run has ended and all is written. Otherwise this says how to go on from it. */
   async close(solution: Solution, isWritten: boolean): Promise<string | undefined> {
     const { asked, spare, terminal } = this;
     if (solution.converged && isWritten) {
-      if (this.ownsSpare && terminal.speaks && !asked.includes(spare))
-        await rm(spare, { force: true }).catch(() => undefined);
+      if (spare && terminal.speaks) await rm(spare, { force: true }).catch(() => undefined);
       return undefined;
     }
-    const isWanted = this.ownsSpare || solution.reason === "aborted" || !isWritten;
-    if (asked.length > 0 || !isWanted || !(await this.writeTo(spare, solution))) return undefined;
-    return describeRestart(spare, solution);
+    const isWanted = spare !== undefined || solution.reason === "aborted" || !isWritten;
+    const path = asked.length === 0 && isWanted ? await this.writeSpare(solution) : undefined;
+    return path && describeRestart(path, solution);
   }
 }
 

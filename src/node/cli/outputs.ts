@@ -64,8 +64,8 @@ export class Outputs {
     [this.paths, this.series] = [distinct(flags.out), distinct(flags.series)];
     this.frames = this.paths.filter((path) => kindOf(path) === FRAMES).map((path) => new Frames(path, terminal));
     const restarts = this.paths.filter((path) => kindOf(path) === RESTART);
-    const spare = `${stemOf(this.paths[0] ?? this.series[0] ?? basename(file))}.checkpoint${RESTART}`;
-    this.checkpoints = new Checkpoints(restarts, spare, flags.checkpointEvery !== undefined, terminal);
+    const stem = stemOf(this.paths[0] ?? this.series[0] ?? basename(file));
+    this.checkpoints = new Checkpoints(restarts, stem, flags.checkpointEvery !== undefined, terminal);
   }
 
   /** Refuses, before the solve, whatever could not be written after it. */

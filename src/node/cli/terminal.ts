@@ -6,6 +6,23 @@ function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (code) => `\\u${code.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
+const LINES_PER_WRITE = 10_000;
+
+/** Indented JSON, split down to the items of lists, as a long run's report can be longer than a string may. */
+function* jsonLines(data: unknown, indent: string, label: string, comma: string): Generator<string> {
+  const isList = Array.isArray(data);
+  const entries =
+    typeof data === "object" && data !== null ? Object.entries(data).filter(([, own]) => own !== undefined) : [];
+  if (entries.length === 0) return yield `${indent}${label}${JSON.stringify(data)}${comma}`;
+  yield `${indent}${label}${isList ? "[" : "{"}`;
+  for (const [k, [key, own]] of entries.entries()) {
+    const [inner, after] = [`${indent}  `, k < entries.length - 1 ? "," : ""];
+    if (isList) yield inner + JSON.stringify(own, undefined, 2).replaceAll("\n", `\n${inner}`) + after;
+    else yield* jsonLines(own, inner, `${JSON.stringify(key)}: `, after);
+  }
+  yield `${indent}${isList ? "]" : "}"}${comma}`;
+}
+
 /** Everything that a command prints or writes goes through here. */
 export class Terminal {
   /** Whether this process prints and writes. Of several that share a problem, only one does. */
@@ -41,7 +58,15 @@ export class Terminal {
   }
 
   printJson(data: unknown): void {
-    this.print(JSON.stringify(data, undefined, 2));
+    let lines: string[] = [];
+    for (const line of jsonLines(data, "", "", "")) {
+      if (lines.length === LINES_PER_WRITE) {
+        this.print(lines.join("\n"));
+        lines = [];
+      }
+      lines.push(line);
+    }
+    this.print(lines.join("\n"));
   }
 
   /** A line of progress, or an error, on standard error. */
