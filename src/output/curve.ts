@@ -1,6 +1,7 @@
 // The curve of solutions that a continuation has followed, as charts.
 import { joinBytes } from "./bytes.js";
 import { type PlotPanel, plotSvg } from "./svg-plot.js";
+import { numberLabel } from "./ticks.js";
 
 const SUMMARIES = ["max", "mean", "min"] as const;
 
@@ -52,7 +53,7 @@ function panelOf(
   const along = (axis: 0 | 1): number[] => series.flatMap(({ points }) => points.map((point) => point[axis]));
   const marks = folds.map((fold) => ({
     at: [fold.value, figures[spans.indexOf(widest)].of(fold)] as const,
-    label: `fold at ${Number(fold.value.toPrecision(7))}`,
+    label: `fold at ${numberLabel(Number(fold.value.toPrecision(7)))}`,
   }));
   return {
     x: axisOf(parameter, along(0)),

@@ -109,6 +109,13 @@ export class PointSolve {
     return Float64Array.of(...this.evaluator.measured(here).references, this.search.parameterSize);
   }
 
+  /** Until rounding stops it, a parameter that has become small is found to its own size. */
+  private closeReferences(here: Evaluation, position: Position): Sizes {
+    const [references, last] = [this.referencesAt(here), this.session.space.fields];
+    const own = Math.max(Math.abs(position[this.equations.size]), LEAST_SHARE * this.search.scales[last]);
+    return isAtRounding(here) ? references : references.with(last, Math.min(references[last], own));
+  }
+
   /** An outer step is recorded with all the linear work since the one before. */
   private async record({ at, backward, local }: Evaluation, error: number): Promise<void> {
     const { system, told } = this;
@@ -176,7 +183,7 @@ export class PointSolve {
         return { position, tangent: await this.tangent(), references: this.referencesAt(here), steps };
       const step = await system.newtonStep(this.forcing(this.evaluator.measured(here).size < aim ? CHECKING : FORCING));
       const sizes = equations.peaks(step.direction);
-      const errorNow = (): number => 2 * (1 + step.error) * relativeTo(this.referencesAt(here), sizes);
+      const errorNow = (): number => 2 * (1 + step.error) * relativeTo(this.closeReferences(here, position), sizes);
       if (steps > 0) await this.record(here, errorNow());
       const next = moved(position, 1, step.direction);
       const away = equations.peaks(moved(next, -1, search.guess.position));

@@ -7,8 +7,8 @@ import type { Point } from "./point-solve.js";
 const WINDOW = 8;
 /** The defect of a step that is aimed at, and the largest that is accepted. */
 const [AIMED_DEFECT, MOST_DEFECT] = [0.04, 0.15];
-/** Steps stop growing once the curve leaves its tangent by this share of its extent, which keeps a drawing smooth. */
-const SMOOTH = 0.05;
+/** A step should leave its tangent by no more than this share of the curve's extent, which keeps a drawing smooth. */
+const SMOOTH = 0.02;
 /** A field that changes by less than this share of its reference, or of what the others do, has no say in a step. */
 const NEGLIGIBLE = 1e-3;
 /** The points' own errors, in a share of their references. */
@@ -126,7 +126,8 @@ export class Trail {
     const blur = BLUR * to.references[scales.length - 1];
     if (after > 0 && leastSlope(before, after, rise + blur) < DEEPEST_DIP * Math.min(before, after)) return undefined;
     const bend = relativeTo(larger(this.extents, scales), equations.peaks(moved(chord, -1, first)));
-    const most = to.steps > EASY ? 1 : clamp(Math.sqrt(SMOOTH / bend), 1, 2);
+    // At first the extent is that of a few steps, and would shrink with them.
+    const most = clamp(Math.sqrt(SMOOTH / bend), this.chords.length < WINDOW / 2 ? 1 : 0.6, to.steps > EASY ? 1 : 2);
     return length * clamp(Math.sqrt(AIMED_DEFECT / defect), 0.5, most);
   }
 
