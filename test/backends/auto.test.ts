@@ -13,7 +13,7 @@ vi.mock("../../src/backends/gpujs/trial.js", { spy: true });
 // This process runs a few kernels many times, so here LLVM's optimiser pays.
 vi.stubEnv("GALLIVM_PERF", undefined);
 
-const PROBLEM = forchheimer(24);
+const PROBLEM = { ...forchheimer(12), solver: { subdomains: "2x2" } };
 const solve = (platform, options = {}, problem = PROBLEM) => solveProblem(problem, options, { platform });
 const expected = await solve(NODE, { backend: "reference" });
 
