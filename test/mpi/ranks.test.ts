@@ -14,7 +14,7 @@ function withExamples(files) {
 
 const numbersOf = (csv) => csv.trim().split(/[,\n]/).map(Number).filter(Number.isFinite);
 const peak = (values) => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
-const gap = (a, b) => peak(a.map((x, k) => x - b[k])) / peak(a);
+const gap = (a, b) => peak(a.map((x, k) => x - b[k])) / (peak(a) || 1);
 
 /** A gradient in a source widens the stencil of finite volumes. */
 const WIDE = `[mesh]
