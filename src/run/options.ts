@@ -83,7 +83,10 @@ const OPTIONS = table(
     probes: list(numbers),
     onTimeStep: callback,
     onPoint: callback,
-    resume: value("a solution, or what loadSolution gives", (input) => isTable(input) && isTable(input.fields)),
+    resume: value(
+      "a solution, or what loadSolution gives",
+      (input) => isTable(input) && isTable(input.fields) && input.coordinates instanceof Float64Array,
+    ),
     onCheckpoint: callback,
     checkpointEvery: value("a number of at least 0", (input) => typeof input === "number" && input >= 0),
     onWarning: callback,

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -32,18 +32,20 @@ test("a run that is killed goes on from its checkpoint, to the answer, frames an
   expect(readdirSync(cwd).filter((name) => name.endsWith(".raspen"))).toEqual([]);
 });
 
-test("a frame that cannot be written costs neither the other files nor the report", () => {
-  const { cwd, run, read } = scratch({ "p.toml": heat("end = 1\nsteps = 2") });
-  mkdirSync(join(cwd, "u_0001.vtu"));
-  const { status, stdout, stderr } = run("solve p.toml --backend cpu --json --out u.pvd --out u.csv --series s.svg");
+test("a frame that cannot be written costs neither the other files nor the report, and can be made again", () => {
+  const { cwd, run, read } = scratch({ "p.toml": heat("end = 3\nsteps = 3") });
+  mkdirSync(join(cwd, "u_0002.vtu"));
+  const line = "solve p.toml --backend cpu --checkpoint-every 0 --out u.pvd --out u.raspen";
+  const { status, stdout, stderr } = run(`${line} --json --out u.csv --series s.svg`);
   expect([status, JSON.parse(stdout).converged]).toEqual([2, true]);
-  expect(stderr).toMatch(/error: u\.pvd lacks 1 frame: cannot write u_0001\.vtu/);
+  expect(stderr).toMatch(/error: u\.pvd lacks 1 frame: cannot write u_0002\.vtu/);
   expect(stderr).not.toContain("\r");
-  expect(framesOf(read("u.pvd"))).toEqual([
-    [0, "u_0000.vtu"],
-    [1, "u_0002.vtu"],
-  ]);
+  expect(framesOf(read("u.pvd")).map(([t]) => t)).toEqual([0, 1, 3]);
   expect([read("u.csv").slice(0, 4), read("s.svg").slice(0, 4)]).toEqual(["x,u\n", "<svg"]);
+
+  rmdirSync(join(cwd, "u_0002.vtu"));
+  expect(run(`${line} ${/--resume \S+/.exec(stderr)[0]}`).status).toBe(0);
+  expect(framesOf(read("u.pvd"))).toEqual([0, 1, 2, 3].map((t) => [t, `u_000${t}.vtu`]));
 });
 
 test("the progress bar tells the time left from the recent pace", () => {

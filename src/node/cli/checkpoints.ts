@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { rm } from "node:fs/promises";
+import { link, rm } from "node:fs/promises";
 import { messageOf } from "../../common/errors.js";
 import type { Solution } from "../../run/reporting/report.js";
 import type { SavedSolution } from "../../run/reporting/saved-solution.js";
@@ -21,6 +21,9 @@ export class Checkpoints {
   private readonly started = performance.now();
   /** Once this run has written one, or if it was resumed from one. */
   private spare?: string;
+  /** The file of the last checkpoint, and another name for the last one before a frame was lost. */
+  private latest?: string;
+  private beforeLoss?: { readonly path?: string };
   private hasWarned = false;
 
   /** `stem` starts the spare file's name. `isEager` says that the user has asked for checkpoints. */
@@ -36,6 +39,7 @@ export class Checkpoints {
   }
 
   async check(resumed?: string): Promise<void> {
+    this.latest = resumed;
     if (this.asked.length > 0) return;
     const name = this.spareName(Number(/-(\d+)\.raspen$/.exec(resumed ?? "")?.[1] ?? 1));
     if (resumed !== undefined && (await isSameFile(resumed, name))) this.spare = name;
@@ -47,6 +51,7 @@ export class Checkpoints {
   private async writeTo(path: string, state: Solution | SavedSolution): Promise<boolean> {
     try {
       await this.terminal.write(path, () => encodeRestart(state), true);
+      this.latest = path;
       return true;
     } catch (error) {
       if (!this.hasWarned) this.terminal.warn(`no checkpoint was saved: ${messageOf(error)}`);
@@ -55,10 +60,32 @@ export class Checkpoints {
     }
   }
 
-  private async writeSpare(state: Solution | SavedSolution): Promise<string | undefined> {
+  private freeName(): string {
     let number = 1;
-    while (!this.spare && existsSync(this.spareName(number))) number++;
-    const path = this.spare ?? this.spareName(number);
+    while (existsSync(this.spareName(number))) number++;
+    return this.spareName(number);
+  }
+
+  /** Keeps the last checkpoint for good, so that a lost frame can be made again. A link takes no room on a full disk. */
+  async noteLoss(): Promise<void> {
+    if (this.beforeLoss) return;
+    this.beforeLoss = {};
+    if (!this.latest) return;
+    const path = this.freeName();
+    this.beforeLoss = await link(this.latest, path).then(
+      () => ({ path }),
+      () => ({}),
+    );
+  }
+
+  /** How to make the lost frames again, if they can be. */
+  get remedy(): string | undefined {
+    const path = this.beforeLoss?.path;
+    return path && `Kept ${path} from before the first lost frame; --resume ${path} writes the frames from there on`;
+  }
+
+  private async writeSpare(state: Solution | SavedSolution): Promise<string | undefined> {
+    const path = this.spare ?? this.freeName();
     if (!(await this.writeTo(path, state))) return undefined;
     this.spare = path;
     return path;

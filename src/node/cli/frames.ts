@@ -51,7 +51,8 @@ export class Frames {
     await this.writeIndex().catch(() => undefined);
   }
 
-  async add(time: number, content: () => Promise<Uint8Array>): Promise<void> {
+  /** Returns whether the frame was written. */
+  async add(time: number, content: () => Promise<Uint8Array>): Promise<boolean> {
     const { entries, lost, terminal } = this;
     // An index from before may list this frame's name under another time.
     if (this.listed === undefined && entries.length > 0) await this.flush();
@@ -64,6 +65,7 @@ export class Frames {
       lost.cause ||= messageOf(error);
     }
     if (entries.length - (this.listed ?? 0) >= LAG * entries.length) await this.flush();
+    return entries.at(-1)?.number === number;
   }
 
   /** Says what the index holds, or throws if frames are missing from it. */

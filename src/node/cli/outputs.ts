@@ -106,7 +106,7 @@ export class Outputs {
   get listeners(): Pick<SolveOptions, "onTimeStep" | "onCheckpoint"> {
     const onTimeStep: SolveOptions["onTimeStep"] = async (time, snapshot) => {
       const content = once(() => ENCODERS[".vtu"](snapshot));
-      for (const frames of this.frames) await frames.add(time, content);
+      for (const frames of this.frames) if (!(await frames.add(time, content))) await this.checkpoints.noteLoss();
     };
     return {
       onTimeStep: this.frames.length > 0 ? onTimeStep : undefined,
@@ -161,7 +161,7 @@ export class Outputs {
     for (const path of this.paths) await this.writeOne(path, solution).then(tell, fail);
     for (const path of this.series) await this.writeSeries(path, solution).then(tell, fail);
     const advice = solution.time && (await this.checkpoints.close(solution, isWritten));
-    if (advice) tell(advice);
+    for (const line of [advice, this.checkpoints.remedy]) if (line) tell(line);
     return isWritten;
   }
 }
