@@ -41,6 +41,7 @@ const INNER_TOLERANCE = 0.02;
 const CAREFUL_TOLERANCE = 1e-6;
 /** Factors are kept after a relative step below this. Kept after larger ones, they cost an outer step. */
 const REUSE_BELOW = 1e-5;
+const FRONT_ARRIVED = 1e-3;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 /** A Newton step moves a front into dry ground by a cell or less, and a subdomain is up to 32 cells across. */
 const STEPS_AT_FRONTS = 60;
@@ -63,7 +64,9 @@ function adaptive(unknowns: number, controls: Controls, levels: number): Strateg
       const first = Math.min(levels === 1 ? 1e-4 : FIRST_FORCING, isPredicted ? size : 1);
       const forcing = Number.isFinite(previousSize) ? (size / previousSize) ** 2 : first;
       const needed = (0.1 * tolerance) / (amplification * size);
-      return clamp(Math.max(Math.min(forcing, LOOSEST_FORCING) / Math.max(1, amplification / 10), needed), 1e-7, 0.1);
+      // While a front is on its way, the step is wrong by more than any hidden mode could make it.
+      const hidden = controls.frontSteps && size > FRONT_ARRIVED ? 1 : Math.max(1, amplification / 10);
+      return clamp(Math.max(Math.min(forcing, LOOSEST_FORCING) / hidden, needed), 1e-7, 0.1);
     },
     isPaper: false,
     krylov: {

@@ -36,7 +36,8 @@ export function patience(
 ): Controls["yieldsAt"] {
   const next = nextRemedy("ill-conditioned", open);
   const iterations = (taken.includes("longer basis") ? LONG : GROWN) + crosses;
-  const most = levels === 1 ? ONE_LEVEL : { iterations, amplification: crosses ? ONE_LEVEL.amplification : AMPLIFIED };
+  const amplification = crosses > 0 && !inFloat32 ? ONE_LEVEL.amplification : AMPLIFIED;
+  const most = levels === 1 ? ONE_LEVEL : { iterations, amplification };
   return {
     iterations: nextRemedy("slow-gmres", open) && most.iterations,
     // In float64 even a large amplification costs less than a direct solve does.

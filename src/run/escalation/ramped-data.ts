@@ -13,7 +13,9 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
   const { space } = homotopy;
   const { states } = space;
   const atGuess = await homotopy.measure(guess);
-  const { state: start, residual: excess } = Number.isFinite(atGuess.error) ? atGuess : await homotopy.measure(u);
+  const isGuessDefined = Number.isFinite(atGuess.error);
+  const atStart = isGuessDefined ? atGuess : await homotopy.measure(u);
+  const { state: start, residual: excess } = atStart;
   if (!(await space.peaks(excess)).every(Number.isFinite)) return {};
   const [last, slope, trial, load] = [space.state(), space.state(), space.state(), space.state()];
   states.copy(start, last);
@@ -37,7 +39,7 @@ export async function rampData(homotopy: Homotopy, guess: State, u: State): Prom
     return true;
   };
   // Boundary values that only invert cells are no sign of a hard problem.
-  const first = Number.isFinite((await homotopy.measure(u)).error) ? 0.125 : 0.5;
+  const first = Number.isFinite((isGuessDefined ? await homotopy.measure(u) : atStart).error) ? 0.125 : 0.5;
   const reached = await ramp(step, { first, smallest: 2 ** -9, failures: 24 });
   if (verdict) states.copy(last, u);
   return { verdict, reach: { share: reached, atFold: folds.hasSteepened } };
