@@ -1,7 +1,7 @@
 import { BROWSER } from "./backends/browser-platform.js";
 import { type Device, listPlatformDevices } from "./backends/devices.js";
 import type { SystemSpec } from "./problem/custom/spec.js";
-import type { Problem } from "./problem/problem.js";
+import type { GivenProblem } from "./problem/problem.js";
 import type { SolveOptions } from "./run/options.js";
 import type { Solution } from "./run/reporting/report.js";
 import { solveProblem } from "./run/solve.js";
@@ -13,7 +13,7 @@ export * from "./public.js";
  * Solves a problem. Rejects with InputError for bad input, with BackendError if a back end that was asked for by name
  * cannot run, and with ConvergenceError, which carries the report and the last iterate, if the solve fails.
  */
-export function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
+export function solve(problem: GivenProblem, options: SolveOptions = {}): Promise<Solution> {
   return solveProblem(problem, options, { platform: BROWSER });
 }
 

@@ -31,7 +31,9 @@ export function capacityFor({ fields, derived }: Frame): number {
   return Math.max(2, Math.min(MOST_FRAMES, Math.floor(MOST_NUMBERS / numbers)));
 }
 
-/** Once a run has got to this still, those are kept whose numbers are multiples of the stride. It doubles as need be. */
+/**
+ * Once a run has got to this still, those are kept whose numbers are multiples of the stride. It doubles as need be.
+ */
 export function strideAt({ index, frame }: Still): number {
   return 2 ** Math.max(0, Math.ceil(Math.log2((index + 1) / capacityFor(frame))));
 }

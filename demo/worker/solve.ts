@@ -8,7 +8,9 @@ const FRAME_MILLISECONDS = 120;
 
 type SolveEvent = { progress: Progress } | { still: Still; domain?: Domain };
 
-/** Solves for show: a run in time or along a parameter also sends its fields as it goes, with the domain the first time. */
+/**
+ * Solves for show: a run in time or along a parameter also sends its fields as it goes, with the domain the first time.
+ */
 export async function solve(
   task: Task,
   emit: (event: SolveEvent) => void,

@@ -1,4 +1,5 @@
-// upwind(a, v) and drift(c, v, D) look at more than one point, so a scheme evaluates their operands where it needs them.
+// upwind(a, v) and drift(c, v, D) look at more than one point, so a scheme evaluates their operands where it needs
+// them.
 import { InputError } from "../common/errors.js";
 import { multiply, outer, pairs, transpose } from "./algebra.js";
 import type { Scope } from "./compile.js";

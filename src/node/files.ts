@@ -66,7 +66,10 @@ export function checkWritable(path: string): Promise<void> {
   });
 }
 
-/** A reader sees the old file or the whole new one, which keeps the old one's permissions. One that is `durable` is on the disk before it replaces the old, and so outlasts a power cut. */
+/**
+ * A reader sees the old file or the whole new one, which keeps the old one's permissions. One that is `durable` is on
+ * the disk before it replaces the old, and so outlasts a power cut.
+ */
 export function writeAtomically(path: string, content: Uint8Array | string, durable = false): Promise<void> {
   return withDraft(path, async (target, draft) => {
     const existing = await stat(target).catch(() => undefined);

@@ -10,7 +10,10 @@ export interface FieldPast {
   largest: number;
   /** A fading maximum of that, which carries an oscillation through zero. */
   recent: number;
-  /** For a field that rises from nothing: a size that it is to have by the time `due`, and its size when that was last looked for. */
+  /**
+   * For a field that rises from nothing: a size that it is to have by the time `due`, and its size when that was last
+   * looked for.
+   */
   foreseen: number;
   due: number;
   scouted: number;

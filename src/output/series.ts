@@ -55,7 +55,9 @@ export function seriesToCsv(series: readonly SeriesEntry[]): Uint8Array {
   return joinBytes([`${["t", ...columns.keys()].map(headingCell).join(",")}\n`, ...series.map(rowOf)]);
 }
 
-/** A panel per output, and per field for its inflows and for its probes. Walls that nothing ever passes are left out. */
+/**
+ * A panel per output, and per field for its inflows and for its probes. Walls that nothing ever passes are left out.
+ */
 export function seriesPanels(series: readonly SeriesEntry[]): PlotPanel[] {
   const all = [...columnsOf(series).values()];
   const telling = all.filter(({ panel, values }) => !panel.startsWith("inflow ") || values.some(Boolean));

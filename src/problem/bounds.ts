@@ -1,7 +1,7 @@
 // `lower` and `upper`, by the normal map (Robinson, 1992): G(z) = F(u) + w (z - u), where u is z clamped to the bounds.
-// G is a sum of kernels like F, so every method and back end solves it as it is, and F is never evaluated out of bounds.
-// At a root, z = u wherever F vanishes, and elsewhere u is on a bound and F pushes against it, whatever the weights w.
-// For a first guess, an input p > 0 turns G into the penalised F(z) + p w (z - u).
+// G is a sum of kernels like F, so every method and back end solves it as it is, and F is never evaluated out of
+// bounds. At a root, z = u wherever F vanishes, and elsewhere u is on a bound and F pushes against it, whatever the
+// weights w. For a first guess, an input p > 0 turns G into the penalised F(z) + p w (z - u).
 import { InputError } from "../common/errors.js";
 import { clamp } from "../common/numbers.js";
 import { quote } from "../common/suggest.js";

@@ -89,8 +89,8 @@ async function readCoefficients(problem: Problem, mesh: Mesh, readFile: ReadFile
 }
 
 /**
- * Lowers a checked problem to a System. A transient one awaits its first step. A steady one is ready to evaluate, unless
- * it is `postponed` until the caller refreshes its builder.
+ * Lowers a checked problem to a System. A transient one awaits its first step. A steady one is ready to evaluate,
+ * unless it is `postponed` until the caller refreshes its builder.
  */
 export async function discretise(problem: Problem, surroundings: Surroundings, postponed = false): Promise<Model> {
   const given = await readMesh(problem, surroundings);

@@ -9,7 +9,9 @@ export class Inputs {
   /** Of what divides the change in storage, and of the time of the state that the loads are summed at. */
   readonly stepIndex: number;
   readonly previousIndex: number;
-  /** In a time step, the times of the states that it starts from, the latest first, and their weights. These sum to 1. */
+  /**
+   * In a time step, the times of the states that it starts from, the latest first, and their weights. These sum to 1.
+   */
   past: readonly { readonly time: number; readonly weight: number }[] = [];
   /** Of the switch in formula/roots.ts. */
   readonly strictIndex: number;

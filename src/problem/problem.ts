@@ -10,7 +10,9 @@ export interface MeshSpec {
   origin?: readonly number[];
   /** A Gmsh file, in place of a box. */
   file?: string;
-  /** Linear finite elements (the default), or finite volumes: the cells of a box, or around the nodes of Gmsh simplices. */
+  /**
+   * Linear finite elements (the default), or finite volumes: the cells of a box, or around the nodes of Gmsh simplices.
+   */
   scheme?: "fem" | "fv";
   /** The axes along which a box's opposite sides are joined, or true to honour a Gmsh file's periodic sections. */
   periodic?: boolean | readonly ("x" | "y" | "z")[];
@@ -103,15 +105,16 @@ export interface ContinuationRange {
   parameter: string;
   from: number;
   to: number;
+  values?: undefined;
 }
 
-/** The span of a run in time, and its steps. It needs `steps`, `tolerance` or both. */
+/** The span of a run in time, and its steps. */
 export interface TimeSpec {
   /** The time of `initial`. The default is 0. */
   start?: number;
   end: number;
   /** The number of equal steps. With a `tolerance`, that of the equally spaced times at which results are written. */
-  steps?: number;
+  steps: number;
   /** The default is "euler" for equal steps, and "bdf2" with a `tolerance`. */
   method?: "euler" | "bdf2";
   /** Steps are chosen so as to hold each one's relative error to this. */
@@ -130,4 +133,9 @@ export interface Problem {
   outputs?: Readonly<Record<string, OutputSpec>>;
   time?: TimeSpec;
   solver?: SolverSettings;
+}
+
+/** What `solve` takes. With a `tolerance`, `steps` may be left out, and is then 1. */
+export interface GivenProblem extends Omit<Problem, "time"> {
+  time?: TimeSpec | (Omit<TimeSpec, "steps"> & { tolerance: number });
 }

@@ -88,7 +88,9 @@ function findOnset(first: Sample, kinks: readonly Sample[], last: Sample): Sampl
   return kinks.find((kink, n) => first.drivers.some((_, k) => isStill(kink, k) && !isStill(kinks[n + 1] ?? last, k)));
 }
 
-/** Follows the drivers: the largest parts of the formulas that change with t, but not with the place or the unknowns. */
+/**
+ * Follows the drivers: the largest parts of the formulas that change with t, but not with the place or the unknowns.
+ */
 export class Schedule {
   private readonly interpreter: Interpreter;
   private readonly inputs: Float64Array;

@@ -194,7 +194,8 @@ function withLibraryNames(input: unknown): unknown {
 export function checkProblem(input: unknown): Problem {
   const renamed = withLibraryNames(input);
   validate(problem, renamed, "the problem");
-  return renamed as Problem;
+  const checked = renamed as Problem;
+  return checked.time ? { ...checked, time: { ...checked.time, steps: checked.time.steps ?? 1 } } : checked;
 }
 
 /** Reads "4x4", [4, 4] or 16 as a list. */

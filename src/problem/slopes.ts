@@ -4,7 +4,10 @@ import type { Residuals } from "./kernel.js";
 import type { Model } from "./model.js";
 import type { Rewrite, Term } from "./term.js";
 
-/** Exact derivatives of a steady model's residuals, as some of its inputs and its unknowns move. They are found on the host. */
+/**
+ * Exact derivatives of a steady model's residuals, as some of its inputs and its unknowns move. They are found on the
+ * host.
+ */
 export class Slopes {
   /** The direction of the moment, which the expressions read as data. */
   private readonly rates: Float64Array;
@@ -69,7 +72,8 @@ export class Slopes {
 
   /**
    * The derivative of every row of F at u, as the inputs move at `rates` and the unknowns by `change`. Where there is a
-   * boundary value, `change` is given that value's own slope. Under MPI, only this rank's rows and fixed ones are whole.
+   * boundary value, `change` is given that value's own slope. Under MPI, only this rank's rows and fixed ones are
+   * whole.
    */
   along(u: Float64Array, rates: Float64Array, change: Float64Array): Float64Array {
     this.followBoundary(rates, change);

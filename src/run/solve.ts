@@ -2,7 +2,7 @@ import { InputError } from "../common/errors.js";
 import { quote } from "../common/suggest.js";
 import { discretise } from "../problem/discretise.js";
 import type { Model } from "../problem/model.js";
-import type { Problem } from "../problem/problem.js";
+import type { GivenProblem, Problem } from "../problem/problem.js";
 import { checkProblem } from "../problem/schema.js";
 import type { Environment, SolveOptions } from "./options.js";
 import type { Solution } from "./reporting/report.js";
@@ -21,7 +21,11 @@ export function loadModel(problem: Problem, { settings, environment, journal }: 
   return discretise(problem, { readFile, warn: (message) => journal.note(message) }, environment.sharing !== undefined);
 }
 
-export async function solveProblem(input: Problem, options: SolveOptions, environment: Environment): Promise<Solution> {
+export async function solveProblem(
+  input: GivenProblem,
+  options: SolveOptions,
+  environment: Environment,
+): Promise<Solution> {
   const problem = checkProblem(input);
   const request = makeRequest(problem.solver, options, environment);
   return runModel(await loadModel(problem, request), request, problem.time);

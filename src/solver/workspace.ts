@@ -158,7 +158,10 @@ export class Workspace {
     this.attached?.setScaling(this.scaling);
   }
 
-  /** Weighs the fields' terms in d.F alike, by the rows' magnitudes. A saddle point has no energy for d.F to be the slope of. */
+  /**
+   * Weighs the fields' terms in d.F alike, by the rows' magnitudes. A saddle point has no energy for d.F to be the
+   * slope of.
+   */
   async balanceSlopes({ magnitude }: Linearization): Promise<void> {
     if (this.fields === 1) return;
     const { squares } = await this.states.norms(magnitude);

@@ -119,6 +119,8 @@ test("the types resolve, and need no other package's", () => {
   const typed = `import { type Problem, solve } from "raspen";
     const problem: Problem = ${PARABOLA};
     export const values: Float64Array = (await solve(problem, { backend: "cpu" })).fields.u.values;
+    export const counts = [problem.time && 2 * problem.time.steps, problem.solver?.continuation?.values?.length];
+    await solve({ ...problem, time: { end: 1, tolerance: 1e-3 } });
     // @ts-expect-error
     await solve(problem, { backend: "abacus" });`;
   writeFileSync(join(cwd, "typed.ts"), typed);

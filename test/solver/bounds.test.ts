@@ -95,7 +95,7 @@ test("an American put has the price of a binomial tree", async () => {
     mesh: { origin: [-1], size: [2], cells: [400] },
     formulas: { pay: "max(100 - 100 * exp(x), 0)" },
     equations: { u: { ...u, boundary: around("pay") } },
-    time: { end: 1, tolerance: 1e-4 },
+    time: { end: 1, tolerance: 1e-5 },
   });
   expect(Math.abs(probe(solution, [0]).u - prices[0])).toBeLessThan(5e-3);
 });

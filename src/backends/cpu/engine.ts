@@ -72,7 +72,8 @@ export class Engine {
       if (platform.startThread)
         for (const scratch of scratches.slice(1))
           this.helpers.push(platform.startThread(HELPER, { engine, kernels, memory, scratch }));
-      // The kernels call the engine's functions and the engine calls the kernels, so a first instance serves the former.
+      // The kernels call the engine's functions and the engine calls the kernels, so a first instance serves the
+      // former.
       const link = async (elements: WebAssembly.ImportValue): Promise<WebAssembly.Exports> =>
         (await WebAssembly.instantiate(engine, { env: { memory }, assembly: { elements } })).exports;
       const math = await link(() => undefined);

@@ -14,8 +14,8 @@ export async function encodeRestart(state: Solution | SavedSolution): Promise<Ui
 }
 
 /**
- * Where a run in time is saved as it goes: in the .raspen files of `--out`, or else in a spare one. That is never another
- * run's, which may be all that is left of it.
+ * Where a run in time is saved as it goes: in the .raspen files of `--out`, or else in a spare one. That is never
+ * another run's, which may be all that is left of it.
  */
 export class Checkpoints {
   private readonly started = performance.now();
@@ -66,7 +66,9 @@ export class Checkpoints {
     return this.spareName(number);
   }
 
-  /** Keeps the last checkpoint for good, so that a lost frame can be made again. A link takes no room on a full disk. */
+  /**
+   * Keeps the last checkpoint for good, so that a lost frame can be made again. A link takes no room on a full disk.
+   */
   async noteLoss(): Promise<void> {
     if (this.beforeLoss) return;
     this.beforeLoss = {};

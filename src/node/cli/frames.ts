@@ -6,7 +6,9 @@ import { readPvd, toPvd } from "../../output/pvd.js";
 import { escapeXml } from "../../output/xml.js";
 import type { Terminal } from "./terminal.js";
 
-/** The index is written anew once it lacks this share of the frames, so that its cost does not grow with their square. */
+/**
+ * The index is written anew once it lacks this share of the frames, so that its cost does not grow with their square.
+ */
 const LAG = 1e-3;
 
 /** A .pvd file and its frames. The index lists only frames that are whole, and a failure to write stops nothing. */

@@ -82,7 +82,9 @@ function cellsAround(
   };
 }
 
-/** What flows in at corners of facets, going by the flux in the cells beside them. That is exact for a constant flux. */
+/**
+ * What flows in at corners of facets, going by the flux in the cells beside them. That is exact for a constant flux.
+ */
 export interface FacetInflows {
   /** The corner must be a marked node. The result gives its inflow at the state last moved to. */
   at(facet: CellBlock, corner: number): () => number;

@@ -94,7 +94,10 @@ export function cellsWithGradients(grid: Grid): { term: Term; known: Omit<FullPo
   return { term, known: { ...grid.cellAt(term, 0), value, ...surroundings(grid, term) } };
 }
 
-/** Adds d(storage)/dt - source over each cell. Returns whether they take a gradient or a drift, which widens the stencil. */
+/**
+ * Adds d(storage)/dt - source over each cell. Returns whether they take a gradient or a drift, which widens the
+ * stencil.
+ */
 export function addCellTerms(grid: Grid): boolean {
   const { builder } = grid;
   const single = builder.term();

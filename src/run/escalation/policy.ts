@@ -162,7 +162,8 @@ function mayTakeCare({ careful, homotopy }: Attempt, rules: Rules): boolean {
 /** What an attempt's iterations are told, beyond the run's settings. `spent` are the method's own steps so far. */
 export function controlsOf(attempt: Attempt, rules: Rules, spent: number): Partial<Controls> {
   const { tolerance, remedies, backends, widened, recovery, careful } = attempt;
-  // Nothing flows ahead of a front, so a step moves it by no more than its solves see: a subdomain, or for Newton a cell.
+  // Nothing flows ahead of a front, so a step moves it by no more than its solves see: a subdomain, or for Newton a
+  // cell.
   const frontSteps = rules.frontPath?.[attempt.method === "newton" ? "nodes" : "subdomains"] ?? 0;
   const usual = rules.haste ? Math.ceil(HASTE * attempt.maxIterations) : attempt.maxIterations + frontSteps;
   const allowed = rules.limitsIterations ? attempt.maxIterations : usual;

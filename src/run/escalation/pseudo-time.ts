@@ -14,7 +14,10 @@ const GROWTH_BETWEEN_LOOKS = 10;
 /** So many looks in a row must find a runaway. */
 const WARNINGS = 2;
 
-/** Per field, 1 if its residual rises with it and -1 if its equation is written with the other sign. A constraint has 0, and holds all along. */
+/**
+ * Per field, 1 if its residual rises with it and -1 if its equation is written with the other sign. A constraint has 0,
+ * and holds all along.
+ */
 async function orientations(homotopy: Homotopy, u: State): Promise<Float64Array> {
   const { space } = homotopy;
   const [before, nudged] = [(await homotopy.measure(u)).residual, space.state()];

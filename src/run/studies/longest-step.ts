@@ -83,7 +83,7 @@ export async function* longestSteps(
 ): AsyncGenerator<LongestStepRow> {
   const { solver, time, ...problem } = checkProblem(input);
   if (!time) throw new InputError("there is no time step to measure, as the problem has no [time] table.");
-  const { start = 0, end, steps = 1 } = time;
+  const { start = 0, end, steps } = time;
   for (const options of distinctOptions(contenders, { ...solver, ...shared })) {
     const { maxIterations = USUAL_STEP_LIMIT } = options;
     const rows: ComparisonRow[] = [];

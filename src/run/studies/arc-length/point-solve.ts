@@ -51,13 +51,18 @@ const [SMALL, MOST_LAPSES] = [0.1, 2];
 const [FORCING, CHECKING] = [1e-4, 0.03];
 /** A field that passes through zero is measured against this share of its change. */
 const LEAST_SHARE = 1e-3;
-/** The error allowed in a tangent: beside its length, and in the parameter beside that part itself, down to the third. */
+/**
+ * The error allowed in a tangent: beside its length, and in the parameter beside that part itself, down to the third.
+ */
 const [TANGENT_ERROR, SIGN_ERROR, LEAST_SLOPE] = [1e-3, 0.02, 1e-12];
 const MOST_REFINEMENTS = 4;
 /** A refinement by a Jacobian in float32 is not trusted to gain more than this, until it is seen to. */
 const FLOAT32_GAIN = 1e-2;
 
-/** By how much GMRES is asked for more than usual. Small steps that fail to shrink show that its residual hides an error. */
+/**
+ * By how much GMRES is asked for more than usual. Small steps that fail to shrink show that its residual hides an
+ * error.
+ */
 export interface Caution {
   factor: number;
 }

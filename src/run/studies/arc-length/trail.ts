@@ -102,9 +102,9 @@ export class Trail {
   /**
    * By what factor the next step may be longer than one between two points, or nothing if that one is to be refused.
    *
-   * The chord of a smooth arc is the mean of its two tangents, to third order. The defect in that is taken for each field
-   * and the parameter alone, beside its own change, so it needs no units. A jump to another branch, or over a pair of
-   * folds, has a defect near 1.
+   * The chord of a smooth arc is the mean of its two tangents, to third order. The defect in that is taken for each
+   * field and the parameter alone, beside its own change, so it needs no units. A jump to another branch, or over a
+   * pair of folds, has a defect near 1.
    */
   judge(from: Point, to: Point, normal: Position): number | undefined {
     const { equations } = this;
@@ -131,7 +131,9 @@ export class Trail {
     return length * clamp(Math.sqrt(AIMED_DEFECT / defect), 0.5, most);
   }
 
-  /** A field that keeps growing beyond all that it has been, while the parameter has come to rest within `tolerance`. */
+  /**
+   * A field that keeps growing beyond all that it has been, while the parameter has come to rest within `tolerance`.
+   */
   runaway(here: Point, tolerance: number): number | undefined {
     const [chords, last] = [this.chords.slice(-3), this.extents.length - 1];
     if (chords.length < 3 || chords.some((chord) => chord[last] > tolerance * here.references[last])) return undefined;

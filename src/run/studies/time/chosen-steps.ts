@@ -143,8 +143,8 @@ export class ChosenSteps implements Stepper {
   }
 
   /**
-   * Two of Euler's steps, held against one as long as both. That asks nothing of the state before but its storage, so it
-   * need not satisfy the boundary values or the equations that have none.
+   * Two of Euler's steps, held against one as long as both. That asks nothing of the state before but its storage, so
+   * it need not satisfy the boundary values or the equations that have none.
    */
   private async open(time: number, occasion: Occasion): Promise<Trial | Ending> {
     const { session, room } = this;

@@ -11,7 +11,9 @@ const MOST_REMEMBERED = 20;
 const FADED = 1e-8;
 /** A field that a trial step makes this many times larger is rising from nothing. */
 const FROM_NOTHING = 100;
-/** It is then measured against this share of what the trial showed, or of what one did that could not follow the data. */
+/**
+ * It is then measured against this share of what the trial showed, or of what one did that could not follow the data.
+ */
 const FORESIGHT = { trial: 0.3, rough: 1e-4 };
 /** It is worth a look ahead once it has outgrown that by the first factor, and rises faster than t to the second. */
 const [OUTGROWN, STEEP] = [1e3, 10];
@@ -63,7 +65,9 @@ export class FieldSizes {
     if (size > past.foreseen) [past.foreseen, past.due] = [size, due];
   }
 
-  /** Takes note of a step to that time, kept or not. It overstates what data do that change late in it, by `evenness`. */
+  /**
+   * Takes note of a step to that time, kept or not. It overstates what data do that change late in it, by `evenness`.
+   */
   learnFrom(time: number, extents: readonly Extent[], evenness: () => number): void {
     for (const [field, { size }] of extents.entries()) {
       const past = this.pasts[field];
@@ -96,8 +100,8 @@ export class FieldSizes {
   }
 
   /**
-   * Takes note of a step that is kept, whose length is that `share` of the run so far, and over which the memory of a size loses the share `fading`. Returns the fields that seem to
-   * be on the far tail of a pulse.
+   * Takes note of a step that is kept, whose length is that `share` of the run so far, and over which the memory of a
+   * size loses the share `fading`. Returns the fields that seem to be on the far tail of a pulse.
    */
   follow(extents: readonly Extent[], share: number, fading: number): number[] {
     const rising = [...extents.keys()].filter((field) => {

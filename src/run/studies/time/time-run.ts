@@ -25,21 +25,25 @@ const SURVEYS = 4;
 
 /** A share of the tolerance below this could be out of float64's reach on a hard step. */
 const TIGHTEST_SHARE = 1e-10;
-/** A chosen step is solved to this share of its own tolerance at least, so that the estimate of its error is no noise. */
+/**
+ * A chosen step is solved to this share of its own tolerance at least, so that the estimate of its error is no noise.
+ */
 const SHARE_OF_STEP_ERROR = 0.01;
 /** Chosen steps start from a prediction and end far within their tolerance, so they share it as if they were so few. */
 const SHARING_CHOSEN_STEPS = 10;
 /** What a run of chosen steps is expected to take, before it has taken any. */
 const USUAL_STEPS = 300;
 
-/** For each step's solve. The steps' errors add up, and one that changes less than its tolerance need not move at all. */
+/**
+ * For each step's solve. The steps' errors add up, and one that changes less than its tolerance need not move at all.
+ */
 export function stepTolerance(tolerance: number, time?: TimeSpec): number {
   const steps = time?.tolerance ? SHARING_CHOSEN_STEPS : (time?.steps ?? 1);
   const share = Math.max(tolerance / steps, Math.min(tolerance, TIGHTEST_SHARE));
   return time?.tolerance ? Math.min(share, SHARE_OF_STEP_ERROR * time.tolerance) : share;
 }
 
-export function expectedSolves({ steps = 1, tolerance }: TimeSpec): number {
+export function expectedSolves({ steps, tolerance }: TimeSpec): number {
   return tolerance ? Math.max(steps, USUAL_STEPS) : steps;
 }
 

@@ -8,7 +8,7 @@ export class WrittenTimes {
   readonly count: number;
   readonly interval: number;
 
-  constructor({ start = 0, end, steps = 1 }: TimeSpec) {
+  constructor({ start = 0, end, steps }: TimeSpec) {
     [this.start, this.end, this.count] = [start, end, steps];
     this.interval = (end - start) / steps;
   }
