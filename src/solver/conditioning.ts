@@ -52,7 +52,13 @@ export class Conditioning {
   /** Forgets what was found, unless the preconditioner is made of the same parts as before and it was of some use. */
   begin(operator: readonly unknown[]): void {
     if (operator.every((part, k) => part === this.operator[k]) && Number.isFinite(this.amplification)) return;
-    [this.operator, this.amplification, this.credit] = [operator, 1, 0];
+    this.operator = operator;
+    this.forget();
+  }
+
+  /** To be called when what was found belongs to a problem that has been given up. */
+  forget(): void {
+    [this.amplification, this.credit] = [1, 0];
   }
 
   /** To be called when the problem may have changed abruptly. */

@@ -21,7 +21,7 @@ const MOST_GROWTH = 2;
 const DEEPEST_CUT = 0.05;
 /** Steps that have no answer are cut to these shares in turn. The last then gets every recovery. */
 const CUTS_ON_FAILURE = [1 / 4, 1 / 16, 1 / 64, 1 / 64];
-/** After this many, the step's length is not the cause. */
+/** After this many in a row, the step's length is not the cause. */
 const MOST_FAILURES = 12;
 /**
  * No step is longer than both these shares: of the time between results, and of the run so far. Neither depends on the
@@ -153,7 +153,7 @@ export class ChosenSteps implements Stepper {
       time: own,
       state: room[k],
     }));
-    session.conditioning.expire();
+    session.conditioning.forget();
     for (const [from, to] of [
       [latest, whole],
       [latest, half],
@@ -292,9 +292,11 @@ export class ChosenSteps implements Stepper {
       if ("reason" in trial) {
         if (isShortest || ++failures === MOST_FAILURES) return this.stuck(length, trial);
         journal.recovery("cut time steps");
+        session.conditioning.forget();
         this.next = CUTS_ON_FAILURE[Math.min(failures, CUTS_ON_FAILURE.length) - 1] * length;
         continue;
       }
+      failures = 0;
       const isAccurate = trial.error <= 1;
       if (isAccurate || isShortest) {
         if (isAccurate && this.forced > FORCED.atJump)
