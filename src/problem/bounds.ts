@@ -4,6 +4,7 @@
 // weights w. For a first guess, an input p > 0 turns G into the penalised F(z) + p w (z - u).
 import { InputError } from "../common/errors.js";
 import { clamp } from "../common/numbers.js";
+import { once } from "../common/once.js";
 import { quote } from "../common/suggest.js";
 import type { Formula } from "../formula/compile.js";
 import { tangent } from "../formula/derivative.js";
@@ -22,7 +23,7 @@ import type { Term } from "./term.js";
 export const SIDES = ["lower", "upper"] as const;
 type Side = (typeof SIDES)[number];
 
-/** A boundary value may pass a bound by this share of it, which is the rounding of two ways to one number. */
+/** A bound may pass a boundary value or the other bound by this share of the field's size, as sin(pi) passes 0. */
 const ROUNDING = 1e-12;
 
 /** One field's bound on one side. `expr` is its formula at the nodes. */
@@ -39,6 +40,18 @@ interface Clamped {
   /** What clamping took off. */
   readonly excess: Expr;
   readonly isOutside: Expr;
+}
+
+/** Per field, the geometric mean of those magnitudes that are finite and not zero, or 1 if there are none. */
+function usualSizes({ fieldOf, fieldCount }: Layout, values: Float64Array): Float64Array {
+  const [sums, counts] = [0, 1].map(() => new Float64Array(fieldCount));
+  for (let i = 0; i < values.length; i++) {
+    const exponent = Math.log2(Math.abs(values[i]));
+    if (!Number.isFinite(exponent)) continue;
+    sums[fieldOf[i]] += exponent;
+    counts[fieldOf[i]]++;
+  }
+  return sums.map((sum, field) => 2 ** (sum / counts[field] || 0));
 }
 
 export class Bounds {
@@ -156,16 +169,11 @@ export class Bounds {
     const diagonal = new Float64Array(u.length);
     for (const { term, slopes } of this.diagonals)
       for (let point = 0; point < term.points; point++) term.addToUnknowns(slopes, diagonal, { state: u, point });
-    const [sums, counts] = [0, 1].map(() => new Float64Array(layout.fieldCount));
-    const exponents = diagonal.map((slope) => Math.log2(Math.abs(slope)));
-    for (let i = 0; i < u.length; i++)
-      if (Number.isFinite(exponents[i])) {
-        sums[layout.fieldOf[i]] += exponents[i];
-        counts[layout.fieldOf[i]]++;
-      }
-    const usual = sums.map((sum, field) => sum / counts[field] || 0);
-    for (let i = 0; i < u.length; i++)
-      weights[i] = 2 ** Math.round(Number.isFinite(exponents[i]) ? exponents[i] : usual[layout.fieldOf[i]]);
+    const usual = usualSizes(layout, diagonal);
+    for (let i = 0; i < u.length; i++) {
+      const size = Math.abs(diagonal[i]);
+      weights[i] = 2 ** Math.round(Math.log2(size > 0 && size < Infinity ? size : usual[layout.fieldOf[i]]));
+    }
   }
 
   /** Per field, the widest gap between its two bounds, or 0 if it has not both. */
@@ -177,20 +185,24 @@ export class Bounds {
   /** Refuses bounds that no state can meet. `u` has the boundary values. */
   check(system: System, u: Float64Array): void {
     const { layout, fixed, fields } = system;
-    for (const { field, side, formula } of this.bounds)
-      for (let i = 0, sign = side === "lower" ? 1 : -1; i < u.length; i++) {
+    for (const { field, side, formula } of this.bounds) {
+      const sign = side === "lower" ? 1 : -1;
+      const slack = once(() => ROUNDING * Math.max(layout.peaks(u)[field], usualSizes(layout, this[side])[field]));
+      const passes = (bound: number, value: number): boolean =>
+        sign * bound > sign * value && Math.abs(bound - value) > slack();
+      for (let i = 0; i < u.length; i++) {
         if (layout.fieldOf[i] !== field) continue;
         const bound = this[side][i];
         let fault: string | undefined;
         if (!Number.isFinite(bound)) fault = "and must be a finite number";
-        else if (side === "lower" && bound > this.upper[i]) fault = `above upper, which is ${this.upper[i]}`;
-        else if (fixed[i] && sign * (bound - u[i]) > ROUNDING * Math.abs(bound))
-          fault = `but the boundary value of ${fields[field]} there is ${u[i]}`;
+        else if (side === "lower" && passes(bound, this.upper[i])) fault = `above upper, which is ${this.upper[i]}`;
+        else if (fixed[i] && passes(bound, u[i])) fault = `but the boundary value of ${fields[field]} there is ${u[i]}`;
         if (fault)
           throw new InputError(
             `${formula.key}: ${quote(formula.text)} is ${bound} at ${describePlace(system, layout.nodeOf(i))}, ${fault}.`,
           );
       }
+    }
   }
 }
 

@@ -14,7 +14,7 @@ const FINEST = { float64: 64 * Number.EPSILON, twoFloats: 1e-12 };
 /** Two floats serve while they resolve a variation this well, or cannot tell it from none. */
 const [WELL_RESOLVED, UNRESOLVED] = [1e-7, 0.1];
 /** A field is rounding alone if its equations' other terms are this much larger than its own. */
-const DROWNED = 100;
+export const DROWNED = 100;
 /** Two floats round this much more than float64 does. */
 const TWO_FLOAT_ROUNDING = 256;
 

@@ -70,6 +70,11 @@ test.each([1, 2])("a string of order %d leaves the floor where the closed form d
   expect(solution.flows.left.u).toBeCloseTo(2, 7);
 });
 
+test("bounds that meet a boundary value, or each other, but for rounding are accepted", async () => {
+  const string = { flux: "-grad(u)", lower: "0.1 * sin(pi * x)", upper: "x * (1 - x)", boundary: around(0) };
+  expect((await solve(line(10, string))).fields.u.max).toBe(0.1);
+});
+
 test("formulas are not evaluated beyond a bound", async () => {
   // u'' = 192 sqrt(u) has the dead core u = 256 (0.25 - x)^4 beyond x = 0.25, and no other use of u is defined below 0.
   const equation = { flux: "-grad(u)", source: "-192 * exp(log(u + 1e-30) / 2)", lower: 0, boundary: around(1) };

@@ -203,7 +203,7 @@ export class PointSolve {
         steps >= Math.min(MOST_STEPS, controls.maxIterations);
       const isRounding = isStuck && isAtRounding(here);
       if (errorNow() > aim && (isRounding || (steps > 1 && space.fields > 1 && errorNow() > LEAST_SHARE)))
-        await references.excuseNoise(u, here.peaks, aim, isRounding);
+        await references.excuseNoise(u, here.peaks, aim, isRounding, sizes);
       if (errorNow() > controls.tolerance && isRounding) references.relax();
       const isAccurate = errorNow() <= (isStuck ? controls.tolerance : aim) && here.backward <= 10 * controls.tolerance;
       if (isAccurate || isStuck) {

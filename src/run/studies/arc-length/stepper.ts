@@ -1,5 +1,6 @@
 import type { State } from "../../../backends/backend.js";
 import type { ContinuationRange } from "../../../problem/problem.js";
+import { DROWNED } from "../../../solver/references.js";
 import type { Session } from "../../setup/session.js";
 import { Corrector } from "./corrector.js";
 import { type CurveEquations, dot, moved, type Position, relativeTo } from "./equations.js";
@@ -18,8 +19,6 @@ const CORNER_REACH = 4;
 const MOST_CUTS = 24;
 /** Cuts seldom help a step that is already that short, or that float64 cannot resolve. */
 const MOST_HOPELESS = 3;
-/** A field is rounding alone if its equations' other terms are this much larger than its own. */
-const DROWNED = 100;
 
 /** A step that was taken, with the fold that it passed. Its tangent is the next step. */
 export interface Step {
