@@ -187,9 +187,9 @@ export class Bounds {
     const { layout, fixed, fields } = system;
     for (const { field, side, formula } of this.bounds) {
       const sign = side === "lower" ? 1 : -1;
-      const slack = once(() => ROUNDING * Math.max(layout.peaks(u)[field], usualSizes(layout, this[side])[field]));
+      const size = once(() => [layout.peaks(u)[field], usualSizes(layout, this[side])[field]]);
       const passes = (bound: number, value: number): boolean =>
-        sign * bound > sign * value && Math.abs(bound - value) > slack();
+        sign * bound > sign * value && Math.abs(bound - value) > ROUNDING * Math.max(...size());
       for (let i = 0; i < u.length; i++) {
         if (layout.fieldOf[i] !== field) continue;
         const bound = this[side][i];
