@@ -67,17 +67,59 @@ function turnsBack(jacobian: Float64Array, column: number, other: Float64Array):
   return dot <= 0;
 }
 
+function unlessFlat(measure: number, scale: number): number {
+  return Math.abs(measure) > FLATNESS * scale ? Math.abs(measure) : 0;
+}
+
+function triangleAreas(points: Float64Array, nodes: Int32Array, areas: Float64Array): void {
+  for (let cell = 0; cell < areas.length; cell++) {
+    const origin = 2 * nodes[3 * cell];
+    const a = 2 * nodes[3 * cell + 1];
+    const b = 2 * nodes[3 * cell + 2];
+    const ax = points[a] - points[origin];
+    const ay = points[a + 1] - points[origin + 1];
+    const bx = points[b] - points[origin];
+    const by = points[b + 1] - points[origin + 1];
+    areas[cell] = unlessFlat(ax * by - ay * bx, (Math.abs(ax) + Math.abs(ay)) * (Math.abs(bx) + Math.abs(by))) / 2;
+  }
+}
+
+function tetrahedronVolumes(points: Float64Array, nodes: Int32Array, volumes: Float64Array): void {
+  const edges = identity();
+  for (let cell = 0; cell < volumes.length; cell++) {
+    for (let edge = 0, origin = 3 * nodes[4 * cell]; edge < 3; edge++) {
+      const end = 3 * nodes[4 * cell + edge + 1];
+      edges[3 * edge] = points[end] - points[origin];
+      edges[3 * edge + 1] = points[end + 1] - points[origin + 1];
+      edges[3 * edge + 2] = points[end + 2] - points[origin + 2];
+    }
+    volumes[cell] = unlessFlat(determinant(edges), columnProduct(edges)) / 6;
+  }
+}
+
 /** Each cell's length, area or volume (zero where it is flat within rounding), and whether it folds over itself. */
-export function cellMeasures(mesh: Mesh, block: CellBlock): { measures: Float64Array; tangled: Uint8Array } {
+export function cellMeasures(
+  mesh: Mesh,
+  block: CellBlock,
+  measures: Float64Array = new Float64Array(blockSize(block)),
+): { measures: Float64Array; tangled: Uint8Array } {
   const { shape } = block;
-  const straight = measureRule(shape);
-  const curved = mesh.isCurved ? measureRule(shape, 2) : straight;
+  const tangled = new Uint8Array(measures.length);
+  // Straight simplices are most of any large mesh, and their edges are their Jacobian.
+  if (mesh.isCurved) integrateMeasures(mesh, block, measures, tangled);
+  else if (shape === "triangle" && mesh.dimension === 2) triangleAreas(mesh.coordinates, block.nodes, measures);
+  else if (shape === "tetrahedron") tetrahedronVolumes(mesh.coordinates, block.nodes, measures);
+  else integrateMeasures(mesh, block, measures, tangled);
+  return { measures, tangled };
+}
+
+function integrateMeasures(mesh: Mesh, block: CellBlock, measures: Float64Array, tangled: Uint8Array): void {
+  const straight = measureRule(block.shape);
+  const curved = mesh.isCurved ? measureRule(block.shape, 2) : straight;
   const bulge = bulgeOf(mesh, block);
   const { nodes, arity } = nodesOf(block);
   const own = straight.points[0].dimension;
   const isEmbedded = own < mesh.dimension;
-  const measures = new Float64Array(blockSize(block));
-  const tangled = new Uint8Array(measures.length);
   const [jacobian, inner] = [identity(), identity()];
   for (let cell = 0; cell < measures.length; cell++) {
     const isBent = bulge(cell) > 0;
@@ -95,10 +137,9 @@ export function cellMeasures(mesh: Mesh, block: CellBlock): { measures: Float64A
       scale += weights[point] * columnProduct(jacobian);
       signs |= value > 0 ? 1 : 2;
     }
-    measures[cell] = Math.abs(sum) > FLATNESS * scale ? Math.abs(sum) : 0;
+    measures[cell] = unlessFlat(sum, scale);
     tangled[cell] = signs === 3 ? 1 : 0;
   }
-  return { measures, tangled };
 }
 
 /** A point as it appears in a message. */

@@ -1,7 +1,8 @@
+import { once } from "../common/once.js";
 import { accumulate } from "../linalg/sparse.js";
 import { blockOf, nodesOf, orderOf } from "./elements.js";
 import { boundsOf } from "./geometry.js";
-import { blockSize, type CellBlock, type Mesh, nodeCount } from "./mesh.js";
+import { blockSize, type CellBlock, cellCount, type Mesh, nodeCount } from "./mesh.js";
 
 /** Each item's place when they are sorted by key, stably. */
 function placesByKey(keys: Int32Array, range: number): Int32Array {
@@ -27,7 +28,7 @@ function nodePlaces(mesh: Mesh): Int32Array {
   return placesByKey(keys, 2 ** (bits * dimension));
 }
 
-/** Moves each run of `width` numbers to its place. */
+/** Moves each node's numbers to its place. */
 function moveRuns<Values extends Int32Array | Float64Array>(
   from: Values,
   width: number,
@@ -45,43 +46,78 @@ function renumbered(nodes: Int32Array, placeOf: Int32Array): Int32Array {
   return moved;
 }
 
-/**
- * The same mesh with neighbours close together in memory, and each old node's new number. Mesh generators scatter
- * them, which makes every pass over a large mesh wait for memory.
- */
-export function inSpatialOrder(mesh: Mesh): { mesh: Mesh; placeOf: Int32Array } {
+/** Each cell's place when they are sorted by their first corners, which needs to be only rough. */
+function cellPlacesOf(block: CellBlock, placeOf: Int32Array): Int32Array {
+  const { nodes, arity } = nodesOf(block);
+  const keys = new Int32Array(blockSize(block));
+  for (let cell = 0; cell < keys.length; cell++) keys[cell] = placeOf[nodes[cell * arity]] >> 4;
+  return placesByKey(keys, (placeOf.length >> 4) + 1);
+}
+
+/** Moves each cell to its place, with its nodes renumbered. */
+function movedCells(block: CellBlock, places: Int32Array, placeOf: Int32Array): CellBlock {
+  const { nodes, arity } = nodesOf(block);
+  const moved = new Int32Array(nodes.length);
+  for (let cell = 0, from = 0; cell < places.length; cell++)
+    for (let to = places[cell] * arity, end = to + arity; to < end; to++) moved[to] = placeOf[nodes[from++]];
+  return blockOf(block.shape, orderOf(block), moved);
+}
+
+function inverseOf(places: Int32Array): Int32Array {
+  const items = new Int32Array(places.length);
+  for (let item = 0; item < places.length; item++) items[places[item]] = item;
+  return items;
+}
+
+/** A moved block as it was. Few runs ask for that, and so its nodes are listed only at first use. */
+function movedBack(moved: CellBlock, places: Int32Array, placeOf: Int32Array): CellBlock {
+  const given = once(() => movedCells(moved, inverseOf(places), inverseOf(placeOf)));
+  const quadratic = moved.quadratic && {
+    get nodes(): Int32Array {
+      return nodesOf(given()).nodes;
+    },
+  };
+  return {
+    shape: moved.shape,
+    get nodes(): Int32Array {
+      return given().nodes;
+    },
+    ...(quadratic && { quadratic }),
+  };
+}
+
+export interface Reordering {
+  /** With neighbours close together in memory. */
+  readonly mesh: Mesh;
+  /** The points and cells in their first order, without groups or joined sides. */
+  readonly given: Mesh;
+  /** Each given node's new number. */
+  readonly placeOf: Int32Array;
+}
+
+/** Mesh generators scatter neighbours, which makes every pass over a large mesh wait for memory. */
+export function inSpatialOrder(mesh: Mesh): Reordering {
   const placeOf = nodePlaces(mesh);
-  const cellPlaces: { first: number; places: Int32Array }[] = [];
-  let first = 0;
-  const blocks = mesh.blocks.map((block) => {
-    const { nodes: given, arity } = nodesOf(block);
-    const nodes = renumbered(given, placeOf);
-    const keys = new Int32Array(blockSize(block));
-    for (let cell = 0; cell < keys.length; cell++) keys[cell] = nodes[cell * arity] >> 4;
-    const places = placesByKey(keys, (placeOf.length >> 4) + 1);
-    cellPlaces.unshift({ first, places });
-    first += places.length;
-    return blockOf(block.shape, orderOf(block), moveRuns(nodes, arity, places, new Int32Array(nodes.length)));
-  });
+  const places = mesh.blocks.map((block) => cellPlacesOf(block, placeOf));
+  const blocks = mesh.blocks.map((block, k) => movedCells(block, places[k], placeOf));
   const moveCell = (cell: number): number => {
-    let block = 0;
-    while (cell < cellPlaces[block].first) block++;
-    return cellPlaces[block].first + cellPlaces[block].places[cell - cellPlaces[block].first];
+    let [block, first] = [0, 0];
+    while (cell >= first + places[block].length) first += places[block++].length;
+    return first + places[block][cell - first];
   };
   const moveFacets = (block: CellBlock): CellBlock =>
     blockOf(block.shape, orderOf(block), renumbered(nodesOf(block).nodes, placeOf));
   const groups = mesh.groups.map((group) => ({
     ...group,
     blocks: group.blocks.map(moveFacets),
-    cells: group.cells.map(moveCell),
+    cells: group.cells.length === cellCount(mesh) ? group.cells : group.cells.map(moveCell),
   }));
   const coordinates = moveRuns(mesh.coordinates, mesh.dimension, placeOf, new Float64Array(mesh.coordinates.length));
   const { box: _, periodic, ...rest } = mesh;
   const moved = { ...rest, coordinates, blocks, groups };
-  if (!periodic) return { mesh: moved, placeOf };
+  const given = { ...rest, blocks: blocks.map((block, k) => movedBack(block, places[k], placeOf)), groups: [] };
+  if (!periodic) return { mesh: moved, given, placeOf };
   const masters = moveRuns(renumbered(periodic.masters, placeOf), 1, placeOf, new Int32Array(placeOf.length));
-  return {
-    mesh: { ...moved, periodic: { ...periodic, masters, boundary: periodic.boundary.map(moveFacets) } },
-    placeOf,
-  };
+  const joined = { ...periodic, masters, boundary: periodic.boundary.map(moveFacets) };
+  return { mesh: { ...moved, periodic: joined }, given, placeOf };
 }

@@ -1,49 +1,81 @@
 import { accumulate, type Pattern } from "../linalg/sparse.js";
 import type { Elements } from "./system.js";
 
-function countMeetings({ nodes, arity }: Elements, counts: Int32Array): void {
-  for (let k = 0; k < nodes.length; k++) counts[nodes[k] + 1] += arity - 1;
-}
-
-function listMeetings({ nodes, arity }: Elements, next: Int32Array, meetings: Int32Array): void {
+/** Counts each two corners of an element at the higher of their nodes. */
+function countPairs({ nodes, arity }: Elements, counts: Int32Array): void {
   for (let first = 0; first < nodes.length; first += arity)
-    for (let a = first; a < first + arity; a++) {
-      let at = next[nodes[a]];
-      for (let b = first; b < first + arity; b++) if (b !== a) meetings[at++] = nodes[b];
-      next[nodes[a]] = at;
-    }
+    for (let a = first + 1; a < first + arity; a++)
+      for (let b = first; b < a; b++) counts[higher(nodes[a], nodes[b])]++;
 }
 
-/** Sorts each row and drops its repeats, in place. */
-function compact(starts: Int32Array, meetings: Int32Array): Int32Array {
-  const nodeCount = starts.length - 1;
-  const seenBy = new Int32Array(nodeCount).fill(-1);
+/** Lists the lower node of each pair in the row of the higher, from the row's end backwards. */
+function listPairs({ nodes, arity }: Elements, ends: Int32Array, lower: Int32Array): void {
+  for (let first = 0; first < nodes.length; first += arity)
+    for (let a = first + 1; a < first + arity; a++)
+      for (let b = first; b < a; b++) {
+        const high = higher(nodes[a], nodes[b]);
+        lower[--ends[high]] = nodes[a] ^ nodes[b] ^ high;
+      }
+}
+
+/** It has no branch, which on a mesh would be mispredicted every other time. */
+function higher(a: number, b: number): number {
+  return a - ((a - b) & ((a - b) >> 31));
+}
+
+/** Drops the repeats in each row, and the diagonal, in place. */
+function dropRepeats({ starts, columns }: Pattern, seenBy: Int32Array): void {
   let used = 0;
-  for (let node = 0; node < nodeCount; node++) {
-    const rowStart = used;
-    for (let k = starts[node]; k < starts[node + 1]; k++) {
-      const neighbour = meetings[k];
-      if (seenBy[neighbour] === node) continue;
+  for (let node = 0, k = 0; node < seenBy.length; node++) {
+    seenBy[node] = node;
+    for (const end = starts[node + 1]; k < end; k++) {
+      const neighbour = columns[k];
+      columns[used] = neighbour;
+      used += (seenBy[neighbour] - node) >>> 31;
       seenBy[neighbour] = node;
-      let at = used++;
-      for (; at > rowStart && meetings[at - 1] > neighbour; at--) meetings[at] = meetings[at - 1];
-      meetings[at] = neighbour;
     }
-    starts[node] = rowStart;
+    starts[node + 1] = used;
   }
-  starts[nodeCount] = used;
-  return meetings.slice(0, used);
 }
 
-/** The graph of a System: which nodes share an element. */
+/** Where the rows start once a lower triangle has its diagonal and its transpose too. */
+function wholeStarts({ starts, columns }: Pattern): Int32Array {
+  const counts = new Int32Array(starts.length);
+  for (let node = 1; node < starts.length; node++) counts[node] = 1 + starts[node] - starts[node - 1];
+  for (let k = 0, end = starts[starts.length - 1]; k < end; k++) counts[columns[k] + 1]++;
+  return accumulate(counts);
+}
+
+/** Writes the diagonal and what follows it. Transposing takes the rows in order, so these columns come out sorted. */
+function writeUpper(lower: Pattern, { starts, columns }: Pattern, next: Int32Array): void {
+  for (let node = 0, k = 0; node < next.length; node++) {
+    const end = lower.starts[node + 1];
+    next[node] = starts[node] + end - k;
+    columns[next[node]++] = node;
+    for (; k < end; k++) columns[next[lower.columns[k]]++] = node;
+  }
+}
+
+/** Transposes that back, into the start of each row. */
+function writeLower({ starts, columns }: Pattern, next: Int32Array): void {
+  next.set(starts.subarray(0, next.length));
+  for (let node = 0; node < next.length; node++)
+    for (let k = next[node] + 1, end = starts[node + 1]; k < end; k++) columns[next[columns[k]]++] = node;
+}
+
+/** The graph of a System: which nodes share an element. Its rows are sorted. */
 export function nodeGraph(nodeCount: number, sets: readonly Elements[]): Pattern {
-  const starts = new Int32Array(nodeCount + 1).fill(1, 1);
-  for (const set of sets) countMeetings(set, starts);
-  const next = accumulate(starts).slice();
-  const meetings = new Int32Array(starts[nodeCount]);
-  for (let node = 0; node < nodeCount; node++) meetings[next[node]++] = node;
-  for (const set of sets) listMeetings(set, next, meetings);
-  return { starts, columns: compact(starts, meetings) };
+  const ends = new Int32Array(nodeCount + 1);
+  for (const set of sets) countPairs(set, ends);
+  const lower = { starts: accumulate(ends), columns: new Int32Array(ends[nodeCount]) };
+  for (const set of sets) listPairs(set, lower.starts, lower.columns);
+  const perNode = new Int32Array(nodeCount);
+  dropRepeats(lower, perNode);
+  const starts = wholeStarts(lower);
+  const graph = { starts, columns: new Int32Array(starts[nodeCount]) };
+  writeUpper(lower, graph, perNode);
+  writeLower(graph, perNode);
+  return graph;
 }
 
 interface Move {

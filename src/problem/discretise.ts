@@ -105,7 +105,7 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
       : mesh.box
         ? finiteVolumes(definition, mesh, mesh.box)
         : volumesOnSimplices(definition, mesh, surroundings.warn);
-  const model: Model = { ...lowered, asGiven: sorted && { mesh: given, placeOf: sorted.placeOf } };
+  const model: Model = { ...lowered, asGiven: sorted && { mesh: sorted.given, placeOf: sorted.placeOf } };
   if (definition.transient) return model;
   if (!postponed) model.builder.refresh(false);
   const rediscretise = (cells: readonly number[]): Promise<Model> =>

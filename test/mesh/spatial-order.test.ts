@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
+import { nodesOf, pickElements } from "../../src/mesh/elements.js";
+import { inSpatialOrder } from "../../src/mesh/spatial-order.js";
 import { solve } from "../../src/node/index.js";
 import { difference, noise } from "../support/problems.js";
-import { version2 } from "./tools.js";
+import { read, version2 } from "./tools.js";
 
 /** A square of two materials, large enough to be reordered, with its nodes shuffled. */
 function shuffledSquare(n) {
@@ -50,4 +52,18 @@ test("a large mesh keeps its own order in answers and first guesses", async () =
   expect(difference(fields.u.values, exact)).toBeLessThan(1e-8);
   expect(flows[4].u).toBeCloseTo(6, 4);
   expect((await solve(problem, { files, initial: { u: { values: exact } } })).iterations).toBe(0);
+});
+
+test.each([1, 2] as const)("reordering at order %i moves no cell, and gives the first order back", (order) => {
+  const { mesh } = read(shuffledSquare(12).text, { order });
+  const sorted = inSpatialOrder(mesh);
+  const cellsOf = ({ blocks: [block], coordinates }, cells) => {
+    const { nodes } = nodesOf(pickElements(block, cells));
+    const points = Array.from(nodes, (node) => coordinates.subarray(2 * node, 2 * node + 2).join());
+    return Array.from(cells, (_, k) => points.slice(3 * order * k, 3 * order * (k + 1)).join(" ")).sort();
+  };
+  for (const [k, { cells }] of mesh.groups.entries())
+    expect(cellsOf(sorted.mesh, sorted.mesh.groups[k].cells)).toEqual(cellsOf(mesh, cells));
+  expect(sorted.mesh.blocks).not.toEqual(mesh.blocks);
+  expect(structuredClone(sorted.given)).toEqual({ ...mesh, groups: [] });
 });

@@ -1,9 +1,10 @@
 import { InputError } from "../../common/errors.js";
-import { keepElements, pickElements } from "../elements.js";
+import { concatenated } from "../../common/numbers.js";
+import { pickElements } from "../elements.js";
 import { blockSize, type CellBlock, CORNERS, type Mesh, type MeshGroup, type Shape } from "../mesh.js";
 import { raised } from "../quadratic.js";
 import { SHAPE_DIMENSION } from "../shapes.js";
-import { firstTwins } from "../twins.js";
+import { withoutRepeats } from "../twins.js";
 import { type Batch, type Contents, keyOf } from "./contents.js";
 import { curved } from "./curved.js";
 import { flattened } from "./flatten.js";
@@ -20,19 +21,10 @@ interface Elements {
 /** Drops repeats (version 2 lists an element once per group) and elements with a corner outside all cells. */
 function distinctElements(shape: Shape, batches: readonly Batch[], numbering: NodeNumbering): Elements {
   const corners = CORNERS[shape];
-  const listed = { shape, nodes: numbering.cornersOf(batches) };
+  const listed = { shape, nodes: numbering.takeCorners(batches) };
   const keep = new Uint8Array(blockSize(listed)).fill(1);
-  const spare = numbering.positions.length / 3;
-  for (let i = listed.nodes.indexOf(-1); i >= 0; i = listed.nodes.indexOf(-1, i)) {
-    keep[Math.floor(i / corners)] = 0;
-    listed.nodes[i] = spare;
-  }
-  const numbers = firstTwins(listed, spare + 1);
-  for (let element = 0, kept = 0; element < numbers.length; element++) {
-    const twin = numbers[element];
-    if (twin !== element) keep[element] = 0;
-    numbers[element] = keep[element] ? kept++ : twin === element ? -1 : numbers[twin];
-  }
+  for (let i = listed.nodes.indexOf(-1); i >= 0; i = listed.nodes.indexOf(-1, i + 1)) keep[Math.floor(i / corners)] = 0;
+  const { block, numbers } = withoutRepeats(listed, keep);
   const runs = new Map<number, Int32Array[]>();
   let start = 0;
   for (const batch of batches) {
@@ -41,21 +33,23 @@ function distinctElements(shape: Shape, batches: readonly Batch[], numbering: No
     start += run.length;
   }
   const members = new Map([...runs].map(([tag, lists]) => [tag, sortedUnion(lists)]));
-  return { block: keepElements(listed, keep), members };
+  return { block, members };
+}
+
+function rises(list: Int32Array): boolean {
+  for (let i = 0; i < list.length; i++) if (list[i] <= (i > 0 ? list[i - 1] : -1)) return false;
+  return true;
 }
 
 /** The numbers in any of the lists, except -1. */
 function sortedUnion(lists: readonly Int32Array[]): Int32Array {
-  const all = new Int32Array(lists.reduce((total, list) => total + list.length, 0));
-  let at = 0;
-  for (const list of lists) {
-    all.set(list, at);
-    at += list.length;
-  }
-  all.sort();
+  const all = lists.length === 1 ? lists[0] : concatenated(lists);
+  if (rises(all)) return all;
+  const sorted = all.toSorted();
   let distinct = 0;
-  for (let i = 0; i < all.length; i++) if (all[i] > (distinct ? all[distinct - 1] : -1)) all[distinct++] = all[i];
-  return all.subarray(0, distinct);
+  for (let i = 0; i < sorted.length; i++)
+    if (sorted[i] > (distinct ? sorted[distinct - 1] : -1)) sorted[distinct++] = sorted[i];
+  return sorted.subarray(0, distinct);
 }
 
 /** The groups of one dimension, given the elements of each shape of that dimension. */
@@ -67,7 +61,8 @@ function groupsOf(shapes: readonly Elements[], dimension: number, ofCells: boole
     let firstCell = 0;
     for (const { block, members } of shapes) {
       const elements = members.get(tag);
-      if (elements?.length && ofCells) cells.push(elements.map((element) => firstCell + element));
+      if (elements?.length && ofCells)
+        cells.push(firstCell > 0 ? elements.map((element) => firstCell + element) : elements);
       else if (elements?.length) blocks.push(pickElements(block, elements));
       firstCell += blockSize(block);
     }

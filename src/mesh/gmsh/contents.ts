@@ -5,37 +5,20 @@ import { CORNERS } from "../mesh.js";
 import type { Cursor } from "./cursor.js";
 import type { ElementType } from "./element-types.js";
 import type { PeriodicLink } from "./periodic-section.js";
+import { TagList } from "./tag-list.js";
 
 const MOST_GROUPS = 1_000_000;
-
-/** A growing list of numbers. Tags are kept as floats because they may exceed 32 bits. */
-class NumberList {
-  length = 0;
-  private store = new Float64Array(0);
-
-  reserve(more: number): void {
-    if (this.length + more <= this.store.length) return;
-    this.store = enlarged(this.store, Math.max(this.length + more, 2 * this.length));
-  }
-
-  push(value: number): void {
-    if (this.length === this.store.length) this.reserve(8);
-    this.store[this.length++] = value;
-  }
-
-  get values(): Float64Array {
-    return this.store.subarray(0, this.length);
-  }
-}
+/** Tags are read this many at a time, which is more than any element has. */
+const TAGS_AT_ONCE = 2048;
 
 /** Elements of one type that belong to the same physical groups. */
 export interface Batch {
   readonly type: ElementType;
   readonly groups: readonly number[];
   /** The tags of each element's corners. */
-  readonly corners: NumberList;
+  readonly corners: TagList;
   /** The tags of all nodes of each element, where these may curve a quadratic mesh. */
-  readonly allNodes: NumberList;
+  readonly allNodes: TagList;
 }
 
 /** The key of an entity or of a physical group: each dimension has its own tags. */
@@ -45,9 +28,9 @@ export function keyOf(dimension: number, tag: number): string {
 
 /** What a Gmsh file says, in terms that do not depend on its version. */
 export class Contents {
-  readonly nodeTags = new NumberList();
-  /** Three per node. */
-  readonly coordinates = new NumberList();
+  readonly nodeTags = new TagList();
+  /** Three per node, and then perhaps spare room. */
+  coordinates: Float64Array = new Float64Array(0);
   readonly batches: Batch[] = [];
   readonly groupNames = new Map<string, string>();
   readonly entityGroups = new Map<string, readonly number[]>();
@@ -59,6 +42,7 @@ export class Contents {
   /** The highest dimension in the geometry, meshed or not, where the file gives it. */
   geometryDimension = 0;
   highestOrder = 1;
+  private readonly records = new Float64Array(TAGS_AT_ONCE);
 
   constructor(
     private readonly cursor: Cursor,
@@ -73,11 +57,13 @@ export class Contents {
     if (this.nodeTags.length + count > LIMITS.unknowns)
       this.cursor.fail(`the mesh has more than ${LIMITS.unknowns} nodes, which is the limit.`);
     this.nodeTags.reserve(count);
-    this.coordinates.reserve(3 * count);
+    const needed = 3 * (this.nodeTags.length + count);
+    if (needed > this.coordinates.length)
+      this.coordinates = enlarged(this.coordinates, Math.max(needed, 6 * this.nodeTags.length));
   }
 
   /** Notes that an entity exists, and that the last `count` tags of a list lie on it. */
-  noteEntity(dimension: number, tag: number, list: NumberList, count: number): void {
+  noteEntity(dimension: number, tag: number, list: TagList, count: number): void {
     if (!this.entityNodes || dimension > 2) return;
     const key = this.parents.get(keyOf(dimension, tag)) ?? keyOf(dimension, tag);
     const nodes = this.entityNodes.get(key) ?? [];
@@ -85,12 +71,21 @@ export class Contents {
     for (const node of list.values.subarray(list.length - count)) nodes.push(node);
   }
 
-  readPosition(): void {
-    for (let axis = 0; axis < 3; axis++) {
-      const value = this.cursor.real();
-      if (!Number.isFinite(value)) this.cursor.fail(`a coordinate is ${value}, not a finite number.`);
-      this.coordinates.push(value);
+  /** Reads the tags of some nodes, and then their positions, each with so many parameters after it. */
+  readNodes(count: number, wide: boolean, parameters: number): void {
+    const { cursor, records, nodeTags, coordinates } = this;
+    const first = nodeTags.length;
+    for (let left = count; left > 0; left -= TAGS_AT_ONCE) {
+      const taken = Math.min(left, TAGS_AT_ONCE);
+      cursor.tags(records, taken, wide);
+      nodeTags.append(records, taken, 1, 0, 1);
     }
+    if (parameters === 0) cursor.coordinates(coordinates, 3 * first, 3 * nodeTags.length);
+    else
+      for (let node = first; node < nodeTags.length; node++) {
+        cursor.coordinates(coordinates, 3 * node, 3 * node + 3);
+        cursor.skipReals(parameters);
+      }
   }
 
   /** A negative physical tag only reverses the element, and zero means no group. */
@@ -99,19 +94,22 @@ export class Contents {
       this.cursor.fail(`the mesh has more than ${MOST_GROUPS} entities or groups, which is the limit.`);
     this.highestOrder = Math.max(this.highestOrder, type.order);
     const groups = [...new Set(physicalTags.map(Math.abs))].filter((tag) => tag !== 0);
-    const batch = { type, groups, corners: new NumberList(), allNodes: new NumberList() };
+    const batch = { type, groups, corners: new TagList(), allNodes: new TagList() };
     this.batches.push(batch);
     return batch;
   }
 
-  /** Reads an element's nodes. From version 4.1 on, tags are `wide`. */
-  readElement(type: ElementType, batch: Batch, wide: boolean): void {
-    const corners = CORNERS[type.shape];
-    const keepsAll = this.order > 1 && type.order > 1;
-    for (let i = 0; i < type.nodes; i++) {
-      const tag = wide ? this.cursor.size() : this.cursor.int();
-      if (i < corners) batch.corners.push(tag);
-      if (keepsAll) batch.allNodes.push(tag);
+  /** Reads the nodes of `count` elements, each after `skipped` other numbers. */
+  readElements(batch: Batch, count: number, wide: boolean, skipped: number): void {
+    const { cursor, records } = this;
+    const { type } = batch;
+    const width = skipped + type.nodes;
+    const atOnce = Math.floor(TAGS_AT_ONCE / width);
+    for (let left = count; left > 0; left -= atOnce) {
+      const taken = Math.min(left, atOnce);
+      cursor.tags(records, taken * width, wide);
+      batch.corners.append(records, taken, width, skipped, CORNERS[type.shape]);
+      if (this.order > 1 && type.order > 1) batch.allNodes.append(records, taken, width, skipped, type.nodes);
     }
   }
 }

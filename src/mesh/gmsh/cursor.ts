@@ -45,6 +45,24 @@ export class Cursor {
     return this.binary ? this.view.getFloat64(this.take(8), this.littleEndian) : this.textNumber();
   }
 
+  /** Reads `count` tags into `out`. From version 4.1 on they are `wide`, as sizes are. */
+  tags(out: Float64Array, count: number, wide: boolean): void {
+    if (!this.binary) this.textTags(out, count);
+    else if (wide && this.sizeBytes === 8 && this.littleEndian) {
+      const { view } = this;
+      for (let k = 0, at = this.take(8 * count); k < count; k++, at += 8)
+        out[k] = view.getUint32(at, true) + 0x100000000 * view.getUint32(at + 4, true);
+    } else for (let k = 0; k < count; k++) out[k] = wide ? this.size() : this.int();
+  }
+
+  /** Reads finite numbers into `out[from..to)`. */
+  coordinates(out: Float64Array, from: number, to: number): void {
+    for (let k = from; k < to; k++) {
+      out[k] = this.real();
+      if (!Number.isFinite(out[k])) this.fail(`a coordinate is ${out[k]}, not a finite number.`);
+    }
+  }
+
   /** Passes over numbers without judging them: the bounding box of an empty entity need not be finite. */
   skipReals(count: number): void {
     for (let i = 0; i < count; i++)
@@ -146,6 +164,26 @@ export class Cursor {
       word += String.fromCharCode(this.bytes[this.at]);
     if (this.at >= this.bytes.length) this.failTruncated();
     return word;
+  }
+
+  /** Most of a text file is tags, nearly all of them a few plain digits. */
+  private textTags(out: Float64Array, count: number): void {
+    const { bytes } = this;
+    const last = bytes.length - 1;
+    let { at } = this;
+    for (let k = 0; k < count; k++) {
+      while (at < last && bytes[at] <= SPACE) at++;
+      const start = at;
+      let tag = 0;
+      for (; at < last && (bytes[at] - ZERO) >>> 0 < 10; at++) tag = (10 * tag + bytes[at] - ZERO) | 0;
+      if (at > start && at - start <= 9 && bytes[at] <= SPACE) out[k] = tag;
+      else {
+        this.at = start;
+        out[k] = this.textInteger();
+        at = this.at;
+      }
+    }
+    this.at = at;
   }
 
   /** A plain decimal is the quotient of two exact floats, so one division rounds it correctly. */

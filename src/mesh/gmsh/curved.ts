@@ -62,13 +62,14 @@ export function curved(straight: Mesh, mids: MidNodes, cells: readonly Batch[], 
     const { type } = batch;
     const blends = blendsFor(type);
     const parents = quadraticParents(type.shape).slice(CORNERS[type.shape]);
-    const corners = numbering.cornersOf([batch]);
+    const corners = new Int32Array(CORNERS[type.shape]);
     const tags = batch.allNodes.values;
     const positions = new Float64Array(3 * type.nodes);
     for (let cell = 0; cell * type.nodes < tags.length; cell++) {
       for (let k = 0; k < type.nodes; k++) numbering.copyPosition(tags[cell * type.nodes + k], positions, 3 * k);
-      for (let k = 0, start = cell * CORNERS[type.shape]; k < blends.length; k++) {
-        const node = mids.find(corners, start, parents[k]);
+      for (let k = 0; k < corners.length; k++) corners[k] = numbering.numberOf(tags[cell * type.nodes + k]) as number;
+      for (let k = 0; k < blends.length; k++) {
+        const node = mids.find(corners, 0, parents[k]);
         // A repeated cell whose corners come in another order may have other edges.
         if (node < 0) continue;
         for (let axis = 0; axis < dimension; axis++) {
@@ -76,7 +77,7 @@ export function curved(straight: Mesh, mids: MidNodes, cells: readonly Batch[], 
           for (const term of blends[k]) sum += term[1] * positions[3 * term[0] + axis];
           coordinates[node * dimension + axis] = sum;
         }
-        isCurved ||= isOffCentre(straight, coordinates, node, corners[start + parents[k][0]]);
+        isCurved ||= isOffCentre(straight, coordinates, node, corners[parents[k][0]]);
       }
     }
   }

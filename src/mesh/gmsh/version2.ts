@@ -15,8 +15,7 @@ function readNodes(cursor: Cursor, contents: Contents, parametric: boolean): voi
   const count = readCount(cursor);
   contents.reserveNodes(count);
   for (let node = 0; node < count; node++) {
-    contents.nodeTags.push(cursor.int());
-    contents.readPosition();
+    contents.readNodes(1, false, 0);
     if (!parametric) continue;
     const dimension = cursor.int();
     cursor.int();
@@ -41,7 +40,7 @@ function readElements(cursor: Cursor, contents: Contents): void {
       batch = contents.addBatch(type, [physicalTag]);
       byTag.set(physicalTag, batch);
     }
-    contents.readElement(type, batch, false);
+    contents.readElements(batch, 1, false, 0);
     if (contents.entityNodes)
       contents.noteEntity(SHAPE_DIMENSION[type.shape], entity, batch.corners, CORNERS[type.shape]);
   }

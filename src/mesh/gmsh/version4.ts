@@ -53,12 +53,8 @@ function readNodes(cursor: Cursor, contents: Contents, version: Version): void {
     const parameters = cursor.int() === 0 ? 0 : dimension;
     const count = cursor.size();
     contents.reserveNodes(count);
-    if (version === 4.1) for (let node = 0; node < count; node++) contents.nodeTags.push(cursor.size());
-    for (let node = 0; node < count; node++) {
-      if (version === 4.0) contents.nodeTags.push(cursor.int());
-      contents.readPosition();
-      cursor.skipReals(parameters);
-    }
+    if (version === 4.1) contents.readNodes(count, true, parameters);
+    else for (let node = 0; node < count; node++) contents.readNodes(1, false, parameters);
     contents.noteEntity(dimension, tag, contents.nodeTags, count);
   }
 }
@@ -71,11 +67,7 @@ function readElements(cursor: Cursor, contents: Contents, version: Version): voi
     if (count === 0) continue;
     const batch = contents.addBatch(type, contents.entityGroups.get(keyOf(dimension, tag)) ?? []);
     batch.corners.reserve(count * CORNERS[type.shape]);
-    for (let element = 0; element < count; element++) {
-      if (version === 4.1) cursor.size();
-      else cursor.int();
-      contents.readElement(type, batch, version === 4.1);
-    }
+    contents.readElements(batch, count, version === 4.1, 1);
   }
 }
 

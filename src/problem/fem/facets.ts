@@ -1,7 +1,8 @@
-import { range } from "../../common/numbers.js";
+import { concatenated, range } from "../../common/numbers.js";
 import { boundaryFacets } from "../../mesh/boundary.js";
 import { blockOf, nodesOf, orderOf, pickElements } from "../../mesh/elements.js";
-import { blockSize, type CellBlock, CORNERS, cellDimension, type Mesh, type MeshGroup } from "../../mesh/mesh.js";
+import { blockSize, type CellBlock, cellDimension, type Mesh, type MeshGroup } from "../../mesh/mesh.js";
+import { withoutRepeats } from "../../mesh/twins.js";
 
 /** The distinct facets of one shape that lie on the boundary or in a group. */
 export interface FacetTable {
@@ -23,25 +24,17 @@ function tableOf(model: CellBlock, nodes: Int32Array, outer: Int32Array, groups:
 }
 
 function tabulate(model: CellBlock, boundary: readonly CellBlock[], groups: MeshGroup[]): FacetTable {
-  const ids = new Map<string, number>();
-  const listed: number[] = [];
-  const register = (blocks: readonly CellBlock[]): Int32Array => {
-    const found = new Set<number>();
-    for (const { nodes, arity } of blocks.filter(({ shape }) => shape === model.shape).map(nodesOf))
-      for (let first = 0; first < nodes.length; first += arity) {
-        const corners = nodes.subarray(first, first + CORNERS[model.shape]);
-        const key = corners.toSorted().join();
-        if (!ids.has(key)) {
-          ids.set(key, ids.size);
-          listed.push(...nodes.subarray(first, first + arity));
-        }
-        found.add(ids.get(key) as number);
-      }
-    return Int32Array.from(found);
-  };
-  const outer = register(boundary);
-  const members = new Map(groups.map((group) => [group, register(group.blocks)]));
-  return tableOf(model, Int32Array.from(listed), outer, members);
+  const lists = [boundary, ...groups.map(({ blocks }) => blocks)].map((blocks) =>
+    concatenated(blocks.filter(({ shape }) => shape === model.shape).map((block) => nodesOf(block).nodes)),
+  );
+  const { block, numbers } = withoutRepeats(blockOf(model.shape, orderOf(model), concatenated(lists)));
+  const { nodes, arity } = nodesOf(block);
+  let end = 0;
+  const [outer, ...members] = lists.map(({ length }) => {
+    end += length / arity;
+    return Int32Array.from(new Set(numbers.subarray(end - length / arity, end)));
+  });
+  return tableOf(model, nodes, outer, new Map(groups.map((group, k) => [group, members[k]])));
 }
 
 /** The sides of a box, in pairs, are the whole boundary and share no facet, so nothing has to be matched. */

@@ -2,6 +2,7 @@ import { InputError } from "../../common/errors.js";
 import type { MeshFields } from "../../mesh/fields.js";
 import { meshAt, type Place, placeOn } from "../../mesh/place.js";
 import type { Results } from "../../output/quantities.js";
+import { gather, listedPlaces } from "../../problem/gather.js";
 import { type Model, pointsOf } from "../../problem/model.js";
 import { findDisplacement } from "../../problem/physics/roles.js";
 import type { Snapshot } from "./report.js";
@@ -35,7 +36,10 @@ export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFiel
 }
 
 function inGivenOrder(own: Float64Array, asGiven: Model["asGiven"]): Float64Array {
-  return asGiven ? own.map((_, node) => own[asGiven.placeOf[node]]) : own;
+  if (!asGiven) return own;
+  const values = new Float64Array(own.length);
+  gather(own, listedPlaces(asGiven.placeOf, own.length, 0), values);
+  return values;
 }
 
 /** The unknowns' values alone, as a snapshot has them. */
