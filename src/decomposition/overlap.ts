@@ -190,7 +190,7 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
             list[size++] = columns[k];
           }
     if (isQuadratic(system) && overlap > 0) size = withoutRim(subdomain, list, size);
-    ordering.reorder(list, size);
+    ordering.reorder(list.subarray(0, size));
     return size;
   };
   return (subdomain) => ({ corner: 0, list: (out) => grow(subdomain, out) });

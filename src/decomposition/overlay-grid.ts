@@ -44,7 +44,12 @@ export function fitGrid(system: System, coordinates: Float64Array, target: numbe
   if (grid.pointCount > WORST_WASTE * target) return undefined;
   // A slit along a grid line shows only in cells that are shifted.
   const shifted = { ...grid, origin: grid.origin.map((low, axis) => low - 0.5 / grid.densities[axis]) };
-  return [grid, shifted].every((cells) => resolves(system, coordinates, cells, target)) ? grid : undefined;
+  const [cells, pieces] = [new Int32Array(nodeCount), new Int32Array(nodeCount)];
+  const resolves = (tried: OverlayGrid): boolean => {
+    writeCells(tried, coordinates, cells);
+    return areEvenlyFilled(cells, findPieces(system.graph, cells, pieces), grid.pointCount, target);
+  };
+  return resolves(grid) && resolves(shifted) ? grid : undefined;
 }
 
 function rangeAlong(coordinates: Float64Array, dimension: number, axis: number): [number, number] {
@@ -57,31 +62,41 @@ function rangeAlong(coordinates: Float64Array, dimension: number, axis: number):
   return [low, high];
 }
 
-function cellOf({ origin, densities, strides }: OverlayGrid, coordinates: Float64Array, node: number): number {
+/** The cell that holds a node. */
+export function cellOf({ origin, densities, strides }: OverlayGrid, coordinates: Float64Array, node: number): number {
   let cell = 0;
   for (let axis = 0; axis < strides.length; axis++)
     cell += (((coordinates[node * strides.length + axis] - origin[axis]) * densities[axis]) | 0) * strides[axis];
   return cell;
 }
 
-/** Whether cells are evenly filled, each by one connected piece: a hat must not bridge a slit. */
-function resolves({ graph, nodeCount }: System, coordinates: Float64Array, grid: OverlayGrid, target: number): boolean {
-  const cells = new Int32Array(nodeCount);
-  for (let node = 0; node < nodeCount; node++) cells[node] = cellOf(grid, coordinates, node);
-  const pieces = findPieces(graph, cells);
-  const sizes = new Int32Array(nodeCount);
-  const filled = new Uint8Array(grid.pointCount);
-  const mean = nodeCount / target;
+function writeCells(grid: OverlayGrid, coordinates: Float64Array, cells: Int32Array): void {
+  for (let node = 0; node < cells.length; node++) cells[node] = cellOf(grid, coordinates, node);
+}
+
+/** Replaces each piece's name, at its lowest node, by minus its size. */
+function countPieces(pieces: Int32Array): void {
+  for (let node = 0; node < pieces.length; node++) {
+    if (pieces[node] === node) pieces[node] = -1;
+    else pieces[pieces[node]]--;
+  }
+}
+
+/** Whether cells are evenly filled, each by one connected piece: a hat must not bridge a slit. It spoils `pieces`. */
+function areEvenlyFilled(cells: Int32Array, pieces: Int32Array, cellCount: number, target: number): boolean {
+  countPieces(pieces);
+  const filled = new Uint8Array(cellCount);
+  const mean = cells.length / target;
   const sizeable = Math.ceil(mean / 8);
-  let [largest, bridges, covered] = [0, 0, 0];
-  for (let node = 0; node < nodeCount; node++) {
-    const size = ++sizes[pieces[node]];
-    if (size > largest) largest = size;
-    if (size === sizeable) {
-      bridges += filled[cells[node]];
-      filled[cells[node]] = 1;
-      covered++;
-    }
+  let largest = 0;
+  let bridges = 0;
+  let covered = 0;
+  for (let node = 0; node < cells.length; node++) {
+    if (pieces[node] > -sizeable) continue;
+    largest = Math.max(largest, -pieces[node]);
+    bridges += filled[cells[node]];
+    filled[cells[node]] = 1;
+    covered++;
   }
   return largest <= WORST_CROWDING * mean && bridges <= 2 && covered > 0.6 * target && covered < 1.5 * target;
 }

@@ -1,9 +1,10 @@
+import { range } from "../common/numbers.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import type { FieldView } from "./field-view.js";
 import { fadingSpace } from "./lift.js";
-import { fitGrid, type OverlayGrid } from "./overlay-grid.js";
+import { cellOf, fitGrid, type OverlayGrid } from "./overlay-grid.js";
 
 /** A hat that stays below this on the mesh is a sliver, nearly dependent on its neighbours. One of eight reaches it. */
 const SLIVER = 0.12;
@@ -54,66 +55,93 @@ function fades(
   return fade;
 }
 
-function fadedHats(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): SparseMatrix<Float32Array> {
-  const corners = 2 ** grid.strides.length;
-  const columns = new Int32Array(fade.length * corners);
-  const values = new Float32Array(columns.length);
-  const columnOf = new Int32Array(grid.pointCount);
-  for (let node = 0; node < fade.length; node++) {
-    if (fade[node] === 0) continue;
-    writeHats(grid, coordinates, node, columns, values, node * corners);
-    for (let k = node * corners; k < (node + 1) * corners; k++) if (values[k] >= SLIVER) columnOf[columns[k]] = 1;
+/** The hats that do not vanish at one node. */
+class HatsAt {
+  /** How far each of a cell's points is from its lowest. */
+  readonly offsets: Int32Array;
+  readonly values: Float64Array;
+
+  constructor(
+    private readonly grid: OverlayGrid,
+    private readonly coordinates: Float64Array,
+  ) {
+    this.offsets = range(2 ** grid.strides.length).map((corner) =>
+      grid.strides.reduce((sum, stride, axis) => sum + ((corner >> axis) & 1) * stride, 0),
+    );
+    this.values = new Float64Array(this.offsets.length);
   }
+
+  /** Writes their values, doubling the list with each axis, and returns the node's cell. */
+  moveTo(node: number): number {
+    const { values, coordinates } = this;
+    const { origin, densities, strides } = this.grid;
+    let cell = 0;
+    values[0] = 1;
+    for (let axis = 0, count = 1; axis < strides.length; axis++, count *= 2) {
+      const position = (coordinates[node * strides.length + axis] - origin[axis]) * densities[axis];
+      const along = position | 0;
+      cell += along * strides[axis];
+      for (let k = 0; k < count; k++) {
+        const whole = values[k];
+        values[k + count] = whole * (position - along);
+        values[k] = whole * (along + 1 - position);
+      }
+    }
+    return cell;
+  }
+}
+
+/** 1 for each grid point whose hat is no sliver on the free nodes. */
+function findSizeable(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): Int32Array {
+  const hats = new HatsAt(grid, coordinates);
+  const { offsets, values } = hats;
+  const isSizeable = new Int32Array(grid.pointCount);
+  // A few nodes settle all of a cell's points, and the rest can be passed over.
+  const isSettled = new Uint8Array(grid.pointCount);
+  for (let node = 0; node < fade.length; node++) {
+    if (fade[node] === 0 || isSettled[cellOf(grid, coordinates, node)]) continue;
+    const cell = hats.moveTo(node);
+    let all = 1;
+    for (let k = 0; k < offsets.length; k++) {
+      if (values[k] >= SLIVER) isSizeable[cell + offsets[k]] = 1;
+      all &= isSizeable[cell + offsets[k]];
+    }
+    isSettled[cell] = all;
+  }
+  return isSizeable;
+}
+
+/** Drops the slivers, and scales each row to add up to its fade. */
+function fadedHats(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): SparseMatrix<Float32Array> {
+  const columnOf = findSizeable(grid, coordinates, fade);
   let width = 0;
   for (let point = 0; point < columnOf.length; point++) columnOf[point] = columnOf[point] ? width++ : -1;
-  const starts = compact(columns, values, corners, columnOf, fade);
-  const used = starts[fade.length];
-  return { width, starts, columns: columns.subarray(0, used), values: values.subarray(0, used) };
-}
-
-/** Writes the grid points around a node and their hats' values there, doubling the list with each axis. */
-function writeHats(
-  { origin, densities, strides }: OverlayGrid,
-  coordinates: Float64Array,
-  node: number,
-  points: Int32Array,
-  values: Float32Array,
-  at: number,
-): void {
-  values[at] = 1;
-  for (let axis = 0, count = 1; axis < strides.length; axis++, count *= 2) {
-    const position = (coordinates[node * strides.length + axis] - origin[axis]) * densities[axis];
-    const cell = position | 0;
-    for (let k = at; k < at + count; k++) {
-      points[k] += cell * strides[axis];
-      points[k + count] = points[k] + strides[axis];
-      values[k + count] = values[k] * (position - cell);
-      values[k] -= values[k + count];
-    }
-  }
-}
-
-/** Drops the slivers in place, and scales each row to add up to its fade. Returns the rows' starts. */
-function compact(
-  columns: Int32Array,
-  values: Float32Array,
-  corners: number,
-  columnOf: Int32Array,
-  fade: Float32Array,
-): Int32Array {
+  const hats = new HatsAt(grid, coordinates);
   const starts = new Int32Array(fade.length + 1);
+  const columns = new Int32Array(fade.length * hats.offsets.length);
+  const basis = { width, starts, columns, values: new Float32Array(columns.length) };
+  writeRows(hats, columnOf, fade, basis);
+  const used = starts[fade.length];
+  return { width, starts, columns: columns.subarray(0, used), values: basis.values.subarray(0, used) };
+}
+
+function writeRows(hats: HatsAt, columnOf: Int32Array, fade: Float32Array, out: SparseMatrix<Float32Array>): void {
+  const { offsets, values: heights } = hats;
+  const { starts, columns, values } = out;
   for (let node = 0, used = 0; node < fade.length; node++) {
-    let sum = 0;
-    for (let k = node * corners; k < (node + 1) * corners; k++) {
-      const column = columnOf[columns[k]];
-      if (values[k] < NEGLIGIBLE || column < 0) continue;
-      sum += values[k];
-      columns[used] = column;
-      values[used++] = values[k];
+    if (fade[node] > 0) {
+      const cell = hats.moveTo(node);
+      let sum = 0;
+      for (let k = 0; k < offsets.length; k++) {
+        if (heights[k] < NEGLIGIBLE || columnOf[cell + offsets[k]] < 0) heights[k] = 0;
+        sum += heights[k];
+      }
+      for (let k = 0, scale = fade[node] / sum; k < offsets.length; k++) {
+        if (heights[k] === 0) continue;
+        columns[used] = columnOf[cell + offsets[k]];
+        values[used++] = scale * heights[k];
+      }
     }
-    const scale = fade[node] / sum;
-    for (let k = starts[node]; k < used; k++) values[k] *= scale;
     starts[node + 1] = used;
   }
-  return starts;
 }

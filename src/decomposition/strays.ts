@@ -30,14 +30,17 @@ export function reattachStrays(graph: Pattern, owner: Int32Array, count: number)
 }
 
 /** Names each node's connected piece of its part, by the piece's lowest node. */
-export function findPieces({ starts, columns }: Pattern, owner: Int32Array): Int32Array {
-  const parent = new Int32Array(owner.length);
+export function findPieces(
+  { starts, columns }: Pattern,
+  owner: Int32Array,
+  parent: Int32Array = new Int32Array(owner.length),
+): Int32Array {
   for (let node = 0; node < owner.length; node++) {
     let root = node;
     parent[node] = node;
     for (let k = starts[node], end = starts[node + 1]; k < end && columns[k] < node; k++) {
-      let other = columns[k];
-      if (owner[other] !== owner[node]) continue;
+      let other = parent[columns[k]];
+      if (other === root || owner[other] !== owner[node]) continue;
       while (parent[other] !== other) {
         parent[other] = parent[parent[other]];
         other = parent[other];

@@ -2,7 +2,8 @@ import { InputError, within } from "../common/errors.js";
 import { checkSize } from "../common/limits.js";
 import { AXES } from "../formula/value.js";
 import { boxMesh } from "../mesh/box.js";
-import { readGmsh } from "../mesh/gmsh/read.js";
+import { readUnchecked } from "../mesh/gmsh/read.js";
+import { checkCells } from "../mesh/gmsh/validate.js";
 import type { Order } from "../mesh/lagrange.js";
 import { type Box, type Mesh, nodeCount } from "../mesh/mesh.js";
 import { withPeriodicSides } from "../mesh/periodic-box.js";
@@ -62,7 +63,7 @@ async function readMesh({ mesh: spec, equations }: Problem, { readFile, warn }: 
   }
   const bytes = await readFile(file);
   const options = { order, periodic: periodic === true } as const;
-  const mesh = within(file, () => readGmsh(bytes, (message) => warn(`${file}: ${message}`), options));
+  const mesh = within(file, () => readUnchecked(bytes, (message) => warn(`${file}: ${message}`), options));
   const vector = Object.keys(equations).find((name) => equations[name].shape === "vector");
   if (vector && mesh.periodic?.isTranslation === false)
     throw new InputError(
@@ -96,6 +97,8 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
   const given = await readMesh(problem, surroundings);
   const sorted = given.box || nodeCount(given) < SORTED_FROM ? undefined : inSpatialOrder(given);
   const mesh = sorted?.mesh ?? given;
+  const { file } = problem.mesh;
+  if (file !== undefined) within(file, () => checkCells(mesh, (message) => surroundings.warn(`${file}: ${message}`)));
   const withTables = await readTables(problem, surroundings.readFile);
   const definition = new Definition(await readCoefficients(withTables, mesh, surroundings.readFile), mesh);
   definition.check();

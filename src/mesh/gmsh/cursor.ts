@@ -47,8 +47,7 @@ export class Cursor {
 
   /** Reads `count` tags into `out`. From version 4.1 on they are `wide`, as sizes are. */
   tags(out: Float64Array, count: number, wide: boolean): void {
-    if (!this.binary) this.textTags(out, count);
-    else if (wide && this.sizeBytes === 8 && this.littleEndian) {
+    if (this.binary && wide && this.sizeBytes === 8 && this.littleEndian) {
       const { view } = this;
       for (let k = 0, at = this.take(8 * count); k < count; k++, at += 8)
         out[k] = view.getUint32(at, true) + 0x100000000 * view.getUint32(at + 4, true);
@@ -82,6 +81,20 @@ export class Cursor {
   }
 
   textInteger(): number {
+    // Most of a text file is tags of a few plain digits, which need no floats.
+    const { bytes } = this;
+    const last = bytes.length - 1;
+    let start = this.at;
+    while (start < last && bytes[start] <= SPACE) start++;
+    let end = start;
+    let digits = 0;
+    for (; end < last && (bytes[end] - ZERO) >>> 0 < 10; end++) digits = (10 * digits + bytes[end] - ZERO) | 0;
+    if (end === start || end - start > 9 || bytes[end] > SPACE) return this.otherInteger();
+    this.at = end;
+    return digits;
+  }
+
+  private otherInteger(): number {
     const value = this.textNumber();
     if (!Number.isSafeInteger(value)) this.fail(`expected a whole number, but found ${value}.`);
     return value;
@@ -164,26 +177,6 @@ export class Cursor {
       word += String.fromCharCode(this.bytes[this.at]);
     if (this.at >= this.bytes.length) this.failTruncated();
     return word;
-  }
-
-  /** Most of a text file is tags, nearly all of them a few plain digits. */
-  private textTags(out: Float64Array, count: number): void {
-    const { bytes } = this;
-    const last = bytes.length - 1;
-    let { at } = this;
-    for (let k = 0; k < count; k++) {
-      while (at < last && bytes[at] <= SPACE) at++;
-      const start = at;
-      let tag = 0;
-      for (; at < last && (bytes[at] - ZERO) >>> 0 < 10; at++) tag = (10 * tag + bytes[at] - ZERO) | 0;
-      if (at > start && at - start <= 9 && bytes[at] <= SPACE) out[k] = tag;
-      else {
-        this.at = start;
-        out[k] = this.textInteger();
-        at = this.at;
-      }
-    }
-    this.at = at;
   }
 
   /** A plain decimal is the quotient of two exact floats, so one division rounds it correctly. */

@@ -72,26 +72,40 @@ function markUsed(tags: Tags, slots: Slots, used: Uint8Array): void {
   for (let k = 0; k < tags.length; k++) used[slots.of(tags[k])] = 1;
 }
 
-function writeNumbers(tags: Tags, slots: Slots, numbers: Int32Array, out: Int32Array, at: number): void {
+/** Each slot's node. The first `plain` slots are their own nodes' numbers, as all are in most files. */
+interface SlotNumbers {
+  readonly numbers: Int32Array;
+  readonly kept: number;
+  readonly plain: number;
+}
+
+function numberSlots(listedAt: Int32Array, used: Uint8Array): SlotNumbers {
+  const numbers = new Int32Array(used.length);
+  let kept = 0;
+  let plain = 0;
+  for (let slot = 0; slot < used.length; slot++) {
+    numbers[slot] = listedAt[slot] < 0 ? UNLISTED : used[slot] ? kept++ : DROPPED;
+    if (kept > slot) plain = kept;
+  }
+  return { numbers, kept, plain };
+}
+
+function writeNumbers(tags: Tags, slots: Slots, { numbers, plain }: SlotNumbers, out: Int32Array, at: number): void {
   for (let k = 0; k < tags.length; k++) {
-    const number = numbers[slots.of(tags[k])];
+    const slot = slots.of(tags[k]);
+    const number = slot < plain ? slot : numbers[slot];
     if (number === UNLISTED) throw unlisted(tags[k]);
     out[at + k] = number;
   }
 }
 
-/** Each slot's node, and how many nodes there are. */
-function numberSlots(listedAt: Int32Array, used: Uint8Array): { numbers: Int32Array; kept: number } {
-  const numbers = new Int32Array(used.length);
-  let kept = 0;
-  for (let slot = 0; slot < used.length; slot++)
-    numbers[slot] = listedAt[slot] < 0 ? UNLISTED : used[slot] ? kept++ : DROPPED;
-  return { numbers, kept };
-}
-
-function positionsOf(coordinates: Float64Array, listedAt: Int32Array, numbers: Int32Array, kept: number): Float64Array {
-  let isAsListed = coordinates.length === 3 * kept;
-  for (let slot = 0; isAsListed && slot < kept; slot++) isAsListed = numbers[slot] === slot && listedAt[slot] === slot;
+function positionsOf(
+  coordinates: Float64Array,
+  listedAt: Int32Array,
+  { numbers, kept, plain }: SlotNumbers,
+): Float64Array {
+  let isAsListed = coordinates.length === 3 * plain;
+  for (let slot = 0; isAsListed && slot < plain; slot++) isAsListed = listedAt[slot] === slot;
   if (isAsListed) return coordinates;
   const positions = new Float64Array(3 * kept);
   for (let slot = 0; slot < numbers.length; slot++)
@@ -106,7 +120,7 @@ export function numberNodes({ nodeTags, coordinates }: Contents, cells: readonly
   const listedAt = entriesOf(nodeTags.values, slots, coordinates);
   const used = new Uint8Array(slots.count);
   for (const { corners } of cells) markUsed(corners.values, slots, used);
-  const { numbers, kept } = numberSlots(listedAt, used);
+  const numbering = numberSlots(listedAt, used);
 
   function takeCorners(batches: readonly Batch[]): Int32Array {
     const length = batches.reduce((total, batch) => total + batch.corners.length, 0);
@@ -115,14 +129,14 @@ export function numberNodes({ nodeTags, coordinates }: Contents, cells: readonly
     const nodes = hasRoom ? tags : new Int32Array(length);
     let at = 0;
     for (const { corners } of batches) {
-      writeNumbers(corners.values, slots, numbers, nodes, at);
+      writeNumbers(corners.values, slots, numbering, nodes, at);
       at += corners.length;
     }
     return nodes;
   }
 
   function numberOf(tag: number): number | undefined {
-    const number = numbers[slots.of(tag)];
+    const number = numbering.numbers[slots.of(tag)];
     return number === UNLISTED ? undefined : number;
   }
 
@@ -131,5 +145,5 @@ export function numberNodes({ nodeTags, coordinates }: Contents, cells: readonly
     if (entry < 0) throw unlisted(tag);
     for (let axis = 0; axis < 3; axis++) to[at + axis] = coordinates[3 * entry + axis];
   }
-  return { positions: positionsOf(coordinates, listedAt, numbers, kept), takeCorners, numberOf, copyPosition };
+  return { positions: positionsOf(coordinates, listedAt, numbering), takeCorners, numberOf, copyPosition };
 }

@@ -124,18 +124,24 @@ function warnOfEmptyGroups(mesh: Mesh, contents: Contents, warn: (message: strin
   warn(`these groups have no element on the mesh and are left out: ${names}.${cause}`);
 }
 
-/** Reads a Gmsh mesh in format 2, 4.0 or 4.1, as text or binary. */
-export function readGmsh(bytes: Uint8Array, warn: (message: string) => void, options: GmshOptions = {}): Mesh {
+/** The same as `readGmsh`, but leaves `checkCells` to a caller who reorders the mesh, after which it is faster. */
+export function readUnchecked(bytes: Uint8Array, warn: (message: string) => void, options: GmshOptions = {}): Mesh {
   // Only the first bytes tell: the zeros of a binary file could pass for UTF-16.
   const isUtf16 = utf16Encoding(bytes.subarray(0, 12)) !== undefined;
   const contents = readContents(isUtf16 ? new TextEncoder().encode(decodeText(bytes)) : bytes, warn, options);
   const mesh = assembleMesh(contents, warn);
   warnOfMissingCells(mesh, contents, warn);
-  checkCells(mesh, warn);
   if (contents.order === 2 && contents.highestOrder > 2)
     warn(`elements of order ${contents.highestOrder} are read as quadratic ones through the middles of their edges.`);
   if (contents.order === 1 && contents.highestOrder > 1)
     warn("elements of higher order are read by their corners, so curved sides become straight.");
   warnOfEmptyGroups(mesh, contents, warn);
+  return mesh;
+}
+
+/** Reads a Gmsh mesh in format 2, 4.0 or 4.1, as text or binary. */
+export function readGmsh(bytes: Uint8Array, warn: (message: string) => void, options: GmshOptions = {}): Mesh {
+  const mesh = readUnchecked(bytes, warn, options);
+  checkCells(mesh, warn);
   return mesh;
 }
