@@ -38,6 +38,8 @@ export interface States {
   write(values: Float64Array, out: State): void;
   /** The result must not be changed, and lasts until the state does. */
   read(state: State): Promise<Float64Array>;
+  /** The same, but right only where this process holds it. It is absent where that is everywhere. */
+  readHeld?(state: State): Float64Array;
   pick(state: State, unknowns: Int32Array): Promise<Float64Array>;
   copy(state: State, out: State): void;
   /** out = a + factor * b */

@@ -1,42 +1,25 @@
-import type { CoarseSpace } from "../decomposition/coarse-space.js";
-import type { Formulation } from "../problem/system.js";
+import type { CoarseSpace, Jump } from "../decomposition/coarse-space.js";
+import { type Formulation, putInto } from "../problem/system.js";
 
-/** Gives arrays of the whole problem their boundary values. */
-export class BoundaryValues {
-  private readonly fixed: number[] = [];
-  /** Zero but at the fixed unknowns, so most of its pages are never touched. */
-  private readonly sparse: Float64Array;
+/** The fixed unknowns, and their present values. */
+export function fixedValues(formulation: Formulation): { unknowns: Int32Array; values: Float64Array } {
+  const given = new Map<number, number>();
+  formulation.boundaryValues((unknown, value) => void given.set(unknown, value));
+  return { unknowns: new Int32Array(given.keys()), values: new Float64Array(given.values()) };
+}
 
-  constructor(private readonly formulation: Formulation) {
-    const { fixed } = formulation.system;
-    for (let i = fixed.indexOf(1); i >= 0; i = fixed.indexOf(1, i + 1)) this.fixed.push(i);
-    this.sparse = new Float64Array(fixed.length);
-  }
-
-  get exist(): boolean {
-    return this.fixed.length > 0;
-  }
-
-  /** Nothing if u has them already, and else u or a copy of it, as `Equations.imposeBoundary` leaves it. */
-  imposedOn(u: Float64Array, spread?: CoarseSpace, inPlace = false): Float64Array | undefined {
-    const { fixed, sparse } = this;
-    this.formulation.imposeBoundary(sparse);
-    if (fixed.every((i) => u[i] === sparse[i])) return undefined;
-    const moved = inPlace ? u : u.slice();
-    for (const i of fixed) {
-      const value = sparse[i];
-      sparse[i] -= u[i];
-      moved[i] = value;
-    }
-    spread?.addLift(sparse, moved);
-    return moved;
-  }
+/** How far each fixed unknown is from its value, unless none is off at all. `present` has a number for each. */
+export function jumpTo({ unknowns, values }: ReturnType<typeof fixedValues>, present: Float64Array): Jump | undefined {
+  if (values.every((value, k) => value === present[k])) return undefined;
+  const jumps = new Map<number, number>();
+  for (let k = 0; k < unknowns.length; k++) jumps.set(unknowns[k], values[k] - present[k]);
+  return (unknown) => jumps.get(unknown) ?? 0;
 }
 
 /** The boundary values, as a paper's space extends them. */
 export function boundaryLift(formulation: Formulation, space: CoarseSpace): Float64Array {
   const lift = new Float64Array(formulation.system.layout.size);
-  formulation.imposeBoundary(lift);
+  formulation.boundaryValues(putInto(lift));
   space.addBoundaryLift?.(lift);
   return lift;
 }

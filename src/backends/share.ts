@@ -1,7 +1,7 @@
 import { largest } from "../common/numbers.js";
 import type { Decomposition } from "../decomposition/decomposition.js";
 import type { Partition } from "../decomposition/partition.js";
-import type { SystemBuilder } from "../problem/builder.js";
+import { type Portion, wholePortion } from "../problem/portion.js";
 import type { Formulation, System } from "../problem/system.js";
 import type { Backend, BackendName, BackendOptions } from "./backend.js";
 import { residentBackend } from "./resident/index.js";
@@ -19,8 +19,9 @@ export interface Share {
   agree(candidates: Candidate[]): Candidate[];
   /** Whether that holds on any rank. */
   onAny(holds: boolean): boolean;
-  /** Spares the builder the elements that this process never evaluates. */
-  confine(builder: SystemBuilder): void;
+  readonly portion: Portion;
+  /** The whole state of which each process knows what it holds. */
+  complete(held: Float64Array): Float64Array;
   /** A back end for the whole of a problem, of which this process holds its share. */
   open(name: BackendName, formulation: Formulation, options: BackendOptions): Promise<Backend>;
   /** The most subdomains that solve for or touch one node. */
@@ -48,7 +49,8 @@ export function everything(parts: Decomposition): Share {
     together: async (work) => work(),
     agree: (candidates) => candidates,
     onAny: (holds) => holds,
-    confine: () => undefined,
+    portion: wholePortion(parts.owner.length),
+    complete: (held) => held,
     async open(name, formulation, options): Promise<Backend> {
       const { system } = formulation;
       if (name === "webgpu" && options.precision !== "float64") {

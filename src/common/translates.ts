@@ -37,6 +37,20 @@ export class Translates {
     return along + (line - layer * axes[1].cells) * axes[1].stride + layer * axes[2].stride;
   }
 
+  /** How many elements have a smaller shift. */
+  countBelow(shift: number): number {
+    let [rest, below, each] = [Math.max(0, shift), 0, this.count];
+    for (let axis = 2; axis >= 0 && each > 0; axis--) {
+      const { cells, stride } = this.axes[axis];
+      const index = Math.floor(rest / stride);
+      if (index >= cells) return below + each;
+      each /= cells;
+      below += index * each;
+      rest -= index * stride;
+    }
+    return rest > 0 ? below + each : below;
+  }
+
   /** The element with that shift, or -1. */
   elementAt(shift: number): number {
     let rest = shift | 0;

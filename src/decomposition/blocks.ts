@@ -1,5 +1,7 @@
 import type { BoxGrid, Lattice, System } from "../problem/system.js";
 
+import type { Window } from "./window.js";
+
 /** Blocks more elongated than this lose to the general partition. */
 const WORST_ASPECT = 8;
 
@@ -40,8 +42,12 @@ function factorisations(count: number, cells: readonly number[]): number[][] {
   return found;
 }
 
-/** Each node's block, numbered with x fastest. */
-export function blockOwners(lattice: BoxNodes, blocks: readonly number[]): Int32Array {
+/** The block, numbered with x fastest, of each node or of each in a window. */
+export function blockOwners(
+  lattice: BoxNodes,
+  blocks: readonly number[],
+  window: Window = { from: [], counts: lattice.counts },
+): Int32Array {
   const cells = cellCounts(lattice);
   const [xs, ys, zs] = [0, 1, 2].map((axis) => {
     const blockOf = new Int32Array(lattice.counts[axis] ?? 1);
@@ -49,7 +55,8 @@ export function blockOwners(lattice: BoxNodes, blocks: readonly number[]): Int32
       "order" in lattice ? lattice.order * cell : cell,
     );
     for (let block = 0; block < starts.length; block++) blockOf.fill(block, starts[block], starts[block + 1]);
-    return blockOf;
+    const from = window.from[axis] ?? 0;
+    return blockOf.subarray(from, from + (window.counts[axis] ?? 1));
   });
   const owner = new Int32Array(xs.length * ys.length * zs.length);
   for (let line = 0; line < ys.length * zs.length; line++) {

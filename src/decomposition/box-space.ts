@@ -105,7 +105,7 @@ export function boxSpace(system: System, grid: BoxGrid, blocks: readonly number[
     fields: Int32Array.from(fields),
     addLift: (jump, u) =>
       forEachEntry((row, column, home, value) => {
-        if (column < 0) u[row] += value * jump[home];
+        if (column < 0) u[row] += value * jump(home);
       }),
   };
 }

@@ -17,6 +17,9 @@ export interface Hats {
   readonly columnOf: Int32Array;
 }
 
+/** By how much each fixed unknown changes. It is zero at the free ones. */
+export type Jump = (unknown: number) => number;
+
 /** What a back end needs to know of a coarse space. */
 export type CoarseRows = Pick<CoarseSpace, "prolongation" | "prolongationOn" | "hats" | "fields">;
 
@@ -33,10 +36,12 @@ export interface CoarseSpace {
   /** The field of each coarse unknown. */
   readonly fields: Int32Array;
   /**
-   * Extends `jump`, which is zero but at fixed unknowns, into the domain by the rule that built P0, and adds the result
+   * Extends a jump into the domain by the rule that built P0, and adds the result
    * to the free unknowns of `u`. The lift of a constant plus P0 times that constant is the constant.
    */
-  addLift(jump: Float64Array, u: Float64Array): void;
+  addLift(jump: Jump, u: Float64Array): void;
+  /** The same where `u` and the flags are those of a window of the lattice. */
+  addLiftOn?(window: Window, fixed: Uint8Array, jump: Jump, u: Float64Array): void;
   /** Only the paper's spaces have these two. The first is R0, from states to coarse unknowns. */
   readonly sampling?: SparseMatrix;
   /**

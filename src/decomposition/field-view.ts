@@ -26,7 +26,9 @@ function viewOf(system: System, field: number): FieldView {
     nodeCount,
     dimension,
     lattice: system.lattice,
-    coordinates: nodes ? coordinatesAt(system, nodes) : system.coordinates,
+    get coordinates(): Float64Array | undefined {
+      return nodes ? coordinatesAt(system, nodes) : system.coordinates;
+    },
     get graph(): Pattern {
       return graph();
     },

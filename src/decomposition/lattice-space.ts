@@ -3,7 +3,7 @@ import { once } from "../common/once.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
-import type { CoarseSpace, HatAxis } from "./coarse-space.js";
+import type { CoarseSpace, HatAxis, Jump } from "./coarse-space.js";
 import type { Window } from "./window.js";
 
 /**
@@ -17,7 +17,7 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
   const fieldCount = system.fields.length;
   const [x, y, z] = axes;
   const columnOf = new Int32Array(x.lines.length * y.lines.length * z.lines.length * fieldCount).fill(-1);
-  const fixedUnknownOf = columnOf.slice();
+  const heldHats: { unknown: number; field: number; home: number[] }[] = [];
   const fields: number[] = [];
   let hat = 0;
   for (const k of z.lines)
@@ -26,7 +26,7 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
         for (let field = 0; field < fieldCount; field++, hat++) {
           if (system.roles?.[field].isHyperbolic) continue;
           const unknown = layout.unknown(i + x.below.length * (j + y.below.length * k), field);
-          if (fixed[unknown]) fixedUnknownOf[hat] = unknown;
+          if (fixed[unknown]) heldHats.push({ unknown, field, home: [i, j, k] });
           else columnOf[hat] = fields.push(field) - 1;
         }
   const whole = { from: [0], counts: lattice.counts };
@@ -34,6 +34,14 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
     width: fields.length,
     ...hatRows(flags, fieldCount, axes, window, columnOf),
   });
+  const addLiftOn = (window: Window, flags: Uint8Array, jump: Jump, u: Float64Array): void => {
+    for (const { unknown, field, home } of heldHats) {
+      const profiles = axes.map((own, axis) =>
+        hatProfile(own, home[axis], window.from[axis] ?? 0, window.counts[axis] ?? 1),
+      );
+      addHat(profiles, jump(unknown), { window, flags, field, fieldCount }, u);
+    }
+  };
   const prolongation = once(() => prolongationOn(whole, fixed));
   return {
     get prolongation(): SparseMatrix<Float32Array> {
@@ -42,9 +50,8 @@ export function latticeSpace(system: System, coarseCells: readonly number[]): Co
     prolongationOn,
     hats: { axes, columnOf },
     fields: Int32Array.from(fields),
-    addLift(jump: Float64Array, u: Float64Array): void {
-      forEachStretch(axes, whole, fieldCount, fixedUnknownOf, (stretch) => liftStretch(stretch, fixed, jump, u));
-    },
+    addLift: (jump, u) => addLiftOn(whole, fixed, jump, u),
+    addLiftOn,
   };
 }
 
@@ -185,15 +192,34 @@ function writeStretch(
     }
 }
 
-function liftStretch(
-  { firstNode, length, starts, columns, bases, rises }: Stretch,
-  fixed: Uint8Array,
-  jump: Float64Array,
+/** A hat's values along one axis, from a place in a window on. */
+interface Profile {
+  readonly first: number;
+  readonly values: readonly number[];
+}
+
+/** Of the hat that is 1 at `home`, as far as it lies among the `count` nodes from `from`. */
+function hatProfile({ lines, below, weights }: HatAxis, home: number, from: number, count: number): Profile {
+  const line = below[home];
+  const first = Math.max(from, (lines[line - 1] ?? home - 1) + 1);
+  const end = Math.min(from + count, lines[line + 1] ?? home + 1);
+  const values: number[] = [];
+  for (let i = first; i < end; i++) values.push(i < home ? weights[i] : 1 - weights[i]);
+  return { first: first - from, values };
+}
+
+/** Adds a multiple of a hat to one field's free unknowns. */
+function addHat(
+  [x, y, z]: readonly Profile[],
+  factor: number,
+  { window, flags, field, fieldCount }: { window: Window; flags: Uint8Array; field: number; fieldCount: number },
   u: Float64Array,
 ): void {
-  const fields = starts.length - 1;
-  for (let field = 0; field < fields; field++)
-    for (let hat = starts[field]; hat < starts[field + 1]; hat++)
-      for (let i = 0, row = firstNode * fields + field; i < length; i++, row += fields)
-        if (fixed[row] === 0) u[row] += (bases[hat] + (i / length) * rises[hat]) * jump[columns[hat]];
+  const [width, height = 1] = window.counts;
+  for (let k = 0; factor !== 0 && k < z.values.length; k++)
+    for (let j = 0; j < y.values.length; j++) {
+      const share = factor * y.values[j] * z.values[k];
+      let row = (x.first + width * (y.first + j + height * (z.first + k))) * fieldCount + field;
+      for (let i = 0; i < x.values.length; i++, row += fieldCount) if (flags[row] === 0) u[row] += share * x.values[i];
+    }
 }

@@ -1,6 +1,6 @@
 import { accumulate, rowCount, type SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
-import type { CoarseSpace } from "./coarse-space.js";
+import type { CoarseSpace, Jump } from "./coarse-space.js";
 import { type FieldView, fieldViews } from "./field-view.js";
 import { needsLinearFunctions, withLinearFunctions } from "./linear-enrichment.js";
 
@@ -27,7 +27,7 @@ export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis)
   return {
     prolongation,
     fields,
-    addLift(jump: Float64Array, u: Float64Array): void {
+    addLift(jump: Jump, u: Float64Array): void {
       for (const view of views) if (!isLeftOut(view)) addFieldLift(view, partitions[view.field], jump, u);
     },
   };
@@ -75,7 +75,7 @@ export function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: n
 }
 
 /** Carries the jump inwards layer by layer, each node taking the mean of those that it was reached from. */
-function addFieldLift(view: FieldView, partition: Basis, jump: Float64Array, u: Float64Array): void {
+function addFieldLift(view: FieldView, partition: Basis, jump: Jump, u: Float64Array): void {
   const { graph, fixed, nodeCount, unknown } = view;
   const queue = new Int32Array(nodeCount);
   const layers = new Int32Array(nodeCount);
@@ -85,7 +85,7 @@ function addFieldLift(view: FieldView, partition: Basis, jump: Float64Array, u: 
     if (fixed[node]) {
       queue[tail++] = node;
       layers[node] = 1;
-      carried[node] = jump[unknown(node)];
+      carried[node] = jump(unknown(node));
     } else if (shortfall(partition, node) > 0) pending++;
   for (let head = 0; head < tail && pending > 0; head++) {
     const node = queue[head];

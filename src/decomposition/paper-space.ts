@@ -3,7 +3,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import { Layout } from "../problem/layout.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
-import type { CoarseSpace } from "./coarse-space.js";
+import type { CoarseSpace, Jump } from "./coarse-space.js";
 
 /** In 1D finite volumes, a field's boundary value at the lower or upper end, if it has one there. */
 type EndValue = (field: number, end: 0 | 1) => number | undefined;
@@ -82,10 +82,10 @@ function cornerSpace({ fixed, layout }: System, lattice: Lattice, blocks: readon
     for (let k = starts[node]; k < starts[node + 1]; k++)
       visit(layout.unknown(columns[k], fieldOf[unknown]), values[k]);
   };
-  const addLift = (jump: Float64Array, u: Float64Array): void => {
+  const addLift = (jump: Jump, u: Float64Array): void => {
     let unknown = 0;
     const add: Visit = (corner, weight) => {
-      if (fixed[corner]) u[unknown] += weight * jump[corner];
+      if (fixed[corner]) u[unknown] += weight * jump(corner);
     };
     for (; unknown < fixed.length; unknown++) forEachCorner(unknown, add);
   };
@@ -97,7 +97,7 @@ function cornerSpace({ fixed, layout }: System, lattice: Lattice, blocks: readon
     fields: Int32Array.from(unknowns, (unknown) => fieldOf[unknown]),
     sampling: byRows(unknowns.length, fixed.length, unknowns.length, (row, visit) => visit(unknowns[row], 1)),
     addLift,
-    addBoundaryLift: (u) => addLift(u, u),
+    addBoundaryLift: (u) => addLift((corner) => u[corner], u),
   };
 }
 

@@ -1,12 +1,13 @@
 import { InputError } from "../common/errors.js";
 import { productOf } from "../common/numbers.js";
+import { once } from "../common/once.js";
 import type { System } from "../problem/system.js";
 import { bisect, coordinateKeys, distanceKeys } from "./bisection.js";
 import { type BoxNodes, blockOwners, boxNodesOf, cellCounts, factorIntoBlocks } from "./blocks.js";
 import { reattachStrays } from "./strays.js";
 
 export interface Partition {
-  /** Each node's part. No part is empty. */
+  /** Each node's part. No part is empty. It may be listed at first use. */
   readonly owner: Int32Array;
   readonly count: number;
   /** Parts per axis, where they are the blocks of a lattice, numbered with x fastest. */
@@ -27,7 +28,16 @@ export function partition(system: System, parts: number | readonly number[]): Pa
   if (given.length > 1) checkBlocks(lattice, given, place);
   if (count > nodeCount) throw new InputError(`${place}: more subdomains than the ${nodeCount} nodes`);
   const blocks = given.length > 1 ? [...given] : lattice && factorIntoBlocks(lattice, count);
-  if (lattice && blocks) return { owner: blockOwners(lattice, blocks), count, blocks };
+  if (lattice && blocks) {
+    const owner = once(() => blockOwners(lattice, blocks));
+    return {
+      get owner(): Int32Array {
+        return owner();
+      },
+      count,
+      blocks,
+    };
+  }
   return { owner: count === 1 ? new Int32Array(nodeCount) : generalOwners(system, count), count };
 }
 

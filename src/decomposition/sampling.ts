@@ -37,6 +37,9 @@ export function typicalSpacings(system: System, coordinates: Float64Array): numb
 const WORST_STRETCH = 3;
 
 export function isStretched(system: System): boolean {
-  const spacings = system.coordinates ? typicalSpacings(system, system.coordinates).filter((own) => own > 0) : [];
+  const all =
+    system.ticks?.map(([first, second]) => second - first) ??
+    (system.coordinates && typicalSpacings(system, system.coordinates));
+  const spacings = all?.filter((own) => own > 0) ?? [];
   return Math.max(...spacings) > WORST_STRETCH * Math.min(...spacings);
 }

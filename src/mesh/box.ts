@@ -1,7 +1,9 @@
+import { merge } from "../common/merge.js";
 import { type Axis, Translates, withCorners } from "../common/translates.js";
 import { quadraticParents } from "./elements.js";
 import type { Order } from "./lagrange.js";
 import type { Box, CellBlock, Mesh, MeshGroup, Shape } from "./mesh.js";
+import { latticePoints, type Ticks } from "./points.js";
 import { cornerLists } from "./shapes.js";
 
 /** The names of a box's low and high sides along each axis. */
@@ -47,24 +49,11 @@ export function twiceAsFine(box: Box): Box {
   return { ...box, cells: box.cells.map((count) => 2 * count) };
 }
 
-function fillEvery(target: Float64Array, gap: number, start: number, end: number, value: number): void {
-  for (let at = start; at < end; at += gap) target[at] = value;
-}
-
-function boxCoordinates({ origin, size, cells }: Box): Float64Array {
-  const dimension = cells.length;
-  const coordinates = new Float64Array(cells.reduce((total, count) => total * (count + 1), dimension));
-  // Each axis repeats the nodes laid out so far, once per tick.
-  let filled = dimension;
-  for (let axis = 0; axis < dimension; axis++) {
-    for (let i = 0; i <= cells[axis]; i++) {
-      const tick = origin[axis] + (size[axis] * i) / cells[axis];
-      if (axis > 0) coordinates.copyWithin(i * filled, 0, filled);
-      fillEvery(coordinates, dimension, i * filled + axis, (i + 1) * filled, tick);
-    }
-    filled *= cells[axis] + 1;
-  }
-  return coordinates;
+/** The ticks at the cells' corners or, with an `inset` of a half, at their centres. */
+export function boxTicks({ origin, size, cells }: Box, inset: 0 | 0.5 = 0): Ticks {
+  return cells.map((count, axis) =>
+    new Float64Array(count + 1 - 2 * inset).map((_, i) => origin[axis] + (size[axis] * (i + inset)) / count),
+  );
 }
 
 /**
@@ -85,7 +74,7 @@ export function boxMesh(box: Box, cut: Cut, order: Order = 1): Mesh {
       cells: new Int32Array(0),
     })),
   );
-  const coordinates = boxCoordinates(order === 2 ? twiceAsFine(box) : box);
+  const points = latticePoints(boxTicks(order === 2 ? twiceAsFine(box) : box));
   const blocks = latticeBlocks(0, axes, cut, order);
-  return { dimension, coordinates, blocks, groups, box, ...(order === 2 && { order }) };
+  return merge(points, { blocks, groups, box, ...(order === 2 && { order }) });
 }

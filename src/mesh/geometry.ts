@@ -2,6 +2,7 @@ import { cellJacobian, determinant, identity, measureRule } from "./cell-map.js"
 import { bulgeOf } from "./curvature.js";
 import { nodesOf } from "./elements.js";
 import { blockSize, type CellBlock, CORNERS, cellCount, type Mesh } from "./mesh.js";
+import { coordinateOf, type Points } from "./points.js";
 
 /** A determinant this far below the product of its columns' lengths is rounding error. */
 const FLATNESS = 1e-14;
@@ -27,8 +28,8 @@ export function boundsOf(points: Float64Array, dimension: number): Bounds {
   return bounds;
 }
 
-export function positionOf({ coordinates, dimension }: Mesh, node: number): number[] {
-  return Array.from(coordinates.subarray(node * dimension, (node + 1) * dimension));
+export function positionOf(points: Points, point: number): number[] {
+  return Array.from({ length: points.dimension }, (_, axis) => coordinateOf(points, point, axis));
 }
 
 export function distanceBetween(a: readonly number[], b: readonly number[]): number {

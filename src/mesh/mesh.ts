@@ -1,4 +1,5 @@
 import type { Translates } from "../common/translates.js";
+import { type Points, pointCount } from "./points.js";
 import { SHAPE_DIMENSION } from "./shapes.js";
 
 /** Corners per shape. Corners are in Gmsh's order, with either orientation. */
@@ -54,9 +55,8 @@ export interface Periodicity {
   readonly boundary: readonly CellBlock[];
 }
 
-export interface Mesh {
-  /** The axes of the space. The cells of a shell or a network have fewer: see `cellDimension`. */
-  readonly dimension: number;
+/** Its points are the nodes, each of which belongs to some cell. The cells of a shell or a network have fewer axes than they. */
+export interface Mesh extends Points {
   /** The constant coordinates along the axes that a flat mesh lacks, where they are not all zero. */
   readonly beyond?: readonly number[];
   /** Set where every block, the groups' too, is `quadratic`. A box's nodes are then those of one twice as fine. */
@@ -64,8 +64,7 @@ export interface Mesh {
   /** Set where some further node of a quadratic mesh is not midway between its corners. */
   readonly isCurved?: true;
   readonly periodic?: Periodicity;
-  /** `dimension` numbers per node. Every node belongs to some cell. */
-  readonly coordinates: Float64Array;
+
   readonly blocks: readonly CellBlock[];
   readonly groups: readonly MeshGroup[];
   /**
@@ -80,7 +79,7 @@ export function cellDimension(mesh: Mesh): number {
 }
 
 export function nodeCount(mesh: Mesh): number {
-  return mesh.coordinates.length / mesh.dimension;
+  return pointCount(mesh);
 }
 
 export function blockSize(block: CellBlock): number {

@@ -22,9 +22,9 @@ function formOf({ order, isCurved, beyond }: Mesh | Place): Pick<Mesh, "order" |
 }
 
 export function placeOn({ mesh, location }: Omit<MeshFields, "fields">): Place {
-  const { dimension, box, coordinates, blocks } = mesh;
+  const { dimension, box, blocks } = mesh;
   if (box) boxMeshes.set(box, mesh);
-  return { dimension, location, ...formOf(mesh), ...(box ? { box } : { coordinates, blocks }) };
+  return { dimension, location, ...formOf(mesh), ...(box ? { box } : { coordinates: mesh.coordinates, blocks }) };
 }
 
 export function meshAt(place: Place): Mesh | undefined {

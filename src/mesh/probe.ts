@@ -92,18 +92,24 @@ function locate(mesh: Mesh, point: readonly number[]): Place {
   );
 }
 
+/** The few of a field's values that give it at a point, and their shares. */
+export interface Sample {
+  readonly places: Int32Array;
+  readonly weights: Float64Array;
+}
+
 /** Finds a point once, to be probed at many times. It is refused now if it is outside. */
-export function probeAt(
-  { mesh, location }: Omit<MeshFields, "fields">,
-  point: readonly number[],
-): (fields: MeshFields["fields"]) => Record<string, number> {
+export function probeAt({ mesh, location }: Omit<MeshFields, "fields">, point: readonly number[]): Sample {
   const { cell, nodes, weights } = locate(mesh, point);
-  const sample = (values: Float64Array): number =>
-    location === "cell" ? values[cell] : weights.reduce((sum, weight, i) => sum + weight * values[nodes[i]], 0);
-  return (fields) => Object.fromEntries(Object.entries(fields).map(([name, { values }]) => [name, sample(values)]));
+  return location === "cell"
+    ? { places: Int32Array.of(cell), weights: Float64Array.of(1) }
+    : { places: nodes, weights };
 }
 
 /** Each field at a point: interpolated from the nodes, or the value of the cell there. */
 export function probe(data: MeshFields, point: readonly number[]): Record<string, number> {
-  return probeAt(data, point)(data.fields);
+  const { places, weights } = probeAt(data, point);
+  const sample = (values: Float64Array): number =>
+    weights.reduce((sum, weight, i) => sum + weight * values[places[i]], 0);
+  return Object.fromEntries(Object.entries(data.fields).map(([name, { values }]) => [name, sample(values)]));
 }

@@ -3,11 +3,14 @@ import { evaluatorFor } from "../formula/evaluator.js";
 import { CHUNK, type Evaluator, Interpreter, type LeafReader } from "../formula/interpreter.js";
 import { isZero } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
-import { ElementIndex } from "./element-index.js";
-import { elementCount, elementsTouching } from "./elements.js";
+import type { SystemBuilder } from "./builder.js";
+import { ElementIndex, type RowSums } from "./element-index.js";
+import { elementCount } from "./elements.js";
 import { gather, listedPlaces } from "./gather.js";
 import type { Layout } from "./layout.js";
-import { columnAt, type ElementSet, type System } from "./system.js";
+import { NodeSet } from "./node-set.js";
+import { addToRuns, listRuns } from "./runs.js";
+import { columnAt, type ElementSet } from "./system.js";
 
 /** Copies a column's numbers for a chunk of elements. */
 type ColumnReader = (column: Float64Array, out: Float64Array) => void;
@@ -36,7 +39,7 @@ export class SetAssembler {
   }
 
   /** Adds the terms of `elements`, or of all, to the residual and the Jacobian. */
-  add(u: Float64Array, elements: Int32Array | undefined, residual: Float64Array, jacobian?: JacobianSum): void {
+  add(u: Float64Array, elements: Int32Array | undefined, residual: RowSums, jacobian?: JacobianSum): void {
     const { set, index } = this;
     const evaluator = jacobian ? this.linearization() : this.residual();
     const m = set.slots.length;
@@ -90,25 +93,26 @@ export class SetAssembler {
   }
 }
 
-/** Prepares to give `reactions` at one state after another. Each result lasts until the next. */
+/**
+ * Prepares to give the residuals that the equations of some `unknowns` would have, which are what flows in there. It
+ * leaves out those that another process owns.
+ */
 export function reactionsAt(
-  { sets, layout }: Pick<System, "sets" | "layout">,
-  fixed: Uint8Array,
-): (u: Float64Array) => Float64Array {
-  const marked = layout.nodesWith(fixed);
+  { sets, layout, portion }: SystemBuilder,
+  unknowns: Int32Array,
+): (u: Float64Array) => ReadonlyMap<number, number> {
+  const own = unknowns.filter((unknown) => portion.owned.has(layout.nodeOf(unknown))).sort();
+  const runs: number[] = [];
+  for (const unknown of own) addToRuns(runs, layout.nodeOf(unknown));
+  const nodes = new NodeSet(layout.nodeCount, runs);
   const parts = sets.map((set) => ({
     assembler: new SetAssembler(set, layout),
-    elements: elementsTouching(set, marked),
+    elements: listRuns(nodes.touching(set)),
   }));
-  let residual: Float64Array | undefined;
   return (u) => {
-    residual = residual?.fill(0) ?? new Float64Array(u.length);
-    for (const { assembler, elements } of parts) assembler.add(u, elements, residual);
-    return residual;
+    const sums = new Map<number, number>();
+    for (const unknown of own) sums.set(unknown, 0);
+    for (const { assembler, elements } of parts) assembler.add(u, elements, sums);
+    return sums;
   };
-}
-
-/** The residuals that the `fixed` unknowns' equations would have, which are what flows in there. */
-export function reactions(system: Pick<System, "sets" | "layout">, fixed: Uint8Array, u: Float64Array): Float64Array {
-  return reactionsAt(system, fixed)(u);
 }

@@ -5,7 +5,8 @@ import type { Bounds } from "./bounds.js";
 import { explainUndefined } from "./domain/undefined.js";
 import { makeKernel, type Residuals, staysSmall } from "./kernel.js";
 import type { Layout } from "./layout.js";
-import { type Runs, runsTouching } from "./runs.js";
+import { type Portion, wholePortion } from "./portion.js";
+import { forEachRun, type Runs } from "./runs.js";
 import type { ElementSet } from "./system.js";
 import { type Sink, Term, type TermOptions } from "./term.js";
 
@@ -17,6 +18,8 @@ export interface Preparation {
   storeIn(column: Float64Array): Sink;
 }
 
+const LOADS = "loads";
+
 /** Collects the element sets of a System, and keeps their data in step with the parameters and the time. */
 export class SystemBuilder {
   readonly sets: ElementSet[] = [];
@@ -26,9 +29,9 @@ export class SystemBuilder {
   bounds?: Bounds;
   readonly preparations: (Preparation & { hasMoved: () => boolean; work: () => void })[] = [];
   readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
-  /** Where only some elements matter, those of each term. */
-  readonly confined: Map<Term, Runs> = new Map();
+  portion: Portion;
   private readonly terms: Term[] = [];
+  private needed = new WeakMap<Term, Runs>();
   private readonly kernels: ((outdated: boolean) => void)[] = [];
   private load?: Float64Array;
   private loaded = false;
@@ -42,6 +45,7 @@ export class SystemBuilder {
     readonly layout: Layout,
     private readonly inputs: Float64Array,
   ) {
+    this.portion = wholePortion(layout.nodeCount);
     this.everyNode = new Translates([0], [{ cells: layout.nodeCount, stride: 1 }]);
   }
 
@@ -80,7 +84,7 @@ export class SystemBuilder {
     this.sets.push(set);
     this.sources.push(whole);
     this.terms.push(term);
-    this.kernels.push((outdated) => refresh(this.confined.get(term), outdated));
+    this.kernels.push((outdated) => refresh(this.neededIn(term), outdated));
   }
 
   /** Adds residuals that are summed once into a number per unknown. Their unknowns are those of the previous time. */
@@ -91,13 +95,26 @@ export class SystemBuilder {
     if (this.load) return;
     const load = new Float64Array(this.layout.size);
     this.load = load;
+    // One field's loads are a column as they are.
+    const isColumn = this.layout.size === this.layout.nodeCount && !this.layout.unequal;
     for (const term of this.termsByKind())
-      this.addKernel("loads", { term, residuals: term.slots.map((slot) => term.atSlot(load, slot)) });
+      this.addKernel(LOADS, {
+        term,
+        residuals: term.slots.map((slot) => (isColumn ? term.column(load) : term.atSlot(load, slot))),
+      });
   }
 
-  /** From now on, `refresh` computes the data only of the elements at a marked node. The rest is never touched. */
-  confine(marks: Uint8Array): void {
-    for (const term of new Set(this.terms)) this.confined.set(term, runsTouching(term, marks));
+  /** From now on, only that portion is computed. The rest is never touched. */
+  confine(portion: Portion): void {
+    this.portion = portion;
+    this.needed = new WeakMap();
+  }
+
+  /** The elements whose data this process needs. */
+  neededIn(term: Term): Runs {
+    const runs = this.needed.get(term) ?? this.portion.held.touching(term);
+    this.needed.set(term, runs);
+    return runs;
   }
 
   private prepareAgain(): void {
@@ -124,13 +141,20 @@ export class SystemBuilder {
     if (changed) this.prepareAgain();
     const { load, blend, outdated } = this;
     const moved = this.loads.filter(({ hasMoved }) => hasMoved());
-    if (load && (outdated || moved.length > 0 || blend)) this.sumLoads(load, previous);
+    const sums = outdated || moved.length > 0 || blend !== undefined;
+    if (load && sums) this.sumLoads(load, previous);
     if (load && blend?.weight) {
-      for (let i = 0; i < load.length; i++) load[i] += blend.weight * (blend.load[i] - load[i]);
+      forEachRun(this.heldUnknowns, (from, to) => {
+        for (let i = from; i < to; i++) load[i] += blend.weight * (blend.load[i] - load[i]);
+      });
       blend.weight = 0;
     }
     this.outdated = false;
-    for (const refresh of this.kernels) refresh(outdated);
+    for (const [k, refresh] of this.kernels.entries()) refresh(this.sets[k].label === LOADS ? sums : outdated);
+  }
+
+  private get heldUnknowns(): Runs {
+    return this.layout.runsAt(this.portion.held.runs);
   }
 
   /** The same for kernels on another builder's terms, which cannot tell what has changed. */
@@ -140,10 +164,10 @@ export class SystemBuilder {
 
   private sumLoads(load: Float64Array, previous?: Float64Array): void {
     // Clearing a new array would only touch its pages.
-    if (this.loaded) load.fill(0);
+    if (this.loaded) forEachRun(this.heldUnknowns, (from, to) => void load.fill(0, from, to));
     this.loaded = true;
     for (const { term, residuals } of this.loads)
-      term.addToUnknowns(residuals, load, { state: previous, runs: this.confined.get(term) });
+      term.addToUnknowns(residuals, load, { state: previous, runs: this.neededIn(term) });
   }
 
   explainUndefined(state: Float64Array, node: number): string | undefined {

@@ -4,6 +4,9 @@ import { cornerPlaces, gather, listedPlaces, type Places, scatter } from "./gath
 import type { Layout } from "./layout.js";
 import type { ElementSet } from "./system.js";
 
+/** A sum for every unknown; or, over listed elements, for a few. */
+export type RowSums = Float64Array | Map<number, number>;
+
 /**
  * Where the unknowns and the Jacobian entries of a batch of elements lie. Arrays of terms have a number per element.
  */
@@ -74,8 +77,14 @@ export class ElementIndex {
     gather(u, this.unknowns(slot), out);
   }
 
-  addRow(slot: number, terms: Float64Array, out: Float64Array): void {
-    scatter(terms, this.unknowns(slot), out);
+  addRow(slot: number, terms: Float64Array, out: RowSums): void {
+    if (out instanceof Float64Array) scatter(terms, this.unknowns(slot), out);
+    else
+      for (let i = 0, { corner, rank } = this.set.slots[slot]; i < this.count; i++) {
+        const unknown = this.firsts[corner][i] + rank;
+        const sum = out.get(unknown);
+        if (sum !== undefined) out.set(unknown, sum + terms[i]);
+      }
   }
 
   addEntry(row: number, column: number, terms: Float64Array, values: Float64Array): void {

@@ -3,6 +3,7 @@
 
 import type { Translates } from "../common/translates.js";
 import { CHUNK } from "../formula/interpreter.js";
+import { coordinateOf, type Points, type Ticks } from "../mesh/points.js";
 import type { Elements } from "./system.js";
 
 /** Places in an array with `width` numbers per node: the i-th is its node times `width`, plus `offset`. */
@@ -146,4 +147,22 @@ export function scatterByElement(
 ): void {
   const end = m * CHUNK;
   for (let i = 0, k = 0; i < count; i++) for (let at = i; at < end; at += CHUNK) out[unknowns[k++]] += terms[at];
+}
+
+/** Copies one coordinate of the lattice's points at the places, which must have a width of 1, to the start of `out`. */
+export function gatherTicks(points: Points, axis: number, places: Places, out: Float64Array): void {
+  const { nodes, translates, from, stride, count, offset } = places;
+  const [xs] = points.ticks as Ticks;
+  if (!translates) for (let i = 0; i < count; i++) out[i] = coordinateOf(points, nodes[from + i * stride], axis);
+  else
+    for (let i = 0, { cells, stride: step } = translates.axes[0]; i < count; ) {
+      // As far as the elements stay on one line along x.
+      const point = translates.shiftOf(from + i) + offset;
+      let x = point % xs.length;
+      const end = Math.min(count, i + cells - ((from + i) % cells), i + Math.ceil((xs.length - x) / step));
+      if (axis > 0) out.fill(coordinateOf(points, point, axis), i, end);
+      else if (step === 1) out.set(xs.subarray(x, x + end - i), i);
+      else for (; i < end; i++, x += step) out[i] = xs[x];
+      i = end;
+    }
 }

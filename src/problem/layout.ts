@@ -1,4 +1,5 @@
 import { range } from "../common/numbers.js";
+import { forEachRun, type Runs } from "./runs.js";
 
 /**
  * Where fields live on different nodes: the kinds of node, each as its fields in rising order, and each node's kind.
@@ -79,23 +80,33 @@ export class Layout {
     return low;
   }
 
-  /** Writes a field into `u`, from a value per node. */
-  insert(values: ArrayLike<number>, field: number, u: Float64Array): void {
-    for (let node = 0; node < this.nodeCount; node++) {
-      const unknown = this.unknown(node, field);
-      if (unknown >= 0) u[unknown] = values[node];
-    }
+  /** Writes a field into `u`, from a value per node, or only at some nodes. */
+  insert(values: ArrayLike<number>, field: number, u: Float64Array, nodes: Runs = [0, this.nodeCount]): void {
+    forEachRun(nodes, (from, to) => {
+      for (let node = from; node < to; node++) {
+        const unknown = this.unknown(node, field);
+        if (unknown >= 0) u[unknown] = values[node];
+      }
+    });
   }
 
-  /** A field's value per node, which is NaN where it does not live. */
-  extract(u: Float64Array, field: number): Float64Array {
-    if (this.fieldCount === 1 && !this.unequal) return u.slice(0, this.size);
+  /** A field's value per node, or at least at some. It is NaN where the field does not live. */
+  extract(u: Float64Array, field: number, nodes: Runs = [0, this.nodeCount]): Float64Array {
     const values = new Float64Array(this.nodeCount);
-    for (let node = 0; node < this.nodeCount; node++) {
-      const unknown = this.unknown(node, field);
-      values[node] = unknown < 0 ? Number.NaN : u[unknown];
-    }
+    forEachRun(nodes, (from, to) => {
+      if (this.fieldCount === 1 && !this.unequal) values.set(u.subarray(from, to), from);
+      else
+        for (let node = from; node < to; node++) {
+          const unknown = this.unknown(node, field);
+          values[node] = unknown < 0 ? Number.NaN : u[unknown];
+        }
+    });
     return values;
+  }
+
+  /** The unknowns of some nodes. */
+  runsAt(nodes: Runs): Runs {
+    return nodes.map((node) => this.first(node));
   }
 
   /** Per field, the largest magnitude in `u`. */
@@ -122,14 +133,6 @@ export class Layout {
         for (let unknown = this.first(nodes[k]), end = this.first(nodes[k] + 1); unknown < end; unknown++)
           out[used++] = unknown;
     return out;
-  }
-
-  /** 1 for each node with an unknown that `flags` marks. */
-  nodesWith(flags: Uint8Array): Uint8Array {
-    const marked = new Uint8Array(this.nodeCount);
-    for (let unknown = flags.indexOf(1); unknown >= 0; unknown = flags.indexOf(1, unknown + 1))
-      marked[this.nodeOf(unknown)] = 1;
-    return marked;
   }
 
   /** The layout of some nodes alone, numbered in the order given. */

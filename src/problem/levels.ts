@@ -1,9 +1,12 @@
 import { InputError } from "../common/errors.js";
 import { peakOf } from "../common/numbers.js";
 import { tangent } from "../formula/derivative.js";
+import { reactionsAt } from "./assemble.js";
 import type { SystemBuilder } from "./builder.js";
 import type { Definition } from "./definition.js";
-import type { FieldRole } from "./system.js";
+import type { Model } from "./model.js";
+import type { FieldRole, PutValue } from "./system.js";
+import type { Rewrite } from "./term.js";
 
 /** A field whose level is set by its `mean`. One of its unknowns is held, which makes the Jacobian regular. */
 export interface Level {
@@ -69,6 +72,24 @@ export function holdLevels(
   });
 }
 
-export function imposeLevels(levels: readonly Level[], u: Float64Array): void {
-  for (const { unknown, held } of levels) u[unknown] = held;
+/** No formula gives a level, so a `rewrite` leaves nothing of it. */
+export function levelValues(levels: readonly Level[], put: PutValue, rewrite?: Rewrite): void {
+  for (const { unknown, held } of rewrite ? [] : levels) put(unknown, held);
+}
+
+/** For each level, a number that the owner of its held unknown gives. */
+export function atHeldUnknowns({ builder, levels = [] }: Model, numberAt: (unknown: number) => number): Float64Array {
+  const { portion, layout } = builder;
+  return portion.sum(
+    Float64Array.from(levels, ({ unknown }) => (portion.owned.has(layout.nodeOf(unknown)) ? numberAt(unknown) : 0)),
+  );
+}
+
+/** F in the rows of the held unknowns, which no back end finds. */
+export function heldResiduals(model: Model, u: Float64Array): Float64Array {
+  const reactions = reactionsAt(
+    model.builder,
+    Int32Array.from(model.levels ?? [], ({ unknown }) => unknown),
+  )(u);
+  return atHeldUnknowns(model, (unknown) => reactions.get(unknown) ?? 0);
 }

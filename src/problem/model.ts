@@ -1,11 +1,16 @@
+import { positionOf } from "../mesh/geometry.js";
 import type { Mesh } from "../mesh/mesh.js";
+import type { Points } from "../mesh/points.js";
 import type { SystemBuilder } from "./builder.js";
 import type { Inputs } from "./inputs.js";
 import type { Level } from "./levels.js";
+import type { NodeSet } from "./node-set.js";
 import type { Outputs } from "./outputs.js";
 import type { Physics } from "./physics/physics.js";
-import type { Formulation, System } from "./system.js";
+import type { Runs } from "./runs.js";
+import type { Formulation, PutValue, System } from "./system.js";
 import type { Rewrite } from "./term.js";
+import type { Weights } from "./weights.js";
 
 /** Per named boundary and field, the total inflow. */
 export type Flows = Record<string, Record<string, number>>;
@@ -14,12 +19,14 @@ export type Flows = Record<string, Record<string, number>>;
 export interface Geometry {
   readonly mesh: Mesh;
   readonly location: "node" | "cell";
-  /** A field's value at each node of the mesh, or in each cell. */
-  valuesOf(u: Float64Array, field: number): Float64Array;
+  /** A field's value at each node of the mesh, or in each cell; or at least those of some of the System's `nodes`. */
+  valuesOf(u: Float64Array, field: number, nodes?: Runs): Float64Array;
+  /** Which of those values belong to some of the System's nodes, unless they are numbered alike. */
+  placesOf?(nodes: NodeSet): Runs;
   /** Writes such values into a state. */
   insert(values: ArrayLike<number>, field: number, u: Float64Array): void;
-  /** The measure that each of those values stands for in an integral. */
-  weights(): Float64Array;
+  weights(): Weights;
+  /** Each process needs u only where it holds it, as for `outputs`. */
   flows(u: Float64Array): Flows;
   readonly outputs?: Outputs;
   /** In `fv`, a field's boundary value at the lower or upper end of a 1D box, if it has one there. */
@@ -38,12 +45,12 @@ export interface Model {
   readonly levels?: readonly Level[];
   readonly inputs: Inputs;
   readonly builder: SystemBuilder;
-  /** The first guess, or the state at the start, without boundary values. */
-  initial(): Float64Array;
-  /** Writes the boundary values, at the present inputs, into the fixed unknowns. */
+  /** The first guess, or the state at the start, without boundary values. It may be right only at `nodes`. */
+  initial(nodes?: Runs): Float64Array;
+  /** Gives the boundary values at the present inputs, or what `rewrite` makes of their formulas, such as their slopes. */
+  boundaryValues(put: PutValue, rewrite?: Rewrite): void;
+  /** Writes them into the fixed unknowns. */
   imposeBoundary(u: Float64Array): void;
-  /** Writes what `rewrite` makes of the boundary values' formulas, such as their slopes, into the same places. */
-  sampleBoundary(rewrite: Rewrite, out: Float64Array): void;
   /** The formulas of a field's equation, for messages. */
   describe(field: number): string;
   /** For a steady problem on a box, the same problem on that many cells. */
@@ -52,10 +59,10 @@ export interface Model {
 
 /** The model's own equations. In a time step, their data depend on the one or two states of `inputs.past`. */
 export function formulationOf(model: Model): Formulation {
-  const { system, builder, inputs, imposeBoundary } = model;
+  const { system, builder, inputs, boundaryValues } = model;
   return {
     system,
-    imposeBoundary,
+    boundaryValues,
     update([previous, earlier]): void {
       const { values, previousIndex, past } = inputs;
       if (past.length > 1) {
@@ -82,13 +89,8 @@ export function describePosition(position: ArrayLike<number>): string {
   return `(${["x", "y", "z"].slice(0, numbers.length).join(", ")}) = (${numbers.join(", ")})`;
 }
 
-export function describePlace(
-  { coordinates, dimension }: Pick<System, "coordinates" | "dimension">,
-  node: number,
-): string {
-  return coordinates
-    ? describePosition(coordinates.subarray(node * dimension, (node + 1) * dimension))
-    : `node ${node}`;
+export function describePlace(points: Pick<System, "coordinates" | "ticks" | "dimension">, node: number): string {
+  return points.ticks || points.coordinates ? describePosition(positionOf(points as Points, node)) : `node ${node}`;
 }
 
 /** Says where an unknown is, and which formula is undefined there or else which equation it belongs to. */

@@ -1,17 +1,20 @@
 // Derived fields and integrals. A discretisation says where the points are, and the rest is shared.
+
 import { InputError } from "../common/errors.js";
 import type { Expr } from "../formula/graph.js";
 import { cellDimension, type Mesh, type MeshGroup } from "../mesh/mesh.js";
+import type { SystemBuilder } from "./builder.js";
 import type { Definition, Output, Point } from "./definition.js";
 import { integrate, type QuadraturePoint } from "./quadrature.js";
 import { namedParts } from "./sites.js";
 import type { Term } from "./term.js";
+import { sumOf } from "./weights.js";
 
 /** A problem's [outputs] at a state, by the names of their components. */
 export interface Outputs {
   /** The names of the derived fields. */
   readonly names: readonly string[];
-  /** With a value wherever the unknowns have one. */
+  /** With a value wherever the unknowns have one, of those that this process owns. */
   fields(u: Float64Array): Record<string, Float64Array>;
   integrals(u: Float64Array): Record<string, number>;
 }
@@ -42,7 +45,12 @@ function integrationsOf(output: Output, mesh: Mesh, sites: OutputSites): Integra
   return dimensions.has(cellDimension(mesh)) ? sites.overCells(groups) : sites.overParts({ all, groups });
 }
 
-function integrator(definition: Definition, output: Output, parts: Integration[]): (u: Float64Array) => number[] {
+function integrator(
+  definition: Definition,
+  output: Output,
+  parts: Integration[],
+  builder: SystemBuilder,
+): (u: Float64Array) => number[] {
   const written = parts.map(({ term, points, known }) => {
     const entries = known.map((point) => definition.scope(term.graph, point).entries(output.formula));
     const integralOf = (k: number): Expr =>
@@ -54,23 +62,26 @@ function integrator(definition: Definition, output: Output, parts: Integration[]
     return { term, exprs: output.components.map((_, k) => integralOf(k)) };
   });
   return (state) => {
-    const sums = output.components.map(() => 0);
+    const { portion } = builder;
+    const sums = new Float64Array(output.components.length);
     for (const { term, exprs } of written)
       term.evaluate(
         exprs,
         (_, count, results) => {
-          for (const [k, terms] of results.entries()) sums[k] += terms.subarray(0, count).reduce((a, b) => a + b);
+          for (const [k, terms] of results.entries()) sums[k] += sumOf(terms, 0, count);
         },
-        { state },
+        { state, runs: portion.owned.startsOf(term) },
       );
-    return sums;
+    return [...portion.sum(sums)];
   };
 }
 
 /** Every formula is written out now, so that a fault in one shows before the solve. */
-export function makeOutputs(definition: Definition, mesh: Mesh, sites: OutputSites): Outputs {
+export function makeOutputs(definition: Definition, mesh: Mesh, builder: SystemBuilder, sites: OutputSites): Outputs {
   const [integrals, derived] = [true, false].map((kind) => definition.outputs.filter((own) => own.integral === kind));
-  const integrators = integrals.map((output) => integrator(definition, output, integrationsOf(output, mesh, sites)));
+  const integrators = integrals.map((output) =>
+    integrator(definition, output, integrationsOf(output, mesh, sites), builder),
+  );
   const samplers = derived.map(({ formula }) =>
     sites.atValues(({ graph }, point) => definition.scope(graph, point).entries(formula)),
   );

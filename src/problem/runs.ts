@@ -1,34 +1,64 @@
-import type { Elements } from "./system.js";
-
-/** Stretches of a list of elements, in rising order: each one's first element, and then the one after its last. */
+/** Stretches of a list, in rising order: each one's first item, and then the one after its last. */
 export type Runs = readonly number[];
 
-/** Evaluating this many elements in vain costs less than starting another stretch. */
-const SHORTEST_GAP = 24;
-
-/** Adds a later element than any so far, and those between if they are no more than `gap`. */
-export function addToRuns(runs: number[], element: number, gap = 0): void {
-  if (runs.length > 0 && element - runs[runs.length - 1] <= gap) runs[runs.length - 1] = element + 1;
-  else runs.push(element, element + 1);
+/** Adds a stretch that starts no earlier than the last one does. */
+export function addToRuns(runs: number[], from: number, to: number = from + 1): void {
+  const last = runs.length - 1;
+  if (to <= from) return;
+  if (last > 0 && from <= runs[last]) runs[last] = Math.max(runs[last], to);
+  else runs.push(from, to);
 }
 
-/** The elements with at least `needed` corners at which `marks` is not zero, and those in gaps of up to `gap`. */
-function findRuns({ nodes, arity }: Elements, marks: Uint8Array | Int32Array, needed: number, gap: number): Runs {
+export function forEachRun(runs: Runs, visit: (from: number, to: number) => void): void {
+  for (let k = 0; k < runs.length; k += 2) visit(runs[k], runs[k + 1]);
+}
+
+export function lengthOfRuns(runs: Runs): number {
+  return runs.reduce((sum, end, k) => sum + (k % 2 === 1 ? end : -end), 0);
+}
+
+export function listRuns(runs: Runs): Int32Array {
+  const items = new Int32Array(lengthOfRuns(runs));
+  for (let k = 0, at = 0; k < runs.length; k += 2)
+    for (let item = runs[k]; item < runs[k + 1]; item++) items[at++] = item;
+  return items;
+}
+
+/** The places at which `flags` is 1. */
+export function flaggedRuns(flags: Uint8Array): Runs {
   const runs: number[] = [];
-  for (let element = 0, k = 0; k < nodes.length; element++) {
-    let marked = 0;
-    for (const last = k + arity; k < last; k++) if (marks[nodes[k]] !== 0) marked++;
-    if (marked >= needed) addToRuns(runs, element, gap);
+  for (let at = flags.indexOf(1); at >= 0; at = flags.indexOf(1, at + 1)) addToRuns(runs, at);
+  return runs;
+}
+
+export function unite(a: Runs, b: Runs): Runs {
+  const runs: number[] = [];
+  for (let i = 0, j = 0; i < a.length || j < b.length; )
+    if (j === b.length || (i < a.length && a[i] < b[j])) addToRuns(runs, a[i++], a[i++]);
+    else addToRuns(runs, b[j++], b[j++]);
+  return runs;
+}
+
+export function intersect(a: Runs, b: Runs): Runs {
+  const runs: number[] = [];
+  for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+    addToRuns(runs, Math.max(a[i], b[j]), Math.min(a[i + 1], b[j + 1]));
+    if (a[i + 1] < b[j + 1]) i += 2;
+    else j += 2;
   }
   return runs;
 }
 
-/** The elements whose nodes are all marked. */
-export function runsWithin(elements: Elements, marks: Int32Array): Runs {
-  return findRuns(elements, marks, elements.arity, 0);
+/** Copies the stretches of `whole` to `out`, end to end. */
+export function packRuns<Values extends Uint8Array | Float64Array>(whole: Values, runs: Runs, out: Values): Values {
+  for (let k = 0, at = 0; k < runs.length; at += runs[k + 1] - runs[k], k += 2)
+    out.set(whole.subarray(runs[k], runs[k + 1]), at);
+  return out;
 }
 
-/** The elements with a marked node, and a few more. */
-export function runsTouching(elements: Elements, marks: Uint8Array): Runs {
-  return findRuns(elements, marks, 1, SHORTEST_GAP);
+/** The inverse of `packRuns`. */
+export function unpackRuns(packed: Float64Array, runs: Runs, whole: Float64Array): Float64Array {
+  for (let k = 0, at = 0; k < runs.length; at += runs[k + 1] - runs[k], k += 2)
+    whole.set(packed.subarray(at, at + runs[k + 1] - runs[k]), runs[k]);
+  return whole;
 }

@@ -7,6 +7,7 @@ import { cellDimension, type Mesh, type MeshGroup } from "../mesh/mesh.js";
 import type { Definition, Point, Rule } from "./definition.js";
 import { describePosition } from "./model.js";
 import { randomOn } from "./random.js";
+import { forEachRun, type Runs } from "./runs.js";
 import type { Rewrite, Term } from "./term.js";
 
 /** A list of places, such as nodes or face centres, at which formulas without unknowns are evaluated. */
@@ -18,14 +19,23 @@ export interface Sites {
 /** Gives a formula's values at the inputs of the moment, or those of what `rewrite` makes of it. */
 export type Sampler = (rewrite?: Rewrite) => Float64Array;
 
-/** The formula's own values at the sites must be finite. */
-export function sampler(definition: Definition, { term, point }: Sites, formula: Formula): Sampler {
+/** The formula's own values at the sites must be finite. Beyond the `runs`, they are zero. */
+export function sampler(
+  definition: Definition,
+  { term, point }: Sites,
+  formula: Formula,
+  runs: Runs = [0, term.count],
+): Sampler {
   const expr = definition.scope(term.graph, point).number(formula);
   return (rewrite) => {
     if (rewrite) return term.values(rewrite(term, expr));
     if (expr === term.graph.zero) return new Float64Array(term.count);
-    if (expr.op === "constant" && Number.isFinite(expr.value)) return new Float64Array(term.count).fill(expr.value);
-    const values = term.values(expr);
+    if (expr.op === "constant" && Number.isFinite(expr.value)) {
+      const values = new Float64Array(term.count);
+      forEachRun(runs, (from, to) => void values.fill(expr.value, from, to));
+      return values;
+    }
+    const values = term.values(expr, undefined, runs);
     const bad = firstNonFinite(values);
     if (bad < 0) return values;
     const place = describePosition(point.position.map((axis) => term.values(axis)[bad]));
@@ -33,14 +43,14 @@ export function sampler(definition: Definition, { term, point }: Sites, formula:
   };
 }
 
-/** Every field's `initial`, from sites that are the nodes. */
-export function initialState(definition: Definition, { term, point }: Sites): Float64Array {
+/** Every field's `initial`, from sites that are the nodes, or at least at some. */
+export function initialState(definition: Definition, { term, point }: Sites, nodes?: Runs): Float64Array {
   const { layout } = term;
   const sites = { term, point: { ...point, random: randomOn(term) } };
-  const columns = definition.equations.map(({ initial }) => sampler(definition, sites, initial)());
+  const columns = definition.equations.map(({ initial }) => sampler(definition, sites, initial, nodes)());
   if (columns.length === 1) return columns[0];
   const u = new Float64Array(layout.size);
-  for (const [field, column] of columns.entries()) layout.insert(column, field, u);
+  for (const [field, column] of columns.entries()) layout.insert(column, field, u, nodes);
   return u;
 }
 

@@ -2,6 +2,7 @@ import { tangent } from "../formula/derivative.js";
 import type { Expr } from "../formula/graph.js";
 import type { Residuals } from "./kernel.js";
 import type { Model } from "./model.js";
+import { putInto } from "./system.js";
 import type { Rewrite, Term } from "./term.js";
 
 /**
@@ -67,20 +68,19 @@ export class Slopes {
   followBoundary(rates: Float64Array, change: Float64Array): void {
     this.rates.set(rates);
     for (const prepare of this.preparations) prepare();
-    this.model.sampleBoundary(this.slopeOf, change);
+    this.model.boundaryValues(putInto(change), this.slopeOf);
   }
 
   /**
    * The derivative of every row of F at u, as the inputs move at `rates` and the unknowns by `change`. Where there is a
-   * boundary value, `change` is given that value's own slope. Under MPI, only this rank's rows and fixed ones are
-   * whole.
+   * boundary value, `change` is given that value's own slope. Under MPI, only this rank's rows are whole.
    */
   along(u: Float64Array, rates: Float64Array, change: Float64Array): Float64Array {
     this.followBoundary(rates, change);
     this.change.set(change);
     const slopes = new Float64Array(u.length);
     for (const { term, residuals } of change.some(Boolean) ? this.byAll : this.byInputs)
-      term.addToUnknowns(residuals, slopes, { state: u, runs: this.model.builder.confined.get(term) });
+      term.addToUnknowns(residuals, slopes, { state: u, runs: this.model.builder.neededIn(term) });
     return slopes;
   }
 }

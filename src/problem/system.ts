@@ -1,6 +1,7 @@
 import type { Translates } from "../common/translates.js";
 import type { Program } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
+import type { Ticks } from "../mesh/points.js";
 import type { Layout, Slot } from "./layout.js";
 
 /**
@@ -86,6 +87,8 @@ export interface System {
   readonly pins?: readonly number[];
   /** Where the nodes are, `dimension` numbers each, if they are anywhere. */
   readonly coordinates?: Float64Array;
+  /** As in Points. */
+  readonly ticks?: Ticks;
   readonly dimension: number;
   /** Nodes per axis, where they are equal blocks on a lattice, numbered with x fastest. */
   readonly lattice?: Lattice;
@@ -132,11 +135,20 @@ export function cellDimensionOf({ cellDimension, dimension }: System): number {
   return cellDimension ?? dimension;
 }
 
+/** Takes the value of an unknown, in place of any earlier one. */
+export type PutValue = (unknown: number, value: number) => void;
+
+export function putInto(u: Float64Array): PutValue {
+  return (unknown, value) => {
+    u[unknown] = value;
+  };
+}
+
 /** A System, with what only its discretisation can do to a state. A back end calls these, on arrays of the whole. */
 export interface Formulation {
   readonly system: System;
-  /** Writes the boundary values, at the present parameters and time, into the fixed unknowns. */
-  imposeBoundary(u: Float64Array): void;
+  /** Gives the boundary values, at the present parameters and time. */
+  boundaryValues(put: PutValue): void;
   /** Brings the sets' data up to date with the parameters, the time, and the states that they depend on. */
   update(states: readonly Float64Array[]): void;
 }

@@ -3,8 +3,9 @@ import { describeFormula, type Formula } from "../formula/compile.js";
 import { evaluatorFor } from "../formula/evaluator.js";
 import { type Expr, Graph, reachable, toProgram } from "../formula/graph.js";
 import { CHUNK, type Evaluator } from "../formula/interpreter.js";
+import type { Points } from "../mesh/points.js";
 import { cornersOf, elementCount } from "./elements.js";
-import { cornerPlaces, gather, listedPlaces, scatter, scatterByElement } from "./gather.js";
+import { cornerPlaces, gather, gatherTicks, listedPlaces, scatter, scatterByElement } from "./gather.js";
 import type { Layout, Slot } from "./layout.js";
 import type { Runs } from "./runs.js";
 import type { Elements } from "./system.js";
@@ -145,6 +146,14 @@ export class Term {
     );
   }
 
+  /** A coordinate of the mesh point at a corner. */
+  coordinate(points: Points, corner: number, axis: number): Expr {
+    if (!points.ticks) return this.atCorner(points.coordinates, corner, points.dimension, axis);
+    return this.read((first, count, out) =>
+      gatherTicks(points, axis, cornerPlaces(this.cells, corner, first, count), out),
+    );
+  }
+
   /** What `values`, with a number per unknown, holds for one of the element's. */
   perUnknown(values: Float64Array, slot: Slot): Expr {
     return this.readFrom(values, (from) => (first, count, out) => this.gather(from, slot, first, count, out));
@@ -212,9 +221,10 @@ export class Term {
     return changed;
   }
 
-  values(expr: Expr, state?: Float64Array): Float64Array {
+  /** Beyond the `runs`, they are zero. */
+  values(expr: Expr, state?: Float64Array, runs?: Runs): Float64Array {
     const column = new Float64Array(this.count);
-    this.fill([expr], [column], { state });
+    this.fill([expr], [column], { state, runs });
     return column;
   }
 

@@ -9,9 +9,10 @@ import type { TrialOptions } from "./auto/workload.js";
 import { solveNonlinear } from "./escalation/nonlinear-solve.js";
 import type { Ending } from "./reporting/failure.js";
 import { probingOf } from "./reporting/probes.js";
+import { Reading } from "./reporting/reading.js";
 import { ConvergenceError, type Solution } from "./reporting/report.js";
 import { SchemeNotes } from "./reporting/scheme-notes.js";
-import { takeSnapshot, total, undefinedOutputs } from "./reporting/snapshot.js";
+import { undefinedOutputs, weightsOf } from "./reporting/snapshot.js";
 import { firstGuess } from "./setup/given-guess.js";
 import { addPaperLevel } from "./setup/paper-level.js";
 import { makePlan } from "./setup/plan.js";
@@ -29,7 +30,7 @@ async function startSession(model: Model, request: Request, time?: Problem["time
   const { settings, environment, journal } = request;
   const plan = makePlan(model.system, settings, environment.sharing);
   if (environment.sharing) {
-    plan.share.confine(model.builder);
+    model.builder.confine(plan.share.portion);
     if (!time) model.builder.refresh(false);
   }
   await addPaperLevel(plan, model, settings, journal);
@@ -73,8 +74,8 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   const probing = probingOf(model, settings.probes);
   const continuation = settings.continuation && new Continuation(model, settings.continuation, request);
   const session = await startSession(model, { ...request, settings }, time);
-  const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
-  const inTime = time && new TimeRun(session, time, weights, probing);
+
+  const inTime = time && new TimeRun(session, time, probing);
   const study = inTime ?? steadyStudy(session, continuation);
   const { schemeNotes } = study;
 
@@ -84,10 +85,12 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       throw error;
     });
     clock.enter("setup");
-    const [u, { plan }] = [await session.read(study.state), session];
+    const [u, { plan }] = [await session.readHeld(study.state), session];
     const [flows, memory] = [inTime?.finish(u) ?? geometry?.flows(u) ?? {}, await inTime?.memory()];
     if (ending.reason === "converged") for (const note of schemeNotes?.conclude(u, time?.end) ?? []) journal.note(note);
-    const [snapshot, outputs] = [takeSnapshot(model, u, weights, true), geometry?.outputs?.integrals(u) ?? {}];
+    const reading = new Reading(model, u, true);
+    const probes = probing(reading);
+    const [snapshot, outputs] = [reading.snapshot(!request.wantsReportOnly), geometry?.outputs?.integrals(u) ?? {}];
     if (ending.reason === "converged") for (const note of undefinedOutputs(outputs, snapshot)) journal.note(note);
     const solution: Solution = {
       converged: ending.reason === "converged",
@@ -100,7 +103,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       mesh: {
         nodes: geometry ? nodeCount(geometry.mesh) : system.nodeCount,
         cells: geometry ? cellCount(geometry.mesh) : 0,
-        measure: total(weights),
+        measure: weightsOf(model).total,
       },
       unknowns: u.length,
       subdomains: plan.subdomains,
@@ -116,7 +119,7 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
       ...snapshot,
       flows,
       outputs,
-      ...(settings.probes?.length && { probes: probing(() => snapshot) }),
+      ...(probes.length > 0 && { probes }),
       ...(memory && { memory }),
       seconds: clock.seconds(),
     };

@@ -35,7 +35,7 @@ function expectWellFormed(system, space) {
     Float64Array.from(fields, (field) => 1 + field),
     jump.slice(),
   );
-  space.addLift(jump, u);
+  space.addLift((i) => jump[i], u);
   expect(u.reduce((worst, value, i) => Math.max(worst, Math.abs(value - 1 - (i % count))), 0)).toBeLessThan(1e-5);
 }
 
@@ -76,7 +76,7 @@ describe("latticeSpace", () => {
     );
     const jump = exact.map((value, i) => value * system.fixed[i]);
     const u = addProduct(space.prolongation, peaks, jump.slice());
-    space.addLift(jump, u);
+    space.addLift((i) => jump[i], u);
     expect(Math.max(...u.map((value, i) => Math.abs(value - exact[i])))).toBeLessThan(1e-5);
   });
 

@@ -7,6 +7,7 @@ import { partition } from "../../src/decomposition/partition.js";
 import { detectLaunch } from "../../src/node/mpi/launch.js";
 import { gpuVariables } from "../../src/node/mpi/machine-share.js";
 import { neighboursIn } from "../../src/problem/neighbours.js";
+import { listRuns } from "../../src/problem/runs.js";
 import { box, rowOf } from "../decomposition/systems.js";
 
 const axes = fc.array(fc.tuple(fc.integer({ min: 6, max: 11 }), fc.integer({ min: 1, max: 4 })), {
@@ -30,7 +31,9 @@ test("every rank gets a subdomain, and holds all the nodes of those it gets", ()
     const parts = decompose(system, split.owner, split.count, overlap, split.blocks);
     const size = 1 + (seed % Math.min(split.count, 12));
     for (let rank = 0; rank < size; rank++) {
-      const { rankOf, nodes } = findTerritory(system, split, overlap, rank, size);
+      const { rankOf, nodes: runs, owner } = findTerritory(system, split, overlap, rank, size);
+      const nodes = listRuns(runs);
+      expect(owner).toEqual(nodes.map((node) => split.owner[node]));
       const held = new Set(nodes);
       const own = [...rankOf.keys()].filter((s) => rankOf[s] === rank);
       expect(own).not.toEqual([]);
@@ -50,7 +53,8 @@ test("a stencil's neighbours, and the hats in a window, are those of the whole",
       system,
       shape.map(([, along]) => along),
     );
-    const { nodes, window } = findTerritory(system, split, 1, split.count >> 1, split.count);
+    const { nodes: runs, window } = findTerritory(system, split, 1, split.count >> 1, split.count);
+    const nodes = listRuns(runs);
     const space = latticeSpace(system, split.blocks);
     const hats = space.prolongationOn(
       window,

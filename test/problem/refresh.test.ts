@@ -2,7 +2,9 @@ import { expect, test, vi } from "vitest";
 import { COMPILED_FROM } from "../../src/formula/evaluator.js";
 import { VARIES } from "../../src/formula/graph.js";
 import { SetAssembler } from "../../src/problem/assemble.js";
-import { elementCount, elementsTouching } from "../../src/problem/elements.js";
+import { elementCount } from "../../src/problem/elements.js";
+import { elementsTouching, NodeSet } from "../../src/problem/node-set.js";
+import { flaggedRuns } from "../../src/problem/runs.js";
 import { Term } from "../../src/problem/term.js";
 import { difference, modelOf, noise, peak } from "../support/problems.js";
 
@@ -66,7 +68,7 @@ test("a parameter that reaches no data has only the uniforms and the loads' copy
 test("data that are confined to some nodes have the same bits there", async () => {
   const [whole, confined] = [await modelOf(problem(LARGE)), await modelOf(problem(LARGE))];
   const marks = new Uint8Array(whole.system.nodeCount).map((_, node) => Number(node % 72 > 50 && node > 700));
-  confined.builder.confine(marks);
+  confined.builder.confine({ ...whole.builder.portion, held: new NodeSet(marks.length, flaggedRuns(marks)) });
   for (const model of [whole, confined]) for (const name of ["a", "d"]) refreshWith(model, name, 0.3);
   const wanted = ({ system }) =>
     system.sets.flatMap((set) => set.data.map((column) => Array.from(elementsTouching(set, marks), (k) => column[k])));

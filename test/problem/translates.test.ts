@@ -2,8 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Translates, withCorners } from "../../src/common/translates.js";
 import { boxMesh } from "../../src/mesh/box.js";
-import { cornersOf, elementsTouching } from "../../src/problem/elements.js";
+import { cornersOf } from "../../src/problem/elements.js";
 import { Layout } from "../../src/problem/layout.js";
+import { elementsTouching } from "../../src/problem/node-set.js";
 import { Term } from "../../src/problem/term.js";
 import { noise } from "../support/problems.js";
 

@@ -23,7 +23,7 @@ export class Halo {
   constructor(
     private readonly ranks: Communicator,
     wanted: readonly (readonly number[])[],
-    { places, frame }: Excerpt,
+    { nodes: numbers, frame }: Excerpt,
   ) {
     const counts = wanted.map((nodes, peer) => ({
       peer,
@@ -40,7 +40,7 @@ export class Halo {
       }));
     ranks.exchange(lists);
     const unknowns = (nodes: ArrayLike<number>): Int32Array =>
-      frame.layout.unknownsAt(Int32Array.from(nodes, (node) => places[node] - 1));
+      frame.layout.unknownsAt(Int32Array.from(nodes, (node) => numbers.placeOf(node)));
     this.ghosts = unknowns(wanted.flat());
     this.borders = lists.map(({ peer, send, receive }) => ({
       peer,

@@ -3,7 +3,9 @@ import { largest } from "../../common/numbers.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { decompose } from "../../decomposition/overlap.js";
 import type { Partition } from "../../decomposition/partition.js";
-import type { SystemBuilder } from "../../problem/builder.js";
+import { NodeSet } from "../../problem/node-set.js";
+import type { Portion } from "../../problem/portion.js";
+import { addToRuns, forEachRun, type Runs } from "../../problem/runs.js";
 import type { Formulation, System } from "../../problem/system.js";
 import type { Backend, BackendName, BackendOptions } from "../backend.js";
 import { concatenate } from "../communicator.js";
@@ -14,14 +16,45 @@ import { Excerpt } from "./excerpt.js";
 import { Halo } from "./halo.js";
 import { distribute } from "./index.js";
 import type { Lockstep } from "./lockstep.js";
+import { rankPortion } from "./rank-portion.js";
 import { RankSlice } from "./rank-slice.js";
-import { findTerritory } from "./territory.js";
+import { findTerritory, type Territory } from "./territory.js";
+
+/**
+ * Numbers a rank's own subdomains from 0, in the territory's `owner`, and all others -1. Finds the nodes that it owns,
+ * and those that it wants from each other rank.
+ */
+function claim(
+  { rankOf, nodes, owner }: Territory,
+  rank: number,
+  size: number,
+): { count: number; owned: Runs; wanted: number[][] } {
+  let [count, place] = [0, 0];
+  const numbers = rankOf.map((holder) => (holder === rank ? count++ : -1));
+  const owned: number[] = [];
+  const wanted = Array.from({ length: size }, (): number[] => []);
+  forEachRun(nodes, (from, to) => {
+    let start = from;
+    for (let node = from, k = place; node < to; node++, k++) {
+      const subdomain = owner[k];
+      owner[k] = numbers[subdomain];
+      if (owner[k] >= 0) continue;
+      wanted[rankOf[subdomain]].push(node);
+      addToRuns(owned, start, node);
+      start = node + 1;
+    }
+    addToRuns(owned, start, to);
+    place += to - from;
+  });
+  return { count, owned, wanted };
+}
 
 /** One rank's share: a compact set of the subdomains, on the nodes that they solve for or touch. */
 export class RankShare implements Share {
   readonly ranks: number;
   readonly parts: Decomposition;
-  private readonly nodes: Int32Array;
+  readonly portion: Portion;
+  private readonly slice: RankSlice;
   private readonly excerpt: Excerpt;
   private readonly halo: Halo;
 
@@ -35,20 +68,13 @@ export class RankShare implements Share {
     if (split.count < size)
       throw new InputError(`subdomains: ${split.count} cannot be shared among ${size} ranks. Give at least one each.`);
     const territory = findTerritory(whole, split, overlap, rank, size);
-    const { rankOf, nodes } = territory;
+    const { count, owned, wanted } = claim(territory, rank, size);
     this.ranks = size;
-    this.nodes = nodes;
     this.excerpt = new Excerpt(whole, territory);
-    let count = 0;
-    const numbers = rankOf.map((holder) => (holder === rank ? count++ : -1));
-    const owner = new Int32Array(nodes.length);
-    const wanted = Array.from({ length: size }, (): number[] => []);
-    for (let k = 0; k < nodes.length; k++) {
-      owner[k] = numbers[split.owner[nodes[k]]];
-      if (owner[k] < 0) wanted[rankOf[split.owner[nodes[k]]]].push(nodes[k]);
-    }
     this.halo = new Halo(communicator, wanted, this.excerpt);
-    this.parts = decompose(this.excerpt.frame, owner, count, overlap, split.blocks);
+    this.slice = new RankSlice(whole, this.excerpt, this.halo, communicator);
+    this.portion = rankPortion(communicator, new NodeSet(whole.nodeCount, owned), this.excerpt.held);
+    this.parts = decompose(this.excerpt.frame, territory.owner, count, overlap, split.blocks);
   }
 
   together<T>(work: () => T | Promise<T>): Promise<T> {
@@ -69,11 +95,10 @@ export class RankShare implements Share {
     return this.communicator.max(Float64Array.of(Number(holds)))[0] > 0;
   }
 
-  /** The flows through the boundary need the elements at fixed nodes too. */
-  confine(builder: SystemBuilder): void {
-    const needed = this.whole.layout.nodesWith(this.whole.fixed);
-    for (const node of this.nodes) needed[node] = 1;
-    builder.confine(needed);
+  complete(held: Float64Array): Float64Array {
+    const own = new Float64Array(this.slice.layout.size);
+    this.slice.take(held, own);
+    return this.slice.join(own);
   }
 
   async open(name: BackendName, formulation: Formulation, options: BackendOptions): Promise<Backend> {
@@ -89,8 +114,8 @@ export class RankShare implements Share {
       refresh();
       joined.refresh();
     };
-    const slice = new RankSlice(whole, excerpt, halo, communicator);
-    return residentBackend({ ...joined, refresh: refreshBoth }, formulation, slice);
+
+    return residentBackend({ ...joined, refresh: refreshBoth }, formulation, this.slice);
   }
 
   mostOverlapping(): number {

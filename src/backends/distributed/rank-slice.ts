@@ -1,6 +1,8 @@
-import type { CoarseRows, CoarseSpace } from "../../decomposition/coarse-space.js";
+import type { CoarseRows, CoarseSpace, Jump } from "../../decomposition/coarse-space.js";
+import { conceal } from "../../linalg/arrays.js";
 import { type SparseMatrix, selectRows } from "../../linalg/sparse.js";
 import type { Layout } from "../../problem/layout.js";
+import { listRuns, packRuns, unpackRuns } from "../../problem/runs.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 import type { Communicator } from "../communicator.js";
 import type { Slice } from "../resident/slice.js";
@@ -31,26 +33,36 @@ export class RankSlice implements Slice {
   }
 
   inWhole(unknown: number): number {
-    return this.excerpt.unknowns[unknown];
+    return this.excerpt.unknowns.itemAt(unknown);
   }
 
-  ownedPlace(unknown: number): number {
-    const { layout } = this.whole;
-    const node = layout.nodeOf(unknown);
-    const here = this.excerpt.places[node] - 1;
-    const place = here < 0 ? -1 : this.layout.first(here) + unknown - layout.first(node);
-    return place < 0 || this.isGhost[place] ? -1 : place;
+  placeOf(unknown: number): number {
+    return this.excerpt.unknowns.placeOf(unknown);
   }
 
   take(whole: Float64Array, out: Float64Array): void {
-    this.excerpt.take(whole, out);
+    packRuns(whole, this.excerpt.unknowns.runs, out);
+  }
+
+  expand(own: Float64Array): Float64Array {
+    return unpackRuns(own, this.excerpt.unknowns.runs, new Float64Array(this.whole.layout.size));
   }
 
   join(own: Float64Array): Float64Array {
-    const { unknowns } = this.excerpt;
-    const whole = new Float64Array(this.whole.layout.size);
-    for (let k = 0; k < own.length; k++) if (!this.isGhost[k]) whole[unknowns[k]] = own[k];
+    const reveal = conceal(own, this.ghosts);
+    const whole = this.expand(own);
+    reveal();
     return this.ranks.sum(whole);
+  }
+
+  addLift(space: CoarseSpace, jump: Jump, own: Float64Array): void {
+    const { window } = this.excerpt;
+    if (window && space.addLiftOn) space.addLiftOn(window, this.fixed, jump, own);
+    else {
+      const whole = this.expand(own);
+      space.addLift(jump, whole);
+      this.take(whole, own);
+    }
   }
 
   /** An owned row is complete, and its entries are in the whole's order. */
@@ -66,6 +78,6 @@ export class RankSlice implements Slice {
   coarseRows(space: CoarseSpace): CoarseRows {
     const { window, unknowns } = this.excerpt;
     const inWindow = window && space.prolongationOn?.(window, this.fixed);
-    return { prolongation: inWindow ?? selectRows(space.prolongation, unknowns), fields: space.fields };
+    return { prolongation: inWindow ?? selectRows(space.prolongation, listRuns(unknowns.runs)), fields: space.fields };
   }
 }

@@ -1,16 +1,19 @@
 import { clamp, productOf } from "../../common/numbers.js";
-import { blockStarts, cellCounts } from "../../decomposition/blocks.js";
+import { blockOwners, blockStarts, cellCounts } from "../../decomposition/blocks.js";
 import { REACH } from "../../decomposition/overlap.js";
 import type { Partition } from "../../decomposition/partition.js";
-import { type Window, windowNodes } from "../../decomposition/window.js";
+import { type Window, windowNodes, windowRuns } from "../../decomposition/window.js";
+import { flaggedRuns, listRuns, type Runs } from "../../problem/runs.js";
 import type { Lattice, System } from "../../problem/system.js";
 
 /** The part of a System that one rank holds. */
 export interface Territory {
   /** The rank of each subdomain. */
   readonly rankOf: Int32Array;
-  /** In rising order, every node that this rank's subdomains solve for or touch. */
-  readonly nodes: Int32Array;
+  /** Every node that this rank's subdomains solve for or touch. */
+  readonly nodes: Runs;
+  /** The subdomain of each of them. */
+  readonly owner: Int32Array;
   /** The same nodes, where they are a rectangle of a lattice. */
   readonly window?: Window;
 }
@@ -47,7 +50,7 @@ function onLattice(
     return ends.map((end) => clamp(end, 0, lattice.counts[axis]));
   });
   const window = { from: spans.map(([from]) => from), counts: spans.map(([from, to]) => to - from) };
-  return { rankOf, nodes: windowNodes(lattice.counts, window), window };
+  return { rankOf, nodes: windowRuns(lattice.counts, window), owner: blockOwners(lattice, blocks, window), window };
 }
 
 /** Bisection numbers its parts so that any run of them is compact. */
@@ -71,7 +74,8 @@ function onGraph(
   for (let layer = 0, head = 0; layer <= overlap && head < length; layer++)
     for (const layerEnd = length; head < layerEnd; head++)
       for (let k = graph.starts[nodes[head]]; k < graph.starts[nodes[head] + 1]; k++) hold(graph.columns[k]);
-  return { rankOf, nodes: nodes.slice(0, length).sort() };
+  const runs = flaggedRuns(held);
+  return { rankOf, nodes: runs, owner: listRuns(runs).map((node) => owner[node]) };
 }
 
 /** Gives each of `size` ranks a compact set of at least one subdomain, and finds the nodes that `rank` needs. */

@@ -1,5 +1,6 @@
 import type { Pattern } from "../../linalg/sparse.js";
-import { elementCount, elementsTouching } from "../../problem/elements.js";
+import { elementCount } from "../../problem/elements.js";
+import { elementsTouching } from "../../problem/node-set.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 import type { Host } from "../array-backend.js";
 import { SystemUnits } from "../float32/system-units.js";

@@ -1,6 +1,6 @@
 import { once } from "../../common/once.js";
 import { SetAssembler } from "../../problem/assemble.js";
-import { elementsTouching } from "../../problem/elements.js";
+import { elementsTouching } from "../../problem/node-set.js";
 import { type System, unknownPattern } from "../../problem/system.js";
 
 /** Writes F(u) and, if asked, J(u) in the order of `unknownPattern`. Fixed rows are not yet cleared. */

@@ -4,12 +4,12 @@ import type { Formulation } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { CoarseTransfers, Projection } from "../backend.js";
 import { boundaryLift } from "../boundary-values.js";
-import type { Slice } from "./slice.js";
+import { ownedPlace, type Slice } from "./slice.js";
 import type { ResidentStates } from "./states.js";
 
 /** R0 with only the columns that this rank owns, so that the ranks' samples add up. */
 function ownedColumns({ starts, columns, values }: SparseMatrix, slice: Slice): SparseMatrix {
-  const places = columns.map((unknown) => slice.ownedPlace(unknown));
+  const places = columns.map((unknown) => ownedPlace(slice, unknown));
   return {
     width: slice.layout.size,
     starts,

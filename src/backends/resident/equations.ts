@@ -1,7 +1,7 @@
 import type { Formulation } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { Equations } from "../backend.js";
-import { BoundaryValues } from "../boundary-values.js";
+import { fixedValues, jumpTo } from "../boundary-values.js";
 import type { Slice } from "./slice.js";
 import type { ResidentStates } from "./states.js";
 
@@ -25,7 +25,7 @@ export function residentEquations(
 ): Equations {
   const { host } = arrays;
   const { ranks } = slice;
-  const boundary = new BoundaryValues(formulation);
+
   return {
     residual: (u, out) => host.residual(states.of(u), states.of(out)),
     linearize: (at) => host.linearize(states.of(at.state), states.of(at.residual), states.of(at.magnitude), false),
@@ -37,12 +37,19 @@ export function residentEquations(
     },
     jacobian: async (u) => slice.joinJacobian(host.jacobian(states.of(u))),
     async imposeBoundary(u, spread): Promise<boolean> {
-      const moved = boundary.exist && boundary.imposedOn(slice.join(states.of(u)), spread, true);
-      if (moved) states.write(moved, u);
-      return Boolean(moved);
+      const fixed = fixedValues(formulation);
+      const jump = jumpTo(fixed, await states.pick(u, fixed.unknowns));
+      if (!jump) return false;
+      const own = states.of(u);
+      fixed.unknowns.forEach((unknown, k) => {
+        const place = slice.placeOf(unknown);
+        if (place >= 0) own[place] = fixed.values[k];
+      });
+      if (spread) slice.addLift(spread, jump, own);
+      return true;
     },
     async update(inputs): Promise<void> {
-      formulation.update(inputs.map((state) => slice.join(states.of(state))));
+      formulation.update(inputs.map((state) => states.readHeld(state)));
       arrays.refresh();
     },
   };

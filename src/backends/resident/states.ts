@@ -3,7 +3,7 @@ import type { Vector } from "../../linalg/vector-space.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { Norms, Operands, State, States, Totals } from "../backend.js";
 import { type Column, evaluateEntrywise } from "./entrywise.js";
-import type { Slice } from "./slice.js";
+import { ownedPlace, type Slice } from "./slice.js";
 
 /** One field's peak and sum of squares. A local sum is several times faster than one in an array per field. */
 function scalarNorms(x: Float64Array): Norms {
@@ -49,9 +49,17 @@ export class ResidentStates implements States {
     return this.slice.join(this.of(state));
   }
 
+  readHeld(state: State): Float64Array {
+    return this.slice.expand(this.of(state));
+  }
+
   async pick(state: State, unknowns: Int32Array): Promise<Float64Array> {
-    const [own, places] = [this.of(state), unknowns.map((unknown) => this.slice.ownedPlace(unknown))];
-    return this.slice.ranks.sum(new Float64Array(places).map((place) => (place < 0 ? 0 : own[place])));
+    const [own, picked] = [this.of(state), new Float64Array(unknowns.length)];
+    for (let k = 0; k < unknowns.length; k++) {
+      const place = ownedPlace(this.slice, unknowns[k]);
+      if (place >= 0) picked[k] = own[place];
+    }
+    return this.slice.ranks.sum(picked);
   }
 
   copy(state: State, out: State): void {

@@ -1,8 +1,8 @@
 import type { CoarseSpace } from "../../decomposition/coarse-space.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { Formulation } from "../../problem/system.js";
+import { type Formulation, putInto } from "../../problem/system.js";
 import type { Equations, Linearization, State } from "../backend.js";
-import { BoundaryValues } from "../boundary-values.js";
+import { fixedValues, jumpTo } from "../boundary-values.js";
 import { confirmation } from "./confirmation.js";
 import { type Core, refreshData } from "./core.js";
 import { whole } from "./device/queue.js";
@@ -16,7 +16,6 @@ const BACKWARD = "if(abs(r) <= 1.7e308, if(abs(r) < m, abs(r) / m, abs(r) > 0), 
 /** The equations in two floats on the device. The host sees a state only where a solve starts or ends. */
 export class DeviceEquations implements Equations {
   private readonly confirm: ReturnType<typeof confirmation>;
-  private readonly boundary: BoundaryValues;
 
   constructor(
     private readonly formulation: Formulation,
@@ -26,7 +25,6 @@ export class DeviceEquations implements Equations {
     private readonly vectors: DeviceVectors,
   ) {
     this.confirm = confirmation(formulation.system);
-    this.boundary = new BoundaryValues(formulation);
   }
 
   residual(u: State, out: State): void {
@@ -61,7 +59,7 @@ export class DeviceEquations implements Equations {
     });
     const u = await states.read(at.state);
     // A faulty device must not pass off the solution for other boundary values.
-    formulation.imposeBoundary(u);
+    formulation.boundaryValues(putInto(u));
     return this.confirm(u, await magnitudes());
   }
 
@@ -73,9 +71,19 @@ export class DeviceEquations implements Equations {
   }
 
   async imposeBoundary(u: State, spread?: CoarseSpace): Promise<boolean> {
-    const moved = this.boundary.exist && this.boundary.imposedOn(await this.states.read(u), spread);
-    if (moved) this.states.write(moved, u);
-    return Boolean(moved);
+    const fixed = fixedValues(this.formulation);
+    if (fixed.unknowns.length === 0) return false;
+    const before = await this.states.read(u);
+    const jump = jumpTo(
+      fixed,
+      Float64Array.from(fixed.unknowns, (unknown) => before[unknown]),
+    );
+    if (!jump) return false;
+    const moved = before.slice();
+    for (const [k, unknown] of fixed.unknowns.entries()) moved[unknown] = fixed.values[k];
+    spread?.addLift(jump, moved);
+    this.states.write(moved, u);
+    return true;
   }
 
   async update(inputs: readonly State[]): Promise<void> {

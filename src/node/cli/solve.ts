@@ -81,7 +81,11 @@ async function solve(file: string, flags: Flags, terminal: Terminal, environment
 
   // Up to here there is nothing to save, so Ctrl-C simply ends the process.
   abortOnInterrupt(controller);
-  const solution = await blaming(file, flags, () => runModel(model, request, problem.time).catch(lastIterate));
+  // A run in time that is stopped saves itself unasked.
+  const wantsReportOnly = !flags.out && !problem.time;
+  const solution = await blaming(file, flags, () =>
+    runModel(model, { ...request, wantsReportOnly }, problem.time).catch(lastIterate),
+  );
   const report = reportOf(solution);
   if (!solution.converged) terminal.log(`error: ${solution.message}`);
   process.exitCode = solution.converged ? EXIT.success : EXIT.notConverged;

@@ -7,7 +7,9 @@ import { nodeGraph } from "../connectivity.js";
 import type { Layout } from "../layout.js";
 import type { Geometry, Model } from "../model.js";
 import type { Sampler } from "../sites.js";
+import { type PutValue, putInto } from "../system.js";
 import type { Rewrite } from "../term.js";
+import { equalWeights } from "../weights.js";
 import { coupledNodes, readUserFunction, toCallback, type UserFunction } from "./callback.js";
 import { estimateDimension } from "./dimension.js";
 import { Kernels } from "./kernels.js";
@@ -26,12 +28,11 @@ function fieldIndex(key: string, name: string, fields: readonly string[]): numbe
   return fields.indexOf(name);
 }
 
-function assign(assignments: readonly Assignment[], layout: Layout, u: Float64Array, rewrite?: Rewrite): Float64Array {
+function assign(assignments: readonly Assignment[], layout: Layout, put: PutValue, rewrite?: Rewrite): void {
   for (const { field, nodes, sample } of assignments) {
     const values = sample(rewrite);
-    for (let k = 0; k < values.length; k++) u[layout.unknown(nodes ? nodes[k] : k, field)] = values[k];
+    for (let k = 0; k < values.length; k++) put(layout.unknown(nodes ? nodes[k] : k, field), values[k]);
   }
-  return u;
 }
 
 function drawnCells(
@@ -50,7 +51,7 @@ function drawnCells(
     location: "node",
     valuesOf: (u, field) => layout.extract(u, field),
     insert: (values, field, u) => layout.insert(values, field, u),
-    weights: () => new Float64Array(nodeCount).fill(1),
+    weights: () => equalWeights(nodeCount),
     flows: () => ({}),
   };
 }
@@ -97,9 +98,13 @@ export function lowerSystem(spec: SystemSpec): Model {
     geometry: drawnCells(spec, kernels),
     inputs: kernels.inputs,
     builder,
-    initial: () => assign(guesses, layout, new Float64Array(fixed.length)),
-    imposeBoundary: (u) => void assign(held, layout, u),
-    sampleBoundary: (rewrite, out) => void assign(held, layout, out, rewrite),
+    initial(): Float64Array {
+      const u = new Float64Array(layout.size);
+      assign(guesses, layout, putInto(u));
+      return u;
+    },
+    boundaryValues: (put, rewrite) => assign(held, layout, put, rewrite),
+    imposeBoundary: (u) => assign(held, layout, putInto(u)),
     describe: (field) =>
       [...kernels.formulas[field].map(describeFormula), ...(user ? ["the residual function"] : [])].join(" and "),
   };

@@ -8,6 +8,7 @@ import type { Rule } from "../definition.js";
 import type { Residuals } from "../kernel.js";
 import { integrate } from "../quadrature.js";
 import { filterByWhere, namedParts, picksNothing, type Sampler, sampler } from "../sites.js";
+import type { PutValue } from "../system.js";
 import type { Rewrite, Term } from "../term.js";
 import { inSlots, moments, testedBy } from "./cells.js";
 import { type FacetTable, facetTables, namedFacets } from "./facets.js";
@@ -65,11 +66,11 @@ export class Boundary {
     return true;
   }
 
-  impose(u: Float64Array, rewrite?: Rewrite): void {
+  giveValues(put: PutValue, rewrite?: Rewrite): void {
     const { numbering } = this.space;
     for (const { field, nodes, sample } of this.values)
       for (let k = 0, values = sample(rewrite); k < nodes.length; k++)
-        u[numbering.unknownAt(nodes[k], field)] = values[k];
+        put(numbering.unknownAt(nodes[k], field), values[k]);
   }
 
   valuesOf(field: number): Float64Array[] {

@@ -2,6 +2,7 @@ import { cofactor, determinant } from "../../formula/algebra.js";
 import type { Expr, Graph } from "../../formula/graph.js";
 import type { Value } from "../../formula/value.js";
 import { cellDimension, type Mesh } from "../../mesh/mesh.js";
+import { coordinateOf } from "../../mesh/points.js";
 import { cornersOf } from "../elements.js";
 import { type QuadraturePoint, weightedSum } from "../quadrature.js";
 import type { Term } from "../term.js";
@@ -35,12 +36,12 @@ function inverted(graph: Graph, matrix: Matrix, volume: Expr): Expr[][] {
 function nodeOffsets(term: Term, mesh: Mesh, first: readonly Expr[], count: number, congruent: boolean): Expr[][] {
   const { graph } = term;
   const nodes = cornersOf(term.cells, [0]);
-  const { coordinates, dimension, box } = mesh;
+  const { box } = mesh;
   return first.map((origin, axis) =>
     Array.from({ length: count }, (_, corner) => {
       if (corner === 0) return graph.zero;
-      if (!box || !congruent) return graph.sub(term.atCorner(coordinates, corner, dimension, axis), origin);
-      const offset = coordinates[nodes[corner] * dimension + axis] - coordinates[nodes[0] * dimension + axis];
+      if (!box || !congruent) return graph.sub(term.coordinate(mesh, corner, axis), origin);
+      const offset = coordinateOf(mesh, nodes[corner], axis) - coordinateOf(mesh, nodes[0], axis);
       return graph.constant((Math.sign(offset) * box.size[axis]) / box.cells[axis]);
     }),
   );
@@ -71,9 +72,7 @@ export function elementPoints(term: Term, rule: readonly ReferencePoint[], mesh:
   const reference = tabulated(term, rule);
   const mapOf = (point: ReferencePoint<Expr>): Basis<Expr> => (mesh.isCurved && point.quadratic) || point;
   const isCell = reference[0].slopes.length === cellDimension(mesh);
-  const first = Array.from({ length: mesh.dimension }, (_, axis) =>
-    term.atCorner(mesh.coordinates, 0, mesh.dimension, axis),
-  );
+  const first = Array.from({ length: mesh.dimension }, (_, axis) => term.coordinate(mesh, 0, axis));
   const all = nodeOffsets(term, mesh, first, mapOf(reference[0]).values.length, isCell);
   const offsets = all.map((row) => row.slice(0, reference[0].values.length));
   return reference.map((point) => {

@@ -1,7 +1,8 @@
 import { nodesOf } from "../../mesh/elements.js";
 import type { CellBlock, Mesh } from "../../mesh/mesh.js";
-import { cornersOf, elementsTouching } from "../elements.js";
-import { addToRuns } from "../runs.js";
+import { coordinateOf } from "../../mesh/points.js";
+import { cornersOf } from "../elements.js";
+import type { NodeSet } from "../node-set.js";
 import { forEachElement } from "../term.js";
 import { type ReferencePoint, referenceCentre, referenceNodePoints, referenceRule } from "./reference-cells.js";
 import type { ElementSpace } from "./space.js";
@@ -19,11 +20,11 @@ function dot(a: ArrayLike<number>, b: readonly number[]): number {
 
 /** The integral of a facet's normal into a cell, times the shape function of one of its nodes. */
 function inwardArea(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: number, cell: CellFlux): number[] {
-  const { coordinates, dimension } = mesh;
+  const { dimension } = mesh;
   const { nodes } = nodesOf(facet);
   const along = (shares: readonly number[]): number[] =>
     Array.from(cell.centre, (_, axis) =>
-      shares.reduce((sum, share, k) => sum + share * coordinates[nodes[k] * dimension + axis], 0),
+      shares.reduce((sum, share, k) => sum + share * coordinateOf(mesh, nodes[k], axis), 0),
     );
   return referenceRule(facet.shape, mesh.order ?? 1).reduce((sum: number[], point) => {
     const place = along(point.values);
@@ -45,7 +46,7 @@ function inwardArea(mesh: Mesh, facet: CellBlock, isQuadratic: boolean, corner: 
 function cellsAround(
   space: ElementSpace,
   field: number,
-  marked: Uint8Array,
+  marked: NodeSet,
 ): { around: Map<number, CellFlux[]>; moveTo(state: Float64Array): void } {
   const { definition, mesh } = space;
   const { dimension } = mesh;
@@ -60,8 +61,7 @@ function cellsAround(
     const [middle, ...atNodes] = space.inCells(rule, (column) => term.column(column, firstCell));
     const points = atNodes.length > 0 ? atNodes : [middle];
     const exprs = points.flatMap((at) => definition.scope(term.graph, at).vector(flux, dimension));
-    const runs: number[] = [];
-    for (const cell of elementsTouching(term, marked)) addToRuns(runs, cell);
+    const runs = marked.touching(term);
     const fluxes = new Map<number, Float64Array>();
     forEachElement(term, middle.position, { runs }, (centre, element) => {
       const own = new Float64Array(exprs.length);
@@ -69,7 +69,8 @@ function cellsAround(
       const cell = { corners: cornersOf(term.cells, [element]), centre: centre.slice() };
       fluxes.set(element, own);
       for (const [k, node] of cornersOf(term, [element]).entries())
-        if (marked[node]) around.set(node, [...(around.get(node) ?? []), { ...cell, flux: vector(k % points.length) }]);
+        if (marked.has(node))
+          around.set(node, [...(around.get(node) ?? []), { ...cell, flux: vector(k % points.length) }]);
     });
     return (state: Float64Array): void =>
       forEachElement(term, exprs, { state, runs }, (values, element) => fluxes.get(element)?.set(values));
@@ -91,7 +92,7 @@ export interface FacetInflows {
   moveTo(state: Float64Array): void;
 }
 
-export function facetInflows(space: ElementSpace, field: number, marked: Uint8Array): FacetInflows {
+export function facetInflows(space: ElementSpace, field: number, marked: NodeSet): FacetInflows {
   const { mesh, numbering } = space;
   const { around, moveTo } = cellsAround(space, field, marked);
   return {

@@ -3,7 +3,9 @@ import { groupLabel, groupNodes } from "../../mesh/groups.js";
 import { cellDimension, type MeshGroup } from "../../mesh/mesh.js";
 import { reactionsAt } from "../assemble.js";
 import type { Flows } from "../model.js";
+import { NodeSet } from "../node-set.js";
 import { measure } from "../quadrature.js";
+import { addToRuns, flaggedRuns, listRuns } from "../runs.js";
 import type { Boundary } from "./boundary.js";
 import { type FacetInflows, facetInflows } from "./facet-flux.js";
 import { type FacetTable, namedFacets } from "./facets.js";
@@ -34,13 +36,13 @@ function groupSets(table: FacetTable): Int32Array {
   return sets;
 }
 
-/** One field's inflow through each facet, and at the points and curves that hold it by themselves. */
+/** This process's part of one field's inflow through each facet, and at the points and curves that hold it by themselves. */
 class FieldFlows {
   private readonly throughFacets: Map<FacetTable, Float64Array>;
   private readonly outlets = new Map<number, Outlet[]>();
   private readonly held = new Set<number>();
   private readonly atRims?: FacetInflows;
-  private reactions: Float64Array = new Float64Array(0);
+  private reactions: ReadonlyMap<number, number> = new Map();
 
   constructor(
     private readonly space: ElementSpace,
@@ -59,17 +61,18 @@ class FieldFlows {
   }
 
   private reaction(node: number): number {
-    return this.reactions[this.space.builder.layout.unknown(node, this.field)];
+    return this.reactions.get(this.space.builder.layout.unknown(node, this.field)) ?? 0;
   }
 
   private addOutlets(table: FacetTable, facets: Int32Array, takes: (node: number) => boolean): void {
-    const { numbering } = this.space;
+    const { numbering, builder } = this.space;
     const { term, points } = this.space.rule(table.select(facets));
     const sizes = term.values(measure(term.graph, points));
     facets.forEach((facet, k) => {
       for (let corner = 0; corner < table.arity; corner++) {
         const node = numbering.nodeAt(table.nodes[facet * table.arity + corner]);
-        if (!takes(node) || numbering.layout.unknown(node, this.field) < 0) continue;
+        if (!takes(node) || !builder.portion.owned.has(node) || numbering.layout.unknown(node, this.field) < 0)
+          continue;
         const outlet = { table, facet, corner, size: sizes[k] };
         const own = this.outlets.get(node) ?? [];
         if (own.push(outlet) === 1) this.outlets.set(node, own);
@@ -104,21 +107,22 @@ class FieldFlows {
     const { space, boundary, field, outlets } = this;
     const sets = new Map(boundary.tables.map((table) => [table, groupSets(table)]));
     const setOf = ({ table, facet }: Outlet): number | undefined => sets.get(table)?.[facet];
-    const isRim = new Uint8Array(space.builder.layout.nodeCount);
-    outlets.forEach((own, node) => {
-      if (own.some((outlet) => outlet.table !== own[0].table || setOf(outlet) !== setOf(own[0]))) isRim[node] = 1;
-    });
-    if (!isRim.includes(1)) return undefined;
-    const inflows = facetInflows(space, field, isRim);
-    for (const [node, own] of outlets)
-      for (const outlet of isRim[node] ? own : [])
-        outlet.carried = inflows.at(outlet.table.select(Int32Array.of(outlet.facet)), outlet.corner);
+    const rims = [...outlets].filter(([, own]) =>
+      own.some((outlet) => outlet.table !== own[0].table || setOf(outlet) !== setOf(own[0])),
+    );
+    if (rims.length === 0) return undefined;
+    const runs: number[] = [];
+    for (const node of Int32Array.from(rims, ([node]) => node).sort()) addToRuns(runs, node);
+    const inflows = facetInflows(space, field, new NodeSet(space.builder.layout.nodeCount, runs));
+    for (const outlet of rims.flatMap(([, own]) => own))
+      outlet.carried = inflows.at(outlet.table.select(Int32Array.of(outlet.facet)), outlet.corner);
     return inflows;
   }
 
   /** Where groups meet, each facet first takes what the flux beside it carries. The rest is shared by size. */
-  collect(u: Float64Array, reactions: Float64Array): void {
+  collect(u: Float64Array, reactions: ReadonlyMap<number, number>): void {
     const { boundary, field, outlets } = this;
+    const { owned } = this.space.builder.portion;
     this.reactions = reactions;
     this.atRims?.moveTo(u);
     for (const flows of this.throughFacets.values()) flows.fill(0);
@@ -133,7 +137,8 @@ class FieldFlows {
       for (const outlet of own) this.add(outlet, (rest * outlet.size) / size);
     });
     for (const { table, facets, term, total } of boundary.inflows.filter((inflow) => inflow.field === field))
-      for (const [k, flow] of term.values(total, u).entries()) this.add({ table, facet: facets[k] }, flow);
+      for (const [k, flow] of term.values(total, u, owned.startsOf(term)).entries())
+        this.add({ table, facet: facets[k] }, flow);
   }
 
   through(group: MeshGroup): number {
@@ -152,8 +157,8 @@ class FieldFlows {
  * whole boundary it balances the sources.
  */
 export function boundaryFlows(space: ElementSpace, boundary: Boundary): (u: Float64Array) => Flows {
-  const { mesh, definition } = space;
-  const reactionsOf = reactionsAt(space.builder, boundary.fixed);
+  const { mesh, definition, builder } = space;
+  const reactionsOf = reactionsAt(builder, listRuns(flaggedRuns(boundary.fixed)));
   const flows = definition.fields.map((_, field) => new FieldFlows(space, boundary, field));
   const groups = mesh.groups
     .filter(({ dimension }) => dimension < cellDimension(mesh))
@@ -161,10 +166,13 @@ export function boundaryFlows(space: ElementSpace, boundary: Boundary): (u: Floa
   return (u) => {
     const reactions = reactionsOf(u);
     for (const own of flows) own.collect(u, reactions);
+    const totals = builder.portion.sum(
+      Float64Array.from(groups.flatMap((group) => flows.map((own) => own.through(group)))),
+    );
     return Object.fromEntries(
-      groups.map((group) => [
+      groups.map((group, k) => [
         groupLabel(group),
-        Object.fromEntries(definition.fields.map((name, field) => [name, flows[field].through(group)])),
+        Object.fromEntries(definition.fields.map((name, field) => [name, totals[k * flows.length + field]])),
       ]),
     );
   };

@@ -1,3 +1,4 @@
+import { merge } from "../../common/merge.js";
 import { productOf } from "../../common/numbers.js";
 import { once } from "../../common/once.js";
 import type { Pattern } from "../../linalg/sparse.js";
@@ -5,14 +6,14 @@ import { nodesOf } from "../../mesh/elements.js";
 import { type Box, cellDimension, type Mesh } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
-import { holdLevels, imposeLevels } from "../levels.js";
+import { holdLevels, levelValues, mayHaveMean } from "../levels.js";
 import type { Model } from "../model.js";
 import { makeOutputs } from "../outputs.js";
 import { Laws } from "../physics/laws.js";
 import type { Physics } from "../physics/physics.js";
 import { isFiniteStrain, rolesOf } from "../physics/roles.js";
 import { describeEquation, initialState } from "../sites.js";
-import type { BoxGrid, Lattice } from "../system.js";
+import { type BoxGrid, type Lattice, putInto } from "../system.js";
 import { Boundary } from "./boundary.js";
 import { addCellTerms, CELLS } from "./cells.js";
 import { boundaryFlows } from "./flows.js";
@@ -47,7 +48,9 @@ export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws
   const laws = once(() => new Laws(definition, mesh.dimension, space.coefficients.timed, isOnShell));
   const boundary = new Boundary(space);
   addInterior(laws);
-  const fixed = boundary.fixed.slice();
+  const fixed = definition.fields.some((_, field) => mayHaveMean(definition, field))
+    ? boundary.fixed.slice()
+    : boundary.fixed;
   const roles = rolesOf(definition, laws);
   const levels = holdLevels(definition, builder, roles, fixed);
   const lattice = mesh.box && !mesh.order && !mesh.periodic ? boxLattice(mesh.box) : undefined;
@@ -59,8 +62,12 @@ export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws
     isTwoPoint: false,
     boundaryValues: (field) => boundary.valuesOf(field),
   };
+  const boundaryValues: Model["boundaryValues"] = (put, rewrite) => {
+    boundary.giveValues(put, rewrite);
+    levelValues(levels, put, rewrite);
+  };
   return {
-    system: {
+    system: merge(numbering.points(), {
       fields: definition.fields,
       nodeCount: builder.layout.nodeCount,
       layout: builder.layout,
@@ -70,33 +77,30 @@ export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws
       },
       fixed,
       pins: levels.map(({ unknown }) => unknown),
-      coordinates: numbering.coordinates(),
-      dimension: mesh.dimension,
+
       lattice,
       grid: mesh.box && !lattice ? boxGrid(mesh.box, mesh) : undefined,
       periods: numbering.periods(),
       cellDimension: cellDimension(mesh),
       roles,
-    },
+    }),
     geometry: {
       mesh,
       location: "node",
-      valuesOf: (u, field) => numbering.valuesOf(u, field),
+      valuesOf: (u, field, nodes) => numbering.valuesOf(u, field, nodes),
+      placesOf: (nodes) => numbering.pointsOf(nodes),
       insert: (values, field, u) => numbering.insert(values, field, u),
       weights: once(() => nodeWeights(space)),
       flows: (u) => flows()(u),
-      outputs: makeOutputs(definition, mesh, outputSites(space)),
+      outputs: makeOutputs(definition, mesh, builder, outputSites(space)),
     },
     physics,
     levels,
     inputs: definition.inputs,
     builder,
-    initial: () => initialState(definition, space.sites()),
-    imposeBoundary(u): void {
-      boundary.impose(u);
-      imposeLevels(levels, u);
-    },
-    sampleBoundary: (rewrite, out) => boundary.impose(out, rewrite),
+    initial: (nodes) => initialState(definition, space.sites(), nodes),
+    boundaryValues,
+    imposeBoundary: (u) => boundaryValues(putInto(u)),
     describe: (field) => describeEquation(definition, field),
   };
 }

@@ -1,9 +1,12 @@
 import { range } from "../../common/numbers.js";
 import type { Translates } from "../../common/translates.js";
 import { type Mesh, nodeCount } from "../../mesh/mesh.js";
+import { coordinateOf, latticePoints, type Points } from "../../mesh/points.js";
 import { fillFromCorners } from "../../mesh/quadratic.js";
 import type { Definition } from "../definition.js";
 import { Layout } from "../layout.js";
+import type { NodeSet } from "../node-set.js";
+import type { Runs } from "../runs.js";
 import type { Elements } from "../system.js";
 
 /** Mesh generators match the nodes of two sides to about this share of their distance. */
@@ -57,14 +60,12 @@ export class Numbering {
 
   /** The translations that join sides. */
   periods(): number[][] {
-    const { coordinates, dimension, periodic } = this.mesh;
+    const { mesh } = this;
+    const { dimension, periodic } = mesh;
     const found: number[][] = [];
     periodic?.masters.forEach((master, point) => {
       if (master === point || !periodic.isTranslation) return;
-      const shift = Array.from(
-        range(dimension),
-        (k) => coordinates[point * dimension + k] - coordinates[master * dimension + k],
-      );
+      const shift = Array.from(range(dimension), (k) => coordinateOf(mesh, point, k) - coordinateOf(mesh, master, k));
       const differs = (known: readonly number[]): boolean =>
         Math.hypot(...known.map((part, k) => part - shift[k])) > SAME_SHIFT * Math.hypot(...shift);
       if (found.every(differs)) found.push(shift);
@@ -77,22 +78,27 @@ export class Numbering {
     return this.layout.unknown(this.nodeAt(point), field);
   }
 
-  coordinates(): Float64Array {
-    const { coordinates, dimension } = this.mesh;
-    const { masters } = this;
-    if (!masters) return coordinates;
-    return new Float64Array(masters.length * dimension).map(
-      (_, k) => coordinates[masters[Math.floor(k / dimension)] * dimension + (k % dimension)],
-    );
+  /** Where the nodes are. */
+  points(): Points {
+    const { mesh, masters } = this;
+    const { dimension, ticks } = mesh;
+    if (!masters) return ticks ? latticePoints(ticks) : { dimension, coordinates: mesh.coordinates };
+    const at = (k: number): number => coordinateOf(mesh, masters[Math.floor(k / dimension)], k % dimension);
+    return { dimension, coordinates: new Float64Array(masters.length * dimension).map((_, k) => at(k)) };
+  }
+
+  /** The points of some nodes. */
+  pointsOf(nodes: NodeSet): Runs {
+    return this.joined ? nodes.startsOf({ nodes: this.joined.nodeOf, arity: 1 }) : nodes.runs;
   }
 
   atPoints(atNodes: Float64Array): Float64Array {
     return this.joined ? Float64Array.from(this.joined.nodeOf, (node) => atNodes[node]) : atNodes;
   }
 
-  /** A field's value at every point of the mesh. */
-  valuesOf(u: Float64Array, field: number): Float64Array {
-    const values = this.atPoints(this.layout.extract(u, field));
+  /** A field's value at every point of the mesh, or at least at those of some nodes. */
+  valuesOf(u: Float64Array, field: number, nodes?: Runs): Float64Array {
+    const values = this.atPoints(this.layout.extract(u, field, nodes));
     if (this.mesh.order === 2 && !this.isQuadratic[field]) fillFromCorners(this.mesh, values);
     return values;
   }

@@ -3,6 +3,7 @@ import { pickElements } from "../../mesh/elements.js";
 import { blockSize, cellDimension, type MeshGroup } from "../../mesh/mesh.js";
 import { cornerPlaces, scatter } from "../gather.js";
 import type { Integration, OutputSites } from "../outputs.js";
+import { forEachRun } from "../runs.js";
 import { facetTables, namedFacets } from "./facets.js";
 import { referenceNodePoints } from "./reference-cells.js";
 import { byThemselves, sidesOf } from "./sides.js";
@@ -32,8 +33,10 @@ function atNodes(
       return { term, atCorners: known.map((point) => [term.graph.one, ...write(term, point)]) };
     });
   return (state) => {
+    const { owned } = space.builder.portion;
     const sums = written[0].atCorners[0].map(() => new Float64Array(numbering.layout.nodeCount));
-    for (const { term, atCorners } of written)
+    for (const { term, atCorners } of written) {
+      const runs = owned.touching(term);
       for (const [corner, exprs] of atCorners.entries())
         term.evaluate(
           exprs,
@@ -41,10 +44,15 @@ function atNodes(
             for (const [k, terms] of results.entries())
               scatter(terms, cornerPlaces(term, corner, first, count), sums[k]);
           },
-          { state },
+          { state, runs },
         );
+    }
     const [counts, ...totals] = sums;
-    return totals.map((total) => numbering.atPoints(total.map((sum, node) => sum / counts[node])));
+    for (const total of totals)
+      forEachRun(owned.runs, (from, to) => {
+        for (let node = from; node < to; node++) total[node] /= counts[node];
+      });
+    return totals.map((total) => numbering.atPoints(total));
   };
 }
 

@@ -1,8 +1,9 @@
 // Facets as the cells beside them see them, which gives them gradients and an outward normal.
+
 import { InputError } from "../../common/errors.js";
 import { range } from "../../common/numbers.js";
 import { pickElements } from "../../mesh/elements.js";
-import { formatPoint } from "../../mesh/geometry.js";
+import { formatPoint, positionOf } from "../../mesh/geometry.js";
 import { blockSize, type CellBlock, CORNERS } from "../../mesh/mesh.js";
 import { FACETS } from "../../mesh/shapes.js";
 import type { Point } from "../definition.js";
@@ -25,7 +26,7 @@ export interface Sides {
 
 /** A facet within the mesh goes with the first cell that has it. */
 function findSide(space: ElementSpace, corners: Int32Array): { block: number; side: number; cell: number } {
-  const { blocks, coordinates, dimension } = space.mesh;
+  const { blocks } = space.mesh;
   for (const cell of space.adjacency().cellsWith(corners)) {
     let [block, own] = [0, cell];
     while (own >= blockSize(blocks[block])) own -= blockSize(blocks[block++]);
@@ -36,7 +37,7 @@ function findSide(space: ElementSpace, corners: Int32Array): { block: number; si
     );
     if (side >= 0) return { block, side, cell: own };
   }
-  const place = formatPoint(coordinates.subarray(corners[0] * dimension, (corners[0] + 1) * dimension));
+  const place = formatPoint(positionOf(space.mesh, corners[0]));
   throw new InputError(`the face at ${place} is not a side of any cell, so it has no normal and no gradient.`);
 }
 

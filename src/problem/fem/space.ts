@@ -133,11 +133,11 @@ export class ElementSpace {
 
   /** The centres of facets or single points, or the point of every node. */
   sites(points: Int32Array | undefined = this.numbering.masters, arity = 1): Sites {
-    const { coordinates, dimension } = this.mesh;
+    const { mesh } = this;
     const term = points ? this.term({ nodes: points, arity }) : this.builder.term();
     const { graph } = term;
-    const position = Array.from({ length: dimension }, (_, axis) => {
-      const corners = Array.from({ length: arity }, (_, corner) => term.atCorner(coordinates, corner, dimension, axis));
+    const position = Array.from({ length: mesh.dimension }, (_, axis) => {
+      const corners = Array.from({ length: arity }, (_, corner) => term.coordinate(mesh, corner, axis));
       return graph.div(graph.sum(corners), graph.constant(arity));
     });
     return { term, point: { position, ...this.fromAdjacentCells(term) } };

@@ -1,11 +1,13 @@
+import { productOf } from "../../common/numbers.js";
 import { type Box, nodeCount } from "../../mesh/mesh.js";
+import { listedWeights, sumOf, type Weights } from "../weights.js";
 import { moments } from "./cells.js";
 import type { ElementSpace } from "./space.js";
 
 const FACTORIALS = [1, 1, 2, 6, 24];
 
 /** Of a cell's d! simplices, k! (d - k)! meet at a corner that is at the upper end of k axes. */
-function boxWeights({ size, cells }: Box, weights: Float64Array): void {
+function boxWeights({ size, cells }: Box): Weights {
   const dimension = cells.length;
   const share = size.reduce((volume, length, axis) => (volume * length) / cells[axis], 1 / FACTORIALS[dimension + 1]);
   const weightAt = (node: readonly number[]): number => {
@@ -18,29 +20,40 @@ function boxWeights({ size, cells }: Box, weights: Float64Array): void {
     }
     return share * sum;
   };
+  // A node's weight depends only on whether it is at the low end, within, or at the high end of each axis.
+  const kinds = Array.from({ length: 3 ** dimension }, (_, kind) =>
+    weightAt(cells.map((count, axis) => (count * (Math.floor(kind / 3 ** axis) % 3)) / 2)),
+  );
   const [nx, ny = 0, nz = 0] = cells;
-  for (let z = 0, first = 0; z <= nz; z++)
-    for (let y = 0; y <= ny; y++, first += nx + 1) {
-      if (z > 1 && z < nz) weights.copyWithin(first, first - (nx + 1) * (ny + 1), first - (nx + 1) * ny);
-      else if (y > 1 && y < ny) weights.copyWithin(first, first - nx - 1, first);
-      else {
-        weights.fill(weightAt([1, y, z]), first, first + nx);
-        for (const x of [0, nx]) weights[first + x] = weightAt([x, y, z]);
+  const kindAlong = (index: number, count: number): number => (index === 0 ? 0 : index < count ? 1 : 2);
+  return {
+    total: productOf(size),
+    integrate(values, from, to): number {
+      let sum = 0;
+      for (let node = from, end = from; node < to; node = end) {
+        const [x, line] = [node % (nx + 1), Math.floor(node / (nx + 1))];
+        const across = kindAlong(line % (ny + 1), ny) + 3 * kindAlong(Math.floor(line / (ny + 1)), nz);
+        end = Math.min(to, node + (kindAlong(x, nx) === 1 ? nx - x : 1));
+        sum += kinds[kindAlong(x, nx) + 3 * across] * sumOf(values, node, end);
       }
-    }
+      return sum;
+    },
+  };
 }
 
 /** The integral of each node's shape function. */
-export function nodeWeights(space: ElementSpace): Float64Array {
+export function shapeIntegrals(space: ElementSpace): Float64Array {
   const weights = new Float64Array(nodeCount(space.mesh));
-  if (space.mesh.box && space.order === 1) boxWeights(space.mesh.box, weights);
-  else
-    for (const rule of space.cellRules()) {
-      const ones = rule.points.map(() => rule.term.graph.one);
-      rule.term.addToCorners(
-        moments({ ...rule, points: rule.points.map((point) => ({ ...point, ...point.quadratic })) }, ones),
-        weights,
-      );
-    }
+  for (const rule of space.cellRules()) {
+    const ones = rule.points.map(() => rule.term.graph.one);
+    rule.term.addToCorners(
+      moments({ ...rule, points: rule.points.map((point) => ({ ...point, ...point.quadratic })) }, ones),
+      weights,
+    );
+  }
   return weights;
+}
+
+export function nodeWeights(space: ElementSpace): Weights {
+  return space.mesh.box && space.order === 1 ? boxWeights(space.mesh.box) : listedWeights(shapeIntegrals(space));
 }

@@ -7,6 +7,7 @@ import type { Flows } from "../model.js";
 import type { Integration } from "../outputs.js";
 import { filterByWhere, namedParts, picksNothing, type Sites, sampler } from "../sites.js";
 import type { Term } from "../term.js";
+import { sumOf } from "../weights.js";
 import { alongAxis, faceFlow } from "./faces.js";
 import type { Grid } from "./grid.js";
 import { onFace } from "./transport.js";
@@ -174,10 +175,13 @@ export class Boundary {
   }
 
   flows(u: Float64Array): Flows {
-    const inflow = (side: Side, field: number): number =>
-      this.outflows
-        .filter((outflow) => outflow.side === side)
-        .reduce((total, { term, flows }) => term.values(flows[field], u).reduce((sum, flow) => sum - flow, total), 0);
+    const { portion } = this.grid.builder;
+    const inflow = (side: Side, field: number): number => {
+      const total = new Float64Array(1);
+      for (const { term, flows } of this.outflows.filter((outflow) => outflow.side === side))
+        total[0] -= sumOf(term.values(flows[field], u, portion.owned.startsOf(term)), 0, term.count);
+      return portion.sum(total)[0];
+    };
     const { fields } = this.grid.definition;
     return Object.fromEntries(
       this.sides.map((side) => [

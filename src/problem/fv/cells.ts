@@ -31,7 +31,7 @@ function centralGradient(grid: Grid, term: Term): (field: number) => Expr[] {
   const reciprocals = once(() =>
     grid.spacing.map((spacing, axis) => {
       if (grid.wraps[axis]) return graph.constant(0.5 / spacing);
-      const [below, above] = [1, 2].map((side) => term.atCorner(grid.centres, side + 2 * axis, grid.dimension, axis));
+      const [below, above] = [1, 2].map((side) => term.coordinate(grid.centres, side + 2 * axis, axis));
       return graph.apply("ratio", graph.one, graph.sub(above, below));
     }),
   );

@@ -1,7 +1,9 @@
 import { clamp, productOf } from "../../common/numbers.js";
 import type { Expr } from "../../formula/graph.js";
 import { AXES } from "../../formula/value.js";
+import { boxTicks } from "../../mesh/box.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
+import { latticePoints, type Points } from "../../mesh/points.js";
 import { addBounds } from "../bounds.js";
 import { SystemBuilder } from "../builder.js";
 import { Coefficients } from "../coefficients/index.js";
@@ -22,7 +24,7 @@ export class Grid {
   /** Per axis, whether its two sides are joined. */
   readonly wraps: readonly boolean[];
   readonly volume: number;
-  readonly centres: Float64Array;
+  readonly centres: Points;
   readonly builder: SystemBuilder;
   readonly coefficients: Coefficients;
 
@@ -31,7 +33,7 @@ export class Grid {
     readonly mesh: Mesh,
     readonly box: Box,
   ) {
-    const { cells, size, origin } = box;
+    const { cells, size } = box;
     this.dimension = cells.length;
     this.count = productOf(cells);
     this.spacing = size.map((length, axis) => length / cells[axis]);
@@ -39,11 +41,7 @@ export class Grid {
     const { periodic } = definition.problem.mesh;
     this.wraps = cells.map((_, axis) => Array.isArray(periodic) && periodic.includes(AXES[axis]));
     this.volume = productOf(this.spacing);
-    this.centres = new Float64Array(this.count * this.dimension);
-    for (let axis = 0; axis < this.dimension; axis++)
-      for (let cell = 0; cell < this.count; cell++)
-        this.centres[cell * this.dimension + axis] =
-          origin[axis] + (size[axis] * (this.index(cell, axis) + 0.5)) / cells[axis];
+    this.centres = latticePoints(boxTicks(box, 0.5));
     this.builder = new SystemBuilder(new Layout(this.count, definition.fields.length), definition.inputs.values);
     this.coefficients = new Coefficients(
       definition,
@@ -90,7 +88,7 @@ export class Grid {
 
   /** The centre of the cell at one of each element's corners. */
   centre(term: Term, corner = 0): Expr[] {
-    return this.spacing.map((_, axis) => term.atCorner(this.centres, corner, this.dimension, axis));
+    return this.spacing.map((_, axis) => term.coordinate(this.centres, corner, axis));
   }
 
   /** Two Gauss points per direction. */

@@ -1,14 +1,17 @@
+import { merge } from "../../common/merge.js";
 import { once } from "../../common/once.js";
 import type { Pattern } from "../../linalg/sparse.js";
 import type { Box, Mesh } from "../../mesh/mesh.js";
 import { latticeGraph, nodeGraph } from "../connectivity.js";
 import type { Definition } from "../definition.js";
-import { holdLevels, imposeLevels } from "../levels.js";
+import { holdLevels, levelValues } from "../levels.js";
 import type { Model } from "../model.js";
 import { type Integration, makeOutputs, type OutputSites } from "../outputs.js";
 import { Laws } from "../physics/laws.js";
 import { rolesOf } from "../physics/roles.js";
 import { describeEquation, initialState } from "../sites.js";
+import { putInto } from "../system.js";
+import { equalWeights } from "../weights.js";
 import { Boundary } from "./boundary.js";
 import { addCellTerms, cellsWithGradients } from "./cells.js";
 import { addInnerFaces, innerFaces } from "./faces.js";
@@ -26,7 +29,7 @@ function outputSites(grid: Grid, boundary: Boundary): OutputSites {
     atValues(write): (u: Float64Array) => Float64Array[] {
       const { term, known } = cells();
       const exprs = write(term, { ...known, position: grid.centre(term) });
-      return (u) => exprs.map((expr) => term.values(expr, u));
+      return (u) => exprs.map((expr) => term.values(expr, u, grid.builder.portion.owned.startsOf(term)));
     },
   };
 }
@@ -47,7 +50,7 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
   const roles = rolesOf(definition, laws);
   const levels = holdLevels(definition, builder, roles, fixed);
   return {
-    system: {
+    system: merge(grid.centres, {
       fields: definition.fields,
       nodeCount: count,
       layout: builder.layout,
@@ -57,22 +60,23 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
       },
       fixed,
       pins: levels.map(({ unknown }) => unknown),
-      coordinates: grid.centres,
-      dimension,
-      lattice: isJoined ? undefined : { kind: "centres", counts: box.cells, steps: wide ? undefined : unitSteps },
-      grid: isJoined ? { cells: box.cells, counts: box.cells, order: 1, wraps } : undefined,
+
+      lattice: isJoined
+        ? undefined
+        : { kind: "centres" as const, counts: box.cells, steps: wide ? undefined : unitSteps },
+      grid: isJoined ? { cells: box.cells, counts: box.cells, order: 1 as const, wraps } : undefined,
       periods: unitSteps
         .filter((_, axis) => wraps[axis])
         .map((step) => step.map((part, axis) => part * box.size[axis])),
       roles,
-    },
+    }),
     geometry: {
       mesh,
       location: "cell",
-      valuesOf: (u, field) => builder.layout.extract(u, field),
+      valuesOf: (u, field, nodes) => builder.layout.extract(u, field, nodes),
       insert: (values, field, u) => builder.layout.insert(values, field, u),
-      outputs: makeOutputs(definition, mesh, outputSites(grid, boundary)),
-      weights: () => new Float64Array(count).fill(grid.volume),
+      outputs: makeOutputs(definition, mesh, builder, outputSites(grid, boundary)),
+      weights: () => equalWeights(count, grid.volume),
       flows: (u) => boundary.flows(u),
       endValue: (field, end) => boundary.endValue(field, end),
     },
@@ -84,10 +88,10 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
     },
     inputs: definition.inputs,
     builder,
-    initial: () => initialState(definition, grid.sites()),
+    initial: (nodes) => initialState(definition, grid.sites(), nodes),
     levels,
-    imposeBoundary: (u) => imposeLevels(levels, u),
-    sampleBoundary: () => undefined,
+    boundaryValues: (put, rewrite) => levelValues(levels, put, rewrite),
+    imposeBoundary: (u) => levelValues(levels, putInto(u)),
     describe: (field) => describeEquation(definition, field),
   };
 }

@@ -1,8 +1,10 @@
 // How far a problem's diffusion is from a Laplacian, which is what hats and subdomains are known to precondition.
+
 import { type Expr, Graph, toProgram } from "../../formula/graph.js";
 import { CHUNK, Interpreter } from "../../formula/interpreter.js";
 import type { Box } from "../../mesh/mesh.js";
-import type { Runs } from "../runs.js";
+import { extremesAcross, type Portion } from "../portion.js";
+import { intersect, type Runs } from "../runs.js";
 import { forEachElement } from "../term.js";
 import type { Law, Laws } from "./laws.js";
 import { extremes, type Physics } from "./physics.js";
@@ -21,8 +23,8 @@ const [RUNS, RUN_LENGTH] = [256, 32];
  */
 const ANISOTROPIC = 2.8;
 
-function sampleRuns(count: number): Runs | undefined {
-  if (count <= 2 * RUNS * RUN_LENGTH) return undefined;
+function sampleRuns(count: number): Runs {
+  if (count <= 2 * RUNS * RUN_LENGTH) return [0, count];
   // The golden ratio keeps the runs out of step with the rows of a box.
   const start = (k: number): number => Math.floor((k + ((k * 0.618034) % 1)) * ((count - RUN_LENGTH) / RUNS));
   return Array.from({ length: RUNS }, (_, k) => [start(k), start(k) + RUN_LENGTH]).flat();
@@ -41,35 +43,46 @@ function scalarDiffusion({ diffusion }: Law, { dimension, graph }: Laws): Expr |
   return isScalar ? diffusion[0] : undefined;
 }
 
-function sampleField(physics: Physics, field: number, state: Float64Array): DiffusionSample {
+function sampleField(physics: Physics, field: number, state: Float64Array, portion: Portion): DiffusionSample {
   const laws = physics.laws();
   const { dimension } = laws;
   const { diffusion, flux } = laws.ofFields[field];
   let [low, high, anisotropic, count] = [Number.POSITIVE_INFINITY, 0, 0, 0];
   for (const { term, point } of physics.centres())
-    forEachElement(term, laws.at(term.graph, point, diffusion), { state, runs: sampleRuns(term.count) }, (tensor) => {
-      let mean = 0;
-      for (let axis = 0; axis < dimension; axis++) mean += tensor[axis * (dimension + 1)] / dimension;
-      if (mean === 0 || !Number.isFinite(mean)) return;
-      low = Math.min(low, Math.abs(mean));
-      high = Math.max(high, Math.abs(mean));
-      count++;
-      for (let k = 0; k < tensor.length; k++) tensor[k] /= mean;
-      if (ANISOTROPIC * symmetricDeterminant(tensor) < 1) anisotropic++;
-    });
+    forEachElement(
+      term,
+      laws.at(term.graph, point, diffusion),
+      { state, runs: intersect(sampleRuns(term.count), portion.owned.startsOf(term)) },
+      (tensor) => {
+        let mean = 0;
+        for (let axis = 0; axis < dimension; axis++) mean += tensor[axis * (dimension + 1)] / dimension;
+        if (mean === 0 || !Number.isFinite(mean)) return;
+        low = Math.min(low, Math.abs(mean));
+        high = Math.max(high, Math.abs(mean));
+        count++;
+        for (let k = 0; k < tensor.length; k++) tensor[k] /= mean;
+        if (ANISOTROPIC * symmetricDeterminant(tensor) < 1) anisotropic++;
+      },
+    );
+  [low, high] = extremesAcross(portion, [low, high]);
+  [anisotropic, count] = portion.sum(Float64Array.of(anisotropic, count));
   // One component of a solid looks anisotropic by itself, though the whole is not.
   const isComponent = laws.quantitiesIn(flux).some((quantity) => quantity.kind === "slope" && quantity.field !== field);
   return { contrast: Math.max(1, high / low), anisotropicShare: isComponent ? 0 : anisotropic / count || 0 };
 }
 
 /** The worst over the fields, going by a sample of the cells. It is for choosing a method, and proves nothing. */
-export async function sampleDiffusion(physics: Physics, read: () => Promise<Float64Array>): Promise<DiffusionSample> {
+export async function sampleDiffusion(
+  physics: Physics,
+  portion: Portion,
+  read: () => Promise<Float64Array>,
+): Promise<DiffusionSample> {
   const laws = physics.laws();
   let [contrast, anisotropicShare] = [1, 0];
   for (const [field, law] of laws.ofFields.entries()) {
     const quantities = laws.quantitiesIn(law.diffusion);
     if (scalarDiffusion(law, laws) && quantities.every(({ kind }) => kind === "value")) continue;
-    const own = sampleField(physics, field, await read());
+    const own = sampleField(physics, field, await read(), portion);
     contrast = Math.max(contrast, own.contrast);
     anisotropicShare = Math.max(anisotropicShare, own.anisotropicShare);
   }
@@ -93,6 +106,15 @@ function overRange(laws: Laws, exprs: readonly Expr[], [low, high]: readonly num
     for (let i = 0; i < CHUNK; i++) out[i] = low + ((high - low) * i) / (CHUNK - 1);
   });
   return interpreter.outputs.map((values) => extremes([values]));
+}
+
+/** Over a range of a field's values, its best conductivity over its poorest. It is infinite if more than that value bears on it. */
+export function contrastOverRange(laws: Laws, field: number, range: readonly number[]): number {
+  const conductivity = scalarDiffusion(laws.ofFields[field], laws);
+  if (!conductivity || !laws.quantitiesIn([conductivity]).every((own) => own.kind === "value" && own.field === field))
+    return Number.POSITIVE_INFINITY;
+  const [[poorest, best]] = overRange(laws, [conductivity], range);
+  return poorest > 0 ? best / poorest : Number.POSITIVE_INFINITY;
 }
 
 /**

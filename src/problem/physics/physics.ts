@@ -1,4 +1,5 @@
 import type { Expr } from "../../formula/graph.js";
+import type { Runs } from "../runs.js";
 import type { Term } from "../term.js";
 import type { FullPoint, Laws } from "./laws.js";
 
@@ -30,8 +31,19 @@ export interface Physics {
 /** The least and the greatest of some numbers. */
 export function extremes(lists: readonly ArrayLike<number>[]): [number, number] {
   let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (const values of lists)
-    for (let i = 0; i < values.length; i++) {
+  for (const values of lists) {
+    const [least, most] = extremesIn(values, [0, values.length]);
+    [low, high] = [Math.min(low, least), Math.max(high, most)];
+  }
+  return [low, high];
+}
+
+/** The same of some stretches of one list. */
+export function extremesIn(values: ArrayLike<number>, runs: Runs): [number, number] {
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
+  for (let k = 0; k < runs.length; k += 2)
+    for (let i = runs[k], end = runs[k + 1]; i < end; i++) {
       if (values[i] < low) low = values[i];
       if (values[i] > high) high = values[i];
     }

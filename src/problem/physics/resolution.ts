@@ -1,10 +1,13 @@
 // Finds where the scheme's answer is not the equation's, as the mesh is too coarse for it or the scheme cannot see it.
+
 import type { Expr } from "../../formula/graph.js";
 import { describePosition } from "../model.js";
-import { addToRuns, type Runs } from "../runs.js";
+import { greatestAcross, type Portion } from "../portion.js";
+import { addToRuns, lengthOfRuns, type Runs } from "../runs.js";
 import { forEachElement } from "../term.js";
+import { contrastOverRange } from "./diffusion.js";
 import type { Laws } from "./laws.js";
-import { type Centres, extremes, type Physics } from "./physics.js";
+import type { Centres, Physics } from "./physics.js";
 
 /** Past this cell Peclet number, a centred flux oscillates. */
 const PECLET = 2;
@@ -33,12 +36,24 @@ export interface Findings {
   readonly tangential?: Finding;
 }
 
-/** The largest value of an expression on some centres. */
-function worstOf(size: Expr, { term, point }: Centres, state: Float64Array, runs?: Runs): Finding {
-  let [worst, position] = [0, [0]];
+/** A state, which is known where the portion holds it. */
+interface Surveyed {
+  readonly state: Float64Array;
+  readonly portion: Portion;
+}
+
+/** The largest value of an expression on some centres, of which each process gives its own. */
+function worstOf(
+  size: Expr,
+  { term, point }: Centres,
+  { state, portion }: Surveyed,
+  runs = portion.owned.startsOf(term),
+): Finding {
+  let own = [0, ...point.position.map(() => 0)];
   forEachElement(term, [size, ...point.position], { state, runs }, (values) => {
-    if (values[0] > worst) [worst, position] = [values[0], [...values.subarray(1)]];
+    if (values[0] > own[0]) own = [...values];
   });
+  const [worst, ...position] = greatestAcross(portion, own);
   return { size: worst, place: describePosition(position) };
 }
 
@@ -64,8 +79,8 @@ function bulges({ term, parents = [] }: Centres, field: number): Expr[] {
   });
 }
 
-/** The elements that hold a noticeable part of a front, in a field of that range. */
-function steepRuns(centres: Centres, field: number, state: Float64Array, range: number): Runs {
+/** This process's elements that hold a noticeable part of a front, in a field of that range, if any process has some. */
+function steepRuns(centres: Centres, field: number, { state, portion }: Surveyed, range: number): Runs | undefined {
   const { term } = centres;
   const [first, ...others] = cornerValues(centres, field);
   const curved = bulges(centres, field);
@@ -77,11 +92,12 @@ function steepRuns(centres: Centres, field: number, state: Float64Array, range: 
     (from, count, [change]) => {
       for (let i = 0; i < count; i++) if (change[i] >= least) addToRuns(runs, from + i);
     },
-    { state },
+    { state, runs: portion.owned.startsOf(term) },
   );
   // A front crosses the mesh. A few cells alone bulge at a singular corner, which no refinement would resolve.
-  const count = runs.reduce((sum, end, k) => sum + (k % 2 === 1 ? end : -end), 0);
-  return curved.length > 0 && 4 * count < term.count ** (1 - 1 / centres.point.position.length) ? [] : runs;
+  const [count] = portion.sum(Float64Array.of(lengthOfRuns(runs)));
+  const isCorner = curved.length > 0 && 4 * count < term.count ** (1 - 1 / centres.point.position.length);
+  return count > 0 && !isCorner ? runs : undefined;
 }
 
 /** |v| h / D, with D along v and h the nodes' spacing along it. A face sees only what crosses it. */
@@ -110,7 +126,7 @@ function conductivityRatio(laws: Laws, field: number, centres: Centres): Expr {
   return graph.apply("div", best, graph.apply("abs", conductivityAt(point.value(field))));
 }
 
-function droppedFlux(physics: Physics, field: number, state: Float64Array): Finding | undefined {
+function droppedFlux(physics: Physics, field: number, surveyed: Surveyed): Finding | undefined {
   const laws = physics.laws();
   const { flux } = laws.ofFields[field];
   const isTangential = (normal: Expr, axis: number): boolean =>
@@ -120,38 +136,40 @@ function droppedFlux(physics: Physics, field: number, state: Float64Array): Find
   for (const centres of physics.centres()) {
     const { term, point, face } = centres;
     if (!face) continue;
-    const whole = { ...point, gradient: (of: number): readonly Expr[] => face.wholeGradient(state, of) };
+    const whole = { ...point, gradient: (of: number): readonly Expr[] => face.wholeGradient(surveyed.state, of) };
     const [seen, actual] = [point, whole].map((at) => laws.at(term.graph, at, [flux[face.axis]])[0]);
-    dropped.push(worstOf(largestOf(centres, [term.graph.sub(actual, seen)]), centres, state));
-    fluxes.push(worstOf(largestOf(centres, [actual, seen]), centres, state));
+    dropped.push(worstOf(largestOf(centres, [term.graph.sub(actual, seen)]), centres, surveyed));
+    fluxes.push(worstOf(largestOf(centres, [actual, seen]), centres, surveyed));
   }
   const largest = worstAbove(0, fluxes)?.size ?? 0;
   const worst = worstAbove(NOTICEABLE * largest, dropped);
   return worst && { ...worst, size: worst.size / largest };
 }
 
-/** `values` are the field's own out of `state`, or those of each component of its vector. */
+/** The range is the field's own, or that of all components of its vector. */
 export function surveyField(
   physics: Physics,
   field: number,
-  state: Float64Array,
-  values: readonly Float64Array[],
+  surveyed: Surveyed,
+  [low, high]: readonly number[],
 ): Findings {
   const laws = physics.laws();
   const { velocity, diffusion, isUpwinded } = laws.ofFields[field];
-  const [low, high] = extremes(values);
   if (!(high - low > FLAT * Math.max(-low, high))) return {};
   const isCarried = !laws.vanish(velocity);
-  const varies = laws.quantitiesIn(diffusion).some((quantity) => quantity.kind === "value" && quantity.field === field);
+  // What changes little over the whole range changes less within a cell.
+  const varies =
+    laws.quantitiesIn(diffusion).some((quantity) => quantity.kind === "value" && quantity.field === field) &&
+    contrastOverRange(laws, field, [low, high]) > DECADE / 2;
   const fronts = ((isCarried || varies) && !isUpwinded ? physics.centres() : [])
-    .map((centres) => ({ centres, runs: steepRuns(centres, field, state, high - low) }))
-    .filter(({ runs }) => runs.length > 0);
+    .map((centres) => ({ centres, runs: steepRuns(centres, field, surveyed, high - low) }))
+    .filter(({ runs }) => runs);
   const atFronts = (measure: typeof pecletNumber): Finding[] =>
-    fronts.map(({ centres, runs }) => worstOf(measure(laws, field, centres), centres, state, runs));
+    fronts.map(({ centres, runs }) => worstOf(measure(laws, field, centres), centres, surveyed, runs));
   return {
     peclet: isCarried ? worstAbove(PECLET * (1 + NOTICEABLE), atFronts(pecletNumber)) : undefined,
     conductivity: varies ? worstAbove(DECADE, atFronts(conductivityRatio)) : undefined,
-    tangential: physics.isTwoPoint ? droppedFlux(physics, field, state) : undefined,
+    tangential: physics.isTwoPoint ? droppedFlux(physics, field, surveyed) : undefined,
   };
 }
 
@@ -168,9 +186,8 @@ export function obeysMaximumPrinciple(laws: Laws, field: number): boolean {
   );
 }
 
-/** The value that lies furthest outside the bounds, if that is noticeable. */
-export function findOvershoot(values: Float64Array, [low, high]: readonly number[]): number | undefined {
-  const [least, most] = extremes([values]);
+/** The end of a range that lies furthest outside the bounds, if that is noticeable. */
+export function findOvershoot([least, most]: readonly number[], [low, high]: readonly number[]): number | undefined {
   const excess = Math.max(low - least, most - high);
   if (!(high - low > FLAT * Math.max(-low, high) && excess > NOTICEABLE * (high - low))) return undefined;
   return low - least === excess ? least : most;

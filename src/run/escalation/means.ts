@@ -1,11 +1,11 @@
 // Fields with a `mean`. Each solve holds one of their unknowns, and this moves it and balances their sources.
+
 import type { State } from "../../backends/backend.js";
-import { reactions } from "../../problem/assemble.js";
-import type { Level } from "../../problem/levels.js";
+import { heldResiduals, type Level } from "../../problem/levels.js";
 import type { Geometry } from "../../problem/model.js";
 import { ROUNDING } from "../../solver/verdict.js";
 import type { Ending } from "../reporting/failure.js";
-import { summarise, total } from "../reporting/snapshot.js";
+import { summarise } from "../reporting/snapshot.js";
 import type { Session } from "../setup/session.js";
 
 /** Where the equations only see differences, one solve does, or two if the sources need balancing. */
@@ -25,23 +25,21 @@ interface Defect {
 async function defectsAt({ model, space, settings }: Session, levels: readonly Level[], u: State): Promise<Defect[]> {
   const geometry = model.geometry as Geometry;
   const [values, weights] = [await space.states.read(u), geometry.weights()];
-  const held = new Uint8Array(values.length);
-  for (const { unknown } of levels) held[unknown] = 1;
-  const atHeld = reactions(model.system, held, values);
+  const atHeld = heldResiduals(model, values);
   const summaries = levels.map(({ field }) => summarise(geometry.valuesOf(values, field), weights));
   const { residual, magnitude } = await space.measure(u);
   const [sums, sizes] = [
     await space.states.totals("r", { r: residual }),
     await space.states.totals("m", { m: magnitude }),
   ];
-  return levels.map(({ field, unknown, mean }, k) => {
+  return levels.map(({ field, mean }, k) => {
     const [{ min, max }, { sum, count }] = [summaries[k], sizes[field]];
-    const net = atHeld[unknown] + sums[field].sum;
+    const net = atHeld[k] + sums[field].sum;
     const negligible = (sum / count) * Math.max(0.01 * settings.tolerance, ROUNDING * Math.sqrt(count));
     return {
       shift: mean - summaries[k].mean,
       allowed: 0.1 * settings.tolerance * (max - min) + ROUNDING * Math.abs(mean),
-      source: Math.abs(net) > negligible ? net / total(weights) : 0,
+      source: Math.abs(net) > negligible ? net / weights.total : 0,
     };
   });
 }
@@ -67,7 +65,7 @@ export async function judgeSources(
   for (const { field, unknown } of levels) level[field] = values[unknown];
   space.states.map("if(free, level, u)", { u, level }, flat);
   const sizes = await space.states.totals("abs(r)", { r: space.residual(flat) });
-  const volume = total((model.geometry as Geometry).weights());
+  const volume = (model.geometry as Geometry).weights().total;
   for (const { field, sourceIndex, isAssumed } of sourced) {
     const { sum } = sizes[field];
     const [name, source] = [model.system.fields[field], model.inputs.values[sourceIndex]];

@@ -1,7 +1,7 @@
 import type { Model } from "../../problem/model.js";
 import type { Request } from "../setup/request.js";
+import { Reading } from "./reading.js";
 import type { ContinuationStep, CurvePoint, Report } from "./report.js";
-import { summarise, takeSnapshot } from "./snapshot.js";
 
 /** Keeps the points of a continuation for the report, as they are found. */
 export class CurveRecord {
@@ -26,20 +26,12 @@ export class CurveRecord {
   /** The model's inputs must be the point's own. Its work is that from the outer step `since` on. */
   async add(value: number, u: Float64Array, { isFold = false, since = this.charged } = {}): Promise<void> {
     const { journal, settings } = this.request;
-    const { system, geometry } = this.model;
-    const weights = geometry?.weights() ?? new Float64Array(system.nodeCount).fill(1);
-    const fields = system.fields.map((name, field) => {
-      const { min, max, mean } = summarise(geometry?.valuesOf(u, field) ?? system.layout.extract(u, field), weights);
-      return [name, { min, max, mean }];
-    });
-    const point: CurvePoint = {
-      value,
-      fields: Object.fromEntries(fields),
-      outputs: geometry?.outputs?.integrals(u) ?? {},
-    };
+    const { geometry } = this.model;
+    const reading = new Reading(this.model, u);
+    const point: CurvePoint = { value, fields: reading.summaries(), outputs: geometry?.outputs?.integrals(u) ?? {} };
     this.entries.continuation.push({ ...point, ...journal.cost(since) });
     this.charged = journal.history.length;
     if (isFold) this.entries.folds?.push(point);
-    await settings.onPoint?.({ ...point, isFold }, takeSnapshot(this.model, u, weights));
+    await settings.onPoint?.({ ...point, isFold }, reading.snapshot());
   }
 }

@@ -7,7 +7,7 @@ import type { Method } from "../../problem/problem.js";
 import type { Recovery, StepRecord, StopReason } from "../../solver/outcome.js";
 
 /** One unknown over the whole domain. */
-interface FieldSummary {
+export interface FieldSummary {
   min: number;
   max: number;
   /** The integral over the measure. Without a mesh, the mean over the nodes. */

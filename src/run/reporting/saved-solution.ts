@@ -2,6 +2,7 @@ import { decodeText } from "../../common/text.js";
 import { readCsv } from "../../output/read-csv.js";
 import type { RunMemory } from "../../output/run-memory.js";
 import { decodeSaved, encodeSaved, isSaved } from "../../output/saved.js";
+import { equalWeights } from "../../problem/weights.js";
 import type { Snapshot, Solution } from "./report.js";
 import { findMeshFields, placed, summarise } from "./snapshot.js";
 
@@ -36,8 +37,10 @@ export function saveSolution(solution: Snapshot | Solution | SavedSolution): Uin
 
 function loadCsv(text: string): SavedSolution {
   const { coordinates, dimension, columns } = readCsv(text);
-  const weights = new Float64Array(coordinates.length / dimension).fill(1);
-  const fields = Object.fromEntries([...columns].map(([name, values]) => [name, summarise(values, weights)]));
+  const weights = equalWeights(coordinates.length / dimension);
+  const fields = Object.fromEntries(
+    [...columns].map(([name, values]) => [name, { ...summarise(values, weights), values }]),
+  );
   return placed({ fields, coordinates, dimension });
 }
 

@@ -1,5 +1,5 @@
 import { describePlace, type Model } from "../../problem/model.js";
-import { extremes, type Physics } from "../../problem/physics/physics.js";
+import { extremes, extremesIn, type Physics } from "../../problem/physics/physics.js";
 import {
   type Finding,
   type Findings,
@@ -7,6 +7,7 @@ import {
   obeysMaximumPrinciple,
   surveyField,
 } from "../../problem/physics/resolution.js";
+import { extremesAcross } from "../../problem/portion.js";
 
 function rounded(value: number, digits = 2): number {
   return Number(value.toPrecision(digits));
@@ -44,12 +45,17 @@ export class SchemeNotes {
   ) {
     for (const field of model.system.fields.keys())
       if (obeysMaximumPrinciple(physics.laws(), field) && !model.builder.bounds?.isBounded(field))
-        this.bounds.set(field, extremes(initial ? [this.valuesOf(initial, field)] : []));
+        this.bounds.set(field, initial ? this.rangeOf(initial, field) : extremes([]));
   }
 
   private valuesOf(u: Float64Array, field: number): Float64Array {
-    const { layout } = this.model.system;
-    return layout.fieldCount === 1 ? u : layout.extract(u, field);
+    const { layout, portion } = this.model.builder;
+    return layout.fieldCount === 1 ? u : layout.extract(u, field, portion.owned.runs);
+  }
+
+  private rangeOf(u: Float64Array, field: number): number[] {
+    const { portion } = this.model.builder;
+    return extremesAcross(portion, extremesIn(this.valuesOf(u, field), portion.owned.runs));
   }
 
   /** To be called at each time that is solved for. */
@@ -58,26 +64,34 @@ export class SchemeNotes {
       this.bounds.set(field, extremes([bounds.filter(Number.isFinite), ...this.physics.boundaryValues(field)]));
   }
 
-  survey(u: Float64Array, time?: number): void {
+  /** Returns each field's range. */
+  survey(u: Float64Array, time?: number): number[][] {
+    const { system, builder } = this.model;
     const when = time === undefined ? "" : `, t = ${rounded(time, 6)}`;
-    for (const [field, name] of this.model.system.fields.entries()) {
-      const values = (this.model.system.roles?.[field].vector ?? [field]).map((own) => this.valuesOf(u, own));
-      const findings = Object.entries(surveyField(this.physics, field, u, values));
+    const ranges = system.fields.map((_, field) => this.rangeOf(u, field));
+    for (const [field, name] of system.fields.entries()) {
+      const range = extremes((system.roles?.[field].vector ?? [field]).map((own) => ranges[own]));
+      const findings = Object.entries(surveyField(this.physics, field, { state: u, portion: builder.portion }, range));
       for (const [kind, finding] of findings as [keyof Findings, Finding | undefined][])
         if (finding && finding.size > (this.worst.get(kind + field)?.size ?? 0))
           this.worst.set(kind + field, { ...finding, text: WORDING[kind](name, finding.size, finding.place + when) });
     }
+    return ranges;
   }
 
   /** An overshoot that has faded by the end is not held against the answer. */
-  private overshoot(u: Float64Array, field: number, bounds: readonly number[]): string[] {
-    const { system } = this.model;
-    const values = this.valuesOf(u, field);
-    const value = findOvershoot(values, bounds);
+  private overshoot(u: Float64Array, field: number, range: readonly number[], bounds: readonly number[]): string[] {
+    const {
+      system,
+      builder: { portion },
+    } = this.model;
+    const value = findOvershoot(range, bounds);
     if (value === undefined) return [];
+    const own = this.valuesOf(u, field).findIndex((other, node) => other === value && portion.owned.has(node));
+    const [node] = portion.max(Float64Array.of(own));
     const [low, high] = bounds.map((bound) => rounded(bound, 6));
     return [
-      `${system.fields[field]} overshoots: it is ${rounded(value, 6)} at ${describePlace(system, values.indexOf(value))}, ` +
+      `${system.fields[field]} overshoots: it is ${rounded(value, 6)} at ${describePlace(system, node)}, ` +
         `but its equation keeps it between ${low} and ${high}. Refine the mesh there, to resolve the layer.`,
     ];
   }
@@ -85,8 +99,8 @@ export class SchemeNotes {
   /** The notes, given the last answer. */
   conclude(u: Float64Array, time?: number): string[] {
     this.followBoundary();
-    this.survey(u, time);
-    const overshoots = [...this.bounds].flatMap(([field, bounds]) => this.overshoot(u, field, bounds));
+    const ranges = this.survey(u, time);
+    const overshoots = [...this.bounds].flatMap(([field, bounds]) => this.overshoot(u, field, ranges[field], bounds));
     return [...[...this.worst.values()].map(({ text }) => text), ...overshoots];
   }
 }

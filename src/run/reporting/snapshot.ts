@@ -3,26 +3,30 @@ import type { MeshFields } from "../../mesh/fields.js";
 import { meshAt, type Place, placeOn } from "../../mesh/place.js";
 import type { Results } from "../../output/quantities.js";
 import { gather, listedPlaces } from "../../problem/gather.js";
-import { type Model, pointsOf } from "../../problem/model.js";
-import { findDisplacement } from "../../problem/physics/roles.js";
-import type { Snapshot } from "./report.js";
+import type { Model } from "../../problem/model.js";
+import { extremesIn } from "../../problem/physics/physics.js";
+import { extremesAcross, type Portion, wholePortion } from "../../problem/portion.js";
+import { forEachRun, type Runs } from "../../problem/runs.js";
+import { equalWeights, type Weights } from "../../problem/weights.js";
+import type { FieldSummary, Snapshot } from "./report.js";
 
-export function total(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
+/** Of all the values, or of those that the processes own between them. */
+export function summarise(
+  values: Float64Array,
+  weights: Weights,
+  portion: Portion = wholePortion(values.length),
+  owned: Runs = portion.owned.runs,
+): FieldSummary {
+  const [min, max] = extremesAcross(portion, extremesIn(values, owned));
+  const integral = new Float64Array(1);
+  forEachRun(owned, (from, to) => {
+    integral[0] += weights.integrate(values, from, to);
+  });
+  return { min, max, mean: portion.sum(integral)[0] / weights.total };
 }
 
-/** `weights` are the values' shares of the domain. */
-export function summarise(values: Float64Array, weights: Float64Array): Snapshot["fields"][string] {
-  let [min, max, integral] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0];
-  for (let node = 0; node < values.length; node++) {
-    const value = values[node];
-    if (value < min) min = value;
-    if (value > max) max = value;
-    integral += weights[node] * value;
-  }
-  return { min, max, mean: integral / total(weights), values };
+export function weightsOf({ geometry, system }: Model): Weights {
+  return geometry?.weights() ?? equalWeights(system.nodeCount);
 }
 
 /** The snapshot and each of its fields say where they lie, so that a field can go its own way. */
@@ -35,7 +39,7 @@ export function placed<Kind extends Snapshot>(snapshot: Kind, on?: Omit<MeshFiel
   return { ...snapshot, fields: put(snapshot.fields), ...(derived && { derived: put(derived) }), place };
 }
 
-function inGivenOrder(own: Float64Array, asGiven: Model["asGiven"]): Float64Array {
+export function inGivenOrder(own: Float64Array, asGiven: Model["asGiven"]): Float64Array {
   if (!asGiven) return own;
   const values = new Float64Array(own.length);
   gather(own, listedPlaces(asGiven.placeOf, own.length, 0), values);
@@ -46,37 +50,6 @@ function inGivenOrder(own: Float64Array, asGiven: Model["asGiven"]): Float64Arra
 export function fieldValues({ system, geometry, asGiven }: Model, u: Float64Array): Record<string, Float64Array> {
   const valuesOf = (field: number): Float64Array => geometry?.valuesOf(u, field) ?? system.layout.extract(u, field);
   return Object.fromEntries(system.fields.map((name, field) => [name, inGivenOrder(valuesOf(field), asGiven)]));
-}
-
-/** Copies the fields out of a state. The `last` state of a run is itself a lone field's values, unless it is a view. */
-export function takeSnapshot(
-  { system, geometry, asGiven, physics }: Model,
-  u: Float64Array,
-  weights: Float64Array,
-  last = false,
-): Snapshot {
-  const isSpare =
-    last && system.fields.length === 1 && u.length === weights.length && u.byteLength === u.buffer.byteLength;
-  const asField = (name: string, own: Float64Array): [string, Snapshot["fields"][string]] => [
-    name,
-    { ...summarise(own, weights), values: inGivenOrder(own, asGiven) },
-  ];
-  const fields = system.fields.map((name, field) =>
-    asField(name, isSpare ? u : (geometry?.valuesOf(u, field) ?? system.layout.extract(u, field))),
-  );
-  const derived = Object.entries(geometry?.outputs?.fields(u) ?? {}).map(([name, values]) => asField(name, values));
-  const displacement = physics && system.fields.length > 1 ? findDisplacement(physics.laws())?.name : undefined;
-  const { coordinates = new Float64Array(0), dimension } = pointsOf({ system, geometry, asGiven });
-  return placed(
-    {
-      fields: Object.fromEntries(fields),
-      ...(derived.length > 0 && { derived: Object.fromEntries(derived) }),
-      ...(displacement && { displacement }),
-      coordinates,
-      dimension,
-    },
-    geometry && { ...geometry, ...asGiven },
-  );
 }
 
 export function findMeshFields({ fields, derived, displacement, place: own }: Snapshot): Results | undefined {

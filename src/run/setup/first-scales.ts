@@ -1,7 +1,9 @@
 import type { System } from "../../problem/system.js";
 
-function extentOf({ coordinates, dimension }: System): number {
-  const places = coordinates ?? [];
+function extentOf(system: System): number {
+  const { ticks, dimension } = system;
+  if (ticks) return Math.max(...ticks.map((own) => own[own.length - 1] - own[0])) || 1;
+  const places = system.coordinates ?? [];
   let extent = 0;
   for (let k = 0; k < places.length; k++) extent = Math.max(extent, Math.abs(places[k] - places[k % dimension]));
   return extent || 1;

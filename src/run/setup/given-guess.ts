@@ -55,14 +55,14 @@ export function insertField(
   (geometry ?? system.layout).insert(ordered, field, u);
 }
 
-/** The model's own first guess, with the fields that the caller gave in its place. */
+/** The model's own first guess, with the fields that the caller gave in its place. It is right where this process holds it. */
 export function firstGuess(model: Model, guess: Guess | undefined, note: (text: string) => void): Float64Array {
+  const u = model.initial(model.builder.portion.held.runs);
+  if (!guess) return u;
   const { fields, nodeCount } = model.system;
   const { geometry } = model;
   const points = pointsOf(model);
   const count = points.coordinates ? points.coordinates.length / points.dimension : nodeCount;
-  const u = model.initial();
-  if (!guess) return u;
   within("initial", () => {
     const names = Object.keys(guess).filter((name) => !geometry?.outputs?.names.includes(name));
     const stranger = names.find((name) => !fields.includes(name));

@@ -41,10 +41,10 @@ export function makePlan(system: System, settings: SolverSettings, sharing?: Sha
   const counts = settings.subdomains === undefined ? undefined : readCounts(settings.subdomains);
   const asked = counts?.length === 1 ? counts[0] : counts;
   const split = partition(system, asked ?? enoughSubdomains(system, sharing?.ranks ?? 1));
-  const { owner, count, blocks } = split;
+  const { count, blocks } = split;
   const overlap = settings.overlap ?? defaultOverlap(system);
   const share =
-    sharing?.shareOf(system, split, overlap) ?? everything(decompose(system, owner, count, overlap, blocks));
+    sharing?.shareOf(system, split, overlap) ?? everything(decompose(system, split.owner, count, overlap, blocks));
   return {
     subdomains: count,
     share,

@@ -10,6 +10,8 @@ export interface Request {
   readonly environment: Environment;
   readonly journal: Journal;
   readonly clock: Clock;
+  /** Leaves the values and the coordinates of the solution empty. */
+  readonly wantsReportOnly?: boolean;
 }
 
 export function makeRequest(own: SolverSettings | undefined, options: SolveOptions, environment: Environment): Request {

@@ -86,8 +86,13 @@ export class Session {
 
   /** For output. As `States.read`, but a run that is stopped before it has a back end has only its first guess. */
   async read(state: State): Promise<Float64Array> {
-    const { parked } = this;
-    return parked ? (parked[state.index] ?? parked[0]) : this.space.states.read(state);
+    return this.parked ? this.plan.share.complete(await this.readHeld(state)) : this.space.states.read(state);
+  }
+
+  /** The same, but right only where this process holds it. */
+  async readHeld(state: State): Promise<Float64Array> {
+    const { parked, space } = this;
+    return parked ? (parked[state.index] ?? parked[0]) : (space.states.readHeld?.(state) ?? space.states.read(state));
   }
 
   /** To be called when the parameters or the time have changed. */
@@ -177,7 +182,7 @@ export class Session {
       const measured = once(() => space.measure(u));
       const magnitudes: Magnitudes = async (unknowns) => space.states.pick((await measured()).magnitude, unknowns);
       const jacobian = (): Promise<SparseMatrix> => space.backend.equations.jacobian(u);
-      const diffusion = physics && (await sampleDiffusion(physics, () => this.read(u)));
+      const diffusion = physics && (await sampleDiffusion(physics, plan.share.portion, () => this.readHeld(u)));
       const richer = this.placement.remedies.includes("better coarse space");
       plan.coarse = await chooseCoarseSpace(system, { ...plan, magnitudes, jacobian, diffusion, richer });
       return watchContrast && ((diffusion?.contrast ?? 1) > HIGH_CONTRAST || hasHighContrast(system, magnitudes));

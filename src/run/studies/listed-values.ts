@@ -38,7 +38,7 @@ export async function solveForValues(
       await folds.add(u, spare, value - record.last.value);
       session.space.states.copy(spare, u);
     }
-    await record.add(value, await session.read(u), { since });
+    await record.add(value, await session.readHeld(u), { since });
     return true;
   };
   if (!(await solveAt(values[0], true)))

@@ -3,7 +3,7 @@ import type { Expr } from "../../../formula/graph.js";
 import { nodeCount } from "../../../mesh/mesh.js";
 import { cellSources } from "../../cell-source.js";
 import { addCellIntegrals, CELLS, inSlots, sourceIntegrals } from "../../fem/cells.js";
-import { nodeWeights } from "../../fem/weights.js";
+import { shapeIntegrals } from "../../fem/weights.js";
 import { sourcesNeedCells } from "./needs.js";
 import type { ControlVolumes } from "./space.js";
 
@@ -23,7 +23,7 @@ export function addSources(space: ControlVolumes): void {
     return;
   }
   const { term, point } = space.sites(range(nodeCount(mesh)));
-  const volume = term.column(nodeWeights(space));
+  const volume = term.column(shapeIntegrals(space));
   const sources = cellSources(definition, term, { ...point, value: (field) => term.unknown(0, field) });
   const lumped = (part: "kernel" | "load"): Expr[] => sources.map((source) => term.graph.mul(volume, source[part]));
   builder.addKernel(CELLS, { term, residuals: lumped("kernel") });

@@ -1,5 +1,4 @@
 import { addScaled } from "../../../linalg/arrays.js";
-import { reactions } from "../../../problem/assemble.js";
 import type { Model } from "../../../problem/model.js";
 import { Slopes } from "../../../problem/slopes.js";
 import type { Session } from "../../setup/session.js";
@@ -97,13 +96,6 @@ export class CurveEquations {
   slope(position: Position, direction: Position): Float64Array {
     const { size } = this;
     return this.slopes.along(position.subarray(0, size), direction.subarray(size), direction.subarray(0, size));
-  }
-
-  /** F in the rows of the unknowns that hold a level, which no back end finds. */
-  heldRows(position: Position): Float64Array {
-    const held = new Uint8Array(this.size);
-    for (const { unknown } of this.model.levels ?? []) held[unknown] = 1;
-    return reactions(this.model.system, held, position.subarray(0, this.size));
   }
 
   peaks(direction: Position): Sizes {

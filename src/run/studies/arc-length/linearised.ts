@@ -2,6 +2,7 @@ import type { State } from "../../../backends/backend.js";
 import { largest } from "../../../common/numbers.js";
 import { SparseLU } from "../../../linalg/direct/sparse-lu.js";
 import type { GmresLimits } from "../../../linalg/gmres.js";
+import { atHeldUnknowns, heldResiduals } from "../../../problem/levels.js";
 import type { Geometry } from "../../../problem/model.js";
 import { BorderedSolver } from "../../../solver/bordered.js";
 import type { Effort } from "../../../solver/correction.js";
@@ -127,16 +128,20 @@ export class Linearised {
     const geometry = model.geometry as Geometry;
     const u = position.subarray(0, this.equations.size);
     const sums = await space.states.totals("r", { r: free }, "free");
-    return (model.levels ?? []).flatMap(({ field, unknown }) => [
+    return (model.levels ?? []).flatMap(({ field }, k) => [
       summarise(geometry.valuesOf(u, field), geometry.weights()).mean,
-      sums[field].sum + held[unknown],
+      sums[field].sum + held[k],
     ]);
   }
 
   private constraintSlopes(direction: Position): Promise<number[]> {
     const slopes = this.equations.slope(this.position, direction);
     this.session.space.states.write(slopes, this.room.spare);
-    return this.constraints(direction, this.room.spare, slopes);
+    return this.constraints(
+      direction,
+      this.room.spare,
+      atHeldUnknowns(this.session.model, (unknown) => slopes[unknown]),
+    );
   }
 
   /**
@@ -178,7 +183,11 @@ export class Linearised {
     session.space.states.copy(here.correction, this.room.spare);
     const step = await this.solve();
     if (levels.length === 0) return step;
-    const values = await this.constraints(position, here.at.residual, equations.heldRows(position));
+    const values = await this.constraints(
+      position,
+      here.at.residual,
+      heldResiduals(session.model, position.subarray(0, equations.size)),
+    );
     return this.withMeans(
       step,
       values.map((value, k) => (k % 2 === 0 ? value - levels[k / 2].mean : value)),

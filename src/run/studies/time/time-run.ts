@@ -7,9 +7,10 @@ import type { Physics } from "../../../problem/physics/physics.js";
 import type { TimeSpec } from "../../../problem/problem.js";
 import type { Ending } from "../../reporting/failure.js";
 import type { Probing } from "../../reporting/probes.js";
-import type { Report, Snapshot } from "../../reporting/report.js";
+import { Reading } from "../../reporting/reading.js";
+import type { Report } from "../../reporting/report.js";
 import { SchemeNotes } from "../../reporting/scheme-notes.js";
-import { fieldValues, takeSnapshot } from "../../reporting/snapshot.js";
+import { fieldValues } from "../../reporting/snapshot.js";
 import { firstGuess } from "../../setup/given-guess.js";
 import type { Session } from "../../setup/session.js";
 import { CheckpointTimer } from "./checkpoint-timer.js";
@@ -63,7 +64,7 @@ export class TimeRun {
   constructor(
     private readonly session: Session,
     spec: TimeSpec,
-    private readonly weights: Float64Array,
+
     private readonly probing: Probing,
   ) {
     const { model, space } = session;
@@ -140,22 +141,22 @@ export class TimeRun {
 
   /** Adds the latest state to the series. */
   private async record(announces: boolean): Promise<void> {
-    const { model, session, weights, probing, reached: t } = this;
+    const { model, session, probing, reached: t } = this;
     session.space.clock.enter("setup");
-    const u = await session.read(this.state);
+    const u = await session.readHeld(this.state);
     if (!this.isPosed) this.rest(u);
-    const snapshot = once((): Snapshot => takeSnapshot(model, u, weights));
+    const reading = new Reading(model, u);
     const [outputs, flows] = [model.geometry?.outputs?.integrals(u) ?? {}, model.geometry?.flows(u) ?? {}];
-    this.series.push({ t, outputs, flows, probes: probing(snapshot) });
-    if (announces) await session.settings.onTimeStep?.(t, snapshot());
+    this.series.push({ t, outputs, flows, probes: probing(reading) });
+    if (announces) await session.settings.onTimeStep?.(t, reading.snapshot());
   }
 
   private async checkpoint(): Promise<void> {
-    const { model, session, weights, trail } = this;
-    const u = await session.read(this.state);
+    const { model, session, trail } = this;
+    const u = await session.readHeld(this.state);
     // Derived fields may name the time, which a look ahead has moved.
     if (model.inputs.values[model.inputs.timeIndex] !== trail.latest.time) this.rest(u);
-    const snapshot = takeSnapshot(model, u, weights);
+    const snapshot = new Reading(model, u).snapshot();
     const memory = await this.memory();
     await session.settings.onCheckpoint?.({ ...snapshot, converged: false, time: this.reached, memory });
   }
@@ -178,7 +179,7 @@ export class TimeRun {
         hasArrived = written.hasReached(trail.latest.time, target);
         schemeNotes.followBoundary();
         if (hasArrived && number < written.count && number % Math.ceil(written.count / SURVEYS) === 0)
-          schemeNotes.survey(await session.read(this.state), target);
+          schemeNotes.survey(await session.readHeld(this.state), target);
         if (hasArrived) await this.record(true);
         const isOver = hasArrived && number === written.count;
         if (settings.onCheckpoint && !isOver && session.plan.share.onAny(timer.isDue))
