@@ -1,8 +1,14 @@
 // The unit square, in about a million nodes.
-SetFactory("OpenCASCADE");
-Rectangle(1) = {0, 0, 0, 1, 1};
-Physical Surface("inside") = {1};
+h = 0.00107;
+Point(1) = {0, 0, 0, h};
+Point(2) = {1, 0, 0, h};
+Point(3) = {1, 1, 0, h};
+Point(4) = {0, 1, 0, h};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Curve Loop(1) = {1:4};
+Plane Surface(1) = {1};
+Physical Surface("square") = {1};
 Physical Curve("right") = {2};
-Physical Curve("rest") = {1, 3, 4};
-Mesh.MeshSizeMin = 0.00106;
-Mesh.MeshSizeMax = 0.00106;

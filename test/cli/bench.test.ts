@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { hostAlone } from "../../bench/figures/replay.js";
 import { crossovers } from "../../src/run/studies/crossovers.js";
-import { ROOT, scratch } from "./raspen.js";
+import { scratch } from "./raspen.js";
 
 test("bench times each back end at each size, checks the answers and labels software", () => {
   const { json, run, read } = scratch();
@@ -30,12 +30,10 @@ test("bench refuses a back end that is not there, and a bad sweep", () => {
 });
 
 test("the replay follows a recording from software on a device of another shape", () => {
-  const { cwd } = scratch();
-  const { stdout, stderr } = spawnSync(process.execPath, [join(ROOT, "bench/replay.js"), "p.toml"], {
-    cwd,
-    encoding: "utf8",
-  });
-  expect(stdout, stderr).toMatch(/^\| p\.toml( \| [\d.]+){7} \|$/m);
+  const { answer, peaks } = hostAlone({ title: "parabola", file: join(scratch().cwd, "p.toml") });
+  expect(answer.adapter?.name).toContain("replay");
+  expect(answer.fields.u.max).toBeCloseTo(1, 7);
+  expect(peaks).toHaveLength(1);
 });
 
 test("the crossover is the size from which a GPU stays ahead", () => {

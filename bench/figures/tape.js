@@ -1,4 +1,4 @@
-// Loaded ahead of the command by replay.js. With RASPEN_RECORD it writes every readback to that file. With
+// Loaded ahead of the command by replay.ts. With RASPEN_RECORD it writes every readback to that file. With
 // RASPEN_REPLAY it puts a device in Dawn's place that computes nothing, and answers each readback from that file.
 import { openSync, readSync, writeSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
