@@ -1,12 +1,13 @@
+import { range } from "../common/numbers.js";
 import { once } from "../common/once.js";
 import { accumulate } from "../linalg/sparse.js";
 import { blockOf, nodesOf, orderOf } from "./elements.js";
 import { boundsOf } from "./geometry.js";
-import { blockSize, type CellBlock, cellCount, type Mesh, nodeCount } from "./mesh.js";
+import { blockSize, type CellBlock, cellCount, type Mesh, type MeshGroup, nodeCount } from "./mesh.js";
 
 /** Each item's place when they are sorted by key, stably. */
-function placesByKey(keys: Int32Array, range: number): Int32Array {
-  const next = new Int32Array(range + 1);
+function placesByKey(keys: Int32Array, keyCount: number): Int32Array {
+  const next = new Int32Array(keyCount + 1);
   for (let k = 0; k < keys.length; k++) next[keys[k] + 1]++;
   accumulate(next);
   for (let k = 0; k < keys.length; k++) keys[k] = next[keys[k]]++;
@@ -69,8 +70,7 @@ function inverseOf(places: Int32Array): Int32Array {
   return items;
 }
 
-/** A moved block as it was. Few runs ask for that, and so its nodes are listed only at first use. */
-function movedBack(moved: CellBlock, places: Int32Array, placeOf: Int32Array): CellBlock {
+function cellsMovedBack(moved: CellBlock, places: Int32Array, placeOf: Int32Array): CellBlock {
   const given = once(() => movedCells(moved, inverseOf(places), inverseOf(placeOf)));
   const quadratic = moved.quadratic && {
     get nodes(): Int32Array {
@@ -83,6 +83,31 @@ function movedBack(moved: CellBlock, places: Int32Array, placeOf: Int32Array): C
       return given().nodes;
     },
     ...(quadratic && { quadratic }),
+  };
+}
+
+/** A mesh as it was before it was reordered. A run may never ask for that, so its lists are made at first use. */
+function movedBack(moved: Mesh, cellPlaces: readonly Int32Array[], placeOf: Int32Array): Mesh {
+  const { coordinates, dimension, blocks } = moved;
+  const given = once(() => moveRuns(coordinates, dimension, inverseOf(placeOf), new Float64Array(coordinates.length)));
+  return {
+    ...moved,
+    get coordinates(): Float64Array {
+      return given();
+    },
+    blocks: blocks.map((block, k) => cellsMovedBack(block, cellPlaces[k], placeOf)),
+    groups: [],
+  };
+}
+
+/** A group of all cells is the same in any order, and is seldom read. */
+function ofAllCells({ cells: { length }, ...group }: MeshGroup): MeshGroup {
+  const cells = once(() => range(length));
+  return {
+    ...group,
+    get cells(): Int32Array {
+      return cells();
+    },
   };
 }
 
@@ -107,15 +132,15 @@ export function inSpatialOrder(mesh: Mesh): Reordering {
   };
   const moveFacets = (block: CellBlock): CellBlock =>
     blockOf(block.shape, orderOf(block), renumbered(nodesOf(block).nodes, placeOf));
-  const groups = mesh.groups.map((group) => ({
-    ...group,
-    blocks: group.blocks.map(moveFacets),
-    cells: group.cells.length === cellCount(mesh) ? group.cells : group.cells.map(moveCell),
-  }));
+  const groups = mesh.groups.map((group) =>
+    group.cells.length === cellCount(mesh)
+      ? ofAllCells(group)
+      : { ...group, blocks: group.blocks.map(moveFacets), cells: group.cells.map(moveCell) },
+  );
   const coordinates = moveRuns(mesh.coordinates, mesh.dimension, placeOf, new Float64Array(mesh.coordinates.length));
   const { box: _, periodic, ...rest } = mesh;
   const moved = { ...rest, coordinates, blocks, groups };
-  const given = { ...rest, blocks: blocks.map((block, k) => movedBack(block, places[k], placeOf)), groups: [] };
+  const given = movedBack(moved, places, placeOf);
   if (!periodic) return { mesh: moved, given, placeOf };
   const masters = moveRuns(renumbered(periodic.masters, placeOf), 1, placeOf, new Int32Array(placeOf.length));
   const joined = { ...periodic, masters, boundary: periodic.boundary.map(moveFacets) };
