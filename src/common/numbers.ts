@@ -47,3 +47,17 @@ export function concatenated(lists: readonly Int32Array[]): Int32Array {
   }
   return all;
 }
+
+/** Lists of numbers, end to end. */
+export function joinLists(lists: readonly Int32Array[]): Int32Array {
+  const joined = new Int32Array(lists.reduce((length, list) => length + list.length, 0));
+  for (let k = 0, at = 0; k < lists.length; at += lists[k++].length) joined.set(lists[k], at);
+  return joined;
+}
+
+/** The numbers in some lists, each once, in the order in which they first come. */
+export function distinctIn(lists: readonly Int32Array[]): Int32Array {
+  const seen = new Set<number>();
+  for (const list of lists) for (let k = 0; k < list.length; k++) seen.add(list[k]);
+  return new Int32Array(seen);
+}

@@ -39,30 +39,18 @@ export class Translates {
 
   /** How many elements have a smaller shift. */
   countBelow(shift: number): number {
-    let [rest, below, each] = [Math.max(0, shift), 0, this.count];
-    for (let axis = 2; axis >= 0 && each > 0; axis--) {
+    if (shift <= 0) return 0;
+    let rest = shift | 0;
+    let below = 0;
+    for (let axis = 2, each = this.count; axis >= 0; axis--) {
       const { cells, stride } = this.axes[axis];
-      const index = Math.floor(rest / stride);
+      const index = (rest / stride) | 0;
       if (index >= cells) return below + each;
-      each /= cells;
+      each = (each / cells) | 0;
       below += index * each;
       rest -= index * stride;
     }
-    return rest > 0 ? below + each : below;
-  }
-
-  /** The element with that shift, or -1. */
-  elementAt(shift: number): number {
-    let rest = shift | 0;
-    let element = 0;
-    for (let axis = 2; axis >= 0; axis--) {
-      const { cells, stride } = this.axes[axis];
-      const index = (rest / stride) | 0;
-      if (rest < 0 || index >= cells) return -1;
-      rest -= index * stride;
-      element = element * cells + index;
-    }
-    return rest === 0 ? element : -1;
+    return rest > 0 ? below + 1 : below;
   }
 
   /** The corners of each element in turn, listed at first use. Each axis repeats the elements laid out so far. */

@@ -3,7 +3,7 @@ import type { Window } from "./window.js";
 
 /** One axis of a grid of hats. */
 export interface HatAxis {
-  /** The fine nodes that the coarse lines pass through. */
+  /** The fine nodes that the coarse lines pass through. On one rank's part of a lattice, some lie beyond its ends. */
   readonly lines: readonly number[];
   /** For each fine node, the last line not past it, and the weight of the next line. */
   readonly below: Int32Array;

@@ -30,7 +30,9 @@ function samplePatches(view: FieldView, patches: number): Pattern {
   const columns = new Int32Array(patches * PATCH_SIZE);
   let [tail, used] = [0, 0];
   const add = (node: number): void => {
-    if (tail < PATCH_SIZE && patch.lastIndexOf(node, tail - 1) < 0) patch[tail++] = node;
+    let place = tail - 1;
+    while (place >= 0 && patch[place] !== node) place--;
+    if (place < 0 && tail < PATCH_SIZE) patch[tail++] = node;
   };
   for (let k = 0; k < patches; k++) {
     patch[0] = scattered(k, nodeCount);

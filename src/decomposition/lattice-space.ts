@@ -3,7 +3,7 @@ import { once } from "../common/once.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Lattice, System } from "../problem/system.js";
 import { blockStarts, cellCounts } from "./blocks.js";
-import type { CoarseSpace, HatAxis, Jump } from "./coarse-space.js";
+import type { CoarseRows, CoarseSpace, HatAxis, Jump } from "./coarse-space.js";
 import type { Window } from "./window.js";
 
 /**
@@ -222,4 +222,28 @@ function addHat(
       let row = (x.first + width * (y.first + j + height * (z.first + k))) * fieldCount + field;
       for (let i = 0; i < x.values.length; i++, row += fieldCount) if (flags[row] === 0) u[row] += share * x.values[i];
     }
+}
+
+/** The rows of a space of hats in a window with these flags, as a space on a lattice of its own. Other spaces have none. */
+export function hatsWithin(space: CoarseSpace, { from, counts }: Window, fixed: Uint8Array): CoarseRows | undefined {
+  const { hats, prolongationOn: rowsOn, fields } = space;
+  if (!hats || !rowsOn) return undefined;
+  const axes = hats.axes.map(({ lines, below, weights }, axis) => {
+    const [first, count] = [from[axis] ?? 0, counts[axis] ?? 1];
+    return {
+      lines: lines.map((line) => line - first),
+      below: below.subarray(first, first + count),
+      weights: weights.subarray(first, first + count),
+    };
+  });
+  const prolongation = once(() => rowsOn({ from, counts }, fixed));
+  return {
+    get prolongation(): SparseMatrix<Float32Array> {
+      return prolongation();
+    },
+    prolongationOn: (window, flags) =>
+      rowsOn({ ...window, from: from.map((first, axis) => first + (window.from[axis] ?? 0)) }, flags),
+    hats: { ...hats, axes },
+    fields,
+  };
 }

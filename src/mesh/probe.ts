@@ -1,4 +1,5 @@
 import { InputError } from "../common/errors.js";
+import { patchAround } from "./box-patch.js";
 import { REACH } from "./cell-grid.js";
 import { bulgeOf } from "./curvature.js";
 import type { MeshFields } from "./fields.js";
@@ -49,14 +50,17 @@ function cellSize({ coordinates, dimension }: Mesh, { shape, nodes }: CellBlock,
   return size;
 }
 
-function locate(mesh: Mesh, point: readonly number[]): Place {
-  if (point.length !== mesh.dimension || !point.every(Number.isFinite)) {
-    const form = ["x", "x,y", "x,y,z"][mesh.dimension - 1];
-    throw new InputError(
-      `a point of a ${mesh.dimension}D mesh is written ${form}, but this one is ${formatPoint(point)}.`,
-    );
+function locate(whole: Mesh, point: readonly number[]): Place {
+  const { dimension, box, ticks } = whole;
+  if (point.length !== dimension || !point.every(Number.isFinite)) {
+    const form = ["x", "x,y", "x,y,z"][dimension - 1];
+    throw new InputError(`a point of a ${dimension}D mesh is written ${form}, but this one is ${formatPoint(point)}.`);
   }
-  const { min, max } = boundsOf(mesh.coordinates, mesh.dimension);
+  const patch = box && ticks && patchAround(whole, box, point);
+  const mesh = patch?.mesh ?? whole;
+  const { min, max } = ticks
+    ? { min: ticks.map((own) => own[0]), max: ticks.map((own) => own[own.length - 1]) }
+    : boundsOf(mesh.coordinates, dimension);
   const reach = Math.max(...min.map(Math.abs), ...max.map(Math.abs));
   const margin = TOLERANCE * Math.hypot(...max.map((high, axis) => high - min[axis])) + 4 * Number.EPSILON * reach;
   // A point on the surface or curve that such cells follow lies a little off them.
@@ -85,7 +89,7 @@ function locate(mesh: Mesh, point: readonly number[]): Place {
     }
     firstCell += count;
   }
-  if (place) return place;
+  if (place) return patch ? { ...place, cell: patch.cellOf(place.cell), nodes: place.nodes.map(patch.nodeOf) } : place;
   const where = isEmbedded ? "on no cell of" : "outside";
   throw new InputError(
     `the point ${formatPoint(point)} is ${where} the mesh, whose bounding box is ${formatPoint(min)} to ${formatPoint(max)}.`,

@@ -81,12 +81,21 @@ export class Bounds {
       }),
     );
     for (const { field, side, expr } of this.bounds)
-      builder.prepare(term, expr, this[side], (column) => (first, count, [values]) => {
-        for (let i = 0; i < count; i++) {
-          const unknown = layout.unknown(first + i, field);
-          if (unknown >= 0) column[unknown] = values[i];
-        }
+      builder.preparations.add({
+        term,
+        expr,
+        column: this[side],
+        storeIn:
+          (column) =>
+          (first, count, [values]) => {
+            for (let i = 0; i < count; i++) {
+              const unknown = layout.unknown(first + i, field);
+              if (unknown >= 0) column[unknown] = values[i];
+            }
+          },
       });
+    // Whole states are clamped.
+    builder.preparations.provide(true);
     for (const nodes of builder.termsByKind()) builder.addKernel("bounds", this.reactions(nodes));
   }
 

@@ -1,22 +1,14 @@
 import { range } from "../common/numbers.js";
 import { Translates } from "../common/translates.js";
-import type { Expr } from "../formula/graph.js";
 import type { Bounds } from "./bounds.js";
 import { explainUndefined } from "./domain/undefined.js";
 import { makeKernel, type Residuals, staysSmall } from "./kernel.js";
 import type { Layout } from "./layout.js";
 import { type Portion, wholePortion } from "./portion.js";
+import { Preparations } from "./preparations.js";
 import { forEachRun, type Runs } from "./runs.js";
 import type { ElementSet } from "./system.js";
-import { type Sink, Term, type TermOptions } from "./term.js";
-
-/** An expression whose values are put into `column`, by the sink that `storeIn` makes for it. */
-export interface Preparation {
-  readonly term: Term;
-  readonly expr: Expr;
-  readonly column: Float64Array;
-  storeIn(column: Float64Array): Sink;
-}
+import { Term, type TermOptions } from "./term.js";
 
 const LOADS = "loads";
 
@@ -27,14 +19,15 @@ export class SystemBuilder {
   readonly sources: Residuals[] = [];
   /** Kernels that are added once it is set see their unknowns clamped. */
   bounds?: Bounds;
-  readonly preparations: (Preparation & { hasMoved: () => boolean; work: () => void })[] = [];
+  readonly preparations: Preparations = new Preparations(() => this.portion.held);
   readonly loads: (Residuals & { hasMoved: () => boolean })[] = [];
+  /** Only this is computed, and the rest is never touched. A process that is not alone sets it before any refresh. */
   portion: Portion;
   private readonly terms: Term[] = [];
-  private needed = new WeakMap<Term, Runs>();
+
   private readonly kernels: ((outdated: boolean) => void)[] = [];
   private load?: Float64Array;
-  private loaded = false;
+
   /** Whether a coefficient has changed since the sets' data were computed. */
   private outdated = false;
   /** What `blendLoads` has left for the next refresh. */
@@ -51,7 +44,8 @@ export class SystemBuilder {
 
   /** A term over the given elements, or over every node. */
   term(nodes: Int32Array | Translates = this.everyNode, arity = 1, options?: TermOptions): Term {
-    return new Term(nodes, arity, this.layout, this.inputs, options);
+    const beforeReading: TermOptions["beforeReading"] = (...read) => this.preparations.beforeReading(...read);
+    return new Term(nodes, arity, this.layout, this.inputs, { ...options, beforeReading });
   }
 
   /** The same where the nodes may be of any kinds, as a term for each combination. */
@@ -59,14 +53,6 @@ export class SystemBuilder {
     const { layout } = this;
     if (!layout.unequal) return [this.term(nodes, arity)];
     return layout.groupByKinds(nodes ?? range(layout.nodeCount), arity).map((group) => this.term(group, arity));
-  }
-
-  /** Evaluates a coefficient now, and again before a refresh of the kernels if it may have changed. */
-  prepare(term: Term, expr: Expr, column: Float64Array, storeIn: Preparation["storeIn"]): void {
-    const hasMoved = term.watch([expr]);
-    const work = (): void => term.evaluate([expr], storeIn(column));
-    if (hasMoved()) work();
-    this.preparations.push({ term, expr, column, storeIn, hasMoved, work });
   }
 
   /**
@@ -84,7 +70,9 @@ export class SystemBuilder {
     this.sets.push(set);
     this.sources.push(whole);
     this.terms.push(term);
-    this.kernels.push((outdated) => refresh(this.neededIn(term), outdated));
+    this.kernels.push((outdated) =>
+      this.preparations.forHeldNodes(() => refresh(this.portion.held.touching(term), outdated)),
+    );
   }
 
   /** Adds residuals that are summed once into a number per unknown. Their unknowns are those of the previous time. */
@@ -104,27 +92,8 @@ export class SystemBuilder {
       });
   }
 
-  /** From now on, only that portion is computed. The rest is never touched. */
-  confine(portion: Portion): void {
-    this.portion = portion;
-    this.needed = new WeakMap();
-  }
-
-  /** The elements whose data this process needs. */
-  neededIn(term: Term): Runs {
-    const runs = this.needed.get(term) ?? this.portion.held.touching(term);
-    this.needed.set(term, runs);
-    return runs;
-  }
-
   private prepareAgain(): void {
-    // A coefficient may be read, or partly overwritten, by whatever comes after it.
-    let outdated = false;
-    for (const { hasMoved, work } of this.preparations) {
-      outdated = hasMoved() || outdated;
-      if (outdated) work();
-    }
-    this.outdated ||= outdated;
+    this.outdated = this.preparations.update() || this.outdated;
   }
 
   /** For a formula of two steps: the loads at that earlier state make up the share `weight` of the next refresh's. */
@@ -136,8 +105,9 @@ export class SystemBuilder {
     this.sumLoads(this.blend.load, earlier);
   }
 
-  /** Computes the sets' data. `changed` says that the inputs differ from those that `prepare` saw. */
+  /** Computes the sets' data. `changed` says that the inputs differ from those that the preparations saw. */
   refresh(changed: boolean, previous?: Float64Array): void {
+    this.preparations.provide();
     if (changed) this.prepareAgain();
     const { load, blend, outdated } = this;
     const moved = this.loads.filter(({ hasMoved }) => hasMoved());
@@ -163,11 +133,13 @@ export class SystemBuilder {
   }
 
   private sumLoads(load: Float64Array, previous?: Float64Array): void {
-    // Clearing a new array would only touch its pages.
-    if (this.loaded) forEachRun(this.heldUnknowns, (from, to) => void load.fill(0, from, to));
-    this.loaded = true;
+    // A new array is cleared too, as a page that is read before it is written is mapped twice.
+    forEachRun(this.heldUnknowns, (from, to) => void load.fill(0, from, to));
+
     for (const { term, residuals } of this.loads)
-      term.addToUnknowns(residuals, load, { state: previous, runs: this.neededIn(term) });
+      this.preparations.forHeldNodes(() =>
+        term.addToUnknowns(residuals, load, { state: previous, runs: this.portion.held.touching(term) }),
+      );
   }
 
   explainUndefined(state: Float64Array, node: number): string | undefined {

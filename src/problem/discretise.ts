@@ -109,6 +109,7 @@ export async function discretise(problem: Problem, surroundings: Surroundings, p
         ? finiteVolumes(definition, mesh, mesh.box)
         : volumesOnSimplices(definition, mesh, surroundings.warn);
   const model: Model = { ...lowered, asGiven: sorted && { mesh: sorted.given, placeOf: sorted.placeOf } };
+  if (!postponed) model.builder.preparations.provide();
   if (definition.transient) return model;
   if (!postponed) model.builder.refresh(false);
   const rediscretise = (cells: readonly number[]): Promise<Model> =>

@@ -1,5 +1,5 @@
 import { range } from "../common/numbers.js";
-import { forEachRun, type Runs } from "./runs.js";
+import { forEachRun, lastNotPast, type Runs } from "./runs.js";
 
 /**
  * Where fields live on different nodes: the kinds of node, each as its fields in rising order, and each node's kind.
@@ -70,14 +70,10 @@ export class Layout {
   }
 
   nodeOf(unknown: number): number {
-    if (!this.firsts) return Math.floor(unknown / this.fieldCount);
-    let [low, high] = [0, this.nodeCount];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (this.firsts[middle] <= unknown) low = middle;
-      else high = middle;
-    }
-    return low;
+    const { firsts } = this;
+    return firsts
+      ? lastNotPast(unknown, this.nodeCount, (node) => firsts[node])
+      : Math.floor(unknown / this.fieldCount);
   }
 
   /** Writes a field into `u`, from a value per node, or only at some nodes. */

@@ -1,6 +1,7 @@
 import { once } from "../common/once.js";
+import type { Translates } from "../common/translates.js";
 import { elementCount } from "./elements.js";
-import { addToRuns, flaggedRuns, forEachRun, intersect, listRuns, type Runs, unite } from "./runs.js";
+import { addToRuns, flaggedRuns, forEachRun, intersect, listRuns, type Runs, runWith, unite } from "./runs.js";
 import type { Elements } from "./system.js";
 
 /** Some of a System's nodes, and the elements at them. For translates, the work is by runs and not by elements. */
@@ -10,6 +11,9 @@ export class NodeSet {
     forEachRun(this.runs, (from, to) => void marks.fill(1, from, to));
     return marks;
   });
+
+  /** What has been found, by the elements and the question. */
+  private readonly found = new WeakMap<Elements, Map<string, Runs>>();
 
   constructor(
     readonly nodeCount: number,
@@ -21,7 +25,7 @@ export class NodeSet {
   }
 
   has(node: number): boolean {
-    return this.isEverything || this.marks()[node] === 1;
+    return runWith(this.runs, node) >= 0;
   }
 
   /** The elements whose first corner is here. Sets that share out the nodes share out the elements by this. */
@@ -41,20 +45,26 @@ export class NodeSet {
 
   /** The elements with any, or `all`, of their first so many corners here. */
   private find(elements: Elements, corners: number, all: boolean): Runs {
-    const { translates } = elements;
     if (this.isEverything) return [0, elementCount(elements)];
-    if (!translates) return this.search(elements, corners, all ? corners : 1);
+    const { translates } = elements;
+    const [known, key] = [this.found.get(elements) ?? new Map<string, Runs>(), `${corners} ${all}`];
+    const runs =
+      known.get(key) ?? (translates ? this.shift(translates, corners, all) : this.search(elements, corners, all));
+    this.found.set(elements, known.set(key, runs));
+    return runs;
+  }
+
+  private shift(translates: Translates, corners: number, all: boolean): Runs {
     return Array.from(translates.corners.subarray(0, corners), (corner): Runs => {
-      const runs: number[] = [];
-      forEachRun(this.runs, (from, to) =>
-        addToRuns(runs, translates.countBelow(from - corner), translates.countBelow(to - corner)),
-      );
-      return runs;
+      const found: number[] = [];
+      for (let k = 0, { runs } = this; k < runs.length; k += 2)
+        addToRuns(found, translates.countBelow(runs[k] - corner), translates.countBelow(runs[k + 1] - corner));
+      return found;
     }).reduce(all ? intersect : unite);
   }
 
-  private search({ nodes, arity }: Elements, corners: number, needed: number): Runs {
-    const marks = this.marks();
+  private search({ nodes, arity }: Elements, corners: number, all: boolean): Runs {
+    const [marks, needed] = [this.marks(), all ? corners : 1];
     const runs: number[] = [];
     for (let element = 0, first = 0; first < nodes.length; element++, first += arity) {
       let marked = 0;

@@ -62,3 +62,20 @@ export function unpackRuns(packed: Float64Array, runs: Runs, whole: Float64Array
     whole.set(packed.subarray(at, at + runs[k + 1] - runs[k]), runs[k]);
   return whole;
 }
+
+/** The last k below `count` at which `startOf(k)`, which rises, is at most `item`; or 0. */
+export function lastNotPast(item: number, count: number, startOf: (k: number) => number): number {
+  let low = 0;
+  for (let high = count; high - low > 1; ) {
+    const middle = (low + high) >> 1;
+    if (startOf(middle) <= item) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The number of the run that holds an item, or -1. */
+export function runWith(runs: Runs, item: number): number {
+  const k = lastNotPast(item, runs.length / 2, (run) => runs[2 * run]);
+  return item >= runs[2 * k] && item < runs[2 * k + 1] ? k : -1;
+}

@@ -28,7 +28,7 @@ export class Slopes {
     const { builder } = model;
     this.rates = new Float64Array(inputs.length);
     this.change = new Float64Array(builder.layout.size);
-    for (const { term, expr, column, storeIn } of builder.preparations) {
+    for (const { term, expr, column, storeIn } of builder.preparations.all) {
       const [slope] = tangent(term.graph, [expr], this.seedsOf(term));
       // A zero must still overwrite what an earlier formula has put there.
       if (slope === term.graph.zero && !this.columns.has(column)) continue;
@@ -80,7 +80,7 @@ export class Slopes {
     this.change.set(change);
     const slopes = new Float64Array(u.length);
     for (const { term, residuals } of change.some(Boolean) ? this.byAll : this.byInputs)
-      term.addToUnknowns(residuals, slopes, { state: u, runs: this.model.builder.neededIn(term) });
+      term.addToUnknowns(residuals, slopes, { state: u, runs: this.model.builder.portion.held.touching(term) });
     return slopes;
   }
 }

@@ -1,9 +1,10 @@
 import { Translates, withCorners } from "../common/translates.js";
 import { describeFormula, type Formula } from "../formula/compile.js";
-import { evaluatorFor } from "../formula/evaluator.js";
+import { COMPILED_FROM, evaluatorFor } from "../formula/evaluator.js";
 import { type Expr, Graph, reachable, toProgram } from "../formula/graph.js";
 import { CHUNK, type Evaluator } from "../formula/interpreter.js";
-import type { Points } from "../mesh/points.js";
+import { latticePoints, type Points, type Ticks } from "../mesh/points.js";
+import { dearFunctionsOf, fillTable } from "./axis-tables.js";
 import { cornersOf, elementCount } from "./elements.js";
 import { cornerPlaces, gather, gatherTicks, listedPlaces, scatter, scatterByElement } from "./gather.js";
 import type { Layout, Slot } from "./layout.js";
@@ -24,6 +25,8 @@ export interface TermOptions {
   readonly cells?: Elements;
   /** Whether expressions are written at one quadrature point that stands for each in turn, rather than at all. */
   readonly pointwise?: boolean;
+  /** Hears which arrays are about to be read on which elements, and may fill them first. */
+  readonly beforeReading?: (term: Term, arrays: readonly Float64Array[], runs: Runs) => void;
 }
 
 /** Where expressions are evaluated: by default on every element, with no unknowns. */
@@ -32,6 +35,15 @@ interface Occasion {
   readonly runs?: Runs;
   /** The quadrature point of a pointwise term. */
   readonly point?: number;
+}
+
+/** Expressions that are ready to run. */
+interface Compiled {
+  readonly evaluator: Evaluator;
+  /** The arrays that they read. */
+  readonly reads: readonly Float64Array[];
+  /** Each brings a table up to date with the inputs. */
+  readonly updates: readonly (() => void)[];
 }
 
 const NO_STATE = new Float64Array(0);
@@ -57,13 +69,16 @@ export class Term {
   /** What `note` has recorded. */
   readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
   private readonly pointwise: boolean;
+  private readonly beforeReading: TermOptions["beforeReading"];
   private readonly readers: Reader[] = [];
   /** For each leaf that reads an array: that array, and how it is read. */
   private readonly origins = new Map<Expr, { values: Float64Array; readerOf: (values: Float64Array) => Reader }>();
   /** The data that may hold other numbers at any time. The rest follow from the inputs. */
   private readonly states = new Set<Expr>();
+  /** The leaves that are x on a lattice. */
+  private readonly abscissas = new Map<Expr, { ticks: Ticks; corner: number }>();
   /** By the ids of their expressions. */
-  private readonly evaluators = new Map<string, Evaluator>();
+  private readonly compiled = new Map<string, Compiled>();
 
   /** `inputs` are the problem's parameters and times, which change in place. */
   constructor(
@@ -71,13 +86,14 @@ export class Term {
     readonly arity: number,
     readonly layout: Layout,
     private readonly inputs: Float64Array,
-    { cells = withCorners(corners, { arity }), pointwise = false }: TermOptions = {},
+    { cells = withCorners(corners, { arity }), pointwise = false, beforeReading }: TermOptions = {},
   ) {
     this.translates = corners instanceof Translates ? corners : undefined;
     this.count = elementCount(this);
     this.slots = layout.slotsAt(this.count > 0 ? cornersOf(this, [0]) : new Int32Array(arity));
     this.cells = cells;
     this.pointwise = pointwise;
+    this.beforeReading = beforeReading;
   }
 
   get nodes(): Int32Array {
@@ -149,6 +165,12 @@ export class Term {
   /** A coordinate of the mesh point at a corner. */
   coordinate(points: Points, corner: number, axis: number): Expr {
     if (!points.ticks) return this.atCorner(points.coordinates, corner, points.dimension, axis);
+    const expr = this.atTicks(points, corner, axis);
+    if (axis === 0 && points.dimension > 1) this.abscissas.set(expr, { ticks: points.ticks, corner });
+    return expr;
+  }
+
+  private atTicks(points: Points, corner: number, axis: number): Expr {
     return this.read((first, count, out) =>
       gatherTicks(points, axis, cornerPlaces(this.cells, corner, first, count), out),
     );
@@ -191,11 +213,29 @@ export class Term {
     };
   }
 
+  /** Every line of a lattice has the same x, so on many elements a dear function of x is read from a table. */
+  private compile(exprs: readonly Expr[]): Compiled {
+    const tabled = new Map<Expr, { op: "data"; value: number }>();
+    const updates: (() => void)[] = [];
+    for (const [x, { ticks, corner }] of this.count >= COMPILED_FROM ? this.abscissas : [])
+      for (const part of dearFunctionsOf(x, exprs)) {
+        const [table, hasMoved] = [new Float64Array(ticks[0].length), this.watch([part])];
+        const { value } = this.atTicks(latticePoints(ticks.with(0, table)), corner, 0);
+        tabled.set(part, { op: "data", value });
+        updates.push(() => hasMoved() && fillTable(part, ticks[0], this.inputs, table));
+      }
+    const reads = reachable(exprs).flatMap((expr) => this.origins.get(expr)?.values ?? []);
+    return { evaluator: evaluatorFor(toProgram(exprs, tabled), this.count), reads, updates };
+  }
+
   evaluate(exprs: readonly Expr[], sink: Sink, occasion: Occasion = {}): void {
     const { state = NO_STATE, runs = [0, this.count], point = 0 } = occasion;
     const key = exprs.map(({ id }) => id).join();
-    const evaluator = this.evaluators.get(key) ?? evaluatorFor(toProgram(exprs), this.count);
-    this.evaluators.set(key, evaluator);
+    const compiled = this.compiled.get(key) ?? this.compile(exprs);
+    const { evaluator, reads, updates } = compiled;
+    this.compiled.set(key, compiled);
+    this.beforeReading?.(this, reads, runs);
+    for (const update of updates) update();
     for (let run = 0; run < runs.length; run += 2)
       for (let first = runs[run]; first < runs[run + 1]; first += CHUNK) {
         const count = Math.min(CHUNK, runs[run + 1] - first);

@@ -30,7 +30,8 @@ async function startSession(model: Model, request: Request, time?: Problem["time
   const { settings, environment, journal } = request;
   const plan = makePlan(model.system, settings, environment.sharing);
   if (environment.sharing) {
-    model.builder.confine(plan.share.portion);
+    model.builder.portion = plan.share.portion;
+    model.builder.preparations.provide();
     if (!time) model.builder.refresh(false);
   }
   await addPaperLevel(plan, model, settings, journal);

@@ -68,7 +68,7 @@ test("a parameter that reaches no data has only the uniforms and the loads' copy
 test("data that are confined to some nodes have the same bits there", async () => {
   const [whole, confined] = [await modelOf(problem(LARGE)), await modelOf(problem(LARGE))];
   const marks = new Uint8Array(whole.system.nodeCount).map((_, node) => Number(node % 72 > 50 && node > 700));
-  confined.builder.confine({ ...whole.builder.portion, held: new NodeSet(marks.length, flaggedRuns(marks)) });
+  confined.builder.portion = { ...whole.builder.portion, held: new NodeSet(marks.length, flaggedRuns(marks)) };
   for (const model of [whole, confined]) for (const name of ["a", "d"]) refreshWith(model, name, 0.3);
   const wanted = ({ system }) =>
     system.sets.flatMap((set) => set.data.map((column) => Array.from(elementsTouching(set, marks), (k) => column[k])));

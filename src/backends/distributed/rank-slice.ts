@@ -1,4 +1,5 @@
 import type { CoarseRows, CoarseSpace, Jump } from "../../decomposition/coarse-space.js";
+import { hatsWithin } from "../../decomposition/lattice-space.js";
 import { conceal } from "../../linalg/arrays.js";
 import { type SparseMatrix, selectRows } from "../../linalg/sparse.js";
 import type { Layout } from "../../problem/layout.js";
@@ -77,7 +78,7 @@ export class RankSlice implements Slice {
 
   coarseRows(space: CoarseSpace): CoarseRows {
     const { window, unknowns } = this.excerpt;
-    const inWindow = window && space.prolongationOn?.(window, this.fixed);
-    return { prolongation: inWindow ?? selectRows(space.prolongation, listRuns(unknowns.runs)), fields: space.fields };
+    const hats = window && hatsWithin(space, window, this.fixed);
+    return hats ?? { prolongation: selectRows(space.prolongation, listRuns(unknowns.runs)), fields: space.fields };
   }
 }

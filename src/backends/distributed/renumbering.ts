@@ -1,15 +1,4 @@
-import type { Runs } from "../../problem/runs.js";
-
-/** The last k below `count` at which `startOf(k)`, which rises, is at most `item`; or 0. */
-function lastNotPast(item: number, count: number, startOf: (k: number) => number): number {
-  let [low, high] = [0, count];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (startOf(middle) <= item) low = middle;
-    else high = middle;
-  }
-  return low;
-}
+import { lastNotPast, type Runs, runWith } from "../../problem/runs.js";
 
 /** Numbers the items of some runs from 0, in their order, with no table of the items. */
 export class Renumbering {
@@ -27,8 +16,8 @@ export class Renumbering {
   /** An item's new number, or -1 if it is in no run. */
   placeOf(item: number): number {
     const { runs, starts } = this;
-    const k = lastNotPast(item, starts.length, (run) => runs[2 * run]);
-    return item >= runs[2 * k] && item < runs[2 * k + 1] ? starts[k] + item - runs[2 * k] : -1;
+    const k = runWith(runs, item);
+    return k < 0 ? -1 : starts[k] + item - runs[2 * k];
   }
 
   itemAt(place: number): number {

@@ -83,6 +83,7 @@ export class ResidentStates implements States {
 
   private column(operand: Operands[string]): Column {
     if (typeof operand === "number") return (_first, _count, out) => void out.fill(operand);
+    if (operand instanceof Float64Array && operand.length === 1) return this.column(operand[0]);
     const { fieldOf } = this.slice.layout;
     if (operand instanceof Float64Array)
       return (first, count, out) => {
@@ -113,13 +114,24 @@ export class ResidentStates implements States {
     // Per field: the count and the sum; and the largest value and the negated smallest.
     const [sums, peaks] = [new Float64Array(2 * fieldCount), new Float64Array(2 * fieldCount).fill(-Infinity)];
     evaluateEntrywise(this.slice, [formula, where], this.columns(operands), (first, count, [values, holds]) => {
-      for (let i = 0; i < count; i++) {
-        if (holds[i] === 0 || isGhost?.[first + i]) continue;
-        const at = 2 * fieldOf[first + i];
-        sums[at]++;
-        sums[at + 1] += values[i];
-        if (values[i] > peaks[at]) peaks[at] = values[i];
-        if (-values[i] > peaks[at + 1]) peaks[at + 1] = -values[i];
+      for (let field = 0; field < fieldCount; field++) {
+        const at = 2 * field;
+        let taken = 0;
+        let sum = sums[at + 1];
+        let max = peaks[at];
+        let min = -peaks[at + 1];
+        for (let i = 0; i < count; i++) {
+          if (holds[i] === 0 || fieldOf[first + i] !== field || isGhost?.[first + i]) continue;
+          const value = values[i];
+          taken++;
+          sum += value;
+          if (value > max) max = value;
+          if (value < min) min = value;
+        }
+        sums[at] += taken;
+        sums[at + 1] = sum;
+        peaks[at] = max;
+        peaks[at + 1] = -min;
       }
     });
     ranks.sum(sums);

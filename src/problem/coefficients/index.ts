@@ -121,12 +121,15 @@ export class Coefficients {
       const average = mean(term.graph, points, values);
       const time = term.graph.leaf("uniform", this.definition.inputs.timeIndex);
       if (reachable([average]).includes(time)) this.timed.add(own);
-      this.builder.prepare(term, average, column, storeIn);
+      const check: Sink = (first, count) => {
+        const bad = firstNonFinite(column.subarray(firstCell + first, firstCell + first + count));
+        const cell = firstCell + first + bad;
+        if (bad >= 0)
+          throw new InputError(`${formula.key}: ${quote(formula.text)} is ${column[cell]} in cell ${cell + 1}.`);
+      };
+      // Before the first step there is no previous time.
+      this.builder.preparations.add({ term, expr: average, column, storeIn, check: when ? undefined : check });
     }
-    // Before the first step there is no previous time.
-    if (when) return;
-    const bad = firstNonFinite(column);
-    if (bad >= 0) throw new InputError(`${formula.key}: ${quote(formula.text)} is ${column[bad]} in cell ${bad + 1}.`);
   }
 }
 

@@ -1,4 +1,5 @@
 import { InputError, within } from "../../common/errors.js";
+import { distinctIn } from "../../common/numbers.js";
 import type { Formula } from "../../formula/compile.js";
 import { type Expr, Graph } from "../../formula/graph.js";
 import { nodesOf } from "../../mesh/elements.js";
@@ -29,10 +30,6 @@ export interface FixedPart extends ReturnType<typeof namedParts> {
   readonly field: number;
   readonly nodes: Int32Array;
   readonly sample: Sampler;
-}
-
-function distinct(lists: readonly Int32Array[]): Int32Array {
-  return Int32Array.from(new Set(lists.flatMap((list) => [...list])));
 }
 
 /** Applies the boundary rules: fixes the nodes with a value, and adds a kernel for each inflow. */
@@ -81,7 +78,7 @@ export class Boundary {
     const { space } = this;
     const { all, groups } = namedParts(space.mesh, rule);
     const whole = all ? this.tables.map((table) => nodesOf(table.select(table.outer)).nodes) : [];
-    const candidates = distinct([...whole, ...groups.map((group) => groupNodes(space.mesh, group))]).filter(
+    const candidates = distinctIn([...whole, ...groups.map((group) => groupNodes(space.mesh, group))]).filter(
       (point) => space.numbering.unknownAt(point, field) >= 0,
     );
     const nodes = filterByWhere(space.definition, rule, () => space.sites(candidates), candidates);

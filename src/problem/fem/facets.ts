@@ -1,4 +1,4 @@
-import { concatenated, range } from "../../common/numbers.js";
+import { concatenated, distinctIn, joinLists, range } from "../../common/numbers.js";
 import { boundaryFacets } from "../../mesh/boundary.js";
 import { blockOf, nodesOf, orderOf, pickElements } from "../../mesh/elements.js";
 import { blockSize, type CellBlock, cellDimension, type Mesh, type MeshGroup } from "../../mesh/mesh.js";
@@ -40,20 +40,16 @@ function tabulate(model: CellBlock, boundary: readonly CellBlock[], groups: Mesh
 /** The sides of a box, in pairs, are the whole boundary and share no facet, so nothing has to be matched. */
 function tabulateSides({ groups: sides, periodic }: Mesh): FacetTable {
   const blocks = sides.flatMap((side) => side.blocks);
-  const { arity } = nodesOf(blocks[0]);
-  const nodes = new Int32Array(blocks.reduce((length, block) => length + blockSize(block) * arity, 0));
+  const all = range(blocks.reduce((total, block) => total + blockSize(block), 0));
   let count = 0;
   const members = sides.map((side): [MeshGroup, Int32Array] => {
     const first = count;
-    for (const block of side.blocks) {
-      nodes.set(nodesOf(block).nodes, count * arity);
-      count += blockSize(block);
-    }
-    return [side, range(count - first).map((facet) => first + facet)];
+    for (const block of side.blocks) count += blockSize(block);
+    return [side, all.subarray(first, count)];
   });
   const masterOf = (side: number): number | undefined => periodic?.masters[sides[side].blocks[0].nodes[0]];
-  const outer = members.flatMap(([, facets], k) => (periodic && masterOf(k) === masterOf(k ^ 1) ? [] : [...facets]));
-  return tableOf(blocks[0], nodes, Int32Array.from(outer), new Map(members));
+  const outer = members.flatMap(([, facets], k) => (periodic && masterOf(k) === masterOf(k ^ 1) ? [] : [facets]));
+  return tableOf(blocks[0], joinLists(blocks.map((block) => nodesOf(block).nodes)), joinLists(outer), new Map(members));
 }
 
 /** Finding the whole boundary of a Gmsh mesh is dear, so without `wholeBoundary` the tables hold its groups alone. */
@@ -67,6 +63,6 @@ export function facetTables(mesh: Mesh, wholeBoundary: boolean): FacetTable[] {
 
 /** The facets of a table that lie in some groups or, with `all`, anywhere on the boundary. */
 export function namedFacets(table: FacetTable, parts: { all: boolean; groups: readonly MeshGroup[] }): Int32Array {
-  const lists = [parts.all ? table.outer : [], ...parts.groups.map((group) => table.groups.get(group) ?? [])];
-  return Int32Array.from(new Set(lists.flatMap((list) => [...list])));
+  const lists = [parts.all ? table.outer : undefined, ...parts.groups.map((group) => table.groups.get(group))];
+  return distinctIn(lists.filter((list) => list !== undefined));
 }

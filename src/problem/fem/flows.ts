@@ -145,7 +145,7 @@ class FieldFlows {
     const { mesh } = this.space;
     let total = 0;
     for (const [table, flow] of this.throughFacets)
-      for (const facet of table.groups.get(group) ?? []) total += flow[facet];
+      for (let k = 0, facets = table.groups.get(group) ?? []; k < facets.length; k++) total += flow[facets[k]];
     if (group.dimension < cellDimension(mesh) - 1)
       for (const node of this.nodesAt(groupNodes(mesh, group))) if (this.held.has(node)) total += this.reaction(node);
     return total;

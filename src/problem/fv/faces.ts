@@ -1,7 +1,10 @@
+import { Translates } from "../../common/translates.js";
 import type { Expr } from "../../formula/graph.js";
 import type { Point } from "../definition.js";
+import { cornersOf } from "../elements.js";
 import type { FullPoint } from "../physics/laws.js";
 import type { Centres } from "../physics/physics.js";
+import { listRuns } from "../runs.js";
 import type { Term } from "../term.js";
 import type { Grid } from "./grid.js";
 import { type Face, onFace } from "./transport.js";
@@ -51,22 +54,25 @@ export function faceBetween(grid: Grid, term: Term, axis: number, corners: reado
   return { middle, sides, direction: alongAxis(grid, term, axis, graph.one), distance: graph.constant(spacing) };
 }
 
+/** The two cells at each face across an axis. */
+function facePairs(grid: Grid, axis: number): Int32Array | Translates {
+  const { box, strides, wraps } = grid;
+  const axes = box.cells.map((count, own) => ({ cells: count - Number(own === axis), stride: strides[own] }));
+  if (!wraps[axis]) return axes[axis].cells > 0 ? new Translates([0, strides[axis]], axes) : new Int32Array(0);
+  return new Int32Array(2 * grid.count).map((_, k) => (k % 2 === 0 ? k / 2 : grid.neighbour(k >> 1, axis, 1)));
+}
+
 /** The faces between neighbouring cells along an axis. */
 export function innerFaces(grid: Grid, axis: number): Centres {
-  const lower = grid.slab(axis, 0, grid.box.cells[axis] - Number(!grid.wraps[axis]));
-  const pairs = new Int32Array(2 * lower.length);
-  for (let k = 0; k < lower.length; k++) {
-    pairs[2 * k] = lower[k];
-    pairs[2 * k + 1] = grid.wraps[axis] ? grid.neighbour(lower[k], axis, 1) : lower[k] + grid.strides[axis];
-  }
-  const term = grid.builder.term(pairs, 2);
+  const term = grid.builder.term(facePairs(grid, axis), 2);
   const { graph } = term;
   const spacing = grid.spacing[axis];
   const point = onFace(faceBetween(grid, term, axis, [0, 1]));
   const alongFace = (u: Float64Array, field: number, other: number): Expr =>
     term.read((first, count, out) => {
+      const pairs = cornersOf(term, listRuns([first, first + count]));
       const slope = (corner: number): number => slopeInCell(grid, u, field, pairs[corner], other);
-      for (let i = 0; i < count; i++) out[i] = (slope(2 * (first + i)) + slope(2 * (first + i) + 1)) / 2;
+      for (let i = 0; i < count; i++) out[i] = (slope(2 * i) + slope(2 * i + 1)) / 2;
     });
   const wholeGradient = (u: Float64Array, field: number): Expr[] =>
     point.gradient(field).map((slope, other) => (other === axis ? slope : alongFace(u, field, other)));

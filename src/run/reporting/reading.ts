@@ -4,7 +4,7 @@ import type { Sample } from "../../mesh/probe.js";
 import { type Model, pointsOf } from "../../problem/model.js";
 import { findDisplacement } from "../../problem/physics/roles.js";
 import type { Portion } from "../../problem/portion.js";
-import { intersect, type Runs } from "../../problem/runs.js";
+import { type Runs, runWith } from "../../problem/runs.js";
 import type { FieldSummary, Snapshot } from "./report.js";
 import { inGivenOrder, placed, summarise, weightsOf } from "./snapshot.js";
 
@@ -38,7 +38,7 @@ export class Reading {
   /** For each field, the derived ones too, a weighted sum of a few of its values. */
   sample({ places, weights }: Sample): Record<string, number> {
     const columns = Object.entries({ ...this.fields(), ...this.derived() });
-    const own = [...places.keys()].filter((k) => intersect(this.owned, [places[k], places[k] + 1]).length > 0);
+    const own = [...places.keys()].filter((k) => runWith(this.owned, places[k]) >= 0);
     const sums = Float64Array.from(columns, ([, values]) =>
       own.reduce((sum, k) => sum + weights[k] * values[places[k]], 0),
     );

@@ -43,6 +43,7 @@ function piecesOfFaces(space: ControlVolumes, joined: Edges, needs: FluxNeeds): 
   const term = space.term({ nodes: ends, arity: 2 });
   const place = (column: Float64Array): Expr => term.listed(column, cells);
   const cell = { coefficient: space.coefficients.reader(place), cellsize: once(() => place(space.cellSizes())) };
+  space.builder.preparations.provide(true);
   const columns = needs.coefficients.map((name) => space.coefficients.column(name));
   const alike = (a: number, b: number): boolean => columns.every((column) => column[cells[a]] === column[cells[b]]);
   return {
