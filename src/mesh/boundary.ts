@@ -36,7 +36,10 @@ function toggleFacets(nodes: Int32Array, arity: number, facet: Int32Array, sums:
   }
 }
 
-/** Flags the corners of unshared facets, and perhaps a few more. The hashes of a facet that two cells share cancel. */
+/**
+ * Flags the corners of unshared facets, and perhaps a few more. The hashes of a facet that two cells share cancel, and
+ * those of different facets do so only once in 2^64 times.
+ */
 function outerNodes(mesh: Mesh): Uint8Array {
   const sums = new Int32Array(2 * nodeCount(mesh));
   for (const { shape, nodes } of mesh.blocks)

@@ -19,7 +19,8 @@ function hashOf(nodes: Int32Array, corners: number, element: number): number {
   return sum;
 }
 
-function hasCornersOf(nodes: Int32Array, corners: number, b: number, a: number): boolean {
+/** Whether each corner of element a is one of b's. */
+function liesOn(nodes: Int32Array, corners: number, a: number, b: number): boolean {
   for (let i = 0; i < corners; i++) {
     let j = 0;
     while (j < corners && nodes[a * corners + i] !== nodes[b * corners + j]) j++;
@@ -29,7 +30,7 @@ function hasCornersOf(nodes: Int32Array, corners: number, b: number, a: number):
 }
 
 function areTwins(nodes: Int32Array, corners: number, a: number, b: number): boolean {
-  return hasCornersOf(nodes, corners, a, b) && hasCornersOf(nodes, corners, b, a);
+  return liesOn(nodes, corners, a, b) && liesOn(nodes, corners, b, a);
 }
 
 /** The least power of two above `count`. */
@@ -88,7 +89,7 @@ export function firstTwins(block: CellBlock): Int32Array {
   return first;
 }
 
-/** The first of each set of twins among the elements that `keep` flags, and each element's number there, or -1. */
+/** The elements that `keep` flags, less the repeats, whose flags it clears; and each one's number there, or -1. */
 export function withoutRepeats(
   block: CellBlock,
   keep: Uint8Array = new Uint8Array(blockSize(block)).fill(1),

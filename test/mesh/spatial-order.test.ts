@@ -67,3 +67,13 @@ test.each([1, 2] as const)("reordering at order %i moves no cell, and gives the 
   expect(sorted.mesh.blocks).not.toEqual(mesh.blocks);
   expect(structuredClone(sorted.given)).toEqual({ ...mesh, groups: [] });
 });
+
+test("a solve refuses a flat cell, however late it comes", async () => {
+  const cells = 2 ** 16 + 1;
+  const points = Array.from({ length: cells + 1 }, (_, k) => `${Math.min(k, cells - 1)} 0 0`);
+  const segments = Array.from({ length: cells }, (_, k) => [1, 1, `${k + 1} ${k + 2}`]);
+  const problem = { mesh: { file: "line.msh" }, equations: { u: { flux: "-grad(u)" } } };
+  await expect(solve(problem, { files: { "line.msh": version2(points, segments) } })).rejects.toThrow(
+    "line.msh: the segment with corners (65536), (65536) is degenerate",
+  );
+});

@@ -3,7 +3,7 @@ import { blockOf, nodesOf, orderOf } from "../elements.js";
 import { cellMeasures, formatPoint, positionOf } from "../geometry.js";
 import { blockSize, type CellBlock, CORNERS, cellCount, cellDimension, type Mesh, type Shape } from "../mesh.js";
 
-/** The measures are not kept, so a large mesh's take turns in one small array. */
+/** The measures are not kept, so one small array serves a large mesh. */
 const CELLS_AT_ONCE = 2 ** 16;
 
 /** What to do about a file whose elements stop at `dimension` although its geometry may go higher. */
