@@ -2,6 +2,7 @@ import { access, constants, readFile, realpath, rename, rm, stat, writeFile } fr
 import { dirname, join, resolve } from "node:path";
 import { InputError, messageOf } from "../common/errors.js";
 import { LIMITS } from "../common/limits.js";
+import type { Parts } from "../output/bytes.js";
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "no such file or folder",
@@ -41,6 +42,9 @@ export async function isSameFile(first: string, second: string): Promise<boolean
   return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
 }
 
+/** What a file is to hold. */
+export type Content = Uint8Array | string | Parts;
+
 /** Runs `work` on the file that `path` leads to, with the name of a draft beside it that never outlives the call. */
 async function withDraft(path: string, work: (target: string, draft: string) => Promise<void>): Promise<void> {
   const target = await realpath(path).catch(() => resolve(path));
@@ -70,7 +74,7 @@ export function checkWritable(path: string): Promise<void> {
  * A reader sees the old file or the whole new one, which keeps the old one's permissions. One that is `durable` is on
  * the disk before it replaces the old, and so outlasts a power cut.
  */
-export function writeAtomically(path: string, content: Uint8Array | string, durable = false): Promise<void> {
+export function writeAtomically(path: string, content: Content, durable = false): Promise<void> {
   return withDraft(path, async (target, draft) => {
     const existing = await stat(target).catch(() => undefined);
     await writeFile(draft, content, { flag: "wx", mode: existing?.mode, flush: durable });

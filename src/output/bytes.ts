@@ -1,7 +1,14 @@
-/** Joins text, as UTF-8, and bytes. A large file is built in parts because a string's length is limited. */
-export function joinBytes(parts: readonly (string | Uint8Array)[]): Uint8Array {
+/** A file in parts of text, as UTF-8, and of bytes. They are made as they are read, and anew for each reader. */
+export type Parts = Iterable<string | Uint8Array>;
+
+export function partsFrom(make: () => Iterator<string | Uint8Array>): Parts {
+  return { [Symbol.iterator]: make };
+}
+
+/** A large file is built in parts because a string's length is limited. */
+export function joinBytes(parts: Parts): Uint8Array {
   const encoder = new TextEncoder();
-  const chunks = parts.map((part) => (typeof part === "string" ? encoder.encode(part) : part));
+  const chunks = Array.from(parts, (part) => (typeof part === "string" ? encoder.encode(part) : part));
   const joined = new Uint8Array(chunks.reduce((total, chunk) => total + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {
@@ -15,7 +22,7 @@ const ALPHABET = new TextEncoder().encode("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijk
 const PADDING = "=".charCodeAt(0);
 
 /** Base64 from bytes to bytes; `btoa` would need both as strings. */
-export function base64(bytes: Uint8Array): Uint8Array {
+function base64(bytes: Uint8Array): Uint8Array {
   const text = new Uint8Array(4 * Math.ceil(bytes.length / 3));
   for (let from = 0, to = 0; from < bytes.length; from += 3, to += 4) {
     let bits = bytes[from] << 16;
@@ -27,4 +34,18 @@ export function base64(bytes: Uint8Array): Uint8Array {
     text[to + 3] = ALPHABET[bits & 63];
   }
   return text.fill(PADDING, text.length - ((3 - (bytes.length % 3)) % 3));
+}
+
+/** The base64 of some parts, end to end. Each is read before the next is asked for. */
+export function* base64Parts(parts: Iterable<Uint8Array>): Generator<Uint8Array> {
+  let rest: Uint8Array = new Uint8Array(0);
+  for (const part of parts) {
+    const taken = Math.min(part.length, (3 - rest.length) % 3);
+    const end = part.length - ((part.length - taken) % 3);
+    rest = joinBytes([rest, part.subarray(0, taken)]);
+    if (rest.length % 3 !== 0) continue;
+    yield* [base64(rest), base64(part.subarray(taken, end))];
+    rest = part.slice(end);
+  }
+  yield base64(rest);
 }

@@ -2,7 +2,7 @@ import { cellJacobian, determinant, identity, measureRule } from "../mesh/cell-m
 import { nodesOf, quadraticParents } from "../mesh/elements.js";
 import { blockSize, type CellBlock, cellCount, cellDimension, type Mesh, nodeCount, type Shape } from "../mesh/mesh.js";
 import { cornerLists } from "../mesh/shapes.js";
-import { base64, joinBytes } from "./bytes.js";
+import { base64Parts, joinBytes, type Parts, partsFrom } from "./bytes.js";
 import { allFields, type Quantity, quantitiesOf, type Results } from "./quantities.js";
 import { escapeXml } from "./xml.js";
 
@@ -47,70 +47,108 @@ function vtkCell({ shape, quadratic }: CellBlock): { type: number; orders: numbe
   return { type: further[0], orders };
 }
 
-function dataArray(attributes: string, values: Float64Array | Int32Array | Uint8Array): (string | Uint8Array)[] {
-  const type = values instanceof Float64Array ? "Float64" : values instanceof Int32Array ? "Int32" : "UInt8";
-  const length = new Uint8Array(BigUint64Array.of(BigInt(values.byteLength)).buffer);
-  const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-  return [
-    `<DataArray type="${type}" ${attributes} format="binary">`,
-    base64(joinBytes([length, bytes])),
-    "</DataArray>\n",
-  ];
+const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
+type Values = InstanceType<(typeof ARRAYS)[keyof typeof ARRAYS]>;
+
+/** Points or cells with `width` numbers each. `fill` writes those from `first` on into all of `out`, which has zeros. */
+interface Stretch {
+  readonly count: number;
+  readonly width: number;
+  fill(first: number, out: Values): void;
+}
+
+/** A large mesh is never held whole as bytes, but only so many of its points or cells. */
+const ITEMS_PER_PART = 2 ** 15;
+
+function* dataArray(
+  type: keyof typeof ARRAYS,
+  attributes: string,
+  stretches: readonly Stretch[],
+): Generator<string | Uint8Array> {
+  const size = ARRAYS[type].BYTES_PER_ELEMENT;
+  function* bytes(): Generator<Uint8Array> {
+    const length = stretches.reduce((total, { count, width }) => total + size * count * width, 0);
+    yield new Uint8Array(BigUint64Array.of(BigInt(length)).buffer);
+    for (const { count, width, fill } of stretches) {
+      const room = new ARRAYS[type](width * Math.min(count, ITEMS_PER_PART));
+      for (let first = 0; first < count; first += ITEMS_PER_PART) {
+        const out = room.fill(0).subarray(0, width * (count - first));
+        fill(first, out);
+        yield new Uint8Array(out.buffer, 0, out.byteLength);
+      }
+    }
+  }
+  yield `<DataArray type="${type}" ${attributes} format="binary">`;
+  yield* base64Parts(bytes());
+  yield "</DataArray>\n";
 }
 
 /** VTK's vectors have three components and its matrices nine, so the axes that a quantity lacks get zeros. */
-function quantityArray({ name, rank, components }: Quantity): (string | Uint8Array)[] {
-  const attributes = `Name="${escapeXml(name)}"`;
-  if (rank === 0) return dataArray(attributes, components[0]);
+function quantityArray({ name, rank, components }: Quantity): Parts {
   const width = 3 ** rank;
-  const axes = Math.round(components.length ** (1 / rank));
-  const tuples = new Float64Array(width * components[0].length);
-  for (const [k, values] of components.entries()) {
-    const offset = 3 * Math.floor(k / axes) + (k % axes);
-    for (let i = 0; i < values.length; i++) tuples[width * i + offset] = values[i];
-  }
-  return dataArray(`${attributes} NumberOfComponents="${width}"`, tuples);
+  const axes = rank === 0 ? 1 : Math.round(components.length ** (1 / rank));
+  const fill = (first: number, out: Values): void => {
+    for (const [k, values] of components.entries())
+      for (let at = 3 * Math.floor(k / axes) + (k % axes), i = first; at < out.length; at += width)
+        out[at] = values[i++];
+  };
+  const attributes = `Name="${escapeXml(name)}"${rank === 0 ? "" : ` NumberOfComponents="${width}"`}`;
+  return dataArray("Float64", attributes, [{ count: components[0].length, width, fill }]);
 }
 
-function pointsIn3D(mesh: Mesh): Float64Array {
+function pointsIn3D(mesh: Mesh): Stretch {
   const { coordinates, dimension, beyond } = mesh;
-  const points = new Float64Array(3 * nodeCount(mesh));
-  for (let from = 0, to = 0; to < points.length; to += 3)
-    for (let axis = 0; axis < 3; axis++)
-      points[to + axis] = axis < dimension ? coordinates[from++] : (beyond?.[axis - dimension] ?? 0);
-  return points;
+  const fill = (first: number, out: Values): void => {
+    for (let from = first * dimension, to = 0; to < out.length; to += 3)
+      for (let axis = 0; axis < 3; axis++)
+        out[to + axis] = axis < dimension ? coordinates[from++] : (beyond?.[axis - dimension] ?? 0);
+  };
+  return { count: nodeCount(mesh), width: 3, fill };
 }
 
-function cellArrays(mesh: Mesh): (string | Uint8Array)[] {
-  const connectivity = new Int32Array(
-    mesh.blocks.reduce((total, block) => total + blockSize(block) * nodesOf(block).arity, 0),
-  );
-  const offsets = new Int32Array(cellCount(mesh));
-  const types = new Uint8Array(offsets.length);
+function connectivity(mesh: Mesh, block: CellBlock): Stretch {
+  const { orders } = vtkCell(block);
+  const elements = nodesOf(block);
+  const { arity, translates } = elements;
+  const [inside] = measureRule(block.shape).points;
   const jacobian = identity();
   // A shell or a network has no right way round, and keeps the one that it was given.
   const isSigned = cellDimension(mesh) === mesh.dimension;
-  let cell = 0;
-  let at = 0;
-  for (const block of mesh.blocks) {
-    const { type, orders } = vtkCell(block);
-    const { nodes, arity } = nodesOf(block);
-    const [inside] = measureRule(block.shape).points;
-    for (let start = 0; start < nodes.length; start += arity, cell++) {
-      cellJacobian(mesh, nodes, start, inside, jacobian);
-      const order = orders[isSigned && determinant(jacobian) < 0 ? 1 : 0];
-      for (let i = 0; i < arity; i++) connectivity[at++] = nodes[start + order[i]];
-      offsets[cell] = at;
-      types[cell] = type;
-    }
-  }
-  return Object.entries({ connectivity, offsets, types }).flatMap(([name, values]) =>
-    dataArray(`Name="${name}"`, values),
+  const orderAt = (nodes: Int32Array, start: number): number[] => {
+    cellJacobian(mesh, nodes, start, inside, jacobian);
+    return orders[isSigned && determinant(jacobian) < 0 ? 1 : 0];
+  };
+  const model = translates && orderAt(translates.corners, 0).map((corner) => translates.corners[corner]);
+  const fill = (first: number, out: Values): void => {
+    if (model)
+      for (let cell = first, at = 0; at < out.length; cell++)
+        for (let i = 0, shift = translates.shiftOf(cell); i < arity; i++) out[at++] = model[i] + shift;
+    else
+      for (let start = first * arity, at = 0, { nodes } = elements; at < out.length; start += arity)
+        for (let i = 0, order = orderAt(nodes, start); i < arity; i++) out[at++] = nodes[start + order[i]];
+  };
+  return { count: blockSize(block), width: arity, fill };
+}
+
+function* cellArrays(mesh: Mesh): Generator<string | Uint8Array> {
+  const cells = mesh.blocks.map((block) => connectivity(mesh, block));
+  const offsets = cells.map(({ count, width }, k): Stretch => {
+    const before = cells.slice(0, k).reduce((total, earlier) => total + earlier.count * earlier.width, 0);
+    const fill = (first: number, out: Values): void => {
+      for (let i = 0; i < out.length; i++) out[i] = before + width * (first + i + 1);
+    };
+    return { count, width: 1, fill };
+  });
+  const types = mesh.blocks.map(
+    (block): Stretch => ({ count: blockSize(block), width: 1, fill: (_, out) => void out.fill(vtkCell(block).type) }),
   );
+  yield* dataArray("Int32", 'Name="connectivity"', cells);
+  yield* dataArray("Int32", 'Name="offsets"', offsets);
+  yield* dataArray("UInt8", 'Name="types"', types);
 }
 
 /** A VTK unstructured grid, for ParaView. */
-export function toVtu(results: Results): Uint8Array {
+export function vtuParts(results: Results): Parts {
   const { mesh, location, displacement } = results;
   const section = location === "node" ? "PointData" : "CellData";
   const quantities = quantitiesOf(allFields(results));
@@ -120,16 +158,20 @@ export function toVtu(results: Results): Uint8Array {
     const first = candidates.find((quantity) => quantity.rank === rank);
     return first ? ` ${attribute}="${escapeXml(first.name)}"` : "";
   });
-  return joinBytes([
-    '<?xml version="1.0" encoding="UTF-8"?>\n',
-    '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n',
-    `<UnstructuredGrid>\n<Piece NumberOfPoints="${nodeCount(mesh)}" NumberOfCells="${cellCount(mesh)}">\n`,
-    `<${section}${active.join("")}>\n`,
-    ...quantities.flatMap(quantityArray),
-    `</${section}>\n<Points>\n`,
-    ...dataArray('Name="Points" NumberOfComponents="3"', pointsIn3D(mesh)),
-    "</Points>\n<Cells>\n",
-    ...cellArrays(mesh),
-    "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
-  ]);
+  return partsFrom(function* () {
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n';
+    yield '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n';
+    yield `<UnstructuredGrid>\n<Piece NumberOfPoints="${nodeCount(mesh)}" NumberOfCells="${cellCount(mesh)}">\n`;
+    yield `<${section}${active.join("")}>\n`;
+    for (const quantity of quantities) yield* quantityArray(quantity);
+    yield `</${section}>\n<Points>\n`;
+    yield* dataArray("Float64", 'Name="Points" NumberOfComponents="3"', [pointsIn3D(mesh)]);
+    yield "</Points>\n<Cells>\n";
+    yield* cellArrays(mesh);
+    yield "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  });
+}
+
+export function toVtu(results: Results): Uint8Array {
+  return joinBytes(vtuParts(results));
 }

@@ -13,6 +13,7 @@ function withExamples(files) {
 }
 
 const numbersOf = (csv) => csv.trim().split(/[,\n]/).map(Number).filter(Number.isFinite);
+const leavesOf = (data) => (typeof data === "number" ? [data] : Object.values(data ?? {}).flatMap(leavesOf));
 const peak = (values) => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 const gap = (a, b) => peak(a.map((x, k) => x - b[k])) / (peak(a) || 1);
 
@@ -27,9 +28,25 @@ source = "1 + x * dz(u)"
 boundary = [{ on = "left", value = "y" }, { on = "front", inflow = "1 - u" }]
 `;
 
+/** Its notes, derived field, integrals and probe are each put together from all ranks. */
+const REPORTED = `[mesh]
+size = [1, 2]
+cells = [26, 22]
+[coefficients]
+K = "1 + x * y + random(1)"
+[equations.u]
+flux = "-0.004 * K * grad(u) + [1, 0.2] * u"
+initial = "K / 10"
+boundary = [{ on = "left", value = "y" }, { on = "bottom", value = "x" }, { on = "top", inflow = "-0.2 * u" }]
+[outputs]
+q = "K * grad(u)"
+stored = { integral = "K * u^2" }
+edge = { integral = "u", on = "right" }
+`;
+
 describe.skipIf(lacksOpenMpi())("on real ranks", () => {
   test.for([
-    [4, "diffusion.toml --cells 45x38"],
+    [4, "reported.toml --subdomains 4x3 --probe 0.5,0.7"],
     [2, "bratu.toml --cells 256x256"],
     [3, "thermistor.toml --method aspin"],
     [2, "richards.toml --cells 20x20 --method newton"],
@@ -42,7 +59,7 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     [2, "fold.toml --cells 6x6 --subdomains 2x2 --continuation lambda=6.5..10"],
     [2, "diffusion.toml --cells 12x12 --subdomains 3x3 --method as --tolerance 1e-4"],
   ])("%i ranks take one process's steps to its answer: %s", async ([ranks, line]) => {
-    const { cwd, read } = withExamples({ "wide.toml": WIDE });
+    const { cwd, read } = withExamples({ "wide.toml": WIDE, "reported.toml": REPORTED });
     const alone = await reportOf(cwd, `${line} --out alone.csv`);
     const { status, stdout, stderr } = await launch(cwd, solveOn(ranks, `${line} --json --out shared.csv`)).done;
     expect(status, stderr).toBe(0);
@@ -54,6 +71,9 @@ describe.skipIf(lacksOpenMpi())("on real ranks", () => {
     expect(gap(numbersOf(read("alone.csv")), numbersOf(read("shared.csv")))).toBeLessThan(1e-10);
     const flows = (report) => Object.values(report.flows).flatMap(Object.values);
     expect(gap(flows(alone), flows(shared))).toBeLessThan(1e-7);
+    const figures = (report) => leavesOf([report.fields, report.derived, report.outputs, report.probes]);
+    expect(gap(figures(alone), figures(shared))).toBeLessThan(1e-9);
+    expect(shared.notes).toEqual(alone.notes);
   });
 
   test("WebGPU ranks take one process's steps", async ({ skip }) => {

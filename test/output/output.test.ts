@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { decode } from "fast-png";
 import { describe, expect, test } from "vitest";
 import { boxMesh } from "../../src/mesh/box.js";
-import { base64 } from "../../src/output/bytes.js";
+import { base64Parts, joinBytes } from "../../src/output/bytes.js";
 import { colourAt } from "../../src/output/colour-map.js";
 import { toCsv } from "../../src/output/csv.js";
 import { defaultView, rasterise } from "../../src/output/drawing/raster.js";
@@ -64,9 +64,12 @@ test.each([1, 2])("a box of order %d is written the same from its clone, as the 
   expect(toVtu(structuredClone(data))).toEqual(toVtu(data));
 });
 
-test("base64 agrees with Node's", () => {
+test("base64 agrees with Node's, however the bytes are cut", () => {
   fc.assert(
-    fc.property(fc.uint8Array(), (bytes) => text(base64(bytes)) === Buffer.from(bytes).toString("base64")),
+    fc.property(
+      fc.array(fc.uint8Array()),
+      (parts) => text(joinBytes(base64Parts(parts))) === Buffer.concat(parts).toString("base64"),
+    ),
     { seed: 1 },
   );
 });

@@ -4,6 +4,7 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { counted } from "../../common/wording.js";
 import { readPvd, toPvd } from "../../output/pvd.js";
 import { escapeXml } from "../../output/xml.js";
+import type { Content } from "../files.js";
 import type { Terminal } from "./terminal.js";
 
 /**
@@ -54,7 +55,7 @@ export class Frames {
   }
 
   /** Returns whether the frame was written. */
-  async add(time: number, content: () => Promise<Uint8Array>): Promise<boolean> {
+  async add(time: number, content: () => Promise<Content>): Promise<boolean> {
     const { entries, lost, terminal } = this;
     // An index from before may list this frame's name under another time.
     if (this.listed === undefined && entries.length > 0) await this.flush();

@@ -7,6 +7,7 @@ import type { SolveOptions } from "../../run/options.js";
 import type { Snapshot, Solution } from "../../run/reporting/report.js";
 import type { SavedSolution } from "../../run/reporting/saved-solution.js";
 import { meshFieldsOf } from "../../run/reporting/snapshot.js";
+import type { Content } from "../files.js";
 import { Checkpoints, describeRestart, encodeRestart } from "./checkpoints.js";
 import { describeFailure } from "./exit.js";
 import { Frames } from "./frames.js";
@@ -22,12 +23,12 @@ export interface OutputFlags {
   readonly checkpointEvery?: string;
 }
 
-type Encoders<From> = Readonly<Record<string, (from: From) => Promise<Uint8Array>>>;
+type Encoders<From> = Readonly<Record<string, (from: From) => Promise<Content>>>;
 
 const [RESTART, FRAMES, CURVE] = [".raspen", ".pvd", ".svg"];
 const ENCODERS: Encoders<Snapshot> = {
-  ".vtu": async (snapshot) => (await import("../../output/vtu.js")).toVtu(meshFieldsOf(snapshot)),
-  ".csv": async (snapshot) => (await import("../../output/csv.js")).toCsv(meshFieldsOf(snapshot)),
+  ".vtu": async (snapshot) => (await import("../../output/vtu.js")).vtuParts(meshFieldsOf(snapshot)),
+  ".csv": async (snapshot) => (await import("../../output/csv.js")).csvParts(meshFieldsOf(snapshot)),
   ".png": async (snapshot) => (await import("../../output/png.js")).toPng(meshFieldsOf(snapshot)),
 };
 const SERIES_ENCODERS: Encoders<readonly SeriesEntry[]> = {

@@ -1,4 +1,4 @@
-import { checkWritable, describeFileError, writeAtomically } from "../files.js";
+import { type Content, checkWritable, describeFileError, writeAtomically } from "../files.js";
 import { EXIT } from "./exit.js";
 
 /** Names from users' files must not send commands to the terminal. */
@@ -85,11 +85,7 @@ export class Terminal {
   }
 
   /** Replaces a file whole or not at all. `content` runs only in the process that writes. */
-  async write(
-    path: string,
-    content: () => Uint8Array | string | Promise<Uint8Array | string>,
-    durable = false,
-  ): Promise<void> {
+  async write(path: string, content: () => Content | Promise<Content>, durable = false): Promise<void> {
     if (this.speaks) await writeAtomically(path, await content(), durable);
   }
 }

@@ -49,11 +49,12 @@ function worstOf(
   { state, portion }: Surveyed,
   runs = portion.owned.startsOf(term),
 ): Finding {
-  let own = [0, ...point.position.map(() => 0)];
-  forEachElement(term, [size, ...point.position], { state, runs }, (values) => {
-    if (values[0] > own[0]) own = [...values];
+  // Of equals, the first element wins.
+  let own = [0, 0, ...point.position.map(() => 0)];
+  forEachElement(term, [size, ...point.position], { state, runs }, (values, element) => {
+    if (values[0] > own[0]) own = [values[0], -element, ...values.subarray(1)];
   });
-  const [worst, ...position] = greatestAcross(portion, own);
+  const [worst, , ...position] = greatestAcross(portion, own);
   return { size: worst, place: describePosition(position) };
 }
 

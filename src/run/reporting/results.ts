@@ -1,6 +1,7 @@
 import { InputError } from "../../common/errors.js";
 import { probe as probeMesh } from "../../mesh/probe.js";
-import { pointsToCsv } from "../../output/csv.js";
+import { joinBytes } from "../../output/bytes.js";
+import { tableParts } from "../../output/csv.js";
 import { toPng as pngOf } from "../../output/png.js";
 import { allFields } from "../../output/quantities.js";
 import { type SeriesEntry, seriesToCsv, seriesToSvg } from "../../output/series.js";
@@ -15,7 +16,7 @@ export function toVtu(snapshot: Snapshot): Uint8Array {
 
 /** The bytes of a table with a header such as `x,y,u`, and a row per node, or in `fv` per cell. */
 export function toCsv(snapshot: Snapshot): Uint8Array {
-  return pointsToCsv(snapshot.coordinates, allFields(snapshot));
+  return joinBytes(tableParts(snapshot.coordinates, allFields(snapshot)));
 }
 
 /** The bytes of a picture with a panel per field. A flow has its streamlines, and a solid its deformed shape. */

@@ -88,7 +88,7 @@ export class SchemeNotes {
     const value = findOvershoot(range, bounds);
     if (value === undefined) return [];
     const own = this.valuesOf(u, field).findIndex((other, node) => other === value && portion.owned.has(node));
-    const [node] = portion.max(Float64Array.of(own));
+    const [node] = extremesAcross(portion, [own < 0 ? Number.POSITIVE_INFINITY : own, 0]);
     const [low, high] = bounds.map((bound) => rounded(bound, 6));
     return [
       `${system.fields[field]} overshoots: it is ${rounded(value, 6)} at ${describePlace(system, node)}, ` +
