@@ -1,4 +1,4 @@
-import { total } from "../../src/run/reporting/snapshot.js";
+import { sumOf } from "../../src/problem/weights.js";
 import type { Outline } from "../worker/draw.js";
 
 /** Areas in CSS pixels: numbers clutter a picture whose subdomains are smaller on average, and do not fit in a sliver. */
@@ -34,7 +34,7 @@ export function drawCounts(
     down[owner[i]] += i / width;
   }
   const visible = area.filter((pixels) => pixels > 0);
-  if (total(visible) / visible.length < ROOM.mean * scale ** 2) return;
+  if (sumOf(visible, 0, visible.length) / visible.length < ROOM.mean * scale ** 2) return;
   Object.assign(context, { font: `600 ${13 * scale}px system-ui`, textAlign: "center", textBaseline: "middle" });
   Object.assign(context, { fillStyle: "#fff", strokeStyle: "#000a", lineWidth: 3 * scale, lineJoin: "round" });
   for (const [s, count] of counts.entries()) {
