@@ -1,4 +1,18 @@
-import { at, board, clear, ElementSet, Group, Lane, put, record, Shape, Subdomain } from "./records";
+import {
+  at,
+  board,
+  clear,
+  ElementSet,
+  Group,
+  indexAt,
+  put,
+  record,
+  Shape,
+  Subdomain,
+  scaleAt,
+  scratch,
+  seenFrom,
+} from "./records";
 
 /** A kernel that src/backends/cpu/kernel-module.ts prints. With `values` at 0 it adds to the residual alone. */
 declare function elements(
@@ -11,18 +25,26 @@ declare function elements(
   values: usize,
 ): void;
 
-export function gather(subdomain: Subdomain, u: usize, out: usize): void {
+/** Copies a subdomain's part of u into the scratch. */
+export function gather(subdomain: Subdomain, u: usize): void {
   const unknowns = subdomain.unknowns;
+  const out = scratch.state;
+  u = seenFrom<f64>(subdomain, u);
   for (let i = 0, total = subdomain.shape.total; i < total; i++) put<f64>(out, i, at<f64>(u, at<i32>(unknowns, i)));
 }
 
-/** Index `place` of the first element of a pair, or of the second. */
-function indexAt(set: ElementSet, indices: usize, place: i32, half: i32): i32 {
-  return set.indexBytes === 2 ? (at<u16>(indices, 2 * place + half) as i32) : at<i32>(indices, 2 * place + half);
+export function gatherScales(shape: Shape): void {
+  for (let i = 0, total = shape.total, fields = shape.fields, out = scratch.scales; i < total; i++)
+    put<f64>(out, i, scaleAt(fields, i));
 }
 
-function unknownAt(set: ElementSet, indices: usize, slot: i32, half: i32): i32 {
-  return indexAt(set, indices, at<i32>(set.slots, 2 * slot), half) + at<i32>(set.slots, 2 * slot + 1);
+/** Index `place` of the first element of a pair, or of the second. */
+function indexOf<I>(indices: usize, place: i32, half: i32): i32 {
+  return indexAt<I>(indices, 2 * place + half);
+}
+
+function unknownAt<I>(set: ElementSet, indices: usize, slot: i32, half: i32): i32 {
+  return indexOf<I>(indices, at<i32>(set.slots, 2 * slot), half) + at<i32>(set.slots, 2 * slot + 1);
 }
 
 function addTo(array: usize, index: i32, term: f64): void {
@@ -30,39 +52,40 @@ function addTo(array: usize, index: i32, term: f64): void {
 }
 
 /** Adds one element's Jacobian, which lies by columns in its half of `matrix`, to the subdomain's `values`. */
-function scatterJacobian(set: ElementSet, indices: usize, half: i32, matrix: usize, values: usize): void {
+function scatterJacobian<I>(set: ElementSet, indices: usize, half: i32, matrix: usize, values: usize): void {
   const m = set.unknowns;
   const slots = set.slots;
   for (let row = 0; row < m; row++) {
     const corner = at<i32>(slots, 2 * row);
     const rank = at<i32>(slots, 2 * row + 1);
-    const down = rank === 0 ? 0 : rank * indexAt(set, indices, set.arity * (set.arity + 1) + corner, half);
+    const down = rank === 0 ? 0 : rank * indexOf<I>(indices, set.arity * (set.arity + 1) + corner, half);
     for (let column = 0, pairs = set.arity * (corner + 1); column < m; column++) {
-      const first = indexAt(set, indices, pairs + at<i32>(slots, 2 * column), half);
+      const first = indexOf<I>(indices, pairs + at<i32>(slots, 2 * column), half);
       addTo(values, first + down + at<i32>(slots, 2 * column + 1), at<f64>(matrix, 2 * (column * m + row) + half));
     }
   }
 }
 
 /** Runs a pointwise kernel on one pair of elements. */
-function addPair(k: i32, indices: usize, data: usize, lane: Lane, jacobian: bool): void {
+function addPair<I>(k: i32, indices: usize, data: usize, jacobian: bool): void {
   const set = record<ElementSet>(board.sets, k);
   const m = set.unknowns;
-  const state = lane.element;
+  const state = scratch.element;
   const residual = state + 16 * m;
   const matrix = residual + 16 * m;
-  for (let i = 0; i < 2 * m; i++) put<f64>(state, i, at<f64>(lane.state, unknownAt(set, indices, i >> 1, i & 1)));
+  for (let i = 0; i < 2 * m; i++) put<f64>(state, i, at<f64>(scratch.state, unknownAt<I>(set, indices, i >> 1, i & 1)));
   clear(residual, 16 * m * (jacobian ? m + 1 : 1));
   elements(k, 1, indices, data, state, residual, jacobian ? matrix : 0);
-  for (let i = 0; i < 2 * m; i++) addTo(lane.residual, unknownAt(set, indices, i >> 1, i & 1), at<f64>(residual, i));
-  for (let half = 0; jacobian && half < 2; half++) scatterJacobian(set, indices, half, matrix, lane.values);
+  for (let i = 0; i < 2 * m; i++)
+    addTo(scratch.residual, unknownAt<I>(set, indices, i >> 1, i & 1), at<f64>(residual, i));
+  for (let half = 0; jacobian && half < 2; half++) scatterJacobian<I>(set, indices, half, matrix, scratch.values);
 }
 
-/** Evaluates F, and perhaps J, at the lane's state: in all of the subdomain's rows, or in those that it owns. */
-export function assemble(subdomain: Subdomain, lane: Lane, jacobian: bool, ownedOnly: bool): void {
+/** Evaluates F, and perhaps J, at the scratch's state: in all of the subdomain's rows, or in those that it owns. */
+export function assemble<I>(subdomain: Subdomain, jacobian: bool, ownedOnly: bool): void {
   const shape = subdomain.shape;
-  clear(lane.residual, 8 * shape.size);
-  if (jacobian) clear(lane.values, 8 * at<i32>(shape.starts, shape.size));
+  clear(scratch.residual, 8 * shape.size);
+  if (jacobian) clear(scratch.values, 8 * at<i32>(shape.starts, shape.size));
   for (let k = 0; k < board.setCount; k++) {
     const set = record<ElementSet>(board.sets, k);
     const group = record<Group>(shape.groups, k);
@@ -70,18 +93,19 @@ export function assemble(subdomain: Subdomain, lane: Lane, jacobian: bool, owned
     const data = subdomain.data + group.dataOffset;
     if (set.pointwise)
       for (let pair = 0; pair < pairs; pair++)
-        addPair(k, group.indices + pair * set.indexStride, data + pair * set.dataStride, lane, jacobian);
-    else if (pairs > 0) elements(k, pairs, group.indices, data, lane.state, lane.residual, jacobian ? lane.values : 0);
+        addPair<I>(k, group.indices + pair * set.indexStride, data + pair * set.dataStride, jacobian);
+    else if (pairs > 0)
+      elements(k, pairs, group.indices, data, scratch.state, scratch.residual, jacobian ? scratch.values : 0);
   }
 }
 
 /** The sum over row i of |J_ij| times the scale of j. */
-export function rowMagnitude(shape: Shape, values: usize, i: i32): f64 {
+export function rowMagnitude<I>(shape: Shape, i: i32): f64 {
   const columns = shape.columns;
-  const fields = shape.fields;
-  const scales = board.scales;
+  const values = scratch.values;
+  const scales = scratch.scales;
   let sum = 0.0;
   for (let k = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1); k < end; k++)
-    sum += abs(at<f64>(values, k)) * at<f64>(scales, at<u8>(fields, at<i32>(columns, k)));
+    sum += abs(at<f64>(values, k)) * at<f64>(scales, indexAt<I>(columns, k));
   return sum;
 }

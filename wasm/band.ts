@@ -1,73 +1,119 @@
-// The local matrices of a batch, with a subdomain in each lane. Rows are scaled to magnitude 1, so a pivot can be
-// judged.
-import { at, Batch, board, clear, Lane, put, record, Scratch, Subdomain, scaleAt } from "./records";
+// Band LU with threshold partial pivoting, as src/linalg/band-lu.ts defines it, for a subdomain whose levels cannot be
+// eliminated as they come. Rows end wherever their zeros begin, so the fill that exchanges could make costs no work
+// until they do.
+//
+// After B_i, the factors hold for each row: how far down its pivot was, and how many entries of U follow the diagonal;
+// a column of L, where the row's own entries before the diagonal were; the pivot's reciprocal; and U. L and U are padded
+// with zeros, for vectors that overhang.
+import { BAND_HEADER, BAND_PADDING } from "../src/backends/cpu/protocol";
+import { at, clear, indexAt, put, Shape, Subdomain, scratch } from "./records";
+import { splatAt, subtractOne } from "./rows";
 
-export function memberOf(batch: Batch, lane: i32): Subdomain {
-  return record<Subdomain>(board.subdomains, at<i32>(batch.members, lane));
+/** The diagonal stays the pivot unless another entry is this many times as large. */
+const THRESHOLD = 10;
+
+function strideOf<T>(shape: Shape): usize {
+  return BAND_HEADER + (3 * shape.bandwidth + 1 + 2 * BAND_PADDING) * sizeof<T>();
 }
 
-/** Where row i of a lane lies in a vector of the batch. */
-export function laneAt<T>(x: usize, lane: i32, i: i32): usize {
-  return x + ((i as usize) << 4) + (lane as usize) * sizeof<T>();
+/** From the start of a row to its diagonal. */
+function diagonalOffset<T>(shape: Shape): usize {
+  return BAND_HEADER + (shape.bandwidth + BAND_PADDING) * sizeof<T>();
 }
 
-/** Writes each subdomain's scaled row i of A_i, with the diagonal at `middle`. Spare rows are the identity's. */
-export function loadRow<T>(batch: Batch, scratch: Scratch, i: i32, middle: usize): void {
-  const scales = board.scales;
-  v128.store(middle, v128.splat<T>(1));
-  for (let lane = 0, count = batch.count; lane < count; lane++) {
-    const subdomain = memberOf(batch, lane);
-    const shape = subdomain.shape;
-    const size = shape.size;
-    if (i >= size) continue;
+function loadRows<T, I>(subdomain: Subdomain, factors: usize): void {
+  const shape = subdomain.shape;
+  const stride = strideOf<T>(shape);
+  const band = factors + shape.haloCount * sizeof<T>();
+  clear(band, shape.size * stride);
+  for (let i = 0, halo = 0, diagonal = band + diagonalOffset<T>(shape); i < shape.size; i++, diagonal += stride) {
     const rowScale = at<f64>(subdomain.rowScales, i);
-    if (rowScale <= 0) continue;
-    const values = record<Lane>(scratch.lanes, lane).values;
-    const columns = shape.columns;
-    const fields = shape.fields;
-    const origin = laneAt<T>(middle, lane, -i);
     for (let k = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1); k < end; k++) {
-      const column = at<i32>(columns, k);
-      if (column < size)
-        store<T>(
-          origin + (column << 4),
-          (rowScale * at<f64>(values, k) * at<f64>(scales, at<u8>(fields, column))) as T,
-        );
+      const column = indexAt<I>(shape.columns, k);
+      const value = (rowScale > 0 ? rowScale * at<f64>(scratch.values, k) * at<f64>(scratch.scales, column) : 0) as T;
+      if (column < shape.size) put<T>(diagonal, column - i, value);
+      else put<T>(factors, halo++, value);
+    }
+    if (rowScale <= 0) store<T>(diagonal, 1 as T);
+  }
+}
+
+function exchange<T>(a: usize, b: usize): void {
+  const kept = load<T>(a);
+  store<T>(a, load<T>(b));
+  store<T>(b, kept);
+}
+
+/** How far below `diagonal` the pivot is, of `count` rows that are `step` apart. */
+function choosePivot<T>(diagonal: usize, step: usize, count: i32): i32 {
+  let best = 0;
+  let largest = THRESHOLD * abs(load<T>(diagonal) as f64);
+  for (let down = 1; down <= count; down++) {
+    const size = abs(load<T>(diagonal + down * step) as f64);
+    if (size > largest) {
+      best = down;
+      largest = size;
+    }
+  }
+  return best;
+}
+
+/** One over a pivot. One that is lost in rounding is replaced, which keeps the factors of a singular matrix finite. */
+function reciprocal<T>(pivot: T): T {
+  const isSound = abs(pivot as f64) > (sizeof<T>() === 4 ? 3e-8 : 1e-15);
+  return div<T>(1 as T, isSound ? pivot : ((sizeof<T>() === 4 ? 1e-4 : 1e-8) as T));
+}
+
+/** Factors the Jacobian in the scratch. */
+export function factorBand<T, I>(subdomain: Subdomain, factors: usize): void {
+  const shape = subdomain.shape;
+  const bandwidth = shape.bandwidth;
+  const stride = strideOf<T>(shape);
+  const step = stride - sizeof<T>();
+  loadRows<T, I>(subdomain, factors);
+  for (let k = 0, row = factors + shape.haloCount * sizeof<T>(); k < shape.size; k++, row += stride) {
+    const diagonal = row + diagonalOffset<T>(shape);
+    const below = min(bandwidth, shape.size - 1 - k);
+    const best = choosePivot<T>(diagonal, step, below);
+    for (let j = 0; best > 0 && j <= 2 * bandwidth; j++)
+      exchange<T>(diagonal + j * sizeof<T>(), diagonal + best * step + j * sizeof<T>());
+    let reach = 2 * bandwidth;
+    while (reach > 0 && at<T>(diagonal, reach) === (0 as T)) reach--;
+    put<i32>(row, 0, best);
+    put<i32>(row, 1, reach);
+    const inverse = reciprocal<T>(load<T>(diagonal));
+    store<T>(diagonal, inverse);
+    for (let down = 1; down <= bandwidth + BAND_PADDING; down++) {
+      const entry = diagonal + down * step;
+      const multiplier = down <= below ? mul<T>(load<T>(entry), inverse) : (0 as T);
+      put<T>(row + BAND_HEADER, down - 1, multiplier);
+      if (multiplier !== (0 as T))
+        subtractOne<T>(entry + sizeof<T>(), reach * sizeof<T>(), v128.splat<T>(multiplier), diagonal + sizeof<T>());
     }
   }
 }
 
-export function minusProduct<T>(sum: v128, a: v128, b: v128): v128 {
-  return v128.sub<T>(sum, v128.mul<T>(a, b));
+function dot<T>(a: usize, b: usize, bytes: usize): T {
+  let sums = f64x2.splat(0);
+  for (let p: usize = 0; p < bytes; p += 16) sums = v128.add<T>(sums, v128.mul<T>(v128.load(a + p), v128.load(b + p)));
+  if (sizeof<T>() === 4) sums = v128.add<T>(sums, v128.shuffle<f64>(sums, sums, 1, 1));
+  return add<T>(v128.extract_lane<T>(sums, 0), v128.extract_lane<T>(sums, 1));
 }
 
-/** All ones in the lanes whose pivot stands clear of rounding. */
-export function isSound<T>(pivot: v128): v128 {
-  return v128.gt<T>(v128.abs<T>(pivot), v128.splat<T>((sizeof<T>() === 4 ? 3e-8 : 1e-15) as T));
-}
-
-export function standIn<T>(): v128 {
-  return v128.splat<T>((sizeof<T>() === 4 ? 1e-4 : 1e-8) as T);
-}
-
-/** One over a pivot. One that is lost in rounding is replaced, which keeps the factors of a singular matrix finite. */
-export function reciprocal<T>(pivot: v128): v128 {
-  return v128.div<T>(v128.splat<T>(1), v128.bitselect(pivot, standIn<T>(), isSound<T>(pivot)));
-}
-
-/** The batch's right-hand side, zeroed together with its margins. */
-export function emptyVector(batch: Batch, scratch: Scratch): usize {
-  clear(scratch.x, (batch.size + 2 * batch.bandwidth) << 4);
-  return scratch.x + (batch.bandwidth << 4);
-}
-
-/** Keeps a subdomain's scaled B_i, from the Jacobian in its lane. */
-export function keepHalo<T>(subdomain: Subdomain, lane: Lane): void {
-  const shape = subdomain.shape;
-  for (let h = 0; h < shape.haloCount; h++) {
-    const rowScale = at<f64>(subdomain.rowScales, at<i32>(shape.halo, 2 * h));
-    const k = at<i32>(shape.halo, 2 * h + 1);
-    const value = rowScale * at<f64>(lane.values, k) * scaleAt(shape.fields, at<i32>(shape.columns, k));
-    put<T>(subdomain.haloValues, h, (rowScale > 0 ? value : 0) as T);
+/** x = A^-1 b, in the scratch. It overwrites b. */
+export function solveBand<T>(shape: Shape, factors: usize): void {
+  const stride = strideOf<T>(shape);
+  const size = shape.size;
+  let row = factors + shape.haloCount * sizeof<T>();
+  for (let k = 0, b = scratch.b; k < size; k++, b += sizeof<T>(), row += stride) {
+    exchange<T>(b, b + at<i32>(row, 0) * sizeof<T>());
+    subtractOne<T>(b + sizeof<T>(), min(shape.bandwidth, size - 1 - k) * sizeof<T>(), splatAt<T>(b), row + BAND_HEADER);
+  }
+  clear(scratch.x + size * sizeof<T>(), 16);
+  for (let k = size - 1; k >= 0; k--) {
+    row -= stride;
+    const diagonal = row + diagonalOffset<T>(shape);
+    const known = dot<T>(diagonal + sizeof<T>(), scratch.x + (k + 1) * sizeof<T>(), at<i32>(row, 1) * sizeof<T>());
+    put<T>(scratch.x, k, mul<T>(sub<T>(at<T>(scratch.b, k), known), load<T>(diagonal)));
   }
 }

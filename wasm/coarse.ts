@@ -1,5 +1,5 @@
 // Each subdomain's share of the coarse level, as small dense blocks that the host then sums.
-import { at, board, Coarse, clear, put, Scratch, Subdomain, scaleAt } from "./records";
+import { at, board, Coarse, clear, indexAt, put, Subdomain, scaleAt, scratch, seenFrom } from "./records";
 
 /** out[0..4) += factor * (low, high) */
 function addFour(out: usize, factor: v128, low: v128, high: v128): void {
@@ -8,7 +8,8 @@ function addFour(out: usize, factor: v128, low: v128, high: v128): void {
 }
 
 /** P0^T J over the owned rows, into the scratch. Four coarse rows at a time stay in registers. */
-function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: usize): void {
+function couple<I>(subdomain: Subdomain, coarse: Coarse): void {
+  const values = scratch.values;
   const shape = subdomain.shape;
   const bytes = (8 * coarse.stride) as usize;
   const weights = scratch.dense;
@@ -18,7 +19,7 @@ function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: 
   clear(scratch.coupling, coarse.reach * (bytes as i32));
   clear(weights, bytes as i32);
   for (let k = 0, count = shape.ownedCount; k < count; k++) {
-    const i = at<i32>(shape.owned, k);
+    const i = indexAt<I>(shape.owned, k);
     for (let p = at<i32>(coarse.starts, i), end = at<i32>(coarse.starts, i + 1); p < end; p++)
       put<f64>(weights, at<i32>(places, p), at<f32>(shares, p));
     for (let offset: usize = 0; offset < bytes; offset += 32) {
@@ -32,7 +33,7 @@ function couple(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: 
         entry < end;
         entry++
       )
-        addFour(base + at<i32>(columns, entry) * bytes, v128.load64_splat(values + (entry << 3)), low, high);
+        addFour(base + indexAt<I>(columns, entry) * bytes, v128.load64_splat(values + (entry << 3)), low, high);
     }
   }
 }
@@ -71,13 +72,13 @@ function keepCoupling<T>(coarse: Coarse, fields: usize, coupling: usize): void {
   }
 }
 
-/** The subdomain's parts of P0^T J and P0^T J P0, from its Jacobian `values`. */
-export function project<T>(subdomain: Subdomain, coarse: Coarse, scratch: Scratch, values: usize): void {
+/** The subdomain's parts of P0^T J and P0^T J P0, from its Jacobian in the scratch. */
+export function project<T, I>(subdomain: Subdomain, coarse: Coarse): void {
   const bytes = (8 * coarse.stride) as usize;
   const places = coarse.places;
   const starts = coarse.starts;
   const shares = coarse.weights;
-  couple(subdomain, coarse, scratch, values);
+  couple<I>(subdomain, coarse);
   clear(coarse.galerkin, coarse.columns * (bytes as i32));
   for (let j = 0, reach = coarse.reach, row = scratch.coupling; j < reach; j++, row += bytes) {
     for (let offset: usize = 0; offset < bytes; offset += 32) {
@@ -92,7 +93,8 @@ export function project<T>(subdomain: Subdomain, coarse: Coarse, scratch: Scratc
 }
 
 /** The subdomain's part of P0^T r. */
-export function restrict(subdomain: Subdomain, coarse: Coarse, r: usize): void {
+export function restrict<I>(subdomain: Subdomain, coarse: Coarse, r: usize): void {
+  r = seenFrom<f64>(subdomain, r);
   const shape = subdomain.shape;
   const partial = coarse.partial;
   const starts = coarse.starts;
@@ -100,7 +102,7 @@ export function restrict(subdomain: Subdomain, coarse: Coarse, r: usize): void {
   const shares = coarse.weights;
   clear(partial, 8 * coarse.stride);
   for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
-    const i = at<i32>(owned, k);
+    const i = indexAt<I>(owned, k);
     const entry = at<f64>(r, at<i32>(unknowns, i));
     for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++) {
       const place = at<i32>(places, p);
@@ -111,6 +113,7 @@ export function restrict(subdomain: Subdomain, coarse: Coarse, r: usize): void {
 
 /** The subdomain's part of P0^T J v. Its terms cancel heavily, so they are summed in float64. */
 export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize): void {
+  v = seenFrom<T>(subdomain, v);
   const unknowns = subdomain.unknowns;
   const bytes = coarse.stride * sizeof<T>();
   for (let row = 0; row < coarse.stride; row += 4) {
@@ -132,14 +135,7 @@ export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize)
 }
 
 /** out = P0 z, plus `base` unless that is 0, in the subdomain's owned rows. */
-export function prolong<T>(
-  subdomain: Subdomain,
-  coarse: Coarse,
-  scratch: Scratch,
-  z: usize,
-  base: usize,
-  out: usize,
-): void {
+export function prolong<T, I>(subdomain: Subdomain, coarse: Coarse, z: usize, base: usize, out: usize): void {
   const shape = subdomain.shape;
   const near = scratch.dense;
   const starts = coarse.starts;
@@ -147,8 +143,8 @@ export function prolong<T>(
   const shares = coarse.weights;
   for (let k = 0; k < coarse.rows; k++) put<f64>(near, k, at<f64>(z, at<i32>(coarse.functions, k)));
   for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
-    const i = at<i32>(owned, k);
-    const unknown = at<i32>(unknowns, i);
+    const i = indexAt<I>(owned, k);
+    const unknown = at<i32>(unknowns, i) + subdomain.shift;
     let sum = 0.0;
     for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++)
       sum += at<f64>(near, at<i32>(places, p)) * at<f32>(shares, p);

@@ -1,41 +1,43 @@
 // The engine of the `cpu` back end, in AssemblyScript. Every thread has an instance, over one shared memory.
-import { BOARD, Task, TOUCH_BYTES } from "../src/backends/cpu/protocol";
+import { BOARD, Option, Task, TOUCH_BYTES } from "../src/backends/cpu/protocol";
 import { coarseProduct, project, prolong, restrict } from "./coarse";
 import { evaluate, exportJacobian } from "./host";
-import { solveBatch } from "./local-newton";
+import { solveSubdomain } from "./local-newton";
 import { glue, localProduct } from "./product";
-import { at, Batch, Board, board, Coarse, Lane, put, record, Scratch, Subdomain } from "./records";
-import { addScaled, copy } from "./states";
+import { at, Board, board, Coarse, Factors, put, record, Subdomain, scratch, useScratch } from "./records";
+import { addScaled, copy, norms, worstRow } from "./states";
 import { combine, dots, download, upload } from "./vectors";
 
 export * from "./math";
 
-function onSubdomain<T>(s: i32, scratch: Scratch): void {
+function onSubdomain<T extends number, I>(s: i32): void {
   const subdomain = record<Subdomain>(board.subdomains, s);
   const coarse = record<Coarse>(board.coarse, s);
-  const lane = record<Lane>(scratch.lanes, 0);
+  const factors = record<Factors>(board.factors, s);
   const task = board.task;
-  if (task === Task.Residual) evaluate(subdomain, lane, board.a, board.b, 0);
+  if (task === Task.Product) localProduct<T, I>(subdomain, factors, board.a, board.b, board.c !== 0);
+  else if (task === Task.Solve) {
+    const options = board.c as i32;
+    if (options & Option.Remaining && at<i32>(board.steps, s) !== 0) return;
+    put<i32>(
+      board.steps,
+      s,
+      solveSubdomain<T, I>(subdomain, factors, board.a, board.b, options, board.d as i32, board.number),
+    );
+  } else if (task === Task.Residual) evaluate<I>(subdomain, board.a, board.b, 0);
   else if (task === Task.Linearize) {
-    evaluate(subdomain, lane, board.a, board.b, board.c);
-    if (board.d) project<T>(subdomain, coarse, scratch, lane.values);
+    evaluate<I>(subdomain, board.a, board.b, board.c);
+    if (board.d) project<T, I>(subdomain, coarse);
   } else if (task === Task.Structure) {
     if (coarse.repeats) return;
     for (let k = at<i32>(subdomain.shape.starts, subdomain.shape.size) - 1; k >= 0; k--)
-      put<f64>(lane.values, k, 1 + 1e-3 * k);
-    project<T>(subdomain, coarse, scratch, lane.values);
-  } else if (task === Task.Jacobian) exportJacobian(subdomain, lane, board.a, board.b, board.c, board.d);
-  else if (task === Task.Restrict) restrict(subdomain, coarse, board.a);
-  else if (task === Task.ProlongState) prolong<f64>(subdomain, coarse, scratch, board.a, board.b, board.c);
-  else if (task === Task.ProlongVector) prolong<T>(subdomain, coarse, scratch, board.a, 0, board.c);
+      put<f64>(scratch.values, k, 1 + 1e-3 * k);
+    project<T, I>(subdomain, coarse);
+  } else if (task === Task.Jacobian) exportJacobian<I>(subdomain, board.a, board.b, board.c);
+  else if (task === Task.Restrict) restrict<I>(subdomain, coarse, board.a);
+  else if (task === Task.ProlongState) prolong<f64, I>(subdomain, coarse, board.a, board.b, board.c);
+  else if (task === Task.ProlongVector) prolong<T, I>(subdomain, coarse, board.a, 0, board.c);
   else coarseProduct<T>(subdomain, coarse, board.a);
-}
-
-function onBatch<T>(k: i32, scratch: Scratch): void {
-  const batch = record<Batch>(board.batches, k);
-  if (board.task === Task.Solve)
-    solveBatch<T>(batch, scratch, board.a, board.b, board.c as i32, board.d as i32, board.number);
-  else localProduct<T>(batch, scratch, board.a, board.b, board.c !== 0);
 }
 
 function onSpan<T>(share: i32): void {
@@ -47,6 +49,8 @@ function onSpan<T>(share: i32): void {
   else if (task === Task.Upload) upload<T>(first, end, board.a, board.number, board.b);
   else if (task === Task.Download) download<T>(first, end, board.a, board.number, board.b);
   else if (task === Task.Combine) combine<T>(first, end, board.a as i32, board.b, board.c, board.d);
+  else if (task === Task.Norms) norms(first, end, board.a, board.b + 16 * board.fields * share);
+  else if (task === Task.WorstRow) worstRow(first, end, board.a, board.b, board.c + 16 * share);
   else dots<T>(first, end, board.a as i32, board.b, board.c + 16 * board.a * share);
 }
 
@@ -55,23 +59,22 @@ function firstOf(share: i32, count: i32): i32 {
   return (((share as i64) * count) / board.shares) as i32;
 }
 
-function perform<T>(share: i32, scratch: Scratch): void {
+function perform<T extends number>(share: i32): void {
   const task = board.task;
   const subdomains = board.subdomainCount;
-  const batches = (subdomains * (sizeof<T>() as i32) + 15) / 16;
-  if (task < Task.Solve)
-    for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++)
-      onSubdomain<T>(s, scratch);
-  else if (task <= Task.Product)
-    for (let k = firstOf(share, batches), end = firstOf(share + 1, batches); k < end; k++) onBatch<T>(k, scratch);
+  if (task <= Task.Product)
+    for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++) {
+      if (board.wide) onSubdomain<T, i32>(s);
+      else onSubdomain<T, u16>(s);
+    }
   else if (task === Task.GlueCorrection) glue<f64>(board.a);
   else if (task === Task.GlueProduct) glue<T>(board.a);
   else onSpan<T>(share);
 }
 
-/** Claims one share of the job in hand and does it. Returns false if none was left. */
-export function work(scratch: usize): bool {
-  const unclaimed = BOARD + offsetof<Board>("unclaimed");
+/** Claims one share of the job in hand, from the count at `unclaimed`, and does it. Returns false if none was left. */
+export function work(unclaimed: usize, ownScratch: usize): bool {
+  useScratch(ownScratch);
   let left = atomic.load<i32>(unclaimed);
   while (left > 0) {
     const seen = atomic.cmpxchg<i32>(unclaimed, left, left - 1);
@@ -80,8 +83,8 @@ export function work(scratch: usize): bool {
   }
   if (left <= 0) return false;
   const shares = board.shares;
-  if (board.single) perform<f32>(shares - left, changetype<Scratch>(scratch));
-  else perform<f64>(shares - left, changetype<Scratch>(scratch));
+  if (board.single) perform<f32>(shares - left);
+  else perform<f64>(shares - left);
   const finished = BOARD + offsetof<Board>("finished");
   if (atomic.add<i32>(finished, 1) === shares - 1) atomic.notify(finished, 1);
   return true;

@@ -4,8 +4,7 @@ import { BOARD } from "../src/backends/cpu/protocol";
 /** The job in hand, and the arrays of the whole problem. */
 @unmanaged
 export class Board {
-  /** Shares of the job that nobody has taken, and shares that are done. Both are atomic. */
-  unclaimed: i32;
+  /** Shares of the job that are done. It is atomic. */
   finished: i32;
   /** Set by a thread that has trapped. */
   broken: i32;
@@ -17,10 +16,11 @@ export class Board {
   d: usize;
   /** Whether factors and Krylov vectors are float32. */
   single: i32;
+  /** Whether the indices of shapes take 32 bits rather than 16. */
+  wide: i32;
   number: f64;
   subdomainCount: i32;
   subdomains: usize;
-  batches: usize;
   setCount: i32;
   fields: i32;
   unknownCount: i32;
@@ -31,7 +31,7 @@ export class Board {
   scales: usize;
   slopes: usize;
   stepLimits: usize;
-  /** Each subdomain's Newton steps, negated if it ended unsolved. */
+  /** Each subdomain's Newton steps, negated if it ended unsolved; or 0 if it gave up for want of row exchanges. */
   steps: usize;
   /** A Coarse per subdomain. */
   coarse: usize;
@@ -43,8 +43,8 @@ export class Board {
   /** An ElementSet per set, and the field of each unknown. */
   sets: usize;
   fieldOf: usize;
-  /** Set by a factorisation that needed row exchanges and had no room for them. */
-  unstable: i32;
+  /** A Factors per subdomain. */
+  factors: usize;
 }
 
 /** What it takes to gather and scatter for a pointwise kernel. An unrolled one does that itself. */
@@ -55,25 +55,42 @@ export class ElementSet {
   unknowns: i32;
   /** For each unknown, its corner and its place there. */
   slots: usize;
-  /** The bytes of one index of src/backends/cpu/index-layout.ts, of a pair's indices, and of a pair's data. */
-  indexBytes: i32;
+  /** The bytes of a pair's indices, as in src/backends/cpu/index-layout.ts, and of its data. */
   indexStride: usize;
   dataStride: usize;
 }
 
-/** The structure of a subdomain, in local numbers. Subdomains that are alike share one. */
+/**
+ * The pattern of a matrix whose rows come level by level. A level touches none but the one before, the one after, and
+ * the halo: the columns from `size` on, which make up a subdomain's B_i. Lists of indices have the type I.
+ */
 @unmanaged
-export class Shape {
-  /** The unknowns that it solves for, and those with its halo. */
+export class LevelPattern {
   size: i32;
-  total: i32;
+  /** The start of each row, and a list of indices. */
   starts: usize;
   columns: usize;
-  ownedCount: i32;
-  owned: usize;
-  /** For each entry of B_i: its row, and its place among the entries. */
+  /** For each entry in the halo, its row and its column. */
   haloCount: i32;
   halo: usize;
+  /** The first row and the first link of each level, and then the ends of both. */
+  levelCount: i32;
+  levels: usize;
+  /** For each entry in the columns of the level before, its row and its column. */
+  linkCount: i32;
+  links: usize;
+  /** For each entry in the columns of the level after, the link that is its mirror image. */
+  mirrors: usize;
+  bandwidth: i32;
+}
+
+/** The structure of a subdomain, in local numbers. Subdomains that are alike share one. */
+@unmanaged
+export class Shape extends LevelPattern {
+  /** The unknowns that it solves for, and its halo. */
+  total: i32;
+  ownedCount: i32;
+  owned: usize;
   /** A Group per element set. */
   groups: usize;
   /** The field of each local unknown; and for each field one of its unknowns, an owned one if there is any. */
@@ -94,12 +111,23 @@ export class Group {
 @unmanaged
 export class Subdomain {
   shape: Shape;
-  /** The global number of each local unknown. */
+  /** The global number of each local unknown, less `shift`. Translates share the list. */
   unknowns: usize;
+  shift: i32;
   data: usize;
   rowScales: usize;
-  haloValues: usize;
   spillOffset: usize;
+}
+
+/** Where a subdomain keeps its scaled B_i, and after that the factors of its scaled A_i. */
+@unmanaged
+export class Factors {
+  /** Whether they are those of wasm/band.ts, rather than of wasm/levels.ts. */
+  banded: i32;
+  /** 0 for the engine's own memory. Otherwise `address` is on that shelf, which only the host can reach. */
+  shelf: i32;
+  address: usize;
+  bytes: i32;
 }
 
 /** A subdomain's part of the coarse level. */
@@ -130,59 +158,44 @@ export class Coarse {
   partial: usize;
 }
 
-/** Subdomains that are factored and solved together, one in each lane of a vector. */
+/** A thread's own memory. Arrays have room for any subdomain. */
 @unmanaged
-export class Batch {
-  count: i32;
-  members: usize;
-  size: i32;
-  bandwidth: i32;
-  /** Per row: `bandwidth` multipliers; and the pivot's reciprocal with `bandwidth` entries of U. */
-  lower: usize;
-  upper: usize;
-  /**
-   * 0 until rows are exchanged. Then per row, in 16 bytes each: how far down each lane's pivot was, the bytes of U that
-   * are in use, and its `bandwidth` further entries.
-   */
-  fill: usize;
-}
-
-/** A thread's work arrays for one subdomain, and the state of its Newton iteration. */
-@unmanaged
-export class Lane {
+export class Scratch {
+  /** The Jacobian's entries, and the scale of each local unknown. */
+  values: usize;
+  scales: usize;
+  /** The right-hand side and the result of a local solve. */
+  b: usize;
+  x: usize;
+  /** Three dense matrices, each with room for the largest level. Nothing after them is used by wasm/levels.ts. */
+  block: usize;
+  product: usize;
+  transposed: usize;
   /** The iterate is `start + correction`. */
   state: usize;
   start: usize;
   correction: usize;
   direction: usize;
   residual: usize;
-  values: usize;
   /**
    * For a pair of elements with a pointwise kernel: their unknowns, their residuals, and their Jacobians by columns.
    */
   element: usize;
-  chopped: i32;
-  active: i32;
-  assembled: i32;
-  norm: f64;
-  fall: f64;
-}
-
-/** A thread's own memory. */
-@unmanaged
-export class Scratch {
-  lanes: usize;
-  row: usize;
-  /** A batch's right-hand side, with room for a bandwidth of zeros on either side. */
-  x: usize;
+  /** The factors of a subdomain that has them on a shelf. */
+  fetched: usize;
   coupling: usize;
   /** A number for each of a subdomain's coarse rows. */
   dense: usize;
-  /** The rows that elimination with row exchanges works on. */
-  window: usize;
 }
 
 export const board = changetype<Board>(BOARD as usize);
+
+/** Each thread has its own instance, and so its own copy of this. */
+export let scratch = changetype<Scratch>(0);
+
+export function useScratch(address: usize): void {
+  scratch = changetype<Scratch>(address);
+}
 
 export function at<T>(array: usize, index: i32): T {
   return load<T>(array + ((index as usize) << alignof<T>()));
@@ -190,6 +203,15 @@ export function at<T>(array: usize, index: i32): T {
 
 export function put<T>(array: usize, index: i32, value: T): void {
   store<T>(array + ((index as usize) << alignof<T>()), value);
+}
+
+export function indexAt<I>(indices: usize, place: i32): i32 {
+  return at<I>(indices, place) as i32;
+}
+
+/** An array of the whole problem, moved so that the subdomain's `unknowns` index it. */
+export function seenFrom<T>(subdomain: Subdomain, array: usize): usize {
+  return array + ((subdomain.shift as usize) << alignof<T>());
 }
 
 /** The scale of unknown i, where `fields` has the field of each. */
@@ -202,6 +224,6 @@ export function record<T>(array: usize, index: i32): T {
 }
 
 /** memory.fill would go through shared memory byte by byte. */
-export function clear(array: usize, bytes: i32): void {
+export function clear(array: usize, bytes: usize): void {
   for (let p = array, end = array + bytes; p < end; p += 16) v128.store(p, f64x2.splat(0));
 }

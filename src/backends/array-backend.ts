@@ -1,7 +1,7 @@
 import type { CoarseRows } from "../decomposition/coarse-space.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Vector, VectorSpace } from "../linalg/vector-space.js";
-import type { BackendInfo, LocalRequest, Scaling } from "./backend.js";
+import type { BackendInfo, LocalRequest, Norms, Scaling } from "./backend.js";
 
 /**
  * The whole problem in float64, on the CPU. Every fine array passed in must come from `allocate`. Results have zeros
@@ -13,6 +13,9 @@ export interface Host {
   copy(source: Float64Array, out: Float64Array): void;
   /** out = a + factor * b */
   addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): void;
+  /** Where they are faster than a plain loop. A peak may pass over a NaN, which the squares then show. */
+  norms?(x: Float64Array): Norms;
+  worstRow?(residual: Float64Array, magnitude: Float64Array): { error: number; unknown: number };
   /** out = F(u) */
   residual(u: Float64Array, out: Float64Array): void;
   /** Writes F(u) and the rows' magnitudes. With `coarse`, it also keeps P0^T J(u), for the calls that need that. */

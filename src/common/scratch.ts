@@ -2,17 +2,20 @@ import { SCRATCH } from "../generated/scratch.js";
 
 /**
  * The functions of wasm/scratch.ts, and one memory for all of the host's WebAssembly loops, as each memory reserves
- * gigabytes of addresses. Every user may overwrite all of it, so nothing is kept there from one use to the next.
+ * gigabytes of addresses.
  */
 export interface Scratch {
   readonly memory: WebAssembly.Memory;
   readonly functions: WebAssembly.Exports;
+  /** Every user may overwrite these, so nothing is kept there from one use to the next. */
   readonly numbers: Float64Array;
+  /** The rest, which is for linalg/levels/inverse.ts alone. */
+  readonly lasting: { readonly address: number; readonly bytes: number };
 }
 
 const PAGE = 2 ** 16;
 /** The memory never grows, so views of it stay valid. Pages that are not touched cost nothing. */
-const PAGES = 512;
+const [PASSING_PAGES, PAGES] = [512, 1024];
 
 function load(): Scratch | undefined {
   try {
@@ -20,7 +23,13 @@ function load(): Scratch | undefined {
     const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
     const functions = new WebAssembly.Instance(module, { env: { memory } }).exports;
     // The first page holds the module's own tables.
-    return { memory, functions, numbers: new Float64Array(memory.buffer, PAGE) };
+    const numbers = new Float64Array(memory.buffer, PAGE, ((PASSING_PAGES - 1) * PAGE) / 8);
+    return {
+      memory,
+      functions,
+      numbers,
+      lasting: { address: PASSING_PAGES * PAGE, bytes: (PAGES - PASSING_PAGES) * PAGE },
+    };
   } catch {
     return undefined;
   }

@@ -176,12 +176,13 @@ export function columnAt({ tables }: ElementSet, column: number, point: number):
 export function unknownPattern({ graph, layout }: Pick<System, "graph" | "layout">): Pattern {
   if (layout.size === layout.nodeCount) return graph;
   const neighbours = (node: number): Int32Array => graph.columns.subarray(graph.starts[node], graph.starts[node + 1]);
-  const starts = new Int32Array(layout.size + 1);
-  for (let node = 0, row = 0; node < layout.nodeCount; node++)
+  const [nodes, rows] = [graph.starts.length - 1, layout.first(graph.starts.length - 1)];
+  const starts = new Int32Array(rows + 1);
+  for (let node = 0, row = 0; node < nodes; node++)
     for (const length = layout.countAt(neighbours(node)); row < layout.first(node + 1); row++)
       starts[row + 1] = starts[row] + length;
-  const columns = new Int32Array(starts[layout.size]);
-  for (let node = 0; node < layout.nodeCount; node++) {
+  const columns = new Int32Array(starts[rows]);
+  for (let node = 0; node < nodes; node++) {
     const first = layout.first(node);
     layout.unknownsAt(neighbours(node), columns.subarray(starts[first]));
     for (let row = first + 1; row < layout.first(node + 1); row++)

@@ -8,11 +8,15 @@ const LEAST_GROWTH = 256;
 
 type ArrayType<T> = { new (buffer: ArrayBufferLike, offset: number, length: number): T; BYTES_PER_ELEMENT: number };
 
+/** Local numbers, in 16 bits where all fit. */
+export type Indices = Uint16Array | Int32Array;
+export type IndexType = ArrayType<Indices>;
+
 /** Phones refuse to reserve the full 4 GiB. */
-function largestMemory(): WebAssembly.Memory {
+function largestMemory(): { memory: WebAssembly.Memory; limit: number } {
   for (let maximum = 2 ** 16; ; maximum /= 2) {
     try {
-      return new WebAssembly.Memory({ initial: 1, maximum, shared: true });
+      return { memory: new WebAssembly.Memory({ initial: 1, maximum, shared: true }), limit: maximum * PAGE };
     } catch (error) {
       if (maximum <= 2 ** 10) throw new BackendError(`WebAssembly's shared memory is not available: ${error}`);
     }
@@ -21,9 +25,20 @@ function largestMemory(): WebAssembly.Memory {
 
 /** Hands out zeroed WebAssembly memory, for good. The memory is shared, so views stay valid as it grows. */
 export class Arena {
-  readonly memory: WebAssembly.Memory = largestMemory();
-  private buffer: ArrayBufferLike = this.memory.buffer;
+  readonly memory: WebAssembly.Memory;
+  private readonly limit: number;
+  private buffer: ArrayBufferLike;
   private used: number = BOARD + BOARD_BYTES;
+
+  constructor() {
+    ({ memory: this.memory, limit: this.limit } = largestMemory());
+    this.buffer = this.memory.buffer;
+  }
+
+  /** The bytes that it could still give. */
+  get left(): number {
+    return this.limit - this.used;
+  }
 
   /** Grows the memory so that it has this many more bytes to give. Returns where they end. */
   reserve(bytes: number): number {
@@ -34,7 +49,7 @@ export class Arena {
       this.memory.grow(Math.max(missing, LEAST_GROWTH));
     } catch {
       throw new BackendError(
-        `the cpu back end ran out of memory at ${Math.round(end / 2 ** 20)} MiB; WebAssembly's limit is 4096. Use more subdomains, or more processes with mpirun.`,
+        `the cpu back end ran out of memory at ${Math.round(end / 2 ** 20)} MiB; WebAssembly's limit is 4096. Use several processes, with mpirun.`,
       );
     }
     this.buffer = this.memory.buffer;
@@ -42,10 +57,21 @@ export class Arena {
   }
 
   /** Returns the address. */
-  take(bytes: number): number {
-    const address = this.used;
+  take(bytes: number, alignment: number = ALIGNMENT): number {
+    const address = Math.ceil(this.used / alignment) * alignment;
+    this.used = address;
     this.used = this.reserve(Math.ceil(bytes / ALIGNMENT) * ALIGNMENT);
     return address;
+  }
+
+  /** Memory that threads can share, but that WebAssembly cannot reach. */
+  outside(bytes: number): ArrayBufferLike {
+    try {
+      // A page that is not isolated has the class, but not under its name.
+      return new (this.buffer.constructor as SharedArrayBufferConstructor)(bytes);
+    } catch {
+      throw new BackendError("the cpu back end ran out of memory for its local factors. Use more subdomains.");
+    }
   }
 
   view<T>(type: ArrayType<T>, address: number, length: number): T {
@@ -57,7 +83,7 @@ export class Arena {
   }
 
   /** A copy of the first `length` values. `set` would be slower, as it treats shared memory as atomic. */
-  keep<T extends Uint8Array | Int32Array | Float32Array | Float64Array>(
+  keep<T extends Uint8Array | Indices | Float32Array | Float64Array>(
     type: ArrayType<T>,
     values: ArrayLike<number>,
     length: number = values.length,

@@ -1,6 +1,6 @@
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { Arena } from "./arena.js";
-import type { Shape } from "./shapes.js";
+import type { Arena, Indices } from "./arena.js";
+import type { Shape, Shifted } from "./shapes.js";
 
 /** The rows of P0 within a subdomain's reach, with its own numbers for the coarse unknowns. */
 export type Basis = Omit<SparseMatrix<Float32Array>, "width">;
@@ -39,7 +39,8 @@ export class Bases {
   }
 
   /** `unknowns` are the subdomain's rows in `prolongation`, which may be only a part of P0. */
-  of(prolongation: Basis, shape: Shape, unknowns: Int32Array): LocalSpace {
+  of(prolongation: Basis, shape: Shape, { list: given, shift }: Shifted): LocalSpace {
+    const unknowns = shift === 0 ? given : given.map((unknown) => unknown + shift);
     const { arena, placeOf, list } = this;
     this.count = 0;
     this.listOwned(prolongation, shape.owned, unknowns);
@@ -64,7 +65,7 @@ export class Bases {
     return this.count++;
   }
 
-  private listOwned({ starts, columns }: Basis, owned: Int32Array, unknowns: Int32Array): void {
+  private listOwned({ starts, columns }: Basis, owned: Indices, unknowns: Int32Array): void {
     const { placeOf } = this;
     for (let k = 0; k < owned.length; k++)
       for (let p = starts[unknowns[owned[k]]], end = starts[unknowns[owned[k]] + 1]; p < end; p++)

@@ -1,5 +1,5 @@
 import type { CoarseRows } from "../../decomposition/coarse-space.js";
-import { accumulate, type SparseMatrix } from "../../linalg/sparse.js";
+import { accumulate, type Pattern, type SparseMatrix } from "../../linalg/sparse.js";
 import { Bases, type LocalSpace } from "./bases.js";
 import { HatBases } from "./hat-bases.js";
 import type { Machine } from "./machine.js";
@@ -14,6 +14,19 @@ export interface Block extends LocalSpace {
   readonly partial: number;
   /** The first block with the same basis, whose pattern it has too. */
   readonly model: number;
+}
+
+/** Adds each entry's place among the blocks, and its coarse column, to the lists of its coarse row at `next`. */
+function listEntries(block: Block, entries: Pattern, next: Int32Array, sources: Int32Array, targets: Int32Array): void {
+  const { functions, rows, stride, galerkin } = block;
+  for (let row = 0; row < rows; row++) {
+    let at = next[functions[row]];
+    for (let k = entries.starts[row]; k < entries.starts[row + 1]; k++, at++) {
+      sources[at] = galerkin + entries.columns[k] * stride + row;
+      targets[at] = functions[entries.columns[k]];
+    }
+    next[functions[row]] = at;
+  }
 }
 
 /** The coarse level in the engine's memory, as a dense block per subdomain, and the sums that join the blocks. */
@@ -43,8 +56,7 @@ export class CoarseBlocks {
     const ofHats = hats && prolongationOn && new HatBases(hats, machine.system.fixed, prolongationOn, bases, arena);
     const models = new Map<LocalSpace["basis"], number>();
     const next = { coupling: 0, galerkin: 0, partial: 0 };
-    for (const [s, shape] of records.shapeOf.entries()) {
-      const unknowns = records.unknownsOf(s);
+    for (const [s, { shape, unknowns }] of records.placed.entries()) {
       const { functions, rows, basis } = ofHats?.of(shape, unknowns) ?? bases.of(space.prolongation, shape, unknowns);
       const [stride, reach, columns] = [4 * Math.ceil(rows / 4), shape.reach, functions.length];
       if (!models.has(basis)) models.set(basis, s);
@@ -84,14 +96,10 @@ export class CoarseBlocks {
     const { arena } = machine;
     const most = (measure: (block: Block) => number): number =>
       blocks.reduce((size, block) => Math.max(size, measure(block)), 0);
-    for (const scratch of machine.scratches)
-      scratch.set(
-        [
-          arena.take(8 * most((block) => block.stride * block.reach)),
-          arena.take(8 * most((block) => block.stride) + 256),
-        ],
-        3,
-      );
+    machine.scratches.provide({
+      coupling: 8 * most((block) => block.stride * block.reach),
+      dense: 8 * most((block) => block.stride),
+    });
     const records = blocks.map(({ functions, rows, basis, stride, reach, coupling, galerkin, partial, model }, s) => ({
       repeats: Number(model !== s),
       functions: functions.byteOffset,
@@ -111,25 +119,30 @@ export class CoarseBlocks {
     machine.engine.configure({ coarse: arena.records(records) });
   }
 
-  /** The blocks now hold the projection of a matrix with no zero in its pattern, which shows the coarse pattern. */
+  /** A model's block now holds the projection of a matrix with no zero in its pattern, which shows its own. */
+  private entriesOf({ rows, functions, stride, galerkin }: Block): Pattern {
+    const [starts, columns] = [new Int32Array(rows + 1), new Int32Array(rows * functions.length)];
+    for (let row = 0, used = 0; row < rows; row++) {
+      for (let column = 0; column < functions.length; column++)
+        if (this.galerkin[galerkin + column * stride + row] !== 0) columns[used++] = column;
+      starts[row + 1] = used;
+    }
+    return { starts, columns };
+  }
+
   private findPattern(): { matrix: SparseMatrix; sources: Int32Array; targets: Int32Array } {
-    const { blocks, galerkin: values } = this;
+    const { blocks } = this;
     const width = this.operand.length;
-    const eachEntry = (visit: (row: number, column: number, source: number) => void): void => {
-      for (const { functions, rows, stride, galerkin, model } of blocks)
-        for (let column = 0; column < functions.length; column++)
-          for (let row = 0, source = galerkin + column * stride; row < rows; row++, source++)
-            if (values[source - galerkin + blocks[model].galerkin] !== 0)
-              visit(functions[row], functions[column], source);
-    };
+    const entries: Pattern[] = [];
     const firsts = new Int32Array(width + 1);
-    eachEntry((row) => firsts[row + 1]++);
+    for (const [s, block] of blocks.entries()) {
+      entries.push(block.model === s ? this.entriesOf(block) : entries[block.model]);
+      for (let row = 0, { starts } = entries[s]; row < block.rows; row++)
+        firsts[block.functions[row] + 1] += starts[row + 1] - starts[row];
+    }
     const next = accumulate(firsts).slice();
     const [sources, targets, columns] = [0, 1, 2].map(() => new Int32Array(firsts[width]));
-    eachEntry((row, column, source) => {
-      sources[next[row]] = source;
-      targets[next[row]++] = column;
-    });
+    for (const [s, block] of blocks.entries()) listEntries(block, entries[s], next, sources, targets);
     const [starts, placeOf] = [new Int32Array(width + 1), new Int32Array(width).fill(-1)];
     for (let row = 0, used = 0; row < width; row++) {
       for (let k = firsts[row]; k < firsts[row + 1]; k++) {

@@ -1,5 +1,6 @@
 import { accumulate } from "../../linalg/sparse.js";
 import type { ElementSet } from "../../problem/system.js";
+import type { ElementFinder } from "./cutter.js";
 
 /** Counts each node's elements at `counts[node + 2]`. Returns whether they come in the order of those nodes. */
 function countByFirstCorner({ nodes, arity }: ElementSet, counts: Int32Array): boolean {
@@ -25,15 +26,16 @@ function areAllAlike({ nodes, arity }: ElementSet): boolean {
 }
 
 /** A set's elements, found by their first corners. Those at node n are from place `starts[n]` to `starts[n + 1]`. */
-export class FirstCorners {
-  readonly starts: Int32Array;
+export class FirstCorners implements ElementFinder {
+  private found: Int32Array = new Int32Array(0);
+  private readonly starts: Int32Array;
   /** The element in each place, unless the elements are in that order already. */
-  readonly order?: Int32Array;
+  private readonly order?: Int32Array;
   /** Whether every element is a translate of the first. */
   private readonly alike: boolean;
 
   constructor(
-    readonly set: ElementSet,
+    private readonly set: ElementSet,
     nodeCount: number,
   ) {
     const counts = new Int32Array(nodeCount + 2);
@@ -42,6 +44,26 @@ export class FirstCorners {
     this.order = sorted ? undefined : listByFirstCorner(set, counts.subarray(1));
     this.starts = sorted ? counts.subarray(1) : counts;
     this.alike = areAllAlike(set);
+  }
+
+  among(firsts: Int32Array, labels: Int32Array, label: number): Int32Array {
+    const { starts, order } = this;
+    const { nodes, arity } = this.set;
+    let candidates = 0;
+    for (let k = 0; k < firsts.length; k++) candidates += starts[firsts[k] + 1] - starts[firsts[k]];
+    if (candidates > this.found.length) this.found = new Int32Array(2 * candidates);
+    const { found } = this;
+    let count = 0;
+    for (let k = 0; candidates > 0 && k < firsts.length; k++)
+      for (let p = starts[firsts[k]], end = starts[firsts[k] + 1]; p < end; p++) {
+        const element = order ? order[p] : p;
+        let isLabelled = 0;
+        for (let corner = element * arity, last = corner + arity; corner < last; corner++)
+          isLabelled |= Number(labels[nodes[corner]] === label);
+        found[count] = element;
+        count += isLabelled;
+      }
+    return found.subarray(0, count);
   }
 
   /** Whether the nodes `shift` further on are the first corners of translates of the elements at these. */

@@ -1,6 +1,6 @@
 import type { Pattern } from "../../linalg/sparse.js";
-import type { Layout } from "../../problem/layout.js";
 import type { ElementSet } from "../../problem/system.js";
+import type { Indices } from "./arena.js";
 
 /**
  * The indices that a kernel reads for a pair of elements. Each is given for the first element and then the second:
@@ -31,25 +31,19 @@ export class IndexLayout {
   }
 
   /**
-   * Writes the indices of `count` elements, from their local `corners` and the subdomain's rows of the Jacobian. Rows of
-   * the halo, and the spare half of an odd last pair, go to a dump just past the `local` unknowns and the entries.
+   * Writes the indices of some elements, from the first local unknown of each of their `corners`. Rows of the halo, and
+   * the spare half of an odd last pair, go to a dump just past the `total` unknowns and the entries.
    */
-  write(
-    corners: Int32Array,
-    count: number,
-    { starts, columns }: Pattern,
-    local: Layout,
-    out: Uint16Array | Int32Array,
-  ): void {
+  write(corners: Int32Array, { starts, columns }: Pattern, total: number, out: Indices): void {
     const { arity, hasRowLengths, length } = this;
-    const size = starts.length - 1;
+    const [size, count] = [starts.length - 1, corners.length / arity];
     const dump = starts[size];
-    const entryOf = new Int32Array(local.size);
+    const entryOf = new Int32Array(total);
     for (let element = 0; element < count + (count % 2); element++) {
       const base = (element >> 1) * length + (element & 1);
       const first = element * arity;
       for (let a = 0, at = base + this.entry(0, 0); a < arity; a++) {
-        const row = element < count ? local.first(corners[first + a]) : local.size;
+        const row = element < count ? corners[first + a] : total;
         out[base + this.unknown(a)] = row;
         if (row >= size) {
           for (let b = 0; b < arity; b++, at += 2) out[at] = dump;
@@ -57,7 +51,7 @@ export class IndexLayout {
         }
         // Looking a place up costs less than the mispredicted branches of a search.
         for (let entry = starts[row], end = starts[row + 1]; entry < end; entry++) entryOf[columns[entry]] = entry;
-        for (let b = 0; b < arity; b++, at += 2) out[at] = entryOf[local.first(corners[first + b])];
+        for (let b = 0; b < arity; b++, at += 2) out[at] = entryOf[corners[first + b]];
         if (hasRowLengths) out[base + this.rowLength(a)] = starts[row + 1] - starts[row];
       }
     }

@@ -4,7 +4,7 @@ import type { System } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { BackendOptions } from "../backend.js";
 import { CpuHost } from "./host.js";
-import { Machine } from "./machine.js";
+import { Machine, type MachineOptions } from "./machine.js";
 import { usualPrecision } from "./precision.js";
 import { CpuSubdomains } from "./subdomains.js";
 import { CpuVectors } from "./vectors.js";
@@ -16,18 +16,23 @@ const UNKNOWNS_PER_THREAD = 15_000;
 export async function createCpuBackend(
   system: System,
   parts: Decomposition,
-  options: BackendOptions,
+  options: BackendOptions & Pick<MachineOptions, "factorRoom">,
 ): Promise<ArrayBackend> {
   if (system.callback)
     throw new BackendError('the cpu back end cannot call a residual function. Use the back end "reference" or "auto".');
-  const { platform } = options;
+  const { platform, factorRoom } = options;
   const unknowns = system.layout.size;
   const precision = options.precision ?? usualPrecision(options.wholeSize ?? unknowns);
   const wanted = options.threads ?? Math.min(platform.cores, Math.ceil(unknowns / UNKNOWNS_PER_THREAD));
   const threads = platform.startThread ? wanted : 1;
-  const machine = new Machine(system, parts, precision === "float32" ? 4 : 8, threads);
+  const machine = new Machine(system, parts, {
+    realBytes: precision === "float32" ? 4 : 8,
+    threads,
+    platform,
+    factorRoom,
+  });
   try {
-    await machine.start(platform, options.standby ?? false);
+    await machine.start(options.standby ?? false);
   } catch (error) {
     machine.engine.stop();
     throw error;

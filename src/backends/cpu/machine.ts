@@ -4,64 +4,70 @@ import type { System } from "../../problem/system.js";
 import type { Scaling } from "../backend.js";
 import type { Platform } from "../platform.js";
 import { Arena } from "./arena.js";
-import { type Batches, layOutBatches } from "./batches.js";
 import { Engine } from "./engine.js";
+import { FactorStore } from "./factor-store.js";
 import { IndexLayout } from "./index-layout.js";
 import { kernelModule } from "./kernel-module.js";
-import type { Shape } from "./shapes.js";
+import { Scratches } from "./scratches.js";
 import { indexBytes, SubdomainRecords } from "./subdomain-records.js";
 
 /** About this many unknowns make one share of a job. */
 const SHARE = 4096;
-/** Per unknown, about the least that a solve goes on to allocate: bytes of states, and Krylov vectors. */
-const [STATE_BYTES, VECTORS] = [80, 12];
-const SCRATCH_WORDS = 6;
-/** The state of a lane's iteration: two flags and two float64. */
-const LANE_STATE = { active: 0, assembled: 0, norm: 0, normHigh: 0, fall: 0, fallHigh: 0 };
+/** Per unknown, about the least that a solve goes on to allocate: bytes of states, Krylov vectors, and factors. */
+const [STATE_BYTES, VECTORS, FACTORS] = [80, 12, 16];
+/** The most that the factors must leave room for: bytes per unknown, and the numbers of a long Krylov basis. */
+const [LATER_BYTES, BASIS_NUMBERS] = [320, 2e8];
+
+export interface MachineOptions {
+  readonly realBytes: number;
+  readonly threads: number;
+  readonly platform: Platform;
+  /** The most bytes of factors in the engine's own memory. By default, what the rest of a solve leaves. */
+  readonly factorRoom?: number;
+}
 
 /** One System in the engine's memory, ready for jobs. The host, the subdomains and the vectors all work through it. */
 export class Machine {
   readonly arena: Arena = new Arena();
-  readonly engine: Engine = new Engine(this.arena);
+  readonly engine: Engine;
+  readonly scratches: Scratches;
   readonly unknowns: number;
-  readonly lanes: number;
-  /** The Scratch record of each thread. */
-  readonly scratches: readonly Int32Array[];
+  readonly realBytes: number;
   records!: SubdomainRecords;
-  /** Shares in a job over the subdomains, over their batches, and over the unknowns. */
-  shares!: { readonly subdomains: number; readonly batches: number; readonly spans: number };
-  /** Where the factors lie, and whether they are those of the last local solve. */
-  factors!: { readonly address: number; readonly bytes: number; valid: boolean };
+  factors!: FactorStore;
+  /** Shares in a job over the subdomains, and over the unknowns. */
+  shares!: { readonly subdomains: number; readonly spans: number };
   /** Per field, as in Scaling. */
   readonly fieldScales: Float64Array;
   private readonly slopes: Float64Array;
   private readonly stepLimits: Float64Array;
   private readonly uniforms: readonly Float64Array[];
-  private batches!: Batches;
+  /** The room in each scratch for factors from a shelf. */
+  private fetched = 0;
   /** Unknowns that no subdomain here owns. */
   readonly foreign: number[] = [];
 
   constructor(
     readonly system: System,
     readonly parts: Decomposition,
-    readonly realBytes: number,
-    threads: number,
+    private readonly options: MachineOptions,
   ) {
     const fields = system.fields.length;
     this.unknowns = system.layout.size;
-    this.lanes = 16 / realBytes;
+    this.realBytes = options.realBytes;
+    this.scratches = new Scratches(this.arena, options.threads);
+    this.engine = new Engine(this.arena, this.scratches.addresses, options.platform);
     this.fieldScales = this.arena.array(Float64Array, fields).fill(1);
     this.slopes = this.arena.array(Float64Array, fields);
     this.stepLimits = this.arena.array(Float64Array, fields);
     this.uniforms = system.sets.map((set) => this.arena.array(Float64Array, set.uniforms.length));
-    this.scratches = Array.from({ length: threads }, () => this.arena.array(Int32Array, SCRATCH_WORDS));
     for (let node = parts.owner.indexOf(-1); node >= 0; node = parts.owner.indexOf(-1, node + 1))
       this.foreign.push(...system.layout.unknownsAt([node]));
   }
 
   /** The threads start first, so that they are up by the time that the subdomains are laid out. */
-  async start(platform: Platform, standby: boolean): Promise<void> {
-    const { system, parts, arena, engine, unknowns } = this;
+  async start(standby: boolean): Promise<void> {
+    const { system, parts, arena, engine, unknowns, realBytes } = this;
     const index = indexBytes(system, parts);
     const addresses = system.sets.map(({ tables, linearization }, k) => ({
       uniforms: this.uniforms[k].byteOffset,
@@ -69,32 +75,32 @@ export class Machine {
       seeds: arena.copy(Float64Array, tables?.seeds ?? []),
       lists: arena.copy(Float64Array, packLists(linearization).numbers),
     }));
-    const kernels = kernelModule(system.sets, index, addresses);
-    await engine.start(
-      kernels,
-      this.scratches.map((scratch) => scratch.byteOffset),
-      platform,
-    );
-    const batches = layOutBatches(parts, system.layout, this.lanes, arena);
-    this.batches = batches;
-    this.factors = { address: batches.factors, bytes: batches.bytes, valid: false };
+    await engine.start(kernelModule(system.sets, index, addresses));
     const dataBytes = system.sets.reduce((bytes, set) => bytes + set.data.length * (set.data[0]?.byteLength ?? 0), 0);
     // Without a lattice no two subdomains share their indices.
     const indexed = system.lattice
       ? 0
       : system.sets.reduce((bytes, set) => bytes + set.nodes.length * (set.arity + 5) * index, 0);
-    const expected = 1.25 * (dataBytes + indexed) + unknowns * (STATE_BYTES + VECTORS * this.realBytes);
-    if (!standby) engine.touchAhead(arena.reserve(expected));
-    this.records = new SubdomainRecords(system, parts, arena, { index, real: this.realBytes });
+    const later = unknowns * (STATE_BYTES + VECTORS * realBytes);
+    const touchAhead = (bytes: number): void => {
+      if (!standby) engine.touchAhead(arena.reserve(Math.min(bytes, arena.left / 2)));
+    };
+    touchAhead(1.25 * (dataBytes + indexed) + unknowns * FACTORS * realBytes + later);
+    this.records = new SubdomainRecords(system, parts, arena, { index, real: realBytes });
+    const kept = Math.min(0.75 * arena.left, unknowns * LATER_BYTES + BASIS_NUMBERS * realBytes);
+    const shapeOf = this.records.placed.map(({ shape }) => shape);
+    this.factors = new FactorStore(shapeOf, arena, this.options.factorRoom ?? arena.left - kept);
+    await this.reachShelves();
+    touchAhead(later);
     const span = 2 * SHARE;
     const shares = Math.ceil(unknowns / SHARE);
     this.shares = {
       subdomains: Math.min(shares, parts.count),
-      batches: Math.min(shares, Math.ceil(parts.count / this.lanes)),
       spans: Math.ceil(unknowns / span),
     };
     engine.configure({
       single: Number(this.realBytes === 4),
+      wide: Number(index === 4),
       subdomainCount: parts.count,
       subdomains: this.records.address,
       setCount: system.sets.length,
@@ -107,9 +113,9 @@ export class Machine {
       scales: this.fieldScales.byteOffset,
       slopes: this.slopes.byteOffset,
       stepLimits: this.stepLimits.byteOffset,
-      batches: batches.records,
+      factors: this.factors.records,
     });
-    this.layOutScratch(batches);
+    this.scratches.fit(this.records.shapes, system, realBytes);
     this.refresh();
   }
 
@@ -124,51 +130,18 @@ export class Machine {
           Int32Array,
           set.slots.flatMap(({ corner, rank }) => [corner, rank]),
         ),
-        indexBytes,
         indexStride: indexBytes * new IndexLayout(set).length,
         dataStride: 16 * set.data.length,
       })),
     );
   }
 
-  /** From now on, local factors exchange rows. Each thread gets a window of the band to eliminate in. */
-  allowPivoting(): void {
-    const { bandwidth } = this.batches;
-    this.batches.allowPivoting();
-    for (const scratch of this.scratches) scratch[5] = this.arena.take(16 * (bandwidth + 1) * (3 * bandwidth + 1));
-    this.factors.valid = false;
-  }
-
-  private most(measure: (shape: Shape) => number): number {
-    return this.records.shapes.reduce((most, shape) => Math.max(most, measure(shape)), 0);
-  }
-
-  private layOutScratch({ size, bandwidth }: Batches): void {
-    const { arena } = this;
-    const dump = this.system.fields.length;
-    const total = this.most((shape) => shape.total);
-    const vector = (): number => arena.take(8 * (total + dump));
-    const entries = this.most((shape) => shape.columns.length) + dump;
-    const slots = Math.max(0, ...this.system.sets.map((set) => (set.tables ? set.slots.length : 0)));
-    for (const scratch of this.scratches) {
-      const element = arena.take(16 * slots * (slots + 2));
-      const lanes = Array.from({ length: this.lanes }, () => ({
-        state: vector(),
-        start: vector(),
-        correction: vector(),
-        direction: vector(),
-        residual: vector(),
-        values: arena.take(8 * entries),
-        element,
-        padding: 0,
-        ...LANE_STATE,
-      }));
-      scratch.set([
-        arena.records(lanes),
-        arena.take(16 * (2 * bandwidth + 2)),
-        arena.take(16 * (size + 2 * bandwidth) + 256),
-      ]);
-    }
+  /** To be called when factors have been given room. */
+  async reachShelves(): Promise<void> {
+    const { mostShelved, shelves } = this.factors;
+    if (mostShelved > this.fetched) this.scratches.provide({ fetched: mostShelved });
+    this.fetched = mostShelved;
+    await this.engine.useShelves(shelves);
   }
 
   refresh(): void {

@@ -6,7 +6,11 @@ export const BOARD_BYTES = 256;
 /** How much memory an idle thread touches before it looks for a job again. */
 export const TOUCH_BYTES = 65536;
 
-/** Jobs over subdomains, then over batches, then single ones, then those over spans of unknowns. */
+/** In a row of wasm/band.ts: the bytes before its numbers, and the zeros after its column of L and after its U. */
+export const BAND_HEADER = 8;
+export const BAND_PADDING = 3;
+
+/** Jobs over subdomains, then single ones, then those over spans of unknowns. */
 export enum Task {
   Residual,
   Linearize,
@@ -26,6 +30,8 @@ export enum Task {
   Download,
   Combine,
   Dots,
+  Norms,
+  WorstRow,
 }
 
 /** The bits of a local solve's options. */
@@ -34,4 +40,6 @@ export enum Option {
   AtSolution = 2,
   AtStart = 4,
   Reuse = 8,
+  /** Only the subdomains that the job before left without a result. */
+  Remaining = 16,
 }

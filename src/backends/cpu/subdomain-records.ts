@@ -2,8 +2,7 @@ import type { Decomposition } from "../../decomposition/decomposition.js";
 import { accumulate } from "../../linalg/sparse.js";
 import type { System } from "../../problem/system.js";
 import type { Arena } from "./arena.js";
-import { FirstCorners } from "./first-corners.js";
-import { type Shape, Shapes } from "./shapes.js";
+import { type Placed, type Shape, Shapes, type Shifted } from "./shapes.js";
 
 /** 2 where every local index of a kernel fits in 16 bits, else 4. */
 export function indexBytes(system: System, parts: Decomposition): number {
@@ -22,86 +21,72 @@ export function indexBytes(system: System, parts: Decomposition): number {
 
 /** The subdomains in the engine's memory: their shapes, their unknowns and their elements' data. */
 export class SubdomainRecords {
-  readonly shapeOf: Shape[] = [];
+  readonly placed: readonly Placed[];
   readonly shapes: readonly Shape[];
   /** Of the Subdomain records. */
   readonly address: number;
-  private readonly unknowns: Int32Array;
-  /** Where each subdomain's begin. */
-  private readonly starts: Int32Array;
   private readonly data: Float64Array;
-  /** Of the sets that have data. */
-  private readonly firstCorners: readonly (FirstCorners | undefined)[];
+  /** The `revisions` of each set's data, as they were copied. */
+  private readonly copied: readonly Int32Array[];
 
   constructor(
-    system: System,
-    private readonly parts: Decomposition,
+    private readonly system: System,
+    parts: Decomposition,
     arena: Arena,
     sizes: { readonly index: number; readonly real: number },
   ) {
-    const { sets, layout } = system;
-    const firstCorners = sets.map((set) => new FirstCorners(set, system.nodeCount));
-    const shapes = new Shapes(system, parts, arena, firstCorners, sizes.index);
-    for (let s = 0; s < parts.count; s++) this.shapeOf.push(shapes.of(s));
-    this.firstCorners = firstCorners.map((found) => (found.set.data.length > 0 ? found : undefined));
+    const { sets } = system;
+    const shapes = new Shapes(system, parts, arena, sizes.index === 2 ? Uint16Array : Int32Array, sizes.real);
+    this.placed = Array.from({ length: parts.count }, (_, s) => shapes.of(s));
     this.shapes = shapes.all;
-    this.starts = accumulate(Int32Array.from([0, ...this.shapeOf.map(({ total }) => total)]));
-    this.unknowns = layout.unknownsAt(
-      parts.nodes.subarray(0, parts.starts[parts.count]),
-      arena.array(Int32Array, this.starts[parts.count]),
-    );
-
-    const block = (bytes: (shape: Shape) => number): number[] => {
-      let next = arena.take(this.shapeOf.reduce((sum, shape) => sum + bytes(shape), 0));
-      return this.shapeOf.map((shape) => {
-        next += bytes(shape);
-        return next - bytes(shape);
-      });
-    };
-    const dataLength = (shape: Shape): number => shape.dataOffsets[sets.length];
-    const data = block((shape) => 8 * dataLength(shape));
-    this.data = arena.view(
-      Float64Array,
-      data[0] ?? 0,
-      this.shapeOf.reduce((sum, shape) => sum + dataLength(shape), 0),
-    );
-    const rowScales = block((shape) => 8 * shape.size);
-    const haloValues = block((shape) => sizes.real * shape.haloCount);
+    this.copied = sets.map(({ revisions }) => new Int32Array(revisions.length).fill(-1));
+    const startsOf = (length: (shape: Shape) => number): Int32Array =>
+      accumulate(Int32Array.from([0, ...this.placed.map(({ shape }) => length(shape))]));
+    const [data, rows] = [startsOf((shape) => shape.dataOffsets[sets.length]), startsOf((shape) => shape.size)];
+    this.data = arena.array(Float64Array, data[parts.count]);
+    const rowScales = arena.take(8 * rows[parts.count]);
     this.address = arena.records(
-      this.shapeOf.map((shape, s) => ({
+      this.placed.map(({ shape, unknowns }, s) => ({
         shape: shape.address,
-        unknowns: this.unknowns.byteOffset + 4 * this.starts[s],
-        data: data[s],
-        rowScales: rowScales[s],
-        haloValues: haloValues[s],
-        spillOffset: rowScales[s] - rowScales[0],
+        unknowns: unknowns.list.byteOffset,
+        shift: unknowns.shift,
+        data: this.data.byteOffset + 8 * data[s],
+        rowScales: rowScales + 8 * rows[s],
+        spillOffset: 8 * rows[s],
       })),
     );
   }
 
-  /** The global number of each of a subdomain's unknowns. */
-  unknownsOf(subdomain: number): Int32Array {
-    return this.unknowns.subarray(this.starts[subdomain], this.starts[subdomain + 1]);
-  }
-
-  /** Copies the sets' data in: for each pair of elements, each column's two numbers. */
+  /** Copies in the sets' data that have changed: for each pair of elements, each column's two numbers. */
   copyData(): void {
-    for (let s = 0, base = 0; s < this.shapeOf.length; s++) {
-      const { sources, dataOffsets } = this.shapeOf[s];
-      for (const [k, index] of this.firstCorners.entries())
-        if (index) this.copySet(index, sources[k], this.parts.starts[s], base + dataOffsets[k]);
-      base += dataOffsets[sources.length];
+    const { sets } = this.system;
+    const changed = sets.map(({ revisions }, k) =>
+      [...revisions.keys()].filter((column) => revisions[column] !== this.copied[k][column]),
+    );
+    let base = 0;
+    for (const { shape, elements } of this.placed) {
+      for (let k = 0; k < sets.length; k++)
+        for (const column of changed[k])
+          this.copyColumn(
+            sets[k].data[column],
+            elements[k],
+            base + shape.dataOffsets[k] + 2 * column,
+            sets[k].data.length,
+          );
+      base += shape.dataOffsets[sets.length];
     }
+    for (const [k, { revisions }] of sets.entries()) this.copied[k].set(revisions);
   }
 
-  private copySet({ set, starts, order }: FirstCorners, sources: Int32Array, firstNode: number, base: number): void {
+  private copyColumn(source: Float64Array, { list, shift }: Shifted, first: number, columns: number): void {
     const { data } = this;
-    const { nodes } = this.parts;
-    const stride = 2 * set.data.length;
-    for (let column = 0; column < set.data.length; column++)
-      for (let k = 0, source = set.data[column], first = base + 2 * column; 2 * k < sources.length; k++) {
-        const place = starts[nodes[firstNode + sources[2 * k]]] + sources[2 * k + 1];
-        data[first + (k >> 1) * stride + (k & 1)] = source[order ? order[place] : place];
-      }
+    let [k, at] = [0, first];
+    for (; k + 1 < list.length; k += 2, at += 2 * columns) {
+      const one = source[list[k] + shift];
+      const other = source[list[k + 1] + shift];
+      data[at] = one;
+      data[at + 1] = other;
+    }
+    if (k < list.length) data[at] = source[list[k] + shift];
   }
 }

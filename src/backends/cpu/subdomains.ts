@@ -29,22 +29,22 @@ export class CpuSubdomains implements Subdomains {
     this.additive = request.gluing === "additive";
     if (this.additive && !this.spills)
       engine.configure({
-        spill: machine.arena.take(8 * machine.records.shapeOf.reduce((rows, { size }) => rows + size, 0)),
+        spill: machine.arena.take(8 * machine.records.placed.reduce((rows, { shape }) => rows + shape.size, 0)),
       });
     this.spills ||= this.additive;
-    const options =
-      JACOBIANS[request.jacobians] |
-      (this.additive ? Option.Additive : 0) |
-      (request.reuse && factors.valid ? Option.Reuse : 0);
-    engine.run(
-      Task.Solve,
-      machine.shares.batches,
-      [u.byteOffset, out.byteOffset, options, request.maxSteps],
-      request.tolerance,
-    );
-    if (engine.wasUnstable()) {
-      machine.allowPivoting();
-      return this.solve(u, request, out);
+    const options = JACOBIANS[request.jacobians] | (this.additive ? Option.Additive : 0);
+    const run = (bits: number): void =>
+      engine.run(
+        Task.Solve,
+        machine.shares.subdomains,
+        [u.byteOffset, out.byteOffset, bits, request.maxSteps],
+        request.tolerance,
+      );
+    run(options | (request.reuse && factors.valid ? Option.Reuse : 0));
+    if (steps.includes(0)) {
+      for (const [s, count] of steps.entries()) if (count === 0) factors.widen(s);
+      await machine.reachShelves();
+      run(options | Option.Remaining);
     }
     factors.valid = true;
     if (this.additive) engine.run(Task.GlueCorrection, 1, [out.byteOffset]);
@@ -55,7 +55,7 @@ export class CpuSubdomains implements Subdomains {
   product(v: Vector, out: Vector): void {
     const { machine, additive } = this;
     const target = this.vectors.values(out);
-    machine.engine.run(Task.Product, machine.shares.batches, [
+    machine.engine.run(Task.Product, machine.shares.subdomains, [
       this.vectors.values(v).byteOffset,
       target.byteOffset,
       Number(additive),

@@ -20,6 +20,8 @@ export function distribute(own: ArrayBackend, ranks: Communicator, halo: Halo): 
     allocate: () => own.host.allocate(),
     copy: (source, out) => own.host.copy(source, out),
     addScaled: (a, factor, b, out) => own.host.addScaled(a, factor, b, out),
+    norms: own.host.norms?.bind(own.host),
+    worstRow: own.host.worstRow?.bind(own.host),
     residual(u, out): void {
       own.host.residual(u, out);
       for (const ghost of halo.ghosts) out[ghost] = 0;

@@ -30,7 +30,8 @@ export function residentEquations(
     residual: (u, out) => host.residual(states.of(u), states.of(out)),
     linearize: (at) => host.linearize(states.of(at.state), states.of(at.residual), states.of(at.magnitude), false),
     async backwardError({ residual, magnitude }): Promise<{ error: number; unknown: number }> {
-      const own = worstRow(states.of(residual), states.of(magnitude));
+      const rows = [states.of(residual), states.of(magnitude)] as const;
+      const own = host.worstRow?.(...rows) ?? worstRow(...rows);
       const [error] = ranks.max(Float64Array.of(own.error));
       const [negated] = ranks.max(Float64Array.of(own.error === error ? -slice.inWhole(own.unknown) : -Infinity));
       return { error, unknown: 0 - negated };

@@ -5,17 +5,6 @@ import type { Norms, Operands, State, States, Totals } from "../backend.js";
 import { type Column, evaluateEntrywise } from "./entrywise.js";
 import { ownedPlace, type Slice } from "./slice.js";
 
-/** One field's peak and sum of squares. A local sum is several times faster than one in an array per field. */
-function scalarNorms(x: Float64Array): Norms {
-  let [peak, squares] = [0, 0];
-  for (let i = 0; i < x.length; i++) {
-    const size = Math.abs(x[i]);
-    if (size > peak) peak = size;
-    squares += size * size;
-  }
-  return { peaks: Float64Array.of(peak), squares: Float64Array.of(squares) };
-}
-
 function fieldNorms(x: Float64Array, fieldOf: Uint8Array, fields: number): Norms {
   const [peaks, squares] = [new Float64Array(fields), new Float64Array(fields)];
   for (let i = 0; i < x.length; i++) {
@@ -74,8 +63,7 @@ export class ResidentStates implements States {
     const { layout, ghosts, ranks } = this.slice;
     const x = this.of(state);
     const reveal = conceal(x, ghosts);
-    const { peaks, squares } =
-      layout.fieldCount === 1 ? scalarNorms(x) : fieldNorms(x, layout.fieldOf, layout.fieldCount);
+    const { peaks, squares } = this.arrays.host.norms?.(x) ?? fieldNorms(x, layout.fieldOf, layout.fieldCount);
     reveal();
     const finitePeaks = peaks.map((peak, field) => (Number.isFinite(squares[field]) ? peak : Number.POSITIVE_INFINITY));
     return { peaks: ranks.max(finitePeaks), squares: ranks.sum(squares) };

@@ -2,6 +2,7 @@ import type { Projection } from "../../backends/backend.js";
 import { firstNonFinite } from "../../common/numbers.js";
 import { addScaled } from "../../linalg/arrays.js";
 import { SparseLU } from "../../linalg/direct/sparse-lu.js";
+import { LevelInverse } from "../../linalg/levels/inverse.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Effort } from "../correction.js";
 import { searchLine, type Trial } from "../line-search.js";
@@ -48,7 +49,9 @@ const WITHIN_EASY_REACH = { shortest: 0.1, maxSteps: 6 };
 export class CoarseSolver {
   /** The linearisation that was last factored. */
   factored?: CoarseLinearization;
-  private lu?: { pattern: Int32Array; factors: SparseLU };
+  /** The general LU takes over for good from a level inverse that has declined. */
+  private factors?: LevelInverse | SparseLU;
+  private pattern?: Int32Array;
   private readonly rowScales: Float64Array;
 
   /** `fields` has the field of each coarse unknown. */
@@ -69,20 +72,26 @@ export class CoarseSolver {
     const { starts, columns } = jacobian;
     const given = jacobian.values;
     const values = firstNonFinite(given) < 0 ? given : given.map((value) => (Number.isFinite(value) ? value : 0));
-    if (this.lu?.pattern !== columns) this.lu = { pattern: columns, factors: new SparseLU(jacobian) };
-    this.lu.factors.factor(values);
-    const scales = this.space.scaling.fields;
-    for (let row = 0; row < this.rowScales.length; row++) {
+    const { rowScales, fields } = this;
+    const { scaling, isSaddlePoint } = this.space;
+    const scales = new Float64Array(fields).map((field) => scaling.fields[field]);
+    for (let row = 0; row < rowScales.length; row++) {
       let magnitude = 0;
-      for (let k = starts[row]; k < starts[row + 1]; k++)
-        magnitude += Math.abs(values[k]) * scales[this.fields[columns[k]]];
-      this.rowScales[row] = magnitude > 1e-290 ? 1 / magnitude : 0;
+      for (let k = starts[row], end = starts[row + 1]; k < end; k++)
+        magnitude += Math.abs(values[k]) * scales[columns[k]];
+      rowScales[row] = magnitude > 1e-290 ? 1 / magnitude : 0;
     }
+    if (this.pattern !== columns) this.factors = isSaddlePoint ? undefined : LevelInverse.of(jacobian);
+    this.pattern = columns;
+    if (this.factors instanceof LevelInverse && !this.factors.factor(values, rowScales, scales))
+      this.factors = undefined;
+    this.factors ??= new SparseLU(jacobian);
+    if (this.factors instanceof SparseLU) this.factors.factor(values);
   }
 
   /** J0^-1 r, with the Jacobian last factored. */
   divide(r: Float64Array): Float64Array {
-    const x = (this.lu as { factors: SparseLU }).factors.solve(r, this.zeros());
+    const x = (this.factors as LevelInverse | SparseLU).solve(r, this.zeros());
     for (let row = 0; row < x.length; row++) if (this.rowScales[row] === 0) x[row] = 0;
     return x;
   }
