@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import type { TextCache } from "../backends/platform.js";
@@ -9,13 +9,24 @@ function pathOf(name: string): string {
   return join(XDG_CACHE_HOME || LOCALAPPDATA || usual, "raspen", name);
 }
 
-/** Files in the user's cache folder. Another process sees a whole file or none. */
+/** A file in the user's cache folder. */
+export function readCached(name: string): Buffer {
+  return readFileSync(pathOf(name));
+}
+
+/** Another process sees a whole file or none, even after a power cut. */
+export function writeCached(name: string, content: string | Uint8Array): void {
+  const [path, draft] = [pathOf(name), pathOf(`${name}.${process.pid}`)];
+  mkdirSync(dirname(path), { recursive: true });
+  try {
+    writeFileSync(draft, content, { flush: true });
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
 export const CACHE_FOLDER: TextCache = {
-  read: async (name) => readFile(pathOf(name), "utf8"),
-  async write(name, text): Promise<void> {
-    const [path, draft] = [pathOf(name), pathOf(`${name}.${process.pid}`)];
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(draft, text);
-    await rename(draft, path);
-  },
+  read: async (name) => readCached(name).toString(),
+  write: async (name, text) => writeCached(name, text),
 };

@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { gmshSaves, lacksGmsh } from "../mesh/tools.js";
 import { ROOT, scratch } from "./raspen.js";
 
@@ -44,4 +44,20 @@ test("--version and --help succeed", () => {
   const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   expect(run("--version")).toMatchObject({ status: 0, stdout: `${version}\n` });
   expect(run("solve --help")).toMatchObject({ status: 0, stdout: expect.stringContaining("--subdomains") });
+});
+
+test("a solve keeps its bytecode for the next, and replaces what it cannot use", () => {
+  const { cwd, json } = scratch();
+  vi.stubEnv("XDG_CACHE_HOME", cwd);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const solve = () => expect(json("solve p.toml").fields.u.max).toBeCloseTo(1, 8);
+  solve();
+  const path = join(cwd, "raspen", readdirSync(join(cwd, "raspen"))[0]);
+  const { size } = statSync(path);
+  truncateSync(path, size >> 1);
+  solve();
+  const { ino, size: mended } = statSync(path);
+  solve();
+  expect(mended).toBeGreaterThan(0.9 * size);
+  expect(statSync(path).ino).toBe(ino);
 });

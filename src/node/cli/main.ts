@@ -1,6 +1,4 @@
-#!/usr/bin/env node
 import { createRequire } from "node:module";
-import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import type { Environment } from "../../run/options.js";
 import { detectLaunch } from "../mpi/launch.js";
@@ -20,10 +18,6 @@ const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   devices: () => import("./devices.js"),
   demo: () => import("./demo.js"),
 };
-
-// Most of a short run's code runs once or twice. Inlining it deeply gains nothing, and on few cores the optimiser's
-// threads then hold up the solve by a tenth. The long loops are small or in WebAssembly.
-setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
 
 const terminal = new Terminal();
 
