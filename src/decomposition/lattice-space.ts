@@ -224,7 +224,7 @@ function addHat(
     }
 }
 
-/** The rows of a space of hats in a window with these flags, as a space on a lattice of its own. Other spaces have none. */
+/** A space of hats in a window with these flags, as one on a lattice of its own. Other spaces give nothing. */
 export function hatsWithin(space: CoarseSpace, { from, counts }: Window, fixed: Uint8Array): CoarseRows | undefined {
   const { hats, prolongationOn: rowsOn, fields } = space;
   if (!hats || !rowsOn) return undefined;

@@ -55,7 +55,7 @@ export interface Periodicity {
   readonly boundary: readonly CellBlock[];
 }
 
-/** Its points are the nodes, each of which belongs to some cell. The cells of a shell or a network have fewer axes than they. */
+/** Every node belongs to some cell. The cells of a shell or a network have fewer axes: see `cellDimension`. */
 export interface Mesh extends Points {
   /** The constant coordinates along the axes that a flat mesh lacks, where they are not all zero. */
   readonly beyond?: readonly number[];

@@ -50,7 +50,7 @@ function vtkCell({ shape, quadratic }: CellBlock): { type: number; orders: numbe
 const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
 type Values = InstanceType<(typeof ARRAYS)[keyof typeof ARRAYS]>;
 
-/** Points or cells with `width` numbers each. `fill` writes those from `first` on into all of `out`, which has zeros. */
+/** Points or cells with `width` numbers each. `fill` fills the zeroed `out` with those from `first` on. */
 interface Stretch {
   readonly count: number;
   readonly width: number;

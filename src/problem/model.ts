@@ -47,7 +47,7 @@ export interface Model {
   readonly builder: SystemBuilder;
   /** The first guess, or the state at the start, without boundary values. It may be right only at `nodes`. */
   initial(nodes?: Runs): Float64Array;
-  /** Gives the boundary values at the present inputs, or what `rewrite` makes of their formulas, such as their slopes. */
+  /** Gives the present boundary values, or what `rewrite` makes of their formulas, such as their slopes. */
   boundaryValues(put: PutValue, rewrite?: Rewrite): void;
   /** Writes them into the fixed unknowns. */
   imposeBoundary(u: Float64Array): void;

@@ -8,7 +8,7 @@ import type { Runs } from "./runs.js";
 export interface Portion {
   /** Each node is owned by one process. */
   readonly owned: NodeSet;
-  /** Those, and all that share an element with one. */
+  /** Those and a border, which has at least all that share an element with one. */
   readonly held: NodeSet;
   /** Over all processes, in place. */
   sum(values: Float64Array): Float64Array;

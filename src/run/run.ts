@@ -75,7 +75,6 @@ export async function runModel(model: Model, request: Request, time?: Problem["t
   const probing = probingOf(model, settings.probes);
   const continuation = settings.continuation && new Continuation(model, settings.continuation, request);
   const session = await startSession(model, { ...request, settings }, time);
-
   const inTime = time && new TimeRun(session, time, probing);
   const study = inTime ?? steadyStudy(session, continuation);
   const { schemeNotes } = study;

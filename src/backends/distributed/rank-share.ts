@@ -114,7 +114,6 @@ export class RankShare implements Share {
       refresh();
       joined.refresh();
     };
-
     return residentBackend({ ...joined, refresh: refreshBoth }, formulation, this.slice);
   }
 

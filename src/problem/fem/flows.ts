@@ -36,7 +36,7 @@ function groupSets(table: FacetTable): Int32Array {
   return sets;
 }
 
-/** This process's part of one field's inflow through each facet, and at the points and curves that hold it by themselves. */
+/** This process's part of one field's inflow through each facet, and at points and curves that hold it alone. */
 class FieldFlows {
   private readonly throughFacets: Map<FacetTable, Float64Array>;
   private readonly outlets = new Map<number, Outlet[]>();

@@ -108,7 +108,7 @@ function overRange(laws: Laws, exprs: readonly Expr[], [low, high]: readonly num
   return interpreter.outputs.map((values) => extremes([values]));
 }
 
-/** Over a range of a field's values, its best conductivity over its poorest. It is infinite if more than that value bears on it. */
+/** A field's best conductivity over its poorest, in a range of its values. Infinite if anything else bears on it. */
 export function contrastOverRange(laws: Laws, field: number, range: readonly number[]): number {
   const conductivity = scalarDiffusion(laws.ofFields[field], laws);
   if (!conductivity || !laws.quantitiesIn([conductivity]).every((own) => own.kind === "value" && own.field === field))

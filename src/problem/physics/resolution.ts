@@ -80,7 +80,7 @@ function bulges({ term, parents = [] }: Centres, field: number): Expr[] {
   });
 }
 
-/** This process's elements that hold a noticeable part of a front, in a field of that range, if any process has some. */
+/** This process's elements with a noticeable part of a front in a field of that range, if any process has some. */
 function steepRuns(centres: Centres, field: number, { state, portion }: Surveyed, range: number): Runs | undefined {
   const { term } = centres;
   const [first, ...others] = cornerValues(centres, field);

@@ -16,11 +16,11 @@ export class Reading {
   private readonly owned: Runs;
   private readonly fields = once((): Columns => {
     const { system, geometry } = this.model;
-    const isWhole =
+    const isOneField =
       system.fields.length === 1 && (geometry?.location !== "node" || nodeCount(geometry.mesh) === this.u.length);
     const { runs } = this.portion.held;
     const valuesOf = (field: number): Float64Array =>
-      isWhole ? this.u : (geometry?.valuesOf(this.u, field, runs) ?? system.layout.extract(this.u, field, runs));
+      isOneField ? this.u : (geometry?.valuesOf(this.u, field, runs) ?? system.layout.extract(this.u, field, runs));
     return Object.fromEntries(system.fields.map((name, field) => [name, valuesOf(field)]));
   });
   private readonly derived = once((): Columns => this.model.geometry?.outputs?.fields(this.u) ?? {});

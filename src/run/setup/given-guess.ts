@@ -55,7 +55,7 @@ export function insertField(
   (geometry ?? system.layout).insert(ordered, field, u);
 }
 
-/** The model's own first guess, with the fields that the caller gave in its place. It is right where this process holds it. */
+/** The model's first guess where this process holds it, with the fields that the caller gave in its place. */
 export function firstGuess(model: Model, guess: Guess | undefined, note: (text: string) => void): Float64Array {
   const u = model.initial(model.builder.portion.held.runs);
   if (!guess) return u;
