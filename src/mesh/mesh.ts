@@ -64,7 +64,6 @@ export interface Mesh extends Points {
   /** Set where some further node of a quadratic mesh is not midway between its corners. */
   readonly isCurved?: true;
   readonly periodic?: Periodicity;
-
   readonly blocks: readonly CellBlock[];
   readonly groups: readonly MeshGroup[];
   /**

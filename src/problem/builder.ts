@@ -24,10 +24,8 @@ export class SystemBuilder {
   /** Only this is computed, and the rest is never touched. A process that is not alone sets it before any refresh. */
   portion: Portion;
   private readonly terms: Term[] = [];
-
   private readonly kernels: ((outdated: boolean) => void)[] = [];
   private load?: Float64Array;
-
   /** Whether a coefficient has changed since the sets' data were computed. */
   private outdated = false;
   /** What `blendLoads` has left for the next refresh. */
@@ -135,7 +133,6 @@ export class SystemBuilder {
   private sumLoads(load: Float64Array, previous?: Float64Array): void {
     // A new array is cleared too, as a page that is read before it is written is mapped twice.
     forEachRun(this.heldUnknowns, (from, to) => void load.fill(0, from, to));
-
     for (const { term, residuals } of this.loads)
       this.preparations.forHeldNodes(() =>
         term.addToUnknowns(residuals, load, { state: previous, runs: this.portion.held.touching(term) }),

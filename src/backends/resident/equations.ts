@@ -25,7 +25,6 @@ export function residentEquations(
 ): Equations {
   const { host } = arrays;
   const { ranks } = slice;
-
   return {
     residual: (u, out) => host.residual(states.of(u), states.of(out)),
     linearize: (at) => host.linearize(states.of(at.state), states.of(at.residual), states.of(at.magnitude), false),

@@ -77,7 +77,6 @@ export function modelOnNodes(space: ElementSpace, addInterior: (laws: () => Laws
       },
       fixed,
       pins: levels.map(({ unknown }) => unknown),
-
       lattice,
       grid: mesh.box && !lattice ? boxGrid(mesh.box, mesh) : undefined,
       periods: numbering.periods(),

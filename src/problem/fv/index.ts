@@ -60,7 +60,6 @@ export function finiteVolumes(definition: Definition, mesh: Mesh, box: Box): Mod
       },
       fixed,
       pins: levels.map(({ unknown }) => unknown),
-
       lattice: isJoined
         ? undefined
         : { kind: "centres" as const, counts: box.cells, steps: wide ? undefined : unitSteps },

@@ -64,7 +64,6 @@ export class TimeRun {
   constructor(
     private readonly session: Session,
     spec: TimeSpec,
-
     private readonly probing: Probing,
   ) {
     const { model, space } = session;
