@@ -64,6 +64,7 @@ function isSafe(shape: Shape): bool {
 
 function restart(subdomain: Subdomain, u: usize): void {
   gather(subdomain, u);
+  clear(scratch.correction, 8 * subdomain.shape.size);
   for (
     let p: usize = 0, end: usize = 8 * subdomain.shape.size, start = scratch.start, state = scratch.state;
     p < end;
@@ -83,6 +84,31 @@ function deliver<I>(subdomain: Subdomain, additive: bool, out: usize): void {
       const i = indexAt<I>(owned, k);
       put<f64>(out, at<i32>(unknowns, i), at<f64>(correction, i));
     }
+}
+
+function directionSquares(shape: Shape): f64 {
+  let squares = 0.0;
+  for (let i = 0, size = shape.size, direction = scratch.direction, scales = scratch.scales; i < size; i++) {
+    const entry = at<f64>(direction, i) / at<f64>(scales, i);
+    squares += entry * entry;
+  }
+  return squares;
+}
+
+/**
+ * Takes a step with the last factors. Returns how long a second would be beside it (Deuflhard's contraction), which is
+ * how far off they are. It is infinite or NaN if the step will not do.
+ */
+function chordStep<T, I>(subdomain: Subdomain, factors: Factors): f64 {
+  const shape = subdomain.shape;
+  assemble<I>(subdomain, false, false);
+  if (findDirection<T, I>(subdomain, factors) === 0) return 0;
+  if (chop(shape)) return Infinity;
+  const first = directionSquares(shape);
+  takeWholeStep(shape.size);
+  assemble<I>(subdomain, false, false);
+  const reached = findDirection<T, I>(subdomain, factors);
+  return reached <= ROUNDING_FLOOR * f64.EPSILON ? 0 : sqrt(directionSquares(shape) / first);
 }
 
 /** Returns the steps taken, as in `Board.steps`. */
@@ -126,16 +152,25 @@ export function solveSubdomain<T extends number, I>(
   tolerance: f64,
 ): i32 {
   const reuse = (options & Option.Reuse) !== 0;
-  restart(subdomain, u);
+  const staleness = reuse ? 0 : board.staleness;
+  const additive = (options & Option.Additive) !== 0;
   gatherScales(subdomain.shape);
-  clear(scratch.correction, 8 * subdomain.shape.size);
-  if (reuse) fetch(factors);
-  const steps = iterate<T, I>(subdomain, factors, reuse, maxSteps, tolerance);
+  restart(subdomain, u);
+  if (reuse || staleness > 0) fetch(factors);
+  const contraction = staleness > 0 ? chordStep<T, I>(subdomain, factors) : Infinity;
+  if (contraction <= staleness) {
+    deliver<I>(subdomain, additive, out);
+    return 1;
+  }
+  // A linearised problem is not solved by such a step, but a nonlinear one may be.
+  const isSolved = maxSteps > 0 && contraction <= tolerance;
+  if (staleness > 0 && !isSolved) restart(subdomain, u);
+  const steps = isSolved ? 1 : iterate<T, I>(subdomain, factors, reuse, maxSteps, tolerance);
   if (steps === 0) return 0;
-  deliver<I>(subdomain, (options & Option.Additive) !== 0, out);
+  deliver<I>(subdomain, additive, out);
   const backToStart = (options & Option.AtStart) !== 0 && abs(steps) > 1;
   if (backToStart) restart(subdomain, u);
-  const isDue = backToStart || ((options & Option.AtSolution) !== 0 && maxSteps > 0);
+  const isDue = isSolved || backToStart || ((options & Option.AtSolution) !== 0 && maxSteps > 0);
   if (isDue && !refactor<T, I>(subdomain, factors)) return 0;
   if (isDue || !reuse || abs(steps) > 1) shelve(factors);
   return steps;

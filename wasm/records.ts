@@ -19,6 +19,8 @@ export class Board {
   /** Whether the indices of shapes take 32 bits rather than 16. */
   wide: i32;
   number: f64;
+  /** As in LocalRequest, for the job in hand. */
+  staleness: f64;
   subdomainCount: i32;
   subdomains: usize;
   setCount: i32;

@@ -136,6 +136,11 @@ export interface LocalRequest {
   readonly jacobians: "solution" | "start" | "last";
   /** The state has barely moved since the last solve, so its factors may serve for the first step. A hint. */
   readonly reuse: boolean;
+  /**
+   * A subdomain may try a step with its last factors, and keep them if that leaves no more than this share of its error.
+   * It then costs two residuals, so the work goes to those whose Jacobians still change. A hint.
+   */
+  readonly staleness?: number;
 }
 
 export interface LocalWork {

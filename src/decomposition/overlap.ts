@@ -22,6 +22,7 @@ export const REACH = 4;
 /**
  * Adds `overlap` layers of nodes around each part. With `blocks`, the parts are blocks of the system's lattice and grow
  * into whole rectangles, so that translated subdomains are numbered alike; the graph must then be a stencil.
+ * Half a layer grows only towards higher nodes, so that two neighbours share one layer rather than two.
  */
 export function decompose(
   system: System,
@@ -126,7 +127,7 @@ function rectangles(lattice: Lattice, owner: Int32Array, count: number, overlap:
     const axes = strides.map((stride, axis) => {
       const low = Math.floor(lowest[subdomain] / stride) % counts[axis];
       const high = (Math.floor(highest[subdomain] / stride) % counts[axis]) + 1;
-      const [from, to] = [Math.max(0, low - overlap), Math.min(counts[axis], high + overlap)];
+      const [from, to] = [Math.max(0, low - Math.floor(overlap)), Math.min(counts[axis], high + Math.ceil(overlap))];
       corner += from * stride;
       shape += `${Math.min(from, REACH)} ${low - from} ${high - low} ${to - high} ${Math.min(counts[axis] - to, REACH)},`;
       return { stride, length: to - from };
@@ -176,6 +177,7 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
         list[kept++] = node;
     return kept;
   };
+  const isHalf = overlap < 1 && !isQuadratic(system);
   const grow = (subdomain: number, list: Int32Array): number => {
     let size = 0;
     for (let k = members.starts[subdomain]; k < members.starts[subdomain + 1]; k++) {
@@ -185,7 +187,7 @@ function layers(system: System, owner: Int32Array, count: number, overlap: numbe
     for (let layer = 0, head = 0; layer < overlap && head < size; layer++)
       for (const layerEnd = size; head < layerEnd; head++)
         for (let k = starts[list[head]], end = starts[list[head] + 1]; k < end; k++)
-          if (visitor[columns[k]] !== subdomain) {
+          if (visitor[columns[k]] !== subdomain && (!isHalf || columns[k] > list[head])) {
             visitor[columns[k]] = subdomain;
             list[size++] = columns[k];
           }

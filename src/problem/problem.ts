@@ -83,7 +83,7 @@ export interface SolverSettings {
   strategy?: "adaptive" | "paper";
   /** A count, or blocks of a box as "4x4" or [4, 4]. */
   subdomains?: number | string | readonly number[];
-  /** Layers of unknowns added around each subdomain. */
+  /** Layers of unknowns added around each subdomain. With 0.5, one layer is added on one side of each interface. */
   overlap?: number;
   /** The error allowed in each field, relative to its variation. */
   tolerance?: number;

@@ -50,7 +50,10 @@ export const SETTINGS: Readonly<Record<string, v.GenericSchema>> = {
   levels: choice([1, 2]),
   strategy: choice(["adaptive", "paper"]),
   subdomains: value('a count above 0, or blocks such as "4x4"', isCounts),
-  overlap: whole(0, 1000),
+  overlap: value(
+    "0.5, or a whole number from 0 to the limit of 1000",
+    (input) => input === 0.5 || (Number.isInteger(input) && Number(input) >= 0 && Number(input) <= 1000),
+  ),
   tolerance: value("a number between 0 and 1", (input) => typeof input === "number" && input > 0 && input < 1),
   maxIterations: whole(0),
   threads: whole(1, 256),

@@ -17,6 +17,8 @@ export interface Effort {
   readonly dropsUnfinishedCoarse?: boolean;
   /** The state has barely moved, so its residual is new but all Jacobians are those of the state before. */
   readonly reuse: boolean;
+  /** As in LocalRequest. */
+  readonly staleness?: number;
 }
 
 /** An outer iterate, linearised; on two levels, with P0^T J there. */

@@ -17,11 +17,18 @@ export function localCorrection(
 ): LocalCorrection {
   const { subdomains } = space.backend;
   return {
-    async evaluate({ state }, { tolerance, maxSteps, exact, reuse }, out): Promise<void> {
+    async evaluate({ state }, { tolerance, maxSteps, exact, reuse, staleness }, out): Promise<void> {
       await space.clock.checkpoint();
       space.clock.enter("local");
       const jacobians = kind !== "exact" ? "start" : exact ? "solution" : "last";
-      const request = { gluing, tolerance, maxSteps: kind === "linearised" ? 0 : maxSteps, jacobians, reuse } as const;
+      const request = {
+        gluing,
+        tolerance,
+        maxSteps: kind === "linearised" ? 0 : maxSteps,
+        jacobians,
+        reuse,
+        staleness,
+      } as const;
       report(await subdomains.solve(state, request, out));
     },
     product: async (v, out) => subdomains.product(v, out),

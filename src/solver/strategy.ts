@@ -41,6 +41,11 @@ const INNER_TOLERANCE = 0.02;
 const CAREFUL_TOLERANCE = 1e-6;
 /** Factors are kept after a relative step below this. Kept after larger ones, they cost an outer step. */
 const REUSE_BELOW = 1e-5;
+/**
+ * After a relative step below the first, each subdomain may keep factors that are off by the second. Outer steps gain
+ * little more than that from exact ones, as GMRES stops at about the same share.
+ */
+const [SETTLING, STALENESS] = [0.1, 3e-3];
 const FRONT_ARRIVED = 1e-3;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 /** A Newton step moves a front into dry ground by a cell or less, and a subdomain is up to 32 cells across. */
@@ -49,7 +54,7 @@ const STEPS_AT_FRONTS = 60;
 function adaptive(unknowns: number, controls: Controls, levels: number): Strategy {
   const { tolerance, impatient, longBasis, careful, needsCoarseSolution, isPredicted, frontSteps } = controls;
   return {
-    effort: (stepSize, { size, previousSize }) => ({
+    effort: (stepSize, { size, previousSize, amplification }) => ({
       tolerance: careful ? CAREFUL_TOLERANCE : INNER_TOLERANCE,
       maxSteps: impatient ? 8 : frontSteps ? STEPS_AT_FRONTS : 20,
       exact: false,
@@ -57,6 +62,7 @@ function adaptive(unknowns: number, controls: Controls, levels: number): Strateg
       needsCoarseSolution,
       dropsUnfinishedCoarse: Boolean(frontSteps) && !careful,
       reuse: !careful && stepSize < REUSE_BELOW && size < 0.05 * previousSize,
+      staleness: !careful && stepSize < SETTLING ? STALENESS / amplification : 0,
     }),
     linearTolerance({ size, previousSize, amplification }): number {
       // Eisenstat and Walker's second choice, and no further than the tolerance needs. On one level, a loose first

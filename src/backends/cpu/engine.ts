@@ -4,10 +4,10 @@ import type { Platform, Thread } from "../platform.js";
 import type { Arena } from "./arena.js";
 import { BOARD, BOARD_BYTES, type Task, TOUCH_BYTES } from "./protocol.js";
 
-/** The words of the Board of wasm/records.ts. `number` is a float64. */
+/** The words of the Board of wasm/records.ts. `number` and `staleness` are float64. */
 // biome-ignore format: the order is the point
 const WORDS = [
-  "finished", "broken", "shares", "task", "a", "b", "c", "d", "single", "wide", "number", "",
+  "finished", "broken", "shares", "task", "a", "b", "c", "d", "single", "wide", "number", "", "staleness", "",
   "subdomainCount", "subdomains", "setCount", "fields", "unknownCount", "span", "fixed", "scales", "slopes", "stepLimits", "steps",
   "coarse", "spill", "touched", "touchUpTo", "sets", "fieldOf", "factors",
 ] as const;
@@ -134,11 +134,11 @@ export class Engine {
     Atomics.notify(this.unclaimed, 0);
   }
 
-  /** `operands` become the board's a, b, c and d. Returns when every share is done. */
-  run(task: Task, shares: number, operands: readonly number[], number = 0): void {
+  /** `operands` become the board's a, b, c and d, and `numbers` its two float64. Returns when every share is done. */
+  run(task: Task, shares: number, operands: readonly number[], numbers: readonly number[] = []): void {
     const { words, unclaimed } = this;
     words.set([shares, task, ...operands], SHARES);
-    this.numbers[NUMBER] = number;
+    this.numbers.set(numbers, NUMBER);
     Atomics.store(words, FINISHED, 0);
     Atomics.store(unclaimed, 0, shares);
     if (shares > 1 && this.helpers.length > 0) Atomics.notify(unclaimed, 0);

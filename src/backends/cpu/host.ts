@@ -34,7 +34,7 @@ export class CpuHost implements Host {
 
   addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): void {
     const operands = [a.byteOffset, b.byteOffset, out.byteOffset];
-    this.machine.engine.run(Task.AddScaled, this.machine.shares.spans, operands, factor);
+    this.machine.engine.run(Task.AddScaled, this.machine.shares.spans, operands, [factor]);
   }
 
   norms(x: Float64Array): Norms {

@@ -15,8 +15,8 @@ export interface LocalGraph {
   readonly ends: readonly number[];
 }
 
-/** The unknowns of a level fill a vector, at least. */
-const FEWEST = 4;
+/** A level of fewer unknowns than this takes longer to visit than to multiply. */
+const FEWEST = 12;
 
 /** Puts one subdomain after another into levels. */
 export class LocalGraphs {

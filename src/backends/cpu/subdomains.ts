@@ -33,14 +33,15 @@ export class CpuSubdomains implements Subdomains {
       });
     this.spills ||= this.additive;
     const options = JACOBIANS[request.jacobians] | (this.additive ? Option.Additive : 0);
-    const run = (bits: number): void =>
+    const run = (bits: number, staleness = 0): void =>
       engine.run(
         Task.Solve,
         machine.shares.subdomains,
         [u.byteOffset, out.byteOffset, bits, request.maxSteps],
-        request.tolerance,
+        [request.tolerance, staleness],
       );
-    run(options | (request.reuse && factors.valid ? Option.Reuse : 0));
+    const mayKeep = factors.valid && (request.jacobians === "last" || request.maxSteps === 0);
+    run(options | (request.reuse && factors.valid ? Option.Reuse : 0), mayKeep ? request.staleness : 0);
     if (steps.includes(0)) {
       for (const [s, count] of steps.entries()) if (count === 0) factors.widen(s);
       await machine.reachShelves();

@@ -38,8 +38,8 @@ export class CpuVectors implements ArrayVectors {
     return this.lists;
   }
 
-  private run(task: Task, operands: readonly number[], number?: number): void {
-    this.machine.engine.run(task, this.machine.shares.spans, operands, number);
+  private run(task: Task, operands: readonly number[], factor = 0): void {
+    this.machine.engine.run(task, this.machine.shares.spans, operands, [factor]);
   }
 
   upload(values: Float64Array, factor: number, out: Vector): void {

@@ -87,6 +87,6 @@ export function findTerritory(
   size: number,
 ): Territory {
   return system.lattice && split.blocks
-    ? onLattice(system.lattice, split.blocks, overlap, rank, size)
-    : onGraph(system, split, overlap, rank, size);
+    ? onLattice(system.lattice, split.blocks, Math.ceil(overlap), rank, size)
+    : onGraph(system, split, Math.ceil(overlap), rank, size);
 }

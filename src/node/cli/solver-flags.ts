@@ -20,7 +20,7 @@ const HELP: Readonly<Record<Setting, readonly [string, string]>> = {
   levels: ["<n>", "2 with a coarse correction (default), or 1"],
   strategy: ["<name>", "adaptive (default), or paper: the method as printed"],
   subdomains: ["<n>", "a count, or blocks of a box such as 4x4"],
-  overlap: ["<n>", "layers of unknowns added around each subdomain"],
+  overlap: ["<n>", "layers of unknowns added around each subdomain; 0.5 adds one on one side"],
   tolerance: ["<error>", "the relative error allowed in each field (default: 1e-8)"],
   maxIterations: ["<n>", "the most outer steps of one nonlinear solve"],
   threads: ["<n>", "threads of the cpu back end (default: one per core)"],
