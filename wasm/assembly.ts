@@ -23,6 +23,7 @@ declare function elements(
   state: usize,
   residual: usize,
   values: usize,
+  coordinates: usize,
 ): void;
 
 /** Copies a subdomain's part of u into the scratch. */
@@ -75,7 +76,7 @@ function addPair<I>(k: i32, indices: usize, data: usize, jacobian: bool): void {
   const matrix = residual + 16 * m;
   for (let i = 0; i < 2 * m; i++) put<f64>(state, i, at<f64>(scratch.state, unknownAt<I>(set, indices, i >> 1, i & 1)));
   clear(residual, 16 * m * (jacobian ? m + 1 : 1));
-  elements(k, 1, indices, data, state, residual, jacobian ? matrix : 0);
+  elements(k, 1, indices, data, state, residual, jacobian ? matrix : 0, 0);
   for (let i = 0; i < 2 * m; i++)
     addTo(scratch.residual, unknownAt<I>(set, indices, i >> 1, i & 1), at<f64>(residual, i));
   for (let half = 0; jacobian && half < 2; half++) scatterJacobian<I>(set, indices, half, matrix, scratch.values);
@@ -95,7 +96,16 @@ export function assemble<I>(subdomain: Subdomain, jacobian: bool, ownedOnly: boo
       for (let pair = 0; pair < pairs; pair++)
         addPair<I>(k, group.indices + pair * set.indexStride, data + pair * set.dataStride, jacobian);
     else if (pairs > 0)
-      elements(k, pairs, group.indices, data, scratch.state, scratch.residual, jacobian ? scratch.values : 0);
+      elements(
+        k,
+        pairs,
+        group.indices,
+        data,
+        scratch.state,
+        scratch.residual,
+        jacobian ? scratch.values : 0,
+        subdomain.data,
+      );
   }
 }
 

@@ -4,7 +4,8 @@ import { coarseProduct, project, prolong, restrict } from "./coarse";
 import { evaluate, exportJacobian } from "./host";
 import { solveSubdomain } from "./local-newton";
 import { glue, localProduct } from "./product";
-import { at, Board, board, Coarse, Factors, put, record, Subdomain, scratch, useScratch } from "./records";
+import { at, Board, board, Coarse, Draft, Factors, put, record, Subdomain, scratch, useScratch } from "./records";
+import { finishShape } from "./shapes";
 import { addScaled, copy, norms, worstRow } from "./states";
 import { combine, dots, download, upload } from "./vectors";
 
@@ -66,6 +67,11 @@ function perform<T extends number>(share: i32): void {
     for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++) {
       if (board.wide) onSubdomain<T, i32>(s);
       else onSubdomain<T, u16>(s);
+    }
+  else if (task === Task.Shapes)
+    for (let s = firstOf(share, board.b as i32), end = firstOf(share + 1, board.b as i32); s < end; s++) {
+      if (board.wide) finishShape<i32>(record<Draft>(board.a, s), board.c);
+      else finishShape<u16>(record<Draft>(board.a, s), board.c);
     }
   else if (task === Task.GlueCorrection) glue<f64>(board.a);
   else if (task === Task.GlueProduct) glue<T>(board.a);

@@ -86,6 +86,25 @@ export class LevelPattern {
   bandwidth: i32;
 }
 
+/** A graph that is to become a LevelPattern. Until then it lies in that record's `starts` and `columns`. */
+@unmanaged
+export class Draft {
+  pattern: LevelPattern;
+  /** The nodes that have rows, and all with the halo. */
+  size: i32;
+  total: i32;
+  /** The unknowns of a node; or, unless `firsts` is 0, each node's first and then the end. */
+  width: i32;
+  firsts: usize;
+  /** Unless it is 0, a byte for each node: whether it has a multiplier. */
+  multipliers: usize;
+  /** The nodes of a level, at least. */
+  fewest: i32;
+  /** For a Shape: the list of its first Subdomain, and room for the `reach` of a Coarse. */
+  unknowns: usize;
+  reach: i32;
+}
+
 /** The structure of a subdomain, in local numbers. Subdomains that are alike share one. */
 @unmanaged
 export class Shape extends LevelPattern {
@@ -116,6 +135,7 @@ export class Subdomain {
   /** The global number of each local unknown, less `shift`. Translates share the list. */
   unknowns: usize;
   shift: i32;
+  /** Its nodes' coordinates, if a kernel reads them, and then its elements' data. */
   data: usize;
   rowScales: usize;
   spillOffset: usize;
@@ -188,6 +208,8 @@ export class Scratch {
   coupling: usize;
   /** A number for each of a subdomain's coarse rows. */
   dense: usize;
+  /** For wasm/workspace.ts. */
+  workspace: usize;
 }
 
 export const board = changetype<Board>(BOARD as usize);

@@ -97,5 +97,5 @@ export function hasHighContrast(system: System, magnitudes: Magnitudes): Promise
  */
 function isHomogeneous({ sets, callback }: System): boolean {
   const couplings = sets.filter(({ arity }) => arity > 1);
-  return !callback && couplings.length > 0 && couplings.every(({ data }) => data.length === 0);
+  return !callback && couplings.length > 0 && couplings.every(({ revisions }) => revisions.length === 0);
 }

@@ -33,8 +33,8 @@ export class LatticeElements {
     return new LatticeElements(counts, from, lengths, offsets);
   }
 
-  /** Those whose first corner is one of `nodes`, and that have a corner with that label. */
-  among(nodes: Int32Array, labels: Int32Array, label: number): Int32Array {
+  /** Those whose first corner is one of `nodes`, and, given `labels`, that have a corner with that label. */
+  among(nodes: Int32Array, labels?: Int32Array, label?: number): Int32Array {
     const { counts, from, lengths, offsets } = this;
     const found = new Int32Array(nodes.length);
     let count = 0;
@@ -47,7 +47,7 @@ export class LatticeElements {
       const z = layer - from[2];
       if ((x | y | z) < 0 || x >= lengths[0] || y >= lengths[1] || z >= lengths[2]) continue;
       let corner = 0;
-      while (corner < offsets.length && labels[node + offsets[corner]] !== label) corner++;
+      while (labels && corner < offsets.length && labels[node + offsets[corner]] !== label) corner++;
       if (corner < offsets.length) found[count++] = x + lengths[0] * (y + lengths[1] * z);
     }
     return found.subarray(0, count);

@@ -7,13 +7,14 @@ import type { SystemBuilder } from "./builder.js";
 import { ElementIndex, type RowSums } from "./element-index.js";
 import { elementCount } from "./elements.js";
 import { gather, listedPlaces } from "./gather.js";
+import { leanOf } from "./geometry.js";
 import type { Layout } from "./layout.js";
 import { NodeSet } from "./node-set.js";
 import { addToRuns, listRuns } from "./runs.js";
-import { columnAt, type ElementSet } from "./system.js";
+import { columnAt, type ElementSet, type LeanKernel } from "./system.js";
 
 /** Copies a column's numbers for a chunk of elements. */
-type ColumnReader = (column: Float64Array, out: Float64Array) => void;
+type ColumnReader = (column: number, out: Float64Array) => void;
 
 /** A Jacobian being summed, in the order of `unknownPattern`. */
 export interface JacobianSum {
@@ -60,14 +61,27 @@ export class SetAssembler {
   }
 
   private locate(elements: Int32Array | undefined, first: number, count: number, pattern?: Pattern): ColumnReader {
-    if (!elements && !pattern && !this.layout.unequal) {
+    const { data, lean } = this.set;
+    if (!elements && !pattern && !this.layout.unequal && data !== lean?.data) {
       this.index.locateRun(first, count);
-      return (column, out) => out.set(column.subarray(first, first + count));
+      return (column, out) => out.set(data[column].subarray(first, first + count));
     }
     const chunk = this.chunk.subarray(0, count);
     for (let i = 0; i < count; i++) chunk[i] = elements ? elements[first + i] : first + i;
     this.index.locate(chunk, pattern);
-    return (column, out) => gather(column, listedPlaces(chunk, count), out);
+    return (column, out) =>
+      column < data.length
+        ? gather(data[column], listedPlaces(chunk, count), out)
+        : this.readCoordinate(column - data.length, chunk, out);
+  }
+
+  /** For a lean kernel. */
+  private readCoordinate(place: number, elements: Int32Array, out: Float64Array): void {
+    const { nodes, arity, lean } = this.set;
+    const { coordinates, dimension } = (lean as LeanKernel).points;
+    const [corner, axis] = [Math.floor(place / dimension), place % dimension];
+    for (let i = 0; i < elements.length; i++)
+      out[i] = coordinates[nodes[elements[i] * arity + corner] * dimension + axis];
   }
 
   private addColumn(column: number, outputs: readonly Float64Array[], values: Float64Array): void {
@@ -85,7 +99,7 @@ export class SetAssembler {
     const { count } = index;
     return (leaf, k, out) => {
       if (leaf === "unknown") index.gather(u, k, out);
-      else if (leaf === "data") readColumn(set.data[columnAt(set, k, point)], out);
+      else if (leaf === "data") readColumn(columnAt(set, k, point), out);
       else if (tables && leaf === "basis") out.fill(tables.basis[point * tables.basisWidth + k], 0, count);
       else if (tables)
         out.fill(tables.seeds[(point * tables.directions + direction) * tables.seedFields.length + k], 0, count);
@@ -106,7 +120,7 @@ export function reactionsAt(
   for (const unknown of own) addToRuns(runs, layout.nodeOf(unknown));
   const nodes = new NodeSet(layout.nodeCount, runs);
   const parts = sets.map((set) => ({
-    assembler: new SetAssembler(set, layout),
+    assembler: new SetAssembler(leanOf(set), layout),
     elements: listRuns(nodes.touching(set)),
   }));
   return (u) => {

@@ -1,11 +1,13 @@
+import { merge } from "../common/merge.js";
 import { withCorners } from "../common/translates.js";
 import { jacobian } from "../formula/derivative.js";
 import { type Expr, reachable, toProgram, VARIES } from "../formula/graph.js";
 import { isElementary } from "../formula/operations.js";
 import type { Leaf } from "../formula/program.js";
+import { geometricAmong } from "./geometry.js";
 import { pointwiseForm, varyingWithPoint } from "./pointwise.js";
 import type { Runs } from "./runs.js";
-import type { ElementSet } from "./system.js";
+import type { ElementSet, LeanKernel } from "./system.js";
 import type { Term } from "./term.js";
 
 /** An element's residuals, one for each of the term's slots. */
@@ -54,6 +56,18 @@ function knownParts(residuals: readonly Expr[], all: readonly Expr[]): Record<"d
   };
 }
 
+type Inputs = Map<Expr, { op: Leaf; value: number }>;
+
+/** `all` are the residuals and their Jacobian. The `inputs` that lie past the `data` are computed, and not read. */
+function leanKernel(term: Term, all: readonly Expr[], inputs: Inputs, data: readonly Float64Array[]): LeanKernel {
+  const own: Inputs = new Map([...inputs].filter(([, { op, value }]) => op !== "data" || value < data.length));
+  const [{ points }] = term.nodeCoordinates.values();
+  for (const [leaf, { corner, axis }] of term.nodeCoordinates)
+    own.set(leaf, { op: "data", value: data.length + corner * points.dimension + axis });
+  const residual = toProgram(all.slice(0, term.slots.length), own);
+  return { residual, linearization: toProgram(all, own), data, points };
+}
+
 /** Makes a kernel: `unrolled`, with its whole Jacobian, or else pointwise, with one derivative and tables. */
 export function makeKernel(label: string, source: Residuals, unrolled: boolean): Kernel {
   const { term } = source;
@@ -62,9 +76,12 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
   const all = [...residuals, ...(pointwise?.derivatives ?? jacobian(term.graph, residuals, residuals.length))];
   const { data, uniform, basis } = knownParts(residuals, all);
   const varying = varyingWithPoint(data);
-  const [perElement, perPoint] = [false, true].map((varies) => data.filter((expr) => varying.has(expr) === varies));
-  const inputs = new Map<Expr, { op: Leaf; value: number }>();
-  for (const [value, expr] of [...perElement, ...perPoint].entries()) inputs.set(expr, { op: "data", value });
+  const geometric = unrolled ? geometricAmong(term, data) : [];
+  const stored = data.filter((expr) => !geometric.includes(expr));
+  const [perElement, perPoint] = [false, true].map((varies) => stored.filter((expr) => varying.has(expr) === varies));
+  const inputs: Inputs = new Map();
+  for (const [value, expr] of [...perElement, ...perPoint, ...geometric].entries())
+    inputs.set(expr, { op: "data", value });
   for (const [value, expr] of uniform.entries()) inputs.set(expr, { op: "uniform", value });
   for (const [value, expr] of basis.entries()) inputs.set(expr, { op: "basis", value });
 
@@ -75,7 +92,17 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
     columnsFor(perElement),
     Array.from({ length: points }, () => columnsFor(perPoint)),
   ];
-  const set: ElementSet = withCorners(term.corners, {
+  const columns = [...elementColumns, ...pointColumns.flat()];
+  const revisions = new Int32Array(columns.length + geometric.length);
+  // The geometry never changes. It is computed once the data have been both refreshed and read.
+  let allColumns: Float64Array[] | undefined;
+  let held: { runs?: Runs } | undefined;
+  const fillGeometry = (): void => {
+    if (!allColumns || !held) return;
+    term.fill(geometric, allColumns.slice(columns.length), held);
+    revisions.fill(1, columns.length);
+  };
+  const rest = withCorners(term.corners, {
     label,
     arity: term.arity,
     slots: term.slots,
@@ -88,22 +115,34 @@ export function makeKernel(label: string, source: Residuals, unrolled: boolean):
       firstPointColumn: perElement.length,
       pointColumns: perPoint.length,
     },
-    data: [...elementColumns, ...pointColumns.flat()],
-    revisions: new Int32Array(perElement.length + points * perPoint.length),
+    revisions,
     uniforms: new Float64Array(uniform.length),
+    lean: geometric.length > 0 ? leanKernel(term, all, inputs, columns) : undefined,
   });
-  const hasMoved = term.watch(data);
+  const set: ElementSet = merge(rest, {
+    get data(): readonly Float64Array[] {
+      if (allColumns) return allColumns;
+      allColumns = [...columns, ...columnsFor(geometric)];
+      fillGeometry();
+      return allColumns;
+    },
+  });
+  const hasMoved = term.watch(stored);
   // A coefficient that the kernel reads as it is needs no copy, and may have changed whenever any has.
   const computed = perElement.filter((expr) => !term.views.has(expr));
   const computedColumns = computed.map((expr) => elementColumns[perElement.indexOf(expr)]);
   return {
     set,
     refresh(runs, outdated): void {
+      if (!held) {
+        held = { runs };
+        fillGeometry();
+      }
       if (hasMoved() || outdated) {
         const filled = term.fill(computed, computedColumns, { runs });
         const changed = [
           ...perElement.map((expr) => filled[computed.indexOf(expr)] ?? outdated),
-          ...pointColumns.flatMap((columns, point) => term.fill(perPoint, columns, { runs, point })),
+          ...pointColumns.flatMap((own, point) => term.fill(perPoint, own, { runs, point })),
         ];
         for (const column of changed.keys()) if (changed[column]) set.revisions[column]++;
       }

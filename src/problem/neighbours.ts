@@ -1,3 +1,4 @@
+import { enlarged, type Pattern } from "../linalg/sparse.js";
 import { stencilMoves } from "./connectivity.js";
 import type { System } from "./system.js";
 
@@ -31,4 +32,43 @@ export function neighboursIn(system: Pick<System, "graph" | "lattice">): Neighbo
       )
         visit(node + moves[k + 3]);
   };
+}
+
+/** For looking at one group of nodes after another. Each list lasts until the next. */
+export class NeighbourLists {
+  private readonly graph?: Pattern;
+  private readonly neighbours: Neighbours;
+  private list: Int32Array = new Int32Array(2 ** 12);
+
+  constructor(system: Pick<System, "graph" | "lattice">) {
+    this.graph = system.lattice?.steps ? undefined : system.graph;
+    this.neighbours = neighboursIn(system);
+  }
+
+  /** The rows of the first `count` nodes, one after another. It writes their ends into `starts`, from place 1. */
+  of(nodes: Int32Array, count: number, starts: Int32Array): Int32Array {
+    if (this.graph) this.copy(this.graph, nodes, count, starts);
+    else this.visit(nodes, count, starts);
+    return this.list.subarray(0, starts[count]);
+  }
+
+  private copy({ starts: firsts, columns }: Pattern, nodes: Int32Array, count: number, starts: Int32Array): void {
+    for (let k = 0; k < count; k++) starts[k + 1] = starts[k] + firsts[nodes[k] + 1] - firsts[nodes[k]];
+    if (starts[count] > this.list.length) this.list = new Int32Array(2 * starts[count]);
+    const { list } = this;
+    for (let k = 0, used = 0; k < count; k++)
+      for (let entry = firsts[nodes[k]], end = starts[k + 1]; used < end; ) list[used++] = columns[entry++];
+  }
+
+  private visit(nodes: Int32Array, count: number, starts: Int32Array): void {
+    let used = 0;
+    const add = (neighbour: number): void => {
+      if (used === this.list.length) this.list = enlarged(this.list, 2 * used);
+      this.list[used++] = neighbour;
+    };
+    for (let k = 0; k < count; k++) {
+      this.neighbours(nodes[k], add);
+      starts[k + 1] = used;
+    }
+  }
 }

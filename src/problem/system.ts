@@ -1,7 +1,7 @@
 import type { Translates } from "../common/translates.js";
 import type { Program } from "../formula/program.js";
 import type { Pattern } from "../linalg/sparse.js";
-import type { Ticks } from "../mesh/points.js";
+import type { Points, Ticks } from "../mesh/points.js";
 import type { Layout, Slot } from "./layout.js";
 
 /**
@@ -55,6 +55,17 @@ export interface ElementSet {
   readonly revisions: Int32Array;
   /** Numbers that all elements share. They change as `data` does. */
   readonly uniforms: Float64Array;
+  /** Where present, the same kernel with fewer data. The other columns are then computed only once `data` is read. */
+  readonly lean?: LeanKernel;
+}
+
+/**
+ * A kernel that computes its geometry from its nodes' coordinates. Its `data` are the set's first columns, and its
+ * `data` steps past those read the coordinates of each corner in turn.
+ */
+export interface LeanKernel extends Pick<ElementSet, "residual" | "linearization" | "data"> {
+  /** All sets of a System have the same. */
+  readonly points: Pick<Points, "coordinates" | "dimension">;
 }
 
 /** Elements without their kernel. */

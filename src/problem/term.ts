@@ -66,6 +66,8 @@ export class Term {
   points = 1;
   /** The numbers of each expression that `column` has made. */
   readonly views: Map<Expr, Float64Array> = new Map();
+  /** The leaves that are a coordinate of one of its nodes, where those are a mesh's points and all alike. */
+  readonly nodeCoordinates: Map<Expr, { points: Points; corner: number; axis: number }> = new Map();
   /** What `note` has recorded. */
   readonly uses: { formula: Formula; value: readonly Expr[] }[] = [];
   private readonly pointwise: boolean;
@@ -164,7 +166,12 @@ export class Term {
 
   /** A coordinate of the mesh point at a corner. */
   coordinate(points: Points, corner: number, axis: number): Expr {
-    if (!points.ticks) return this.atCorner(points.coordinates, corner, points.dimension, axis);
+    if (!points.ticks) {
+      const listed = this.atCorner(points.coordinates, corner, points.dimension, axis);
+      if (!this.cells.translates && this.cells.nodes === this.corners && !this.layout.unequal)
+        this.nodeCoordinates.set(listed, { points, corner, axis });
+      return listed;
+    }
     const expr = this.atTicks(points, corner, axis);
     if (axis === 0 && points.dimension > 1) this.abscissas.set(expr, { ticks: points.ticks, corner });
     return expr;

@@ -8,6 +8,7 @@ import { partition } from "../../src/decomposition/partition.js";
 import { product } from "../../src/linalg/sparse.js";
 import { solve } from "../../src/node/index.js";
 import { NODE } from "../../src/node/platform.js";
+import { gmshBox } from "../problem/meshes.js";
 import { difference, forchheimer, modelOf, noise } from "../support/problems.js";
 import { backendSuite } from "./suite.js";
 
@@ -15,6 +16,21 @@ const cpu = (precision) => (system, parts) => createCpuBackend(system, parts, { 
 
 backendSuite("cpu in float64", cpu("float64"), 1e-9);
 backendSuite("cpu in float32", cpu("float32"), 1e-4);
+
+/** A model with a kernel that computes its geometry from coordinates, and reads a coefficient besides. */
+async function leanModel(fillings, cells, equations) {
+  const files = { "box.msh": new TextEncoder().encode(gmshBox(fillings, cells)) };
+  const model = await modelOf({ mesh: { file: "box.msh" }, coefficients: { k: "1 + x * y" }, equations }, files);
+  expect(model.system.sets.some(({ lean }) => lean?.data.length > 0)).toBe(true);
+  return model;
+}
+
+const pinned = { flux: "-k * (1 + u^2) * grad(u)", source: "x * u", boundary: [{ on: "all", value: "y" }] };
+const carried = { flux: "-grad(v) + u * grad(u)", source: "u - v" };
+backendSuite("cpu with lean kernels", cpu("float64"), 1e-9, [
+  ["triangles", { build: () => leanModel(["triangles"], 7, { u: pinned, v: carried }), parts: 5, overlap: 1 }],
+  ["tetrahedra", { build: () => leanModel(["tetrahedra"], 3, { u: pinned }), parts: 3, overlap: 1 }],
+]);
 
 test("the thread count changes no bit of the answer", async () => {
   const [one, three] = [

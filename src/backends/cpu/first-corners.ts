@@ -46,23 +46,14 @@ export class FirstCorners implements ElementFinder {
     this.alike = areAllAlike(set);
   }
 
-  among(firsts: Int32Array, labels: Int32Array, label: number): Int32Array {
+  among(firsts: Int32Array): Int32Array {
     const { starts, order } = this;
-    const { nodes, arity } = this.set;
-    let candidates = 0;
-    for (let k = 0; k < firsts.length; k++) candidates += starts[firsts[k] + 1] - starts[firsts[k]];
-    if (candidates > this.found.length) this.found = new Int32Array(2 * candidates);
-    const { found } = this;
     let count = 0;
-    for (let k = 0; candidates > 0 && k < firsts.length; k++)
-      for (let p = starts[firsts[k]], end = starts[firsts[k] + 1]; p < end; p++) {
-        const element = order ? order[p] : p;
-        let isLabelled = 0;
-        for (let corner = element * arity, last = corner + arity; corner < last; corner++)
-          isLabelled |= Number(labels[nodes[corner]] === label);
-        found[count] = element;
-        count += isLabelled;
-      }
+    for (let k = 0; k < firsts.length; k++) count += starts[firsts[k] + 1] - starts[firsts[k]];
+    if (count > this.found.length) this.found = new Int32Array(2 * count);
+    const { found } = this;
+    for (let k = 0, used = 0; used < count; k++)
+      for (let p = starts[firsts[k]], end = starts[firsts[k] + 1]; p < end; p++) found[used++] = order ? order[p] : p;
     return found.subarray(0, count);
   }
 

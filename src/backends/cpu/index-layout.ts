@@ -1,6 +1,11 @@
-import type { Pattern } from "../../linalg/sparse.js";
 import type { ElementSet } from "../../problem/system.js";
 import type { Indices } from "./arena.js";
+import type { Cut } from "./cutter.js";
+
+/** A node's coordinates are found by its first unknown, so each local unknown has room for this many. */
+export function coordinateStride({ lean, arity, slots }: ElementSet): number {
+  return Math.ceil(((lean?.points.dimension ?? 0) * arity) / slots.length);
+}
 
 /**
  * The indices that a kernel reads for a pair of elements. Each is given for the first element and then the second:
@@ -31,29 +36,14 @@ export class IndexLayout {
   }
 
   /**
-   * Writes the indices of some elements, from the first local unknown of each of their `corners`. Rows of the halo, and
-   * the spare half of an odd last pair, go to a dump just past the `total` unknowns and the entries.
+   * Writes the corners' nodes in place of their unknowns, and wasm/shapes.ts does the rest. The spare half of an odd
+   * last pair goes to a dump just past the `total` nodes.
    */
-  write(corners: Int32Array, { starts, columns }: Pattern, total: number, out: Indices): void {
-    const { arity, hasRowLengths, length } = this;
-    const [size, count] = [starts.length - 1, corners.length / arity];
-    const dump = starts[size];
-    const entryOf = new Int32Array(total);
-    for (let element = 0; element < count + (count % 2); element++) {
-      const base = (element >> 1) * length + (element & 1);
-      const first = element * arity;
-      for (let a = 0, at = base + this.entry(0, 0); a < arity; a++) {
-        const row = element < count ? corners[first + a] : total;
-        out[base + this.unknown(a)] = row;
-        if (row >= size) {
-          for (let b = 0; b < arity; b++, at += 2) out[at] = dump;
-          continue;
-        }
-        // Looking a place up costs less than the mispredicted branches of a search.
-        for (let entry = starts[row], end = starts[row + 1]; entry < end; entry++) entryOf[columns[entry]] = entry;
-        for (let b = 0; b < arity; b++, at += 2) out[at] = entryOf[corners[first + b]];
-        if (hasRowLengths) out[base + this.rowLength(a)] = starts[row + 1] - starts[row];
-      }
-    }
+  write({ count, picks, corners }: Cut, total: number, out: Indices): void {
+    const { arity, length } = this;
+    for (let k = 0; k < count; k++)
+      for (let a = 0, from = picks[k] * arity, base = (k >> 1) * length + (k & 1); a < arity; a++)
+        out[base + this.unknown(a)] = corners[from + a];
+    for (let a = 0; count % 2 === 1 && a < arity; a++) out[(count >> 1) * length + 1 + this.unknown(a)] = total;
   }
 }

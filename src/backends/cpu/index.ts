@@ -1,5 +1,7 @@
 import { BackendError } from "../../common/errors.js";
+import { merge } from "../../common/merge.js";
 import type { Decomposition } from "../../decomposition/decomposition.js";
+import { leanOf } from "../../problem/geometry.js";
 import type { System } from "../../problem/system.js";
 import type { ArrayBackend } from "../array-backend.js";
 import type { BackendOptions } from "../backend.js";
@@ -25,7 +27,7 @@ export async function createCpuBackend(
   const precision = options.precision ?? usualPrecision(options.wholeSize ?? unknowns);
   const wanted = options.threads ?? Math.min(platform.cores, Math.ceil(unknowns / UNKNOWNS_PER_THREAD));
   const threads = platform.startThread ? wanted : 1;
-  const machine = new Machine(system, parts, {
+  const machine = new Machine(merge(system, { sets: system.sets.map(leanOf) }), parts, {
     realBytes: precision === "float32" ? 4 : 8,
     threads,
     platform,

@@ -15,14 +15,14 @@ import {
 } from "../../formula/wasm/binary.js";
 import { IMPORTS, operationCode } from "../../formula/wasm/operation-code.js";
 import type { ElementSet, KernelTables } from "../../problem/system.js";
-import { IndexLayout } from "./index-layout.js";
+import { coordinateStride, IndexLayout } from "./index-layout.js";
 
 /** Where a set's shared numbers lie in the engine's memory. */
 export type Addresses = Readonly<Record<"uniforms" | "basis" | "seeds" | "lists", number>>;
 
 /** A kernel's parameters, and then its integer locals. Its registers follow. */
-const [PAIRS, INDICES, DATA, STATE, RESIDUAL, VALUES] = [0, 1, 2, 3, 4, 5];
-const [ADDRESS, POINTS, COLUMNS, BASIS, SEEDS, POINT_DATA, REGISTERS] = [6, 7, 8, 9, 10, 11, 12];
+const [PAIRS, INDICES, DATA, STATE, RESIDUAL, VALUES, COORDINATES] = [0, 1, 2, 3, 4, 5, 6];
+const [ADDRESS, POINTS, COLUMNS, BASIS, SEEDS, POINT_DATA, REGISTERS] = [7, 8, 9, 10, 11, 12, 13];
 const PARAMETERS = Array(ADDRESS).fill(I32);
 
 const assign = (counter: number, value: number): Code => [i32.const(value), local.set(counter)];
@@ -99,15 +99,24 @@ class UnrolledPrinter extends KernelPrinter {
     return [local.get(INDICES), i32.load((place + half) * this.indexBytes, this.indexBytes)];
   }
 
-  private address(array: number, index: Code): Code {
-    return [local.get(array), index, i32.const(8), i32.mul, i32.add];
+  private address(array: number, index: Code, stride = 1): Code {
+    return [local.get(array), index, i32.const(8 * stride), i32.mul, i32.add];
+  }
+
+  /** From an array with `stride` numbers for each local unknown. */
+  private atCorner(array: number, corner: number, offset: number, stride?: number): Code {
+    const [first, second] = [0, 1].map((half) =>
+      this.address(array, this.index(this.layout.unknown(corner), half), stride),
+    );
+    return [second, first, f64x2.loadFirst(8 * offset), f64x2.loadSecond(8 * offset)];
   }
 
   protected leaf({ op, value }: Step): Code {
-    if (op === "data") return [local.get(DATA), f64x2.load(16 * value)];
-    const { corner, rank } = this.set.slots[value];
-    const [first, second] = [0, 1].map((half) => this.address(STATE, this.index(this.layout.unknown(corner), half)));
-    return [second, first, f64x2.loadFirst(8 * rank), f64x2.loadSecond(8 * rank)];
+    const { slots, data, lean } = this.set;
+    if (op !== "data") return this.atCorner(STATE, slots[value].corner, slots[value].rank);
+    if (!lean || value < data.length) return [local.get(DATA), f64x2.load(16 * value)];
+    const [place, { dimension }] = [value - data.length, lean.points];
+    return this.atCorner(COORDINATES, Math.floor(place / dimension), place % dimension, coordinateStride(this.set));
   }
 
   protected add(output: number, value: Code): Code {

@@ -86,12 +86,6 @@ export class Machine {
       if (!standby) engine.touchAhead(arena.reserve(Math.min(bytes, arena.left / 2)));
     };
     touchAhead(1.25 * (dataBytes + indexed) + unknowns * FACTORS * realBytes + later);
-    this.records = new SubdomainRecords(system, parts, arena, { index, real: realBytes });
-    const kept = Math.min(0.75 * arena.left, unknowns * LATER_BYTES + BASIS_NUMBERS * realBytes);
-    const shapeOf = this.records.placed.map(({ shape }) => shape);
-    this.factors = new FactorStore(shapeOf, arena, this.options.factorRoom ?? arena.left - kept);
-    await this.reachShelves();
-    touchAhead(later);
     const span = 2 * SHARE;
     const shares = Math.ceil(unknowns / SHARE);
     this.shares = {
@@ -102,7 +96,6 @@ export class Machine {
       single: Number(this.realBytes === 4),
       wide: Number(index === 4),
       subdomainCount: parts.count,
-      subdomains: this.records.address,
       setCount: system.sets.length,
       sets: this.describeSets(index),
       fields: system.fields.length,
@@ -113,8 +106,14 @@ export class Machine {
       scales: this.fieldScales.byteOffset,
       slopes: this.slopes.byteOffset,
       stepLimits: this.stepLimits.byteOffset,
-      factors: this.factors.records,
     });
+    this.records = new SubdomainRecords(this, index);
+    const kept = Math.min(0.75 * arena.left, unknowns * LATER_BYTES + BASIS_NUMBERS * realBytes);
+    const shapeOf = this.records.placed.map(({ shape }) => shape);
+    this.factors = new FactorStore(shapeOf, arena, this.options.factorRoom ?? arena.left - kept);
+    await this.reachShelves();
+    touchAhead(later);
+    engine.configure({ subdomains: this.records.address, factors: this.factors.records });
     this.scratches.fit(this.records.shapes, system, realBytes);
     this.refresh();
   }

@@ -10,7 +10,7 @@ export const TOUCH_BYTES = 65536;
 export const BAND_HEADER = 8;
 export const BAND_PADDING = 3;
 
-/** Jobs over subdomains, then single ones, then those over spans of unknowns. */
+/** Jobs over subdomains, then over shapes, then single ones, then those over spans of unknowns. */
 export enum Task {
   Residual,
   Linearize,
@@ -22,6 +22,7 @@ export enum Task {
   ProlongVector,
   Solve,
   Product,
+  Shapes,
   GlueCorrection,
   GlueProduct,
   Copy,

@@ -7,7 +7,7 @@ import type { Shape } from "./shapes.js";
 // biome-ignore format: the order is the point
 const WORDS = [
   "values", "scales", "b", "x", "block", "product", "transposed",
-  "state", "start", "correction", "direction", "residual", "element", "fetched", "coupling", "dense",
+  "state", "start", "correction", "direction", "residual", "element", "fetched", "coupling", "dense", "workspace",
 ] as const;
 /** No two threads write to one cache line, and a vector may overhang the end of an array. */
 const CACHE_LINE = 64;

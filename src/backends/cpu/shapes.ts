@@ -1,14 +1,12 @@
-import { type Decomposition, firstNodeOf } from "../../decomposition/decomposition.js";
+import { largest } from "../../common/numbers.js";
+import { firstNodeOf } from "../../decomposition/decomposition.js";
 import { LatticeElements } from "../../decomposition/lattice-elements.js";
-import { type LevelPattern, LevelSorter, recordOf } from "../../linalg/levels/pattern.js";
-import type { Pattern } from "../../linalg/sparse.js";
-import { type ElementSet, type System, unknownPattern } from "../../problem/system.js";
-import type { Arena, IndexType, Indices } from "./arena.js";
-import { Cutter } from "./cutter.js";
+import { type LevelSizes, levelSizesAt, mostListBytes, workspaceBytes } from "../../linalg/levels/pattern.js";
+import type { IndexType, Indices } from "./arena.js";
+import { type Drafted, Drafter } from "./drafter.js";
 import { FirstCorners } from "./first-corners.js";
-import { IndexLayout } from "./index-layout.js";
-import { type LocalGraph, LocalGraphs } from "./local-graph.js";
-import { BAND_HEADER, BAND_PADDING } from "./protocol.js";
+import type { Machine } from "./machine.js";
+import { BAND_HEADER, BAND_PADDING, Task } from "./protocol.js";
 
 /** The host's view of a Shape of wasm/records.ts. */
 export interface Shape {
@@ -22,8 +20,7 @@ export interface Shape {
   readonly owned: Indices;
   /** The local unknowns below this are all that the owned rows touch. */
   readonly reach: number;
-  /** Per element set, where its data begin, in float64s; then the end of all data. */
-  readonly dataOffsets: readonly number[];
+  readonly dataOffsets: Drafted["dataOffsets"];
 }
 
 /** Numbers in the whole problem. Translates share a list. */
@@ -42,67 +39,120 @@ export interface Placed {
 }
 
 /** The first subdomain of a shape. */
-interface Model extends Placed {
+interface Model extends Drafted {
   readonly subdomain: number;
   readonly nodes: Int32Array;
+  /** Its place among the shapes. */
+  readonly number: number;
 }
 
-/** A subdomain is compared with only this many earlier ones of its size: a box has few kinds, a Gmsh mesh no two alike. */
+/** A subdomain is compared with only this many earlier ones of its size and span: a box has few kinds, a Gmsh mesh no two alike. */
 const MOST_REMEMBERED = 32;
-const NONE: Shifted = { list: new Int32Array(0), shift: 0 };
 
 /** The memory that wasm/levels.ts and wasm/band.ts need, with room for a vector that overhangs the end. */
-function factorBytes({ starts, halo, bandwidth, factorLength }: LevelPattern, real: number): Shape["factorBytes"] {
+function factorBytes({ size, haloCount, bandwidth, factorLength }: LevelSizes, real: number): Shape["factorBytes"] {
   const bandRow = BAND_HEADER + real * (3 * bandwidth + 1 + 2 * BAND_PADDING);
-  return { levels: real * factorLength + 16, band: (real * halo.length) / 2 + (starts.length - 1) * bandRow + 16 };
+  return { levels: real * factorLength + 16, band: real * haloCount + size * bandRow + 16 };
 }
 
 /** Lays out the structure of subdomains, once for all that are alike. */
 export class Shapes {
-  readonly all: Shape[] = [];
+  private readonly models: Model[] = [];
   private readonly known = new Map<number, Model[]>();
   private readonly finders: readonly (LatticeElements | FirstCorners)[];
   /** Whether the decomposition knows which subdomains are translates. */
   private readonly hasModels: boolean;
-  private readonly graphs: LocalGraphs;
-  private readonly sorter: LevelSorter = new LevelSorter();
-  private readonly cutter: Cutter;
+  private readonly drafter: Drafter;
+  /** Where nodes are unequal: those of each model that has a translate, in the order of its levels. */
+  private readonly ordered = new Map<Model, Int32Array>();
 
   constructor(
-    private readonly system: System,
-    private readonly parts: Decomposition,
-    private readonly arena: Arena,
+    private readonly machine: Machine,
     private readonly indexType: IndexType,
-    private readonly realBytes: number,
   ) {
+    const { system, parts, arena } = machine;
     const { sets, lattice, nodeCount } = system;
     this.finders = sets.map(
       (set) => (lattice && LatticeElements.find(set, lattice)) ?? new FirstCorners(set, nodeCount),
     );
     this.hasModels = this.finders.some((finder) => finder instanceof LatticeElements);
-    this.graphs = new LocalGraphs(system);
-    this.cutter = new Cutter(parts.owner);
+    this.drafter = new Drafter(system, parts, this.finders, arena, indexType);
   }
 
-  of(subdomain: number): Placed {
-    const { parts } = this;
-    const key = this.hasModels ? parts.models[subdomain] : parts.modelNodes[subdomain].length;
+  layOut(): { shapes: Shape[]; placed: Placed[] } {
+    const modelOf = Array.from({ length: this.machine.parts.count }, (_, s) => this.modelOf(s));
+    const shapes = this.finish();
+    const placed = modelOf.map((model, s) => ({
+      shape: shapes[model.number],
+      unknowns: this.unknownsOf(s, model),
+      elements: model.elements.map((_, k) => this.elementsOf(s, model, k)),
+    }));
+    return { shapes, placed };
+  }
+
+  private nodesOf(subdomain: number): Int32Array {
+    const { modelNodes, shifts } = this.machine.parts;
+    return shifts[subdomain] === 0
+      ? modelNodes[subdomain]
+      : modelNodes[subdomain].map((node) => node + shifts[subdomain]);
+  }
+
+  private modelOf(subdomain: number): Model {
+    const { parts } = this.machine;
+    const listed = parts.modelNodes[subdomain];
+    const span = listed[listed.length - 1] - listed[0];
+    const key = this.hasModels ? parts.models[subdomain] : Math.imul(span, 8191) + listed.length;
     const alike = this.known.get(key) ?? [];
     const match = alike.findLast((model) => this.isTranslate(model, subdomain));
-    if (match) return this.translate(match, subdomain);
-    const model = this.build(subdomain);
-    this.all.push(model.shape);
+    if (match) return match;
+    const nodes = this.nodesOf(subdomain);
+    const model = Object.assign(this.drafter.draft(subdomain, nodes), { subdomain, nodes, number: this.models.length });
+    this.models.push(model);
     this.known.set(key, [...alike.slice(1 - MOST_REMEMBERED), model]);
-    return { shape: model.shape, unknowns: model.unknowns, elements: model.elements };
+    return model;
+  }
+
+  /** The threads take the memory for their lists as they learn how long those are. */
+  private finish(): Shape[] {
+    const { models } = this;
+    const { arena, engine, scratches, shares, realBytes } = this.machine;
+    const index = this.indexType.BYTES_PER_ELEMENT;
+    const workspace = largest(models.map(({ unknowns, entries }) => workspaceBytes(unknowns.length, entries, index)));
+    const drafts = arena.records(models.map(({ record }) => record));
+    const free = arena.array(Uint32Array, 1);
+    scratches.provide({ workspace });
+    const start = arena.take(0);
+    free[0] = start;
+    arena.reserve(
+      models.reduce((sum, { unknowns, entries }) => sum + mostListBytes(unknowns.length, entries, index), 0),
+    );
+    engine.run(Task.Shapes, Math.min(shares.subdomains, models.length), [drafts, models.length, free.byteOffset]);
+    arena.take(free[0] - start);
+    const memory = arena.view(Uint32Array, 0, free[0] / 4);
+    const words = Object.keys(models[0]?.record ?? {});
+    return models.map(({ record, entries, owned, unknowns, dataOffsets }, k) => {
+      const sizes = levelSizesAt(memory, record.pattern);
+      return {
+        address: record.pattern,
+        size: sizes.size,
+        total: unknowns.length,
+        entries,
+        widest: sizes.widest,
+        factorBytes: factorBytes(sizes, realBytes),
+        owned,
+        reach: memory[drafts / 4 + k * words.length + words.indexOf("reach")],
+        dataOffsets,
+      };
+    });
   }
 
   private shiftBetween(from: number, to: number): number {
-    return firstNodeOf(this.parts, to) - firstNodeOf(this.parts, from);
+    return firstNodeOf(this.machine.parts, to) - firstNodeOf(this.machine.parts, from);
   }
 
   private hasSameNodes(model: number, subdomain: number, shift: number): boolean {
-    const { modelNodes, shifts, sizes, owner } = this.parts;
-    const [from, to, kindOf] = [modelNodes[model], modelNodes[subdomain], this.system.layout.unequal?.kindOf];
+    const { modelNodes, shifts, sizes, owner } = this.machine.parts;
+    const [from, to, kindOf] = [modelNodes[model], modelNodes[subdomain], this.machine.system.layout.unequal?.kindOf];
     if (sizes[model] !== sizes[subdomain]) return false;
     for (let k = 0; k < from.length; k++) {
       const node = from[k] + shifts[model];
@@ -119,92 +169,28 @@ export class Shapes {
     return this.finders.every((finder) => finder instanceof LatticeElements || finder.repeatsAt(model.nodes, shift));
   }
 
-  private unknownsAt(nodes: Int32Array, count: number): Shifted {
-    return { list: this.arena.keep(Int32Array, this.system.layout.unknownsAt(nodes), count), shift: 0 };
-  }
-
-  private translate(model: Model, subdomain: number): Placed {
-    const { shape } = model;
-    const { layout, sets } = this.system;
+  private unknownsOf(subdomain: number, model: Model): Shifted {
+    const { system, arena } = this.machine;
+    const { layout } = system;
     const shift = this.shiftBetween(model.subdomain, subdomain);
-    const nodes = (): Int32Array => model.nodes.map((node) => node + shift);
-    const elements = this.finders.map((finder, k): Shifted => {
-      const { list } = model.elements[k];
-      if (list.length === 0) return NONE;
-      if (finder instanceof LatticeElements)
-        return { list, shift: finder.shift(model.nodes[0], model.nodes[0] + shift) };
-      this.cutter.moveTo(subdomain, nodes(), this.parts.sizes[subdomain]);
-      return { list: this.cutter.cut(sets[k], finder).elements, shift: 0 };
-    });
-    const unknowns = layout.unequal
-      ? this.unknownsAt(nodes(), shape.total)
-      : { list: model.unknowns.list, shift: shift * layout.fieldCount };
-    return { shape, unknowns, elements };
-  }
-
-  private indices(set: ElementSet, elements: Int32Array, rows: Pattern, { layout }: LocalGraph): number {
-    const [{ placeOf }, corners] = [this.graphs, this.cutter.cornersOf(set, elements)];
-    for (let k = 0; k < corners.length; k++) corners[k] = layout.first(placeOf[corners[k]]);
-    const indices = new IndexLayout(set);
-    const out = this.arena.array(this.indexType, Math.ceil(elements.length / 2) * indices.length);
-    indices.write(corners, rows, layout.size, out);
-    return out.byteOffset;
-  }
-
-  private ownedBy(subdomain: number, { nodes, layout }: LocalGraph): Indices {
-    const { owner, sizes } = this.parts;
-    const owned: number[] = [];
-    for (let k = 0; k < sizes[subdomain]; k++)
-      if (owner[nodes[k]] === subdomain) for (let i = layout.first(k); i < layout.first(k + 1); i++) owned.push(i);
-    return this.arena.keep(this.indexType, owned);
-  }
-
-  private build(subdomain: number): Model {
-    const { arena, cutter, parts } = this;
-    const { sets } = this.system;
-    const given = parts.modelNodes[subdomain].map((node) => node + parts.shifts[subdomain]);
-    const local = this.graphs.of(given, parts.sizes[subdomain]);
-    const ends = local.ends.map((node) => local.layout.first(node));
-    // The graph is symmetric.
-    const rows = this.sorter.sort(unknownPattern(local), ends) as LevelPattern;
-    const { starts, columns, widest } = rows;
-    const [size, total, owned] = [starts.length - 1, local.layout.size, this.ownedBy(subdomain, local)];
-    const fields = arena.keep(Uint8Array, local.layout.fieldOf);
-    const samples = this.system.fields.map(
-      (_, field) => owned.find((i) => fields[i] === field) ?? Math.max(0, fields.indexOf(field)),
-    );
-    let reach = 0;
-    for (let k = 0; k < owned.length; k++)
-      for (let p = starts[owned[k]]; p < starts[owned[k] + 1]; p++) reach = Math.max(reach, columns[p] + 1);
-
-    cutter.moveTo(subdomain, local.nodes, parts.sizes[subdomain]);
-    const cuts = sets.map((set, k) => cutter.cut(set, this.finders[k]));
-    const dataOffsets = [0];
-    const groups = cuts.map(({ elements, ownedCount }, k) => {
-      const pairs = Math.ceil(elements.length / 2);
-      dataOffsets.push(dataOffsets[k] + 2 * pairs * sets[k].data.length);
-      const indices = this.indices(sets[k], elements, rows, local);
-      return { ownedPairs: Math.ceil(ownedCount / 2), pairs, indices, dataOffset: 8 * dataOffsets[k] };
-    });
-
-    const address = arena.records([
-      {
-        ...recordOf(rows, (numbers, indices) => arena.keep(indices ? this.indexType : Int32Array, numbers).byteOffset),
-        total,
-        ownedCount: owned.length,
-        owned: owned.byteOffset,
-        groups: arena.records(groups),
-        fields: fields.byteOffset,
-        samples: arena.copy(Int32Array, samples),
-      },
-    ]);
-    const bytes = factorBytes(rows, this.realBytes);
+    if (!layout.unequal || shift === 0) return { list: model.unknowns, shift: shift * layout.fieldCount };
+    const nodes = this.ordered.get(model) ?? Int32Array.from(new Set(model.unknowns.map((i) => layout.nodeOf(i))));
+    this.ordered.set(model, nodes);
+    const list = arena.array(Int32Array, model.unknowns.length);
     return {
-      shape: { address, size, total, entries: columns.length, widest, factorBytes: bytes, owned, reach, dataOffsets },
-      unknowns: this.unknownsAt(local.nodes, total),
-      elements: cuts.map(({ elements }, k) => (sets[k].data.length > 0 ? { list: elements, shift: 0 } : NONE)),
-      subdomain,
-      nodes: local.nodes,
+      list: layout.unknownsAt(
+        nodes.map((node) => node + shift),
+        list,
+      ),
+      shift: 0,
     };
+  }
+
+  private elementsOf(subdomain: number, model: Model, k: number): Shifted {
+    const [list, finder] = [model.elements[k], this.finders[k]];
+    if (subdomain === model.subdomain || list.length === 0) return { list, shift: 0 };
+    if (finder instanceof LatticeElements)
+      return { list, shift: finder.shift(model.nodes[0], firstNodeOf(this.machine.parts, subdomain)) };
+    return { list: this.drafter.elementsAt(subdomain, this.nodesOf(subdomain), k), shift: 0 };
   }
 }

@@ -1,7 +1,8 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { accumulate } from "../../linalg/sparse.js";
-import type { System } from "../../problem/system.js";
-import type { Arena } from "./arena.js";
+import type { ElementSet, LeanKernel, System } from "../../problem/system.js";
+import { coordinateStride } from "./index-layout.js";
+import type { Machine } from "./machine.js";
 import { type Placed, type Shape, Shapes, type Shifted } from "./shapes.js";
 
 /** 2 where every local index of a kernel fits in 16 bits, else 4. */
@@ -11,9 +12,9 @@ export function indexBytes(system: System, parts: Decomposition): number {
   const starts = steps ? undefined : system.graph.starts;
   for (let s = 0; s < parts.count; s++) {
     let entries = steps ? parts.sizes[s] * (2 * steps.length + 1) : 0;
+    const [nodes, shift] = [parts.modelNodes[s], parts.shifts[s]];
     if (starts)
-      for (let k = parts.starts[s], end = k + parts.sizes[s]; k < end; k++)
-        entries += starts[parts.nodes[k] + 1] - starts[parts.nodes[k]];
+      for (let k = 0; k < parts.sizes[s]; k++) entries += starts[nodes[k] + shift + 1] - starts[nodes[k] + shift];
     if (entries * fieldCount ** 2 >= 2 ** 16) return 4;
   }
   return 2;
@@ -25,20 +26,19 @@ export class SubdomainRecords {
   readonly shapes: readonly Shape[];
   /** Of the Subdomain records. */
   readonly address: number;
+  private readonly system: System;
   private readonly data: Float64Array;
   /** The `revisions` of each set's data, as they were copied. */
   private readonly copied: readonly Int32Array[];
 
-  constructor(
-    private readonly system: System,
-    parts: Decomposition,
-    arena: Arena,
-    sizes: { readonly index: number; readonly real: number },
-  ) {
+  constructor(machine: Machine, indexBytes: number) {
+    const { system, parts, arena } = machine;
     const { sets } = system;
-    const shapes = new Shapes(system, parts, arena, sizes.index === 2 ? Uint16Array : Int32Array, sizes.real);
-    this.placed = Array.from({ length: parts.count }, (_, s) => shapes.of(s));
-    this.shapes = shapes.all;
+    this.system = system;
+    ({ shapes: this.shapes, placed: this.placed } = new Shapes(
+      machine,
+      indexBytes === 2 ? Uint16Array : Int32Array,
+    ).layOut());
     this.copied = sets.map(({ revisions }) => new Int32Array(revisions.length).fill(-1));
     const startsOf = (length: (shape: Shape) => number): Int32Array =>
       accumulate(Int32Array.from([0, ...this.placed.map(({ shape }) => length(shape))]));
@@ -55,13 +55,26 @@ export class SubdomainRecords {
         spillOffset: 8 * rows[s],
       })),
     );
+    const lean = sets.find((set) => set.lean);
+    for (const [s, placed] of this.placed.entries())
+      if (placed.shape.dataOffsets[0] > 0) this.copyCoordinates(lean as ElementSet, placed.unknowns, data[s]);
+  }
+
+  private copyCoordinates(set: ElementSet, { list, shift }: Shifted, first: number): void {
+    const { data } = this;
+    const { coordinates, dimension } = (set.lean as LeanKernel).points;
+    const { fieldCount } = this.system.layout;
+    const stride = coordinateStride(set);
+    for (let i = 0; i < list.length; i += fieldCount)
+      for (let axis = 0, from = (((list[i] + shift) / fieldCount) | 0) * dimension; axis < dimension; axis++)
+        data[first + i * stride + axis] = coordinates[from + axis];
   }
 
   /** Copies in the sets' data that have changed: for each pair of elements, each column's two numbers. */
   copyData(): void {
     const { sets } = this.system;
-    const changed = sets.map(({ revisions }, k) =>
-      [...revisions.keys()].filter((column) => revisions[column] !== this.copied[k][column]),
+    const changed = sets.map(({ data, revisions }, k) =>
+      [...data.keys()].filter((column) => revisions[column] !== this.copied[k][column]),
     );
     let base = 0;
     for (const { shape, elements } of this.placed) {

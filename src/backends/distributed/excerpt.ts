@@ -71,7 +71,7 @@ export class Excerpt {
       );
       const set: ElementSet = merge(
         source,
-        withCorners(corners, { data, translates: undefined as Translates | undefined }),
+        withCorners(corners, { data, lean: undefined, translates: undefined as Translates | undefined }),
       );
       return count > 0 ? [{ source, runs, set }] : [];
     });

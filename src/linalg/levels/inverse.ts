@@ -1,10 +1,11 @@
 import { type Scratch, sharedScratch } from "../../common/scratch.js";
 import type { Pattern } from "../sparse.js";
-import { type LevelPattern, LevelSorter, recordOf } from "./pattern.js";
-import { findLevels, fitLevels, sumOfPowers } from "./search.js";
+import { blankPattern, type Draft, type LevelSizes, levelSizesAt, mostListBytes, workspaceBytes } from "./pattern.js";
 
 /** Past this many multiplications, a few multifrontal factorisations are faster, their analysis included. */
 const MOST_OPERATIONS = 5e8;
+/** The unknowns of a level fill a vector, at least. */
+const FEWEST = 4;
 /** An explicit inverse loses as many digits as its pivots are small. */
 const LEAST_PIVOT = 1e-7;
 
@@ -21,21 +22,74 @@ interface Lodging extends Arrays {
 /** The number of the matrix whose factors the scratch memory holds, and of the last that was made. */
 let [tenant, made] = [0, 0];
 
-function lengthsOf({ starts, columns, widest, factorLength }: LevelPattern): number[] {
-  const [size, matrix] = [starts.length - 1, (widest + 3) ** 2];
-  return [columns.length, size, size, size, matrix, matrix, matrix, size, factorLength].map((length) => length + 8);
+/** A matrix in levels. */
+interface Arranged extends LevelSizes {
+  readonly order: Int32Array;
+  readonly entries: number;
+  /** The start of the lasting memory, which holds its LevelPattern at that address. */
+  readonly image: Uint8Array;
+  readonly pattern: number;
 }
 
-function permuted({ starts, columns }: Pattern, order: Int32Array): Pattern {
-  const placeOf = new Int32Array(order.length);
-  for (let k = 0; k < order.length; k++) placeOf[order[k]] = k;
-  const out = { starts: new Int32Array(starts.length), columns: new Int32Array(starts[order.length]) };
-  for (let row = 0, used = 0; row < order.length; row++) {
-    for (let k = starts[order[row]], end = starts[order[row] + 1]; k < end; k++)
-      out.columns[used++] = placeOf[columns[k]];
-    out.starts[row + 1] = used;
+function lengthsOf({ size, entries, widest, factorLength }: Arranged): number[] {
+  const matrix = (widest + 3) ** 2;
+  return [entries, size, size, size, matrix, matrix, matrix, size, factorLength].map((length) => length + 8);
+}
+
+/** Hands out the lasting memory, from some bytes on. */
+class Lodger {
+  private next: number;
+
+  constructor(
+    private readonly scratch: Scratch,
+    taken = 0,
+  ) {
+    this.next = scratch.lasting.address;
+    this.take(taken);
   }
-  return out;
+
+  take(bytes: number): number {
+    const address = this.next;
+    this.next += 64 * Math.ceil(bytes / 64);
+    return address;
+  }
+
+  keep(words: ArrayLike<number>): number {
+    const address = this.take(4 * words.length);
+    new Int32Array(this.scratch.memory.buffer, address, words.length).set(words);
+    return address;
+  }
+}
+
+/** Gives nothing for a pattern that is unsymmetric, or too large for the scratch memory. */
+function arrange({ starts, columns }: Pattern, scratch: Scratch): Arranged | undefined {
+  const { memory, numbers, lasting, functions } = scratch;
+  const size = starts.length - 1;
+  const entries = starts[size];
+  const kept = 8 * size + 4 * entries + mostListBytes(size, entries, 4) + 512;
+  if (kept > lasting.bytes || workspaceBytes(size, entries, 4) > numbers.byteLength) return undefined;
+  tenant = 0;
+  const lodger = new Lodger(scratch);
+  const pattern = lodger.keep(
+    Object.values(blankPattern(lodger.keep(starts), lodger.keep(columns.subarray(0, entries)))),
+  );
+  const draft: Draft = {
+    pattern,
+    size,
+    total: size,
+    width: 1,
+    firsts: 0,
+    multipliers: 0,
+    fewest: FEWEST,
+    unknowns: 0,
+    reach: 0,
+  };
+  const order = new Int32Array(memory.buffer, lodger.take(4 * size), size);
+  const arrangeLevels = functions.arrangeLevels as (...addresses: number[]) => number;
+  const end = arrangeLevels(lodger.keep(Object.values(draft)), numbers.byteOffset, order.byteOffset, lodger.take(0));
+  if (end === 0) return undefined;
+  const image = new Uint8Array(memory.buffer.slice(lasting.address, end));
+  return { ...levelSizesAt(new Uint32Array(memory.buffer), pattern), order: order.slice(), entries, image, pattern };
 }
 
 /**
@@ -50,48 +104,33 @@ export class LevelInverse {
 
   private constructor(
     private readonly given: Pattern,
-    private readonly order: Int32Array,
-    private readonly pattern: LevelPattern,
+    private readonly arranged: Arranged,
     private readonly scratch: Scratch,
   ) {
-    const [values, scales, rowScales] = [pattern.columns, order, order].map(({ length }) => new Float64Array(length));
+    const { entries, size } = arranged;
+    const [values, scales, rowScales] = [entries, size, size].map((length) => new Float64Array(length));
     this.own = { values, scales, rowScales };
   }
 
   /** Gives nothing for a pattern that is large or unsymmetric. */
   static of(given: Pattern): LevelInverse | undefined {
-    const [scratch, size] = [sharedScratch(), given.starts.length - 1];
-    if (!scratch || size === 0) return undefined;
-    const levels = fitLevels(findLevels(given, size), 4);
-    if (sumOfPowers(levels, 3) > MOST_OPERATIONS) return undefined;
-    const pattern = new LevelSorter().sort(permuted(given, levels.order), levels.ends);
-    if (!pattern) return undefined;
-    const lists = [pattern.starts, pattern.columns, pattern.levels, pattern.links, pattern.mirrors];
-    const bytes = [...lengthsOf(pattern), ...lists.map(({ length }) => length / 2 + 8)].reduce(
-      (a, b) => a + 8 * b + 64,
-      256,
-    );
-    return bytes <= scratch.lasting.bytes ? new LevelInverse(given, levels.order, pattern, scratch) : undefined;
+    const scratch = sharedScratch();
+    const arranged = scratch && given.starts.length > 1 && arrange(given, scratch);
+    if (!arranged || arranged.operations > MOST_OPERATIONS) return undefined;
+    const bytes = lengthsOf(arranged).reduce((sum, length) => sum + 8 * length + 64, arranged.image.length + 256);
+    return bytes <= scratch.lasting.bytes ? new LevelInverse(given, arranged, scratch) : undefined;
   }
 
   private moveIn(): void {
-    const { buffer } = this.scratch.memory;
-    let next = this.scratch.lasting.address;
-    const take = (bytes: number): number => {
-      const address = next;
-      next += 64 * Math.ceil(bytes / 64);
-      return address;
-    };
-    const keep = (words: ArrayLike<number>): number => {
-      const address = take(4 * words.length);
-      new Int32Array(buffer, address, words.length).set(words);
-      return address;
-    };
-    const arrays = lengthsOf(this.pattern).map((length) => new Float64Array(buffer, take(8 * length), length));
+    const { scratch, arranged } = this;
+    const { buffer } = scratch.memory;
+    new Uint8Array(buffer).set(arranged.image, scratch.lasting.address);
+    const lodger = new Lodger(scratch, arranged.image.length);
+    const arrays = lengthsOf(arranged).map((length) => new Float64Array(buffer, lodger.take(8 * length), length));
     this.lodging = {
       ...(Object.fromEntries(ARRAYS.map((name, k) => [name, arrays[k]])) as Arrays),
-      pattern: keep(Object.values(recordOf(this.pattern, keep))),
-      scratch: keep(arrays.map(({ byteOffset }) => byteOffset)),
+      pattern: arranged.pattern,
+      scratch: lodger.keep(arrays.map(({ byteOffset }) => byteOffset)),
     };
     tenant = this.id;
   }
@@ -110,7 +149,7 @@ export class LevelInverse {
    * row exchanges, or is all but singular.
    */
   factor(values: Float64Array, rowScales: Float64Array, columnScales: Float64Array): boolean {
-    const { order, own } = this;
+    const [{ order }, { own }] = [this.arranged, this];
     const { starts } = this.given;
     const ordered = own.values;
     for (let k = 0, used = 0; k < order.length; k++) {
@@ -125,7 +164,7 @@ export class LevelInverse {
   /** out = A^-1 b. `out` may be `b`. */
   solve(b: Float64Array, out: Float64Array): Float64Array {
     if (tenant !== this.id) this.invert();
-    const { order } = this;
+    const { order } = this.arranged;
     const { scratch, pattern, factors, rowScales, scales, x, b: scaled } = this.lodging;
     for (let k = 0; k < order.length; k++) scaled[k] = b[order[k]] * rowScales[k];
     (this.scratch.functions.solveLevels as (...addresses: number[]) => void)(scratch, pattern, factors.byteOffset);
