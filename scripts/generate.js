@@ -47,5 +47,5 @@ async function embedModule(name, entry, ownFlags) {
 
 mkdirSync(generated, { recursive: true });
 embedShaders();
-await embedModule("engine", "wasm/index.ts", "--debug --enable simd,threads --sharedMemory --maximumMemory 65536");
+await embedModule("engine", "wasm/index.ts", "--enable simd,threads --sharedMemory --maximumMemory 65536");
 await embedModule("scratch", "wasm/scratch.ts", "--enable simd");

@@ -12,9 +12,14 @@ export function addressOf(factors: Factors): usize {
   return factors.shelf ? scratch.fetched : factors.address;
 }
 
-/** To be called before factors that an earlier job made are used. */
+/** Brings factors that an earlier job made into the cache. One burst of reads is faster than the solve's own. */
 export function fetch(factors: Factors): void {
   if (factors.shelf) carry(factors.shelf, factors.address, scratch.fetched, factors.bytes, false);
+  else {
+    let bits = 0;
+    for (let p = factors.address, end = p + factors.bytes; p < end; p += 64) bits |= load<i32>(p);
+    store<i32>(scratch.b, bits);
+  }
 }
 
 /** To be called before new factors are left. */

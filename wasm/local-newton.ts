@@ -159,18 +159,19 @@ export function solveSubdomain<T extends number, I>(
   if (reuse || staleness > 0) fetch(factors);
   const contraction = staleness > 0 ? chordStep<T, I>(subdomain, factors) : Infinity;
   if (contraction <= staleness) {
+    if (contraction > 0) takeWholeStep(subdomain.shape.size);
     deliver<I>(subdomain, additive, out);
     return 1;
   }
-  // A linearised problem is not solved by such a step, but a nonlinear one may be.
-  const isSolved = maxSteps > 0 && contraction <= tolerance;
-  if (staleness > 0 && !isSolved) restart(subdomain, u);
-  const steps = isSolved ? 1 : iterate<T, I>(subdomain, factors, reuse, maxSteps, tolerance);
+  // Newton's method goes on from a step that has helped, but a linearised problem is that of the start.
+  const hasHelped = maxSteps > 0 && contraction < 0.5;
+  if (staleness > 0 && !hasHelped) restart(subdomain, u);
+  const steps = iterate<T, I>(subdomain, factors, reuse, maxSteps, hasHelped ? tolerance / contraction : tolerance);
   if (steps === 0) return 0;
   deliver<I>(subdomain, additive, out);
   const backToStart = (options & Option.AtStart) !== 0 && abs(steps) > 1;
   if (backToStart) restart(subdomain, u);
-  const isDue = isSolved || backToStart || ((options & Option.AtSolution) !== 0 && maxSteps > 0);
+  const isDue = backToStart || ((options & Option.AtSolution) !== 0 && maxSteps > 0);
   if (isDue && !refactor<T, I>(subdomain, factors)) return 0;
   if (isDue || !reuse || abs(steps) > 1) shelve(factors);
   return steps;
