@@ -26,12 +26,23 @@ declare function elements(
   coordinates: usize,
 ): void;
 
-/** Copies a subdomain's part of u into the scratch. */
+/** By whole vectors, so it may read and write one number too many. */
+function gatherCoordinates(subdomain: Subdomain): void {
+  const unknowns = subdomain.unknowns;
+  const bytes = (8 * board.coordinateStride) as usize;
+  const all = board.coordinates + (subdomain.shift as usize) * bytes;
+  for (let i = 0, total = subdomain.shape.total, out = scratch.coordinates; i < total; i++, out += bytes)
+    for (let p: usize = 0, from = all + (at<i32>(unknowns, i) as usize) * bytes; p < bytes; p += 16)
+      v128.store(out + p, v128.load(from + p));
+}
+
+/** Copies a subdomain's part of u into the scratch, with its coordinates. */
 export function gather(subdomain: Subdomain, u: usize): void {
   const unknowns = subdomain.unknowns;
   const out = scratch.state;
   u = seenFrom<f64>(subdomain, u);
   for (let i = 0, total = subdomain.shape.total; i < total; i++) put<f64>(out, i, at<f64>(u, at<i32>(unknowns, i)));
+  if (board.coordinates) gatherCoordinates(subdomain);
 }
 
 export function gatherScales(shape: Shape): void {
@@ -104,7 +115,7 @@ export function assemble<I>(subdomain: Subdomain, jacobian: bool, ownedOnly: boo
         scratch.state,
         scratch.residual,
         jacobian ? scratch.values : 0,
-        subdomain.data,
+        scratch.coordinates,
       );
   }
 }

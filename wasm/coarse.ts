@@ -21,7 +21,7 @@ function couple<I>(subdomain: Subdomain, coarse: Coarse): void {
   for (let k = 0, count = shape.ownedCount; k < count; k++) {
     const i = indexAt<I>(shape.owned, k);
     for (let p = at<i32>(coarse.starts, i), end = at<i32>(coarse.starts, i + 1); p < end; p++)
-      put<f64>(weights, at<i32>(places, p), at<f32>(shares, p));
+      put<f64>(weights, indexAt<u16>(places, p), at<f32>(shares, p));
     for (let offset: usize = 0; offset < bytes; offset += 32) {
       const low = v128.load64_lane(weights + offset + 8, v128.load64_zero(weights + offset), 1);
       const high = v128.load64_lane(weights + offset + 24, v128.load64_zero(weights + offset, 16), 1);
@@ -86,7 +86,7 @@ export function project<T, I>(subdomain: Subdomain, coarse: Coarse): void {
       const high = v128.load(row + offset, 16);
       if (!v128.any_true(v128.or(low, high))) continue;
       for (let p = at<i32>(starts, j), end = at<i32>(starts, j + 1), base = coarse.galerkin + offset; p < end; p++)
-        addFour(base + at<i32>(places, p) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
+        addFour(base + indexAt<u16>(places, p) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
     }
   }
   keepCoupling<T>(coarse, subdomain.shape.fields, scratch.coupling);
@@ -105,7 +105,7 @@ export function restrict<I>(subdomain: Subdomain, coarse: Coarse, r: usize): voi
     const i = indexAt<I>(owned, k);
     const entry = at<f64>(r, at<i32>(unknowns, i));
     for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++) {
-      const place = at<i32>(places, p);
+      const place = indexAt<u16>(places, p);
       put<f64>(partial, place, at<f64>(partial, place) + entry * at<f32>(shares, p));
     }
   }
@@ -147,7 +147,7 @@ export function prolong<T, I>(subdomain: Subdomain, coarse: Coarse, z: usize, ba
     const unknown = at<i32>(unknowns, i) + subdomain.shift;
     let sum = 0.0;
     for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++)
-      sum += at<f64>(near, at<i32>(places, p)) * at<f32>(shares, p);
+      sum += at<f64>(near, indexAt<u16>(places, p)) * at<f32>(shares, p);
     put<T>(out, unknown, (base ? at<f64>(base, unknown) + sum : sum) as T);
   }
 }

@@ -47,6 +47,9 @@ export class Board {
   fieldOf: usize;
   /** A Factors per subdomain. */
   factors: usize;
+  /** For lean kernels: so many numbers per unknown, of which a node's first are its coordinates. */
+  coordinates: usize;
+  coordinateStride: i32;
 }
 
 /** What it takes to gather and scatter for a pointwise kernel. An unrolled one does that itself. */
@@ -135,7 +138,6 @@ export class Subdomain {
   /** The global number of each local unknown, less `shift`. Translates share the list. */
   unknowns: usize;
   shift: i32;
-  /** Its nodes' coordinates, if a kernel reads them, and then its elements' data. */
   data: usize;
   rowScales: usize;
   spillOffset: usize;
@@ -165,7 +167,7 @@ export class Coarse {
   stride: i32;
   /** The local unknowns below this are all that its owned rows touch. */
   reach: i32;
-  /** Their rows of P0, with places in `functions` for columns. */
+  /** Their rows of P0, with 16-bit places in `functions` for columns. */
   starts: usize;
   places: usize;
   weights: usize;
@@ -210,6 +212,8 @@ export class Scratch {
   dense: usize;
   /** For wasm/workspace.ts. */
   workspace: usize;
+  /** The subdomain's part of the board's. */
+  coordinates: usize;
 }
 
 export const board = changetype<Board>(BOARD as usize);

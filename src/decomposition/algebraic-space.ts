@@ -7,7 +7,7 @@ import { type Basis, coarseNetwork, type Network } from "./algebraic/network.js"
 import { RowBuilder } from "./algebraic/row-builder.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import { ownBlock } from "./field-view.js";
-import { fadingSpace } from "./lift.js";
+import { fadingSpace, partitionOf } from "./lift.js";
 import { isStretched } from "./sampling.js";
 
 /** A tie counts as strong from this share of the level's typical one. */
@@ -36,7 +36,7 @@ export function algebraicSpace(system: System, jacobian: SparseMatrix, targetSiz
     // Aggregation leaves terraces, which cost GMRES little but spoil a nonlinear coarse problem.
     const strengthThreshold = STRENGTH * typicalStrength(network);
     for (let sweep = 0; sweep < sweeps; sweep++) basis = smooth(network, basis, strengthThreshold, entries);
-    return basis;
+    return partitionOf(basis);
   });
 }
 

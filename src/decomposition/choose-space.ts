@@ -69,7 +69,7 @@ export async function chooseCoarseSpace(system: System, evidence: Evidence): Pro
     );
   };
   const overlay = isMild && nodeCount >= OVERLAY_FROM ? overlaySpace(system, size(1)) : undefined;
-  if (overlay) return { ...overlay, kind: "overlay" };
+  if (overlay) return Object.assign(overlay, { kind: "overlay" as const });
   const perSubdomain = (isMild ? 1.5 : richer ? MOST_PER_SUBDOMAIN : 3) / (dimension === 3 ? 2 : 1);
-  return { ...algebraicSpace(system, await jacobian(), size(perSubdomain)), kind: "algebraic" };
+  return Object.assign(algebraicSpace(system, await jacobian(), size(perSubdomain)), { kind: "algebraic" as const });
 }

@@ -21,7 +21,7 @@ export interface Hats {
 export type Jump = (unknown: number) => number;
 
 /** What a back end needs to know of a coarse space. */
-export type CoarseRows = Pick<CoarseSpace, "prolongation" | "prolongationOn" | "hats" | "fields">;
+export type CoarseRows = Pick<CoarseSpace, "prolongation" | "prolongationOn" | "prolongationAt" | "hats" | "fields">;
 
 /** The coarse level: a few functions per subdomain, each within one field. */
 export interface CoarseSpace {
@@ -31,6 +31,8 @@ export interface CoarseSpace {
    * P0's rows in a window of the lattice, with these flags for its unknowns. The whole P0 is then built only if used.
    */
   prolongationOn?(window: Window, fixed: Uint8Array): SparseMatrix<Float32Array>;
+  /** The same for the rows of some unknowns. They are the caller's to change, and last until the next call. */
+  prolongationAt?(unknowns: Int32Array): SparseMatrix<Float32Array>;
   /** Where P0 is made of these, it can be computed and need not be built. */
   readonly hats?: Hats;
   /** The field of each coarse unknown. */

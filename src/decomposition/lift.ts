@@ -1,3 +1,4 @@
+import { once } from "../common/once.js";
 import { accumulate, rowCount, type SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace, Jump } from "./coarse-space.js";
@@ -9,24 +10,41 @@ type Basis = SparseMatrix<Float32Array>;
 /** A shortfall below this is float32 rounding. */
 const ROUNDING = 2e-6;
 
-/**
- * A coarse space from each field's functions, given with a row per node. They add up to one, except that they fade
- * towards fixed nodes. The lift makes up that shortfall with the fixed values nearby.
- */
-export function fadingSpace(system: System, basisOf: (view: FieldView) => Basis): CoarseSpace {
+/** A field's functions. They add up to one, except that they fade towards fixed nodes. */
+export interface Partition {
+  readonly width: number;
+  /** With a row per node. */
+  basis(): Basis;
+  /** Where the basis need not be built: as `CoarseSpace.prolongationAt`. */
+  rowsAt?(nodes: Int32Array): Basis;
+  /** What their sum lacks of one. */
+  shortfall(node: number): number;
+}
+
+export function partitionOf(basis: Basis): Partition {
+  return { width: basis.width, basis: () => basis, shortfall: (node) => shortfall(basis, node) };
+}
+
+/** A coarse space from each field's functions. The lift makes up their shortfall with the fixed values nearby. */
+export function fadingSpace(system: System, functionsOf: (view: FieldView) => Partition): CoarseSpace {
   const views = fieldViews(system);
   const isLeftOut = ({ field }: FieldView): boolean => system.roles?.[field].isHyperbolic === true;
-  const partitions = views.map((view) => (isLeftOut(view) ? noFunctions(view) : basisOf(view)));
-  const bases = partitions.map((partition, field) =>
+  const partitions = views.map((view) => (isLeftOut(view) ? partitionOf(noFunctions(view)) : functionsOf(view)));
+  const enriched = partitions.map((partition, field) =>
     partition.width > 0 && needsLinearFunctions(system, field)
-      ? withLinearFunctions(partition, views[field], system.periods)
+      ? partitionOf(withLinearFunctions(partition.basis(), views[field], system.periods))
       : partition,
   );
-  const prolongation = withoutPins(system, bases.length === 1 ? bases[0] : interleave(bases, system.layout.fieldOf));
-  const fields = Int32Array.from(bases.flatMap((basis, field) => new Array<number>(basis.width).fill(field)));
+  const prolongation = once(() => {
+    const bases = enriched.map((partition) => partition.basis());
+    return withoutPins(system, bases.length === 1 ? bases[0] : interleave(bases, system.layout.fieldOf));
+  });
   return {
-    prolongation,
-    fields,
+    get prolongation(): Basis {
+      return prolongation();
+    },
+    prolongationAt: enriched.length === 1 && !system.pins?.length ? enriched[0].rowsAt : undefined,
+    fields: Int32Array.from(enriched.flatMap(({ width }, field) => new Array<number>(width).fill(field))),
     addLift(jump: Jump, u: Float64Array): void {
       for (const view of views) if (!isLeftOut(view)) addFieldLift(view, partitions[view.field], jump, u);
     },
@@ -75,7 +93,7 @@ export function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: n
 }
 
 /** Carries the jump inwards layer by layer, each node taking the mean of those that it was reached from. */
-function addFieldLift(view: FieldView, partition: Basis, jump: Jump, u: Float64Array): void {
+function addFieldLift(view: FieldView, partition: Partition, jump: Jump, u: Float64Array): void {
   const { graph, fixed, nodeCount, unknown } = view;
   const queue = new Int32Array(nodeCount);
   const layers = new Int32Array(nodeCount);
@@ -86,7 +104,7 @@ function addFieldLift(view: FieldView, partition: Basis, jump: Jump, u: Float64A
       queue[tail++] = node;
       layers[node] = 1;
       carried[node] = jump(unknown(node));
-    } else if (shortfall(partition, node) > 0) pending++;
+    } else if (partition.shortfall(node) > 0) pending++;
   for (let head = 0; head < tail && pending > 0; head++) {
     const node = queue[head];
     let sum = 0;
@@ -103,7 +121,7 @@ function addFieldLift(view: FieldView, partition: Basis, jump: Jump, u: Float64A
     }
     if (sources === 0) continue;
     carried[node] = sum / sources;
-    const share = shortfall(partition, node);
+    const share = partition.shortfall(node);
     u[unknown(node)] += share * carried[node];
     if (share > 0) pending--;
   }

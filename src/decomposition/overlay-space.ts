@@ -1,10 +1,13 @@
 import { range } from "../common/numbers.js";
+import { once } from "../common/once.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import type { FieldView } from "./field-view.js";
-import { fadingSpace } from "./lift.js";
+import { fadingSpace, type Partition } from "./lift.js";
 import { cellOf, fitGrid, type OverlayGrid } from "./overlay-grid.js";
+
+type Basis = SparseMatrix<Float32Array>;
 
 /** A hat that stays below this on the mesh is a sliver, nearly dependent on its neighbours. One of eight reaches it. */
 const SLIVER = 0.12;
@@ -112,23 +115,43 @@ function findSizeable(grid: OverlayGrid, coordinates: Float64Array, fade: Float3
 }
 
 /** Drops the slivers, and scales each row to add up to its fade. */
-function fadedHats(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): SparseMatrix<Float32Array> {
+function fadedHats(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): Partition {
   const columnOf = findSizeable(grid, coordinates, fade);
   let width = 0;
   for (let point = 0; point < columnOf.length; point++) columnOf[point] = columnOf[point] ? width++ : -1;
   const hats = new HatsAt(grid, coordinates);
-  const starts = new Int32Array(fade.length + 1);
-  const columns = new Int32Array(fade.length * hats.offsets.length);
-  const basis = { width, starts, columns, values: new Float32Array(columns.length) };
-  writeRows(hats, columnOf, fade, basis);
-  const used = starts[fade.length];
-  return { width, starts, columns: columns.subarray(0, used), values: basis.values.subarray(0, used) };
+  const roomFor = (rows: number): Basis => {
+    const entries = rows * hats.offsets.length;
+    return {
+      width,
+      starts: new Int32Array(rows + 1),
+      columns: new Int32Array(entries),
+      values: new Float32Array(entries),
+    };
+  };
+  const rowsIn = (room: Basis, nodes: Int32Array): Basis => {
+    writeRows(hats, columnOf, fade, nodes, room);
+    const used = room.starts[nodes.length];
+    const starts = room.starts.subarray(0, nodes.length + 1);
+    return { width, starts, columns: room.columns.subarray(0, used), values: room.values.subarray(0, used) };
+  };
+  let spare = roomFor(0);
+  return {
+    width,
+    basis: once(() => rowsIn(roomFor(fade.length), range(fade.length))),
+    rowsAt(nodes: Int32Array): Basis {
+      if (nodes.length >= spare.starts.length) spare = roomFor(2 * nodes.length);
+      return rowsIn(spare, nodes);
+    },
+    shortfall: (node) => 1 - fade[node],
+  };
 }
 
-function writeRows(hats: HatsAt, columnOf: Int32Array, fade: Float32Array, out: SparseMatrix<Float32Array>): void {
+function writeRows(hats: HatsAt, columnOf: Int32Array, fade: Float32Array, nodes: Int32Array, out: Basis): void {
   const { offsets, values: heights } = hats;
   const { starts, columns, values } = out;
-  for (let node = 0, used = 0; node < fade.length; node++) {
+  for (let row = 0, used = 0; row < nodes.length; row++) {
+    const node = nodes[row];
     if (fade[node] > 0) {
       const cell = hats.moveTo(node);
       let sum = 0;
@@ -142,6 +165,6 @@ function writeRows(hats: HatsAt, columnOf: Int32Array, fade: Float32Array, out: 
         values[used++] = scale * heights[k];
       }
     }
-    starts[node + 1] = used;
+    starts[row + 1] = used;
   }
 }

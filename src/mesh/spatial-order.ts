@@ -47,12 +47,12 @@ function renumbered(nodes: Int32Array, placeOf: Int32Array): Int32Array {
   return moved;
 }
 
-/** Each cell's place when they are sorted by their first corners, which needs to be only rough. */
+/** Each cell's place when they are sorted by their first corners. */
 function cellPlacesOf(block: CellBlock, placeOf: Int32Array): Int32Array {
   const { nodes, arity } = nodesOf(block);
   const keys = new Int32Array(blockSize(block));
-  for (let cell = 0; cell < keys.length; cell++) keys[cell] = placeOf[nodes[cell * arity]] >> 4;
-  return placesByKey(keys, (placeOf.length >> 4) + 1);
+  for (let cell = 0; cell < keys.length; cell++) keys[cell] = placeOf[nodes[cell * arity]];
+  return placesByKey(keys, placeOf.length);
 }
 
 /** Moves each cell to its place, with its nodes renumbered. */

@@ -5,7 +5,7 @@ import { chooseCoarseSpace } from "../../src/decomposition/choose-space.js";
 import { latticeSpace } from "../../src/decomposition/lattice-space.js";
 import { overlaySpace } from "../../src/decomposition/overlay-space.js";
 import { SparseLU } from "../../src/linalg/direct/sparse-lu.js";
-import { addProduct, multiply, product, transpose, transposedProduct } from "../../src/linalg/sparse.js";
+import { addProduct, multiply, product, selectRows, transpose, transposedProduct } from "../../src/linalg/sparse.js";
 import { unknownPattern } from "../../src/problem/system.js";
 import { box, carved, fromRows, pointOf, rowOf, seeded } from "./systems.js";
 
@@ -167,6 +167,17 @@ it("builds a well-formed algebraic space on any small, ragged and rough problem"
 });
 
 describe("overlaySpace", () => {
+  it("gives some rows of P0 as they are in the whole, whatever was done to those before", () => {
+    const system = holed(1);
+    const space = overlaySpace(system, 60);
+    for (const count of [5, 300, 40]) {
+      const unknowns = Int32Array.from({ length: count }, (_, k) => (37 * k) % system.nodeCount);
+      const rows = space.prolongationAt(unknowns);
+      expect(rows).toEqual(selectRows(space.prolongation, unknowns));
+      rows.columns.fill(-1);
+    }
+  });
+
   it("holds the slow modes of a plate with a hole", () => {
     expectWellFormed(holed(2), overlaySpace(holed(2), 60));
     expect(galerkinError(holed(1), diffusion(holed(1)), overlaySpace(holed(1), 60))).toBeLessThan(0.2);

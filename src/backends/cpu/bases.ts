@@ -1,9 +1,17 @@
+import { BackendError } from "../../common/errors.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Arena, Indices } from "./arena.js";
-import type { Shape, Shifted } from "./shapes.js";
+import type { Shape } from "./shapes.js";
+
+/** Some rows of P0. */
+type Rows = Omit<SparseMatrix<Float32Array>, "width">;
 
 /** The rows of P0 within a subdomain's reach, with its own numbers for the coarse unknowns. */
-export type Basis = Omit<SparseMatrix<Float32Array>, "width">;
+export interface Basis {
+  readonly starts: Int32Array;
+  readonly columns: Uint16Array;
+  readonly values: Float32Array;
+}
 
 /** One subdomain's coarse unknowns, those of its owned rows first, and its rows of P0. */
 export interface LocalSpace {
@@ -15,7 +23,7 @@ export interface LocalSpace {
 /** A shape's subdomains are compared with only this many earlier ones. */
 const MOST_REMEMBERED = 8;
 
-function isSame(known: Basis, { starts, columns, values }: Basis): boolean {
+function isSame(known: Basis, { starts, columns, values }: Rows): boolean {
   for (let i = 0; i < known.starts.length; i++) if (known.starts[i] !== starts[i]) return false;
   for (let p = 0; p < known.columns.length; p++)
     if (known.columns[p] !== columns[p] || known.values[p] !== values[p]) return false;
@@ -28,7 +36,6 @@ export class Bases {
   private readonly placeOf: Int32Array;
   private readonly list: Int32Array;
   private count = 0;
-  private draft: Basis = { starts: new Int32Array(0), columns: new Int32Array(0), values: new Float32Array(0) };
 
   constructor(
     width: number,
@@ -38,22 +45,15 @@ export class Bases {
     this.list = new Int32Array(width);
   }
 
-  /** `unknowns` are the subdomain's rows in `prolongation`, which may be only a part of P0. */
-  of(prolongation: Basis, shape: Shape, { list: given, shift }: Shifted): LocalSpace {
-    const unknowns = shift === 0 ? given : given.map((unknown) => unknown + shift);
+  /** `given` has a row for each local unknown within reach. Its columns are overwritten. */
+  of(given: Rows, shape: Shape): LocalSpace {
     const { arena, placeOf, list } = this;
     this.count = 0;
-    this.listOwned(prolongation, shape.owned, unknowns);
+    this.listOwned(given, shape.owned);
     const rows = this.count;
-    const entries = this.measure(prolongation, unknowns, shape.reach);
-    this.write(prolongation, unknowns, shape.reach);
+    this.renumber(given.columns, given.starts[shape.reach]);
     const alike = this.known.get(shape) ?? [];
-    const { starts, columns, values } = this.draft;
-    const basis = alike.find((known) => isSame(known, this.draft)) ?? {
-      starts: arena.keep(Int32Array, starts, shape.reach + 1),
-      columns: arena.keep(Int32Array, columns, entries),
-      values: arena.keep(Float32Array, values, entries),
-    };
+    const basis = alike.find((known) => isSame(known, given)) ?? this.keep(given, shape.reach);
     if (!alike.includes(basis) && alike.length < MOST_REMEMBERED) this.known.set(shape, [...alike, basis]);
     for (let k = 0; k < this.count; k++) placeOf[list[k]] = -1;
     return { functions: arena.keep(Int32Array, list, this.count), rows, basis };
@@ -65,34 +65,33 @@ export class Bases {
     return this.count++;
   }
 
-  private listOwned({ starts, columns }: Basis, owned: Indices, unknowns: Int32Array): void {
+  private listOwned({ starts, columns }: Rows, owned: Indices): void {
     const { placeOf } = this;
     for (let k = 0; k < owned.length; k++)
-      for (let p = starts[unknowns[owned[k]]], end = starts[unknowns[owned[k]] + 1]; p < end; p++)
+      for (let p = starts[owned[k]], end = starts[owned[k] + 1]; p < end; p++)
         if (placeOf[columns[p]] < 0) this.place(columns[p]);
   }
 
-  /** Counts the entries, and makes room for them in the draft. */
-  private measure({ starts }: Basis, unknowns: Int32Array, reach: number): number {
-    let entries = 0;
-    for (let j = 0; j < reach; j++) entries += starts[unknowns[j] + 1] - starts[unknowns[j]];
-    if (reach >= this.draft.starts.length || entries > this.draft.columns.length) {
-      const room = 2 * Math.max(entries, reach + 1, this.draft.columns.length);
-      this.draft = { starts: new Int32Array(room), columns: new Int32Array(room), values: new Float32Array(room) };
+  private renumber(columns: Int32Array, entries: number): void {
+    const { placeOf } = this;
+    for (let p = 0; p < entries; p++) {
+      const place = placeOf[columns[p]];
+      columns[p] = place < 0 ? this.place(columns[p]) : place;
     }
-    return entries;
+    if (this.count > 2 ** 16) throw new BackendError("a subdomain has too many coarse unknowns. Use more subdomains.");
   }
 
-  private write({ starts, columns, values }: Basis, unknowns: Int32Array, reach: number): void {
-    const { starts: localStarts, columns: places, values: weights } = this.draft;
-    const { placeOf } = this;
-    for (let j = 0, used = 0; j < reach; j++) {
-      for (let p = starts[unknowns[j]], end = starts[unknowns[j] + 1]; p < end; p++) {
-        const place = placeOf[columns[p]];
-        places[used] = place < 0 ? this.place(columns[p]) : place;
-        weights[used++] = values[p];
-      }
-      localStarts[j + 1] = used;
+  private keep(given: Rows, reach: number): Basis {
+    const { arena } = this;
+    const entries = given.starts[reach];
+    const starts = arena.array(Int32Array, reach + 1);
+    const columns = arena.array(Uint16Array, entries);
+    const values = arena.array(Float32Array, entries);
+    for (let j = 0; j <= reach; j++) starts[j] = given.starts[j];
+    for (let p = 0; p < entries; p++) {
+      columns[p] = given.columns[p];
+      values[p] = given.values[p];
     }
+    return { starts, columns, values };
   }
 }

@@ -1,9 +1,10 @@
 import type { CoarseRows } from "../../decomposition/coarse-space.js";
-import { accumulate, type Pattern, type SparseMatrix } from "../../linalg/sparse.js";
+import { accumulate, type Pattern, type SparseMatrix, selectRows } from "../../linalg/sparse.js";
 import { Bases, type LocalSpace } from "./bases.js";
 import { HatBases } from "./hat-bases.js";
 import type { Machine } from "./machine.js";
 import { Task } from "./protocol.js";
+import type { Shifted } from "./shapes.js";
 
 /** The host's view of a Coarse record of wasm/records.ts. Its offsets count numbers from the start of their arrays. */
 export interface Block extends LocalSpace {
@@ -14,6 +15,13 @@ export interface Block extends LocalSpace {
   readonly partial: number;
   /** The first block with the same basis, whose pattern it has too. */
   readonly model: number;
+}
+
+/** The rows of P0 at a subdomain's first unknowns. */
+function rowsWithin(space: CoarseRows, { list, shift }: Shifted, reach: number): SparseMatrix<Float32Array> {
+  const near = list.subarray(0, reach);
+  const unknowns = shift === 0 ? near : near.map((unknown) => unknown + shift);
+  return space.prolongationAt?.(unknowns) ?? selectRows(space.prolongation, unknowns);
 }
 
 /** Adds each entry's place among the blocks, and its coarse column, to the lists of its coarse row at `next`. */
@@ -57,7 +65,8 @@ export class CoarseBlocks {
     const models = new Map<LocalSpace["basis"], number>();
     const next = { coupling: 0, galerkin: 0, partial: 0 };
     for (const [s, { shape, unknowns }] of records.placed.entries()) {
-      const { functions, rows, basis } = ofHats?.of(shape, unknowns) ?? bases.of(space.prolongation, shape, unknowns);
+      const { functions, rows, basis } =
+        ofHats?.of(shape, unknowns) ?? bases.of(rowsWithin(space, unknowns, shape.reach), shape);
       const [stride, reach, columns] = [4 * Math.ceil(rows / 4), shape.reach, functions.length];
       if (!models.has(basis)) models.set(basis, s);
       this.blocks.push({

@@ -5,7 +5,7 @@ import type { Layout } from "../../problem/layout.js";
 import type { System } from "../../problem/system.js";
 import type { Arena, IndexType, Indices } from "./arena.js";
 import { Cutter, type ElementFinder, elementsOf } from "./cutter.js";
-import { coordinateStride, IndexLayout } from "./index-layout.js";
+import { IndexLayout } from "./index-layout.js";
 
 /** A subdomain in local numbers, but still in the Decomposition's order. wasm/shapes.ts finishes it in place. */
 export interface Drafted {
@@ -15,7 +15,7 @@ export interface Drafted {
   readonly unknowns: Int32Array;
   /** Per set. One without data lists none. */
   readonly elements: readonly Int32Array[];
-  /** Per set, where its data begin, in float64s; then the end of all data. Coordinates come before. */
+  /** Per set, where its data begin, in float64s; then the end of all data. */
   readonly dataOffsets: readonly number[];
 }
 
@@ -52,7 +52,7 @@ export class Drafter {
     this.cutter.moveTo(subdomain, nodes, size);
     const { starts, columns, entries } = this.graph(size, layout);
     const owned = this.owned(size, layout);
-    const { groups, elements, dataOffsets } = this.groups(layout);
+    const { groups, elements, dataOffsets } = this.groups(total);
     const unknowns = system.layout.unknownsAt(nodes, arena.array(Int32Array, layout.size));
     const shape = Object.assign(blankPattern(starts, columns), {
       total: layout.size,
@@ -111,24 +111,24 @@ export class Drafter {
     return this.arena.keep(this.indexType, layout.size === layout.nodeCount ? nodes : layout.unknownsAt(nodes));
   }
 
-  private groups(layout: Layout): Pick<Drafted, "elements" | "dataOffsets"> & { groups: number } {
+  private groups(total: number): Pick<Drafted, "elements" | "dataOffsets"> & { groups: number } {
     const { sets } = this.system;
     const elements: Int32Array[] = [];
+    const dataOffsets = [0];
     const groups = sets.map((set, k) => {
       const cut = this.cutter.cut(set, this.finders[k]);
       const pairs = Math.ceil(cut.count / 2);
       const indices = this.arena.array(this.indexType, pairs * this.indexLayouts[k].length);
-      this.indexLayouts[k].write(cut, layout.nodeCount, indices);
+      this.indexLayouts[k].write(cut, total, indices);
       elements.push(set.data.length > 0 ? elementsOf(cut) : NONE);
-      return { ownedPairs: Math.ceil(cut.ownedCount / 2), pairs, indices: indices.byteOffset, dataOffset: 0 };
+      dataOffsets.push(dataOffsets[k] + 2 * pairs * set.data.length);
+      return {
+        ownedPairs: Math.ceil(cut.ownedCount / 2),
+        pairs,
+        indices: indices.byteOffset,
+        dataOffset: 8 * dataOffsets[k],
+      };
     });
-    const lean = sets.find((set, k) => set.lean && groups[k].pairs > 0);
-    // The dump has coordinates too, and the data start on a whole vector.
-    const dataOffsets = [lean ? 2 * Math.ceil(((layout.size + layout.fieldCount) * coordinateStride(lean)) / 2) : 0];
-    for (const [k, group] of groups.entries()) {
-      group.dataOffset = 8 * dataOffsets[k];
-      dataOffsets.push(dataOffsets[k] + 2 * group.pairs * sets[k].data.length);
-    }
     return { groups: this.arena.records(groups), elements, dataOffsets };
   }
 }

@@ -9,7 +9,7 @@ import { BOARD, BOARD_BYTES, type Task, TOUCH_BYTES } from "./protocol.js";
 const WORDS = [
   "finished", "broken", "shares", "task", "a", "b", "c", "d", "single", "wide", "number", "", "staleness", "",
   "subdomainCount", "subdomains", "setCount", "fields", "unknownCount", "span", "fixed", "scales", "slopes", "stepLimits", "steps",
-  "coarse", "spill", "touched", "touchUpTo", "sets", "fieldOf", "factors",
+  "coarse", "spill", "touched", "touchUpTo", "sets", "fieldOf", "factors", "coordinates", "coordinateStride",
 ] as const;
 const [FINISHED, BROKEN, SHARES] = [0, 1, 2];
 const NUMBER = WORDS.indexOf("number") / 2;

@@ -78,3 +78,15 @@ export class FirstCorners implements ElementFinder {
     return true;
   }
 }
+
+/** Needs no table for a set with one element at each node, in their order. */
+export class EveryNode implements ElementFinder {
+  static find({ arity, translates }: ElementSet, nodeCount: number): EveryNode | undefined {
+    // The shifts of translates only rise.
+    return arity === 1 && translates?.count === nodeCount ? new EveryNode() : undefined;
+  }
+
+  among(nodes: Int32Array): Int32Array {
+    return nodes;
+  }
+}

@@ -1,6 +1,6 @@
 import type { Hats } from "../../decomposition/coarse-space.js";
 import type { Window } from "../../decomposition/window.js";
-import type { SparseMatrix } from "../../linalg/sparse.js";
+import { type SparseMatrix, selectRows } from "../../linalg/sparse.js";
 import type { Arena } from "./arena.js";
 import type { Bases, LocalSpace } from "./bases.js";
 import type { Shape, Shifted } from "./shapes.js";
@@ -62,7 +62,7 @@ export class HatBases {
     }
     const flags = new Uint8Array(this.fields * counts[0] * counts[1] * counts[2]).fill(1);
     for (let j = 0; j < inWindow.length; j++) flags[inWindow[j]] = this.fixed[list[j] + shift];
-    const own = this.bases.of(this.rowsOn({ from, counts }, flags), shape, { list: inWindow, shift: 0 });
+    const own = this.bases.of(selectRows(this.rowsOn({ from, counts }, flags), inWindow), shape);
     const places = own.functions.map((column) => columns.indexOf(column));
     if (alike.length < MOST_REMEMBERED) models.set(key, [...alike, { ...own, shift, columns, places }]);
     return own;

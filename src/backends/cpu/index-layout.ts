@@ -2,11 +2,6 @@ import type { ElementSet } from "../../problem/system.js";
 import type { Indices } from "./arena.js";
 import type { Cut } from "./cutter.js";
 
-/** A node's coordinates are found by its first unknown, so each local unknown has room for this many. */
-export function coordinateStride({ lean, arity, slots }: ElementSet): number {
-  return Math.ceil(((lean?.points.dimension ?? 0) * arity) / slots.length);
-}
-
 /**
  * The indices that a kernel reads for a pair of elements. Each is given for the first element and then the second:
  * each corner's first unknown; for each two corners, the place of their first Jacobian entry; and, where a node has

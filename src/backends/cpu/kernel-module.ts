@@ -15,7 +15,8 @@ import {
 } from "../../formula/wasm/binary.js";
 import { IMPORTS, operationCode } from "../../formula/wasm/operation-code.js";
 import type { ElementSet, KernelTables } from "../../problem/system.js";
-import { coordinateStride, IndexLayout } from "./index-layout.js";
+import { coordinateStride } from "./coordinates.js";
+import { IndexLayout } from "./index-layout.js";
 
 /** Where a set's shared numbers lie in the engine's memory. */
 export type Addresses = Readonly<Record<"uniforms" | "basis" | "seeds" | "lists", number>>;

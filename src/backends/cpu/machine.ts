@@ -1,9 +1,11 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { packLists } from "../../formula/program.js";
+import { elementCount } from "../../problem/elements.js";
 import type { System } from "../../problem/system.js";
 import type { Scaling } from "../backend.js";
 import type { Platform } from "../platform.js";
 import { Arena } from "./arena.js";
+import { placeCoordinates } from "./coordinates.js";
 import { Engine } from "./engine.js";
 import { FactorStore } from "./factor-store.js";
 import { IndexLayout } from "./index-layout.js";
@@ -80,7 +82,7 @@ export class Machine {
     // Without a lattice no two subdomains share their indices.
     const indexed = system.lattice
       ? 0
-      : system.sets.reduce((bytes, set) => bytes + set.nodes.length * (set.arity + 5) * index, 0);
+      : system.sets.reduce((bytes, set) => bytes + elementCount(set) * set.arity * (set.arity + 5) * index, 0);
     const later = unknowns * (STATE_BYTES + VECTORS * realBytes);
     const touchAhead = (bytes: number): void => {
       if (!standby) engine.touchAhead(arena.reserve(Math.min(bytes, arena.left / 2)));
@@ -106,6 +108,7 @@ export class Machine {
       scales: this.fieldScales.byteOffset,
       slopes: this.slopes.byteOffset,
       stepLimits: this.stepLimits.byteOffset,
+      ...placeCoordinates(system, arena),
     });
     this.records = new SubdomainRecords(this, index);
     const kept = Math.min(0.75 * arena.left, unknowns * LATER_BYTES + BASIS_NUMBERS * realBytes);

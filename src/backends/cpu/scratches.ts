@@ -1,6 +1,7 @@
 import { largest } from "../../common/numbers.js";
 import type { System } from "../../problem/system.js";
 import type { Arena } from "./arena.js";
+import { coordinateStride } from "./coordinates.js";
 import type { Shape } from "./shapes.js";
 
 /** The words of a Scratch of wasm/records.ts. */
@@ -8,6 +9,7 @@ import type { Shape } from "./shapes.js";
 const WORDS = [
   "values", "scales", "b", "x", "block", "product", "transposed",
   "state", "start", "correction", "direction", "residual", "element", "fetched", "coupling", "dense", "workspace",
+  "coordinates",
 ] as const;
 /** No two threads write to one cache line, and a vector may overhang the end of an array. */
 const CACHE_LINE = 64;
@@ -44,6 +46,7 @@ export class Scratches {
       ...{ state: vector, start: vector, correction: vector, direction: vector, residual: vector, scales: vector },
       ...{ values: 8 * (most((shape) => shape.entries) + fields.length), element: 16 * slots * (slots + 2) },
       ...{ b: vector, x: vector, block: matrix, product: matrix, transposed: matrix },
+      coordinates: vector * largest(sets.map(coordinateStride)),
     });
   }
 }

@@ -4,7 +4,7 @@ import { LatticeElements } from "../../decomposition/lattice-elements.js";
 import { type LevelSizes, levelSizesAt, mostListBytes, workspaceBytes } from "../../linalg/levels/pattern.js";
 import type { IndexType, Indices } from "./arena.js";
 import { type Drafted, Drafter } from "./drafter.js";
-import { FirstCorners } from "./first-corners.js";
+import { EveryNode, FirstCorners } from "./first-corners.js";
 import type { Machine } from "./machine.js";
 import { BAND_HEADER, BAND_PADDING, Task } from "./protocol.js";
 
@@ -59,7 +59,7 @@ function factorBytes({ size, haloCount, bandwidth, factorLength }: LevelSizes, r
 export class Shapes {
   private readonly models: Model[] = [];
   private readonly known = new Map<number, Model[]>();
-  private readonly finders: readonly (LatticeElements | FirstCorners)[];
+  private readonly finders: readonly (LatticeElements | EveryNode | FirstCorners)[];
   /** Whether the decomposition knows which subdomains are translates. */
   private readonly hasModels: boolean;
   private readonly drafter: Drafter;
@@ -73,7 +73,10 @@ export class Shapes {
     const { system, parts, arena } = machine;
     const { sets, lattice, nodeCount } = system;
     this.finders = sets.map(
-      (set) => (lattice && LatticeElements.find(set, lattice)) ?? new FirstCorners(set, nodeCount),
+      (set) =>
+        (lattice && LatticeElements.find(set, lattice)) ??
+        EveryNode.find(set, nodeCount) ??
+        new FirstCorners(set, nodeCount),
     );
     this.hasModels = this.finders.some((finder) => finder instanceof LatticeElements);
     this.drafter = new Drafter(system, parts, this.finders, arena, indexType);
@@ -166,7 +169,7 @@ export class Shapes {
   private isTranslate(model: Model, subdomain: number): boolean {
     const shift = this.shiftBetween(model.subdomain, subdomain);
     if (!this.hasModels && !this.hasSameNodes(model.subdomain, subdomain, shift)) return false;
-    return this.finders.every((finder) => finder instanceof LatticeElements || finder.repeatsAt(model.nodes, shift));
+    return this.finders.every((finder) => !(finder instanceof FirstCorners) || finder.repeatsAt(model.nodes, shift));
   }
 
   private unknownsOf(subdomain: number, model: Model): Shifted {

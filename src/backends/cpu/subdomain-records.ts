@@ -1,7 +1,6 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { accumulate } from "../../linalg/sparse.js";
-import type { ElementSet, LeanKernel, System } from "../../problem/system.js";
-import { coordinateStride } from "./index-layout.js";
+import type { System } from "../../problem/system.js";
 import type { Machine } from "./machine.js";
 import { type Placed, type Shape, Shapes, type Shifted } from "./shapes.js";
 
@@ -55,19 +54,6 @@ export class SubdomainRecords {
         spillOffset: 8 * rows[s],
       })),
     );
-    const lean = sets.find((set) => set.lean);
-    for (const [s, placed] of this.placed.entries())
-      if (placed.shape.dataOffsets[0] > 0) this.copyCoordinates(lean as ElementSet, placed.unknowns, data[s]);
-  }
-
-  private copyCoordinates(set: ElementSet, { list, shift }: Shifted, first: number): void {
-    const { data } = this;
-    const { coordinates, dimension } = (set.lean as LeanKernel).points;
-    const { fieldCount } = this.system.layout;
-    const stride = coordinateStride(set);
-    for (let i = 0; i < list.length; i += fieldCount)
-      for (let axis = 0, from = (((list[i] + shift) / fieldCount) | 0) * dimension; axis < dimension; axis++)
-        data[first + i * stride + axis] = coordinates[from + axis];
   }
 
   /** Copies in the sets' data that have changed: for each pair of elements, each column's two numbers. */
