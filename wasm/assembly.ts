@@ -45,7 +45,21 @@ export function gather(subdomain: Subdomain, u: usize): void {
   if (board.coordinates) gatherCoordinates(subdomain);
 }
 
+/** The shape whose scales the scratch holds, within one share of a job. */
+let scaled: usize = 0;
+/** The scale of all fields, if they have the same one; or else 0. */
+let commonScale = 0.0;
+
+/** To be called before each share. */
+export function forgetScales(): void {
+  scaled = 0;
+  commonScale = at<f64>(board.scales, 0);
+  for (let field = 1; field < board.fields; field++) if (at<f64>(board.scales, field) !== commonScale) commonScale = 0;
+}
+
 export function gatherScales(shape: Shape): void {
+  if (scaled === changetype<usize>(shape)) return;
+  scaled = changetype<usize>(shape);
   for (let i = 0, total = shape.total, fields = shape.fields, out = scratch.scales; i < total; i++)
     put<f64>(out, i, scaleAt(fields, i));
 }
@@ -122,11 +136,18 @@ export function assemble<I>(subdomain: Subdomain, jacobian: bool, ownedOnly: boo
 
 /** The sum over row i of |J_ij| times the scale of j. */
 export function rowMagnitude<I>(shape: Shape, i: i32): f64 {
-  const columns = shape.columns;
-  const values = scratch.values;
+  const first = at<i32>(shape.starts, i);
+  const end = scratch.values + 8 * at<i32>(shape.starts, i + 1);
+  let value = scratch.values + 8 * first;
+  if (commonScale > 0) {
+    let sums = f64x2.splat(0);
+    for (; value + 8 < end; value += 16) sums = f64x2.add(sums, f64x2.abs(v128.load(value)));
+    const last = value < end ? abs(load<f64>(value)) : 0;
+    return commonScale * (f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1) + last);
+  }
   const scales = scratch.scales;
   let sum = 0.0;
-  for (let k = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1); k < end; k++)
-    sum += abs(at<f64>(values, k)) * at<f64>(scales, indexAt<I>(columns, k));
+  for (let column = shape.columns + first * sizeof<I>(); value < end; value += 8, column += sizeof<I>())
+    sum += abs(load<f64>(value)) * at<f64>(scales, load<I>(column) as i32);
   return sum;
 }

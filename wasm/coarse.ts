@@ -1,5 +1,5 @@
 // Each subdomain's share of the coarse level, as small dense blocks that the host then sums.
-import { at, board, Coarse, clear, indexAt, put, Subdomain, scaleAt, scratch, seenFrom } from "./records";
+import { at, board, Coarse, clear, indexAt, put, Subdomain, scratch, seenFrom } from "./records";
 
 /** out[0..4) += factor * (low, high) */
 function addFour(out: usize, factor: v128, low: v128, high: v128): void {
@@ -7,33 +7,41 @@ function addFour(out: usize, factor: v128, low: v128, high: v128): void {
   v128.store(out, f64x2.add(v128.load(out, 16), f64x2.mul(factor, high)), 16);
 }
 
+/** Row i of P0, with its zeros. */
+function spreadRow(coarse: Coarse, i: i32): usize {
+  const row = scratch.dense;
+  const places = coarse.places;
+  const shares = coarse.weights;
+  clear(row, 8 * coarse.stride);
+  for (let p = at<i32>(coarse.starts, i), end = at<i32>(coarse.starts, i + 1); p < end; p++)
+    put<f64>(row, indexAt<u16>(places, p), at<f32>(shares, p));
+  return row;
+}
+
 /** P0^T J over the owned rows, into the scratch. Four coarse rows at a time stay in registers. */
 function couple<I>(subdomain: Subdomain, coarse: Coarse): void {
-  const values = scratch.values;
   const shape = subdomain.shape;
   const bytes = (8 * coarse.stride) as usize;
-  const weights = scratch.dense;
-  const places = coarse.places;
-  const columns = shape.columns;
-  const shares = coarse.weights;
-  clear(scratch.coupling, coarse.reach * (bytes as i32));
-  clear(weights, bytes as i32);
+  const table = coarse.table;
+  const coupling = scratch.coupling;
+  clear(coupling, coarse.reach * bytes);
   for (let k = 0, count = shape.ownedCount; k < count; k++) {
     const i = indexAt<I>(shape.owned, k);
-    for (let p = at<i32>(coarse.starts, i), end = at<i32>(coarse.starts, i + 1); p < end; p++)
-      put<f64>(weights, indexAt<u16>(places, p), at<f32>(shares, p));
+    const row = table ? table + k * bytes : spreadRow(coarse, i);
+    const first = at<i32>(shape.starts, i);
+    const end = scratch.values + 8 * at<i32>(shape.starts, i + 1);
     for (let offset: usize = 0; offset < bytes; offset += 32) {
-      const low = v128.load64_lane(weights + offset + 8, v128.load64_zero(weights + offset), 1);
-      const high = v128.load64_lane(weights + offset + 24, v128.load64_zero(weights + offset, 16), 1);
+      // Halves, because a whole vector would wait for the stores of `spreadRow`.
+      const low = v128.load64_lane(row + offset, v128.load64_zero(row + offset), 1, 8);
+      const high = v128.load64_lane(row + offset, v128.load64_zero(row + offset, 16), 1, 24);
       if (!v128.any_true(v128.or(low, high))) continue;
-      v128.store(weights + offset, f64x2.splat(0));
-      v128.store(weights + offset, f64x2.splat(0), 16);
+      const base = coupling + offset;
       for (
-        let entry = at<i32>(shape.starts, i), end = at<i32>(shape.starts, i + 1), base = scratch.coupling + offset;
-        entry < end;
-        entry++
+        let value = scratch.values + 8 * first, column = shape.columns + first * sizeof<I>();
+        value < end;
+        value += 8, column += sizeof<I>()
       )
-        addFour(base + indexAt<I>(columns, entry) * bytes, v128.load64_splat(values + (entry << 3)), low, high);
+        addFour(base + (load<I>(column) as usize) * bytes, v128.load64_splat(value), low, high);
     }
   }
 }
@@ -46,33 +54,45 @@ function loadTwo<T>(p: usize): v128 {
  * Keeps the coupling in T. Each coarse row is divided by its largest entry, so that no units overflow float32. What
  * rounding takes from each field's sum is kept too: on a nearly constant vector, that sum is all there is.
  */
-function keepCoupling<T>(coarse: Coarse, fields: usize, coupling: usize): void {
+function keepCoupling<T>(coarse: Coarse, fields: usize): void {
   const bytes = (8 * coarse.stride) as usize;
-  const end = (coarse.reach as usize) * bytes;
-  const kept = coarse.coupling;
-  for (let offset: usize = 0; offset < bytes; offset += 16) {
-    let largest = f64x2.splat(1e-290);
-    for (let p = offset, j = 0; p < end; p += bytes, j++)
-      largest = f64x2.pmax(largest, f64x2.abs(f64x2.mul(v128.load(coupling + p), f64x2.splat(scaleAt(fields, j)))));
-    v128.store(coarse.couplingScales + offset, largest);
-    for (let field = 0; field < board.fields; field++) {
-      const factor = f64x2.div(f64x2.splat(at<f64>(board.scales, field)), largest);
-      let lost = f64x2.splat(0);
-      for (let p = offset, j = 0; p < end; p += bytes, j++) {
-        if ((at<u8>(fields, j) as i32) !== field) continue;
-        const scaled = f64x2.mul(v128.load(coupling + p), factor);
-        if (sizeof<T>() === 4) {
-          const rounded = f32x4.demote_f64x2_zero(scaled);
-          v128.store64_lane(kept + (p >> 1), rounded, 0);
-          lost = f64x2.add(lost, f64x2.sub(scaled, f64x2.promote_low_f32x4(rounded)));
-        } else v128.store(kept + p, scaled);
+  const reach = coarse.reach;
+  const scales = scratch.scales;
+  clear(coarse.remainders, board.fields * bytes);
+  for (let offset: usize = 0; offset < bytes; offset += 32) {
+    let low = f64x2.splat(1e-290);
+    let high = low;
+    for (let j = 0, p = scratch.coupling + offset; j < reach; j++, p += bytes) {
+      const scale = v128.load64_splat(scales + 8 * j);
+      low = f64x2.pmax(low, f64x2.abs(f64x2.mul(v128.load(p), scale)));
+      high = f64x2.pmax(high, f64x2.abs(f64x2.mul(v128.load(p, 16), scale)));
+    }
+    v128.store(coarse.couplingScales + offset, low);
+    v128.store(coarse.couplingScales + offset, high, 16);
+    low = f64x2.div(f64x2.splat(1), low);
+    high = f64x2.div(f64x2.splat(1), high);
+    const remainders = coarse.remainders + offset;
+    let kept = coarse.coupling + (offset / 8) * sizeof<T>();
+    for (let j = 0, p = scratch.coupling + offset; j < reach; j++, p += bytes, kept += (bytes / 8) * sizeof<T>()) {
+      const scale = v128.load64_splat(scales + 8 * j);
+      const first = f64x2.mul(f64x2.mul(v128.load(p), scale), low);
+      const second = f64x2.mul(f64x2.mul(v128.load(p, 16), scale), high);
+      if (sizeof<T>() === 8) {
+        v128.store(kept, first);
+        v128.store(kept, second, 16);
+        continue;
       }
-      v128.store(coarse.remainders + field * bytes + offset, lost);
+      const firstRounded = f32x4.demote_f64x2_zero(first);
+      const secondRounded = f32x4.demote_f64x2_zero(second);
+      v128.store(kept, v128.shuffle<f64>(firstRounded, secondRounded, 0, 2));
+      const lost = remainders + (at<u8>(fields, j) as usize) * bytes;
+      v128.store(lost, f64x2.add(v128.load(lost), f64x2.sub(first, f64x2.promote_low_f32x4(firstRounded))));
+      v128.store(lost, f64x2.add(v128.load(lost, 16), f64x2.sub(second, f64x2.promote_low_f32x4(secondRounded))), 16);
     }
   }
 }
 
-/** The subdomain's parts of P0^T J and P0^T J P0, from its Jacobian in the scratch. */
+/** The subdomain's parts of P0^T J and P0^T J P0, from its Jacobian and its scales in the scratch. */
 export function project<T, I>(subdomain: Subdomain, coarse: Coarse): void {
   const bytes = (8 * coarse.stride) as usize;
   const places = coarse.places;
@@ -89,26 +109,7 @@ export function project<T, I>(subdomain: Subdomain, coarse: Coarse): void {
         addFour(base + indexAt<u16>(places, p) * bytes, f64x2.splat(at<f32>(shares, p)), low, high);
     }
   }
-  keepCoupling<T>(coarse, subdomain.shape.fields, scratch.coupling);
-}
-
-/** The subdomain's part of P0^T r. */
-export function restrict<I>(subdomain: Subdomain, coarse: Coarse, r: usize): void {
-  r = seenFrom<f64>(subdomain, r);
-  const shape = subdomain.shape;
-  const partial = coarse.partial;
-  const starts = coarse.starts;
-  const places = coarse.places;
-  const shares = coarse.weights;
-  clear(partial, 8 * coarse.stride);
-  for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
-    const i = indexAt<I>(owned, k);
-    const entry = at<f64>(r, at<i32>(unknowns, i));
-    for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++) {
-      const place = indexAt<u16>(places, p);
-      put<f64>(partial, place, at<f64>(partial, place) + entry * at<f32>(shares, p));
-    }
-  }
+  keepCoupling<T>(coarse, subdomain.shape.fields);
 }
 
 /** The subdomain's part of P0^T J v. Its terms cancel heavily, so they are summed in float64. */
@@ -131,23 +132,5 @@ export function coarseProduct<T>(subdomain: Subdomain, coarse: Coarse, v: usize)
     }
     v128.store(coarse.partial + 8 * row, f64x2.mul(low, v128.load(coarse.couplingScales + 8 * row)));
     v128.store(coarse.partial + 8 * row, f64x2.mul(high, v128.load(coarse.couplingScales + 8 * row, 16)), 16);
-  }
-}
-
-/** out = P0 z, plus `base` unless that is 0, in the subdomain's owned rows. */
-export function prolong<T, I>(subdomain: Subdomain, coarse: Coarse, z: usize, base: usize, out: usize): void {
-  const shape = subdomain.shape;
-  const near = scratch.dense;
-  const starts = coarse.starts;
-  const places = coarse.places;
-  const shares = coarse.weights;
-  for (let k = 0; k < coarse.rows; k++) put<f64>(near, k, at<f64>(z, at<i32>(coarse.functions, k)));
-  for (let k = 0, count = shape.ownedCount, owned = shape.owned, unknowns = subdomain.unknowns; k < count; k++) {
-    const i = indexAt<I>(owned, k);
-    const unknown = at<i32>(unknowns, i) + subdomain.shift;
-    let sum = 0.0;
-    for (let p = at<i32>(starts, i), end = at<i32>(starts, i + 1); p < end; p++)
-      sum += at<f64>(near, indexAt<u16>(places, p)) * at<f32>(shares, p);
-    put<T>(out, unknown, (base ? at<f64>(base, unknown) + sum : sum) as T);
   }
 }

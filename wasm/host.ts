@@ -16,7 +16,7 @@ export function evaluate<I>(subdomain: Subdomain, u: usize, residual: usize, mag
     const unknown = at<i32>(unknowns, i) + shift;
     const free = !at<u8>(fixed, unknown);
     put<f64>(residual, unknown, free ? at<f64>(own, i) : 0);
-    if (magnitude) put<f64>(magnitude, unknown, free ? rowMagnitude<I>(shape, i) : 0);
+    if (magnitude) put<f64>(magnitude, unknown, free ? inline.always(rowMagnitude<I>(shape, i)) : 0);
   }
 }
 

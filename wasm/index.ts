@@ -1,12 +1,14 @@
 // The engine of the `cpu` back end, in AssemblyScript. Every thread has an instance, over one shared memory.
 import { BOARD, Option, Task, TOUCH_BYTES } from "../src/backends/cpu/protocol";
-import { coarseProduct, project, prolong, restrict } from "./coarse";
+import { forgetScales } from "./assembly";
+import { coarseProduct, project } from "./coarse";
 import { evaluate, exportJacobian } from "./host";
 import { solveSubdomain } from "./local-newton";
 import { glue, localProduct } from "./product";
 import { at, Board, board, Coarse, Draft, Factors, put, record, Subdomain, scratch, useScratch } from "./records";
 import { finishShape } from "./shapes";
 import { addScaled, copy, norms, worstRow } from "./states";
+import { prolong, restrict } from "./transfers";
 import { combine, dots, download, upload } from "./vectors";
 
 export * from "./math";
@@ -63,6 +65,7 @@ function firstOf(share: i32, count: i32): i32 {
 function perform<T extends number>(share: i32): void {
   const task = board.task;
   const subdomains = board.subdomainCount;
+  forgetScales();
   if (task <= Task.Product)
     for (let s = firstOf(share, subdomains), end = firstOf(share + 1, subdomains); s < end; s++) {
       if (board.wide) onSubdomain<T, i32>(s);

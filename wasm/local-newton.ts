@@ -19,7 +19,7 @@ function scaleRows<I>(subdomain: Subdomain): void {
   let largest = 0.0;
   let vanishing = false;
   for (let i = 0, size = shape.size; i < size; i++) {
-    const magnitude = rowMagnitude<I>(shape, i);
+    const magnitude = inline.always(rowMagnitude<I>(shape, i));
     if (at<u8>(fixed, at<i32>(subdomain.unknowns, i))) put<f64>(rowScales, i, 0);
     else if (magnitude > 1e-290 && magnitude < Infinity) {
       put<f64>(rowScales, i, 1 / magnitude);

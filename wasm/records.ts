@@ -171,6 +171,8 @@ export class Coarse {
   starts: usize;
   places: usize;
   weights: usize;
+  /** The owned rows again, as `stride` float64 each, where they are few and shared; or else 0. */
+  table: usize;
   /** Its part of P0^T J, `stride` numbers per local unknown, each divided by its entry in `couplingScales`. */
   coupling: usize;
   couplingScales: usize;

@@ -105,8 +105,7 @@ export class Arena {
   records(records: readonly Readonly<Record<string, number>>[], at?: number): number {
     const length = Object.keys(records[0] ?? {}).length * records.length;
     const words = this.view(Int32Array, at ?? this.take(4 * length), length);
-    for (let k = 0, used = 0; k < records.length; k++)
-      for (const word of Object.values(records[k])) words[used++] = word;
+    for (let k = 0, used = 0; k < records.length; k++) for (const name in records[k]) words[used++] = records[k][name];
     return words.byteOffset;
   }
 }

@@ -38,11 +38,11 @@ export class Bases {
   private count = 0;
 
   constructor(
-    width: number,
+    private readonly fields: Int32Array,
     private readonly arena: Arena,
   ) {
-    this.placeOf = new Int32Array(width).fill(-1);
-    this.list = new Int32Array(width);
+    this.placeOf = new Int32Array(fields.length).fill(-1);
+    this.list = new Int32Array(fields.length);
   }
 
   /** `given` has a row for each local unknown within reach. Its columns are overwritten. */
@@ -51,6 +51,9 @@ export class Bases {
     this.count = 0;
     this.listOwned(given, shape.owned);
     const rows = this.count;
+    // With each field's functions together, a row of P0 fills few vectors.
+    list.subarray(0, rows).sort((a, b) => this.fields[a] - this.fields[b]);
+    for (let k = 0; k < rows; k++) placeOf[list[k]] = k;
     this.renumber(given.columns, given.starts[shape.reach]);
     const alike = this.known.get(shape) ?? [];
     const basis = alike.find((known) => isSame(known, given)) ?? this.keep(given, shape.reach);

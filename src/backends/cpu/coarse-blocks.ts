@@ -17,6 +17,9 @@ export interface Block extends LocalSpace {
   readonly model: number;
 }
 
+/** The most coarse rows that wasm/transfers.ts keeps in registers. */
+const WIDEST_TABLE = 8;
+
 /** The rows of P0 at a subdomain's first unknowns. */
 function rowsWithin(space: CoarseRows, { list, shift }: Shifted, reach: number): SparseMatrix<Float32Array> {
   const near = list.subarray(0, reach);
@@ -60,7 +63,7 @@ export class CoarseBlocks {
   ) {
     const { arena, engine, records } = machine;
     const { hats, prolongationOn, fields } = space;
-    const bases = new Bases(fields.length, arena);
+    const bases = new Bases(fields, arena);
     const ofHats = hats && prolongationOn && new HatBases(hats, machine.system.fixed, prolongationOn, bases, arena);
     const models = new Map<LocalSpace["basis"], number>();
     const next = { coupling: 0, galerkin: 0, partial: 0 };
@@ -100,6 +103,17 @@ export class CoarseBlocks {
     ({ matrix: this.matrix, sources: this.sources, targets: this.targets } = this.findPattern());
   }
 
+  /** Returns the address of a subdomain's owned rows of P0, with their zeros. */
+  private tabulate(subdomain: number): number {
+    const { basis, stride } = this.blocks[subdomain];
+    const { owned } = this.machine.records.placed[subdomain].shape;
+    const table = this.machine.arena.array(Float64Array, owned.length * stride);
+    for (let k = 0; k < owned.length; k++)
+      for (let p = basis.starts[owned[k]]; p < basis.starts[owned[k] + 1]; p++)
+        table[k * stride + basis.columns[p]] = basis.values[p];
+    return table.byteOffset;
+  }
+
   private publish(): void {
     const { machine, blocks } = this;
     const { arena } = machine;
@@ -109,6 +123,10 @@ export class CoarseBlocks {
       coupling: 8 * most((block) => block.stride * block.reach),
       dense: 8 * most((block) => block.stride),
     });
+    const tables = new Map<number, number>();
+    for (const [s, { model, stride }] of blocks.entries())
+      if (model !== s && stride > 0 && stride <= WIDEST_TABLE && !tables.has(model))
+        tables.set(model, this.tabulate(model));
     const records = blocks.map(({ functions, rows, basis, stride, reach, coupling, galerkin, partial, model }, s) => ({
       repeats: Number(model !== s),
       functions: functions.byteOffset,
@@ -119,6 +137,7 @@ export class CoarseBlocks {
       starts: basis.starts.byteOffset,
       places: basis.columns.byteOffset,
       weights: basis.values.byteOffset,
+      table: tables.get(model) ?? 0,
       coupling: this.coupling.byteOffset + machine.realBytes * coupling,
       couplingScales: this.couplingScales.byteOffset + 8 * partial,
       remainders: this.remainders.byteOffset + 8 * partial * machine.system.fields.length,

@@ -1,5 +1,6 @@
+import { productOf } from "../../common/numbers.js";
 import type { Hats } from "../../decomposition/coarse-space.js";
-import type { Window } from "../../decomposition/window.js";
+import { type Window, windowNodes } from "../../decomposition/window.js";
 import { type SparseMatrix, selectRows } from "../../linalg/sparse.js";
 import type { Arena } from "./arena.js";
 import type { Bases, LocalSpace } from "./bases.js";
@@ -8,10 +9,17 @@ import type { Shape, Shifted } from "./shapes.js";
 /** A subdomain whose rows were written out. */
 interface Model extends LocalSpace {
   readonly shift: number;
-  /** Which of the hats around it are fixed. */
-  readonly columns: Int32Array;
-  /** Its functions, as places in the list of the hats around it. */
+  /** The place in `columnOf` of the first hat that reaches into its window; and from there, of all, and of its own. */
+  readonly first: number;
+  readonly around: Int32Array;
   readonly places: Int32Array;
+}
+
+/** How a run of nodes lies among the hats of an axis. Runs with the same `profile` have the same weights. */
+interface Stretch {
+  readonly profile: number;
+  readonly firstLine: number;
+  readonly lines: number;
 }
 
 /** What the subdomains with one list of unknowns share. */
@@ -20,19 +28,21 @@ interface Outline {
   readonly window: Window;
   readonly inWindow: Int32Array;
   /** By how they lie among the hats. */
-  readonly models: Map<string, Model[]>;
+  readonly models: Map<number, Model[]>;
 }
 
 /** A subdomain is compared with only this many earlier ones that lie as it does. */
 const MOST_REMEMBERED = 8;
+/** Three of them make one exact key. */
+const MOST_PROFILES = 2 ** 17;
 
 /** Cuts hats up by subdomain, and never builds all of P0: subdomains that lie alike among them have the same rows. */
 export class HatBases {
   private readonly outlines = new Map<Int32Array, Outline>();
   private readonly counts: readonly number[];
   private readonly fields: number;
-  /** A number for each run of weights along an axis, by its values and by its place. */
-  private readonly profiles = { byValues: new Map<string, number>(), byPlace: new Map<number, number>() };
+  private readonly profiles = new Map<string, number>();
+  private readonly stretches = new Map<number, Stretch>();
 
   constructor(
     private readonly hats: Hats,
@@ -45,33 +55,48 @@ export class HatBases {
     this.fields = fixed.length / (this.counts[0] * this.counts[1] * this.counts[2]);
   }
 
-  of(shape: Shape, { list, shift }: Shifted): LocalSpace {
-    const outline = this.outlines.get(list) ?? this.outline(list.subarray(0, shape.reach));
-    this.outlines.set(list, outline);
-    const { window: first, inWindow, models } = outline;
-    const { counts } = first;
-    const from = this.positionOf(this.nodeAt(first.from) + shift / this.fields);
-    const columns = this.hatsAround(from, counts);
-    const key = `${this.profile(0, from[0], counts[0])} ${this.profile(1, from[1], counts[1])} ${this.profile(2, from[2], counts[2])}`;
-    const alike = models.get(key) ?? [];
-    const model = alike.find((known) => this.isFixedAlike(known, columns, list, shift, shape.reach));
-    if (model) {
+  of(shape: Shape, unknowns: Shifted): LocalSpace {
+    const { list, shift } = unknowns;
+    const { columnOf, axes } = this.hats;
+    const outline = this.outlines.get(list) ?? this.outline(list, shape.reach);
+    const { counts } = outline.window;
+    const from = this.positionOf(this.nodeAt(outline.window.from) + shift / this.fields);
+    const x = this.stretch(0, from[0], counts[0]);
+    const y = this.stretch(1, from[1], counts[1]);
+    const z = this.stretch(2, from[2], counts[2]);
+    const first =
+      this.fields * (x.firstLine + axes[0].lines.length * (y.firstLine + axes[1].lines.length * z.firstLine));
+    const key = (x.profile * MOST_PROFILES + y.profile) * MOST_PROFILES + z.profile;
+    const alike = outline.models.get(key) ?? [];
+    for (const model of alike) {
+      if (!this.isFixedAlike(model, first, unknowns, shape.reach)) continue;
       const functions = this.arena.array(Int32Array, model.places.length);
-      for (let k = 0; k < functions.length; k++) functions[k] = columns[model.places[k]];
+      for (let k = 0; k < functions.length; k++) functions[k] = columnOf[first + model.places[k]];
       return { rows: model.rows, basis: model.basis, functions };
     }
-    const flags = new Uint8Array(this.fields * counts[0] * counts[1] * counts[2]).fill(1);
-    for (let j = 0; j < inWindow.length; j++) flags[inWindow[j]] = this.fixed[list[j] + shift];
-    const own = this.bases.of(selectRows(this.rowsOn({ from, counts }, flags), inWindow), shape);
-    const places = own.functions.map((column) => columns.indexOf(column));
-    if (alike.length < MOST_REMEMBERED) models.set(key, [...alike, { ...own, shift, columns, places }]);
+    const own = this.writeOut(shape, unknowns, { from, counts }, outline.inWindow);
+    if (alike.length < MOST_REMEMBERED) {
+      const around = this.hatsWithin([x.lines, y.lines, z.lines]);
+      const columns = around.map((place) => columnOf[first + place]);
+      const places = own.functions.map((column) => around[columns.indexOf(column)]);
+      outline.models.set(key, [...alike, { ...own, shift, first, around, places }]);
+    }
     return own;
   }
 
-  private isFixedAlike(model: Model, columns: Int32Array, list: Int32Array, shift: number, reach: number): boolean {
+  private writeOut(shape: Shape, { list, shift }: Shifted, window: Window, inWindow: Int32Array): LocalSpace {
+    const flags = new Uint8Array(this.fields * productOf(window.counts)).fill(1);
+    for (let j = 0; j < inWindow.length; j++) flags[inWindow[j]] = this.fixed[list[j] + shift];
+    return this.bases.of(selectRows(this.rowsOn(window, flags), inWindow), shape);
+  }
+
+  private isFixedAlike(model: Model, first: number, { list, shift }: Shifted, reach: number): boolean {
     const { fixed } = this;
+    const { columnOf } = this.hats;
+    const { around } = model;
+    for (let k = 0; k < around.length; k++)
+      if (columnOf[first + around[k]] < 0 !== columnOf[model.first + around[k]] < 0) return false;
     let differences = 0;
-    for (let k = 0; k < columns.length; k++) differences |= (columns[k] ^ model.columns[k]) >>> 31;
     for (let j = 0, other = model.shift; j < reach; j++) differences |= fixed[list[j] + shift] ^ fixed[list[j] + other];
     return differences === 0;
   }
@@ -86,51 +111,53 @@ export class HatBases {
     return x + counts[0] * (y + counts[1] * z);
   }
 
-  private outline(unknowns: Int32Array): Outline {
+  private outline(list: Int32Array, reach: number): Outline {
     const { fields } = this;
-    const positions = Array.from(unknowns, (unknown) => this.positionOf(Math.floor(unknown / fields)));
-    const [from, to] = [[...positions[0]], [...positions[0]]];
-    for (const position of positions)
-      for (let axis = 0; axis < 3; axis++) {
-        from[axis] = Math.min(from[axis], position[axis]);
-        to[axis] = Math.max(to[axis], position[axis]);
-      }
-    const counts = to.map((last, axis) => last - from[axis] + 1);
-    const origin = this.nodeAt(from, counts);
-    const inWindow = unknowns.map(
-      (unknown, j) => (this.nodeAt(positions[j], counts) - origin) * fields + (unknown % fields),
-    );
-    return { window: { from, counts }, inWindow, models: new Map() };
-  }
-
-  private profile(axis: number, from: number, count: number): number {
-    const { byValues, byPlace } = this.profiles;
-    const place = (from * (this.counts[axis] + 1) + count) * 3 + axis;
-    if (!byPlace.has(place)) {
-      const { below, weights } = this.hats.axes[axis];
-      const lines = below.slice(from, from + count).map((line) => line - below[from]);
-      const values = `${lines} ${weights.subarray(from, from + count)}`;
-      if (!byValues.has(values)) byValues.set(values, byValues.size);
-      byPlace.set(place, byValues.get(values) as number);
+    const [width, height] = this.counts;
+    const [xs, ys, zs] = [0, 1, 2].map(() => new Int32Array(reach));
+    for (let j = 0; j < reach; j++) {
+      const node = (list[j] / fields) | 0;
+      xs[j] = node % width;
+      ys[j] = ((node / width) | 0) % height;
+      zs[j] = node / width / height;
     }
-    return byPlace.get(place) as number;
+    const sorted = [xs, ys, zs].map((places) => places.toSorted());
+    const [from, counts] = [
+      sorted.map((places) => places[0]),
+      sorted.map((places) => places[reach - 1] - places[0] + 1),
+    ];
+    const [origin, inWindow] = [this.nodeAt(from, counts), new Int32Array(reach)];
+    for (let j = 0; j < reach; j++)
+      inWindow[j] = (xs[j] + counts[0] * (ys[j] + counts[1] * zs[j]) - origin) * fields + (list[j] % fields);
+    const outline = { window: { from, counts }, inWindow, models: new Map() };
+    this.outlines.set(list, outline);
+    return outline;
   }
 
-  /** The coarse unknown, or -1, of each hat that reaches into a window. */
-  private hatsAround(from: readonly number[], counts: readonly number[]): Int32Array {
+  private stretch(axis: number, from: number, count: number): Stretch {
+    const place = (from * (this.counts[axis] + 1) + count) * 3 + axis;
+    return this.stretches.get(place) ?? this.measure(axis, from, count, place);
+  }
+
+  private measure(axis: number, from: number, count: number, place: number): Stretch {
+    const { profiles } = this;
+    const { below, weights } = this.hats.axes[axis];
+    const [firstLine, last] = [below[from], from + count - 1];
+    const values = `${below.slice(from, last + 1).map((line) => line - firstLine)} ${weights.subarray(from, last + 1)}`;
+    const profile = profiles.get(values) ?? profiles.size;
+    const stretch = { profile, firstLine, lines: below[last] + Math.ceil(weights[last]) - firstLine + 1 };
+    profiles.set(values, profile);
+    this.stretches.set(place, stretch);
+    return stretch;
+  }
+
+  /** The places in `columnOf` of the hats on the first so many lines. */
+  private hatsWithin(counts: readonly number[]): Int32Array {
     const { fields } = this;
-    const { axes, columnOf } = this.hats;
-    const firsts = axes.map(({ below }, axis) => below[from[axis]]);
-    const lengths = axes.map(({ below, weights }, axis) => {
-      const last = from[axis] + counts[axis] - 1;
-      return below[last] + Math.ceil(weights[last]) - firsts[axis] + 1;
-    });
-    const columns = new Int32Array(fields * lengths[0] * lengths[1] * lengths[2]);
-    for (let z = firsts[2], used = 0; z < firsts[2] + lengths[2]; z++)
-      for (let y = firsts[1]; y < firsts[1] + lengths[1]; y++) {
-        const first = fields * (firsts[0] + axes[0].lines.length * (y + axes[1].lines.length * z));
-        for (let k = 0; k < fields * lengths[0]; k++) columns[used++] = columnOf[first + k];
-      }
-    return columns;
+    const lineCounts = this.hats.axes.map(({ lines }) => lines.length);
+    const crossings = windowNodes(lineCounts, { from: [0, 0, 0], counts });
+    return new Int32Array(fields * crossings.length).map(
+      (_, k) => fields * crossings[Math.floor(k / fields)] + (k % fields),
+    );
   }
 }

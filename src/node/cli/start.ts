@@ -10,9 +10,10 @@ import { readCached, writeCached } from "../cache-folder.js";
 /** A hash of the bundle, which the build gives. V8 itself compares only the length of the source. */
 declare const BUNDLE_DIGEST: string;
 
-// Most of a short run's code runs once or twice. Inlining it deeply gains nothing, and on few cores the optimiser's
-// threads then hold up the solve by a tenth. The long loops are small or in WebAssembly.
+// Most of a short run's code runs once or twice. Optimising it early or inlining it deeply gains nothing, and on few
+// cores the optimiser's threads then hold up the solve by a tenth. The long loops are small or in WebAssembly.
 setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
+setFlagsFromString("--interrupt-budget=600000");
 
 /** The tag stands for V8's version, its flags and the processor. */
 const name = `bytecode-${cachedDataVersionTag().toString(16)}`;
