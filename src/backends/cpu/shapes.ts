@@ -46,7 +46,7 @@ interface Model extends Drafted {
   readonly number: number;
 }
 
-/** A subdomain is compared with only this many earlier ones of its size and span: a box has few kinds, a Gmsh mesh no two alike. */
+/** A subdomain is compared with only this many earlier ones of its size and span. */
 const MOST_REMEMBERED = 32;
 
 /** The memory that wasm/levels.ts and wasm/band.ts need, with room for a vector that overhangs the end. */
@@ -156,7 +156,7 @@ export class Shapes {
   private hasSameNodes(model: number, subdomain: number, shift: number): boolean {
     const { modelNodes, shifts, sizes, owner } = this.machine.parts;
     const [from, to, kindOf] = [modelNodes[model], modelNodes[subdomain], this.machine.system.layout.unequal?.kindOf];
-    if (sizes[model] !== sizes[subdomain]) return false;
+    if (sizes[model] !== sizes[subdomain] || from.length !== to.length) return false;
     for (let k = 0; k < from.length; k++) {
       const node = from[k] + shifts[model];
       const other = node + shift;
@@ -179,14 +179,8 @@ export class Shapes {
     if (!layout.unequal || shift === 0) return { list: model.unknowns, shift: shift * layout.fieldCount };
     const nodes = this.ordered.get(model) ?? Int32Array.from(new Set(model.unknowns.map((i) => layout.nodeOf(i))));
     this.ordered.set(model, nodes);
-    const list = arena.array(Int32Array, model.unknowns.length);
-    return {
-      list: layout.unknownsAt(
-        nodes.map((node) => node + shift),
-        list,
-      ),
-      shift: 0,
-    };
+    const moved = nodes.map((node) => node + shift);
+    return { list: layout.unknownsAt(moved, arena.array(Int32Array, model.unknowns.length)), shift: 0 };
   }
 
   private elementsOf(subdomain: number, model: Model, k: number): Shifted {
