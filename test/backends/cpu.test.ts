@@ -9,8 +9,8 @@ import { product } from "../../src/linalg/sparse.js";
 import { solve } from "../../src/node/index.js";
 import { NODE } from "../../src/node/platform.js";
 import { gmshBox } from "../problem/meshes.js";
-import { difference, forchheimer, modelOf, noise } from "../support/problems.js";
-import { backendSuite } from "./suite.js";
+import { cyclic, difference, diffusion, forchheimer, modelOf, noise } from "../support/problems.js";
+import { backendSuite, prepare } from "./suite.js";
 
 const cpu = (precision) => (system, parts) => createCpuBackend(system, parts, { platform: NODE, precision });
 
@@ -40,6 +40,60 @@ test("the thread count changes no bit of the answer", async () => {
   expect([one.threads, three.threads]).toEqual([1, 3]);
   expect(three.history).toEqual(one.history);
   expect(three.fields.u.values.every((value, i) => value === one.fields.u.values[i])).toBe(true);
+});
+
+const REQUEST = { gluing: "restricted", tolerance: 1e-3, maxSteps: 20, jacobians: "last", reuse: false };
+
+/** Opens a prepared case, and gives the local solves and a product at some states, one after another. */
+async function solveInTurn({ model, decomposition, scales, direction }, options, turns) {
+  const backend = await createCpuBackend(model.system, decomposition, { platform: NODE, ...options });
+  const { host, subdomains, vectors } = backend;
+  const [u, out] = [host.allocate(), host.allocate()];
+  backend.setScaling({ fields: scales, slopes: scales.map(() => 1) });
+  const results = [];
+  for (const [state, changes] of turns) {
+    u.set(state);
+    await subdomains.solve(u, { ...REQUEST, ...changes }, out);
+    const correction = out.slice();
+    out.set(direction);
+    vectors.upload(out, 1, vectors.vector(0));
+    subdomains.product(vectors.vector(0), vectors.vector(1));
+    await vectors.download(vectors.vector(1), 1, out);
+    results.push({ correction, product: out.slice() });
+  }
+  await backend.dispose();
+  return results;
+}
+
+test.each([
+  ["levels", diffusion([14, 11]), 0],
+  ["levels, some of which fit", diffusion([14, 11]), 20_000],
+  ["bands that no longer fit", cyclic([7, 5], 5), 120_000],
+])("factors outside WebAssembly's memory change no bit: %s", async (_, problem, factorRoom) => {
+  const given = await prepare({ problem, parts: [3, 2], overlap: 1 });
+  const turns = [{}, { reuse: true }, { staleness: 1e-3 }].map((changes) => [given.state, changes]);
+  expect(await solveInTurn(given, { factorRoom, threads: 2 }, turns)).toEqual(await solveInTurn(given, {}, turns));
+});
+
+test("only a subdomain whose Jacobian has changed factors it again", async () => {
+  const given = await prepare({ problem: diffusion([24, 6]), parts: [4, 1], overlap: 1 });
+  const { owner } = given.decomposition;
+  const smooth = given.state.map((value, node) => (given.model.system.fixed[node] ? value : 1));
+  const moved = smooth.map((value, node) => value + (node % 25 < 4 ? 0.5 : 1e-5 * Math.sin(node)));
+  const [first, kept] = await solveInTurn(given, {}, [[smooth], [moved, { staleness: 0.05 }]]);
+  const [fresh] = await solveInTurn(given, {}, [[moved, { tolerance: 1e-8 }]]);
+  const isAsBefore = (s) => kept.product.every((value, node) => owner[node] !== s || value === first.product[node]);
+  expect([0, 1, 2, 3].map(isAsBefore)).toEqual([false, true, true, true]);
+  expect(difference(kept.correction, fresh.correction)).toBeLessThan(1e-3);
+  expect(difference(kept.product, fresh.product)).toBeLessThan(1e-2);
+});
+
+test("a subdomain too large for 16-bit indices is solved like any other", async () => {
+  const [one, many] = [
+    await solve(diffusion([100, 100]), { backend: "cpu", subdomains: 1 }),
+    await solve(diffusion([100, 100]), { backend: "cpu" }),
+  ];
+  expect(difference(one.fields.u.values, many.fields.u.values)).toBeLessThan(1e-8);
 });
 
 test("hats that are cut up without building P0 give the coarse level of the whole P0", async () => {

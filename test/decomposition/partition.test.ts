@@ -95,6 +95,24 @@ describe("decompose", () => {
     }
   });
 
+  it("puts each edge whole into a subdomain with half a layer, at less cost than a whole one", () => {
+    for (const [system, parts] of [
+      [shapes["a comb"], 12],
+      [box([7, 6, 5]), [3, 2, 2]],
+    ]) {
+      const { owner, count, blocks } = partition(system, parts);
+      const [half, whole] = [0.5, 1].map((overlap) => {
+        const decomposition = decompose(system, owner, count, overlap, blocks);
+        return Array.from({ length: count }, (_, s) => subdomain(decomposition, s).solved);
+      });
+      for (const [node, own] of owner.entries())
+        for (const other of rowOf(system.graph, node).filter((other) => other >= node))
+          expect(half[own]).toContain(other);
+      const shared = (lists) => lists.reduce((sum, { length }) => sum + length, -owner.length);
+      expect(shared(half)).toBeLessThan(0.6 * shared(whole));
+    }
+  });
+
   it.each([true, false])("finds the narrow band of a shuffled strip (coordinates: %s)", (located) => {
     const strip = carved(box([6, 50]));
     const system = located ? strip : { ...strip, coordinates: undefined };

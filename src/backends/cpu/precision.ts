@@ -1,6 +1,6 @@
 /** Below this many unknowns, float64 factors cost too little to be worth float32's risks. */
 const SINGLE_FROM = 60_000;
-/** Past this many unknowns a process, float64 factors would not fit in WebAssembly's memory. */
+/** Past this many unknowns a process, float64 Krylov vectors and coarse blocks might not fit in WebAssembly's memory. */
 const MOST_IN_DOUBLE = 2_500_000;
 
 /** What `cpu` factors in, unless it is told. */

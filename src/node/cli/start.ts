@@ -13,7 +13,8 @@ declare const BUNDLE_DIGEST: string;
 // Most of a short run's code runs once or twice. Optimising it early or inlining it deeply gains nothing, and on few
 // cores the optimiser's threads then hold up the solve by a tenth. The long loops are small or in WebAssembly.
 setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
-setFlagsFromString("--interrupt-budget=600000");
+// Only Node 20 has this flag, and V8 complains of one that it does not know.
+if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=600000");
 
 /** The tag stands for V8's version, its flags and the processor. */
 const name = `bytecode-${cachedDataVersionTag().toString(16)}`;
