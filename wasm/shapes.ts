@@ -1,4 +1,4 @@
-// Finishes the shapes that src/backends/cpu/shapes.ts has drafted: puts their unknowns into levels, and all that follows.
+// Finishes the shapes that src/backends/cpu/drafter.ts has begun, by putting their unknowns into levels.
 import { find, firstUnknown, keepLists, listBytes, placeNodes, sortEntries, writeRows } from "./level-pattern";
 import { findLevels } from "./level-search";
 import { at, board, clear, Draft, ElementSet, Group, indexAt, put, record, Shape, scratch } from "./records";
