@@ -17,10 +17,13 @@ export function localCorrection(
 ): LocalCorrection {
   const { subdomains } = space.backend;
   return {
-    async evaluate({ state }, { tolerance, maxSteps, exact, reuse, staleness }, out): Promise<void> {
+    async evaluate({ state }, effort, out): Promise<void> {
+      const { tolerance, maxSteps, exact, reuse } = effort;
       await space.clock.checkpoint();
       space.clock.enter("local");
       const jacobians = kind !== "exact" ? "start" : exact ? "solution" : "last";
+      // Where a bound is reached or left, a Jacobian jumps in rows that a trial step need not show.
+      const staleness = space.retract ? 0 : effort.staleness;
       const request = {
         gluing,
         tolerance,

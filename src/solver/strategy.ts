@@ -46,6 +46,11 @@ const REUSE_BELOW = 1e-5;
  * little more than that from exact ones, as GMRES stops at about the same share.
  */
 const [SETTLING, STALENESS] = [0.1, 3e-3];
+/**
+ * That test looks along one direction only, and may cost an outer step. So it is for large problems, whose factors are
+ * dear, and only until a correction fails to fall by this much, as it does at a kink.
+ */
+const [STALE_FROM, BRISK_FALL] = [100_000, 0.5];
 const FRONT_ARRIVED = 1e-3;
 const [FIRST_FORCING, LOOSEST_FORCING] = [1e-3, 1e-2];
 /** A Newton step moves a front into dry ground by a cell or less, and a subdomain is up to 32 cells across. */
@@ -53,16 +58,21 @@ const STEPS_AT_FRONTS = 60;
 
 function adaptive(unknowns: number, controls: Controls, levels: number): Strategy {
   const { tolerance, impatient, longBasis, careful, needsCoarseSolution, isPredicted, frontSteps } = controls;
+  let isBrisk = unknowns >= STALE_FROM && !careful;
+  const staleness = (stepSize: number, { size, previousSize, amplification }: Situation): number => {
+    isBrisk &&= size < BRISK_FALL * previousSize;
+    return isBrisk && stepSize < SETTLING ? STALENESS / amplification : 0;
+  };
   return {
-    effort: (stepSize, { size, previousSize, amplification }) => ({
+    effort: (stepSize, situation) => ({
       tolerance: careful ? CAREFUL_TOLERANCE : INNER_TOLERANCE,
       maxSteps: impatient ? 8 : frontSteps ? STEPS_AT_FRONTS : 20,
       exact: false,
       careful,
       needsCoarseSolution,
       dropsUnfinishedCoarse: Boolean(frontSteps) && !careful,
-      reuse: !careful && stepSize < REUSE_BELOW && size < 0.05 * previousSize,
-      staleness: !careful && stepSize < SETTLING ? STALENESS / amplification : 0,
+      reuse: !careful && stepSize < REUSE_BELOW && situation.size < 0.05 * situation.previousSize,
+      staleness: staleness(stepSize, situation),
     }),
     linearTolerance({ size, previousSize, amplification }): number {
       // Eisenstat and Walker's second choice, and no further than the tolerance needs. On one level, a loose first

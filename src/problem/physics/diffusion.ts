@@ -1,5 +1,6 @@
 // How far a problem's diffusion is from a Laplacian, which is what hats and subdomains are known to precondition.
 
+import { largest } from "../../common/numbers.js";
 import { type Expr, Graph, toProgram } from "../../formula/graph.js";
 import { CHUNK, Interpreter } from "../../formula/interpreter.js";
 import type { Box } from "../../mesh/mesh.js";
@@ -43,32 +44,33 @@ function scalarDiffusion({ diffusion }: Law, { dimension, graph }: Laws): Expr |
   return isScalar ? diffusion[0] : undefined;
 }
 
-function sampleField(physics: Physics, field: number, state: Float64Array, portion: Portion): DiffusionSample {
-  const laws = physics.laws();
-  const { dimension } = laws;
-  const { diffusion, flux } = laws.ofFields[field];
-  let [low, high, anisotropic, count] = [Number.POSITIVE_INFINITY, 0, 0, 0];
-  for (const { term, point } of physics.centres())
-    forEachElement(
-      term,
-      laws.at(term.graph, point, diffusion),
-      { state, runs: intersect(sampleRuns(term.count), portion.owned.startsOf(term)) },
-      (tensor) => {
-        let mean = 0;
-        for (let axis = 0; axis < dimension; axis++) mean += tensor[axis * (dimension + 1)] / dimension;
-        if (mean === 0 || !Number.isFinite(mean)) return;
-        low = Math.min(low, Math.abs(mean));
-        high = Math.max(high, Math.abs(mean));
-        count++;
-        for (let k = 0; k < tensor.length; k++) tensor[k] /= mean;
-        if (ANISOTROPIC * symmetricDeterminant(tensor) < 1) anisotropic++;
-      },
-    );
-  [low, high] = extremesAcross(portion, [low, high]);
-  [anisotropic, count] = portion.sum(Float64Array.of(anisotropic, count));
-  // One component of a solid looks anisotropic by itself, though the whole is not.
-  const isComponent = laws.quantitiesIn(flux).some((quantity) => quantity.kind === "slope" && quantity.field !== field);
-  return { contrast: Math.max(1, high / low), anisotropicShare: isComponent ? 0 : anisotropic / count || 0 };
+/** What the sampled cells have shown of one field's diffusion. */
+class Tally {
+  private low: number = Number.POSITIVE_INFINITY;
+  private high = 0;
+  private anisotropic = 0;
+  private count = 0;
+
+  constructor(private readonly tensor: Float64Array) {}
+
+  /** The cell's tensor lies in `values`, from `first` on. */
+  add(values: Float64Array, first: number, dimension: number): void {
+    const { tensor } = this;
+    let mean = 0;
+    for (let axis = 0; axis < dimension; axis++) mean += values[first + axis * (dimension + 1)] / dimension;
+    if (mean === 0 || !Number.isFinite(mean)) return;
+    this.low = Math.min(this.low, Math.abs(mean));
+    this.high = Math.max(this.high, Math.abs(mean));
+    this.count++;
+    for (let k = 0; k < tensor.length; k++) tensor[k] = values[first + k] / mean;
+    if (ANISOTROPIC * symmetricDeterminant(tensor) < 1) this.anisotropic++;
+  }
+
+  across(portion: Portion): DiffusionSample {
+    const [low, high] = extremesAcross(portion, [this.low, this.high]);
+    const [anisotropic, count] = portion.sum(Float64Array.of(this.anisotropic, this.count));
+    return { contrast: Math.max(1, high / low), anisotropicShare: anisotropic / count || 0 };
+  }
 }
 
 /** The worst over the fields, going by a sample of the cells. It is for choosing a method, and proves nothing. */
@@ -78,15 +80,30 @@ export async function sampleDiffusion(
   read: () => Promise<Float64Array>,
 ): Promise<DiffusionSample> {
   const laws = physics.laws();
-  let [contrast, anisotropicShare] = [1, 0];
-  for (const [field, law] of laws.ofFields.entries()) {
-    const quantities = laws.quantitiesIn(law.diffusion);
-    if (scalarDiffusion(law, laws) && quantities.every(({ kind }) => kind === "value")) continue;
-    const own = sampleField(physics, field, await read(), portion);
-    contrast = Math.max(contrast, own.contrast);
-    anisotropicShare = Math.max(anisotropicShare, own.anisotropicShare);
+  const { dimension } = laws;
+  const isPlain = (law: Law): boolean =>
+    Boolean(scalarDiffusion(law, laws)) && laws.quantitiesIn(law.diffusion).every(({ kind }) => kind === "value");
+  const sampled = [...laws.ofFields.entries()].filter(([, law]) => !isPlain(law));
+  if (sampled.length === 0) return { contrast: 1, anisotropicShare: 0 };
+  // The fields go in one pass, as those of a solid share most of their work.
+  const [state, tensors] = [await read(), sampled.flatMap(([, law]) => law.diffusion)];
+  const tallies = sampled.map(() => new Tally(new Float64Array(dimension ** 2)));
+  for (const { term, point } of physics.centres()) {
+    const runs = intersect(sampleRuns(term.count), portion.owned.startsOf(term));
+    forEachElement(term, laws.at(term.graph, point, tensors), { state, runs }, (values) => {
+      for (let k = 0; k < tallies.length; k++) tallies[k].add(values, k * dimension * dimension, dimension);
+    });
   }
-  return { contrast, anisotropicShare };
+  const samples = tallies.map((tally) => tally.across(portion));
+  // One component of a solid looks anisotropic by itself, though the whole is not.
+  const isComponent = ([field, { flux }]: [number, Law]): boolean =>
+    laws.quantitiesIn(flux).some((quantity) => quantity.kind === "slope" && quantity.field !== field);
+  return {
+    contrast: largest(samples.map(({ contrast }) => contrast)),
+    anisotropicShare: largest(
+      samples.map(({ anisotropicShare }, k) => (isComponent(sampled[k]) ? 0 : anisotropicShare)),
+    ),
+  };
 }
 
 /** A Laplacian's look-alike varies its conductivity, and stretches its cells, by no more than these factors. */
