@@ -72,11 +72,8 @@ export class CpuSubdomains implements Subdomains {
   prolong(z: Float64Array, out: Vector): void {
     const { fieldScales } = this.machine;
     const { coarse } = this.host;
-    coarse.prolong(
-      Task.ProlongVector,
-      z.map((entry, k) => entry / fieldScales[coarse.space.fields[k]]),
-      undefined,
-      this.vectors.values(out),
-    );
+    const [scaled, { fields }] = [new Float64Array(z.length), coarse.space];
+    for (let k = 0; k < z.length; k++) scaled[k] = z[k] / fieldScales[fields[k]];
+    coarse.prolong(Task.ProlongVector, scaled, undefined, this.vectors.values(out));
   }
 }
