@@ -7,7 +7,7 @@
 // with zeros, for vectors that overhang.
 import { BAND_HEADER, BAND_PADDING } from "../src/backends/cpu/protocol";
 import { at, clear, indexAt, put, Shape, Subdomain, scratch } from "./records";
-import { splatAt, subtractOne } from "./rows";
+import { subtractOne } from "./rows";
 
 /** The diagonal stays the pivot unless another entry is this many times as large. */
 const THRESHOLD = 10;
@@ -107,7 +107,12 @@ export function solveBand<T>(shape: Shape, factors: usize): void {
   let row = factors + shape.haloCount * sizeof<T>();
   for (let k = 0, b = scratch.b; k < size; k++, b += sizeof<T>(), row += stride) {
     exchange<T>(b, b + at<i32>(row, 0) * sizeof<T>());
-    subtractOne<T>(b + sizeof<T>(), min(shape.bandwidth, size - 1 - k) * sizeof<T>(), splatAt<T>(b), row + BAND_HEADER);
+    subtractOne<T>(
+      b + sizeof<T>(),
+      min(shape.bandwidth, size - 1 - k) * sizeof<T>(),
+      v128.load_splat<T>(b),
+      row + BAND_HEADER,
+    );
   }
   clear(scratch.x + size * sizeof<T>(), 16);
   for (let k = size - 1; k >= 0; k--) {

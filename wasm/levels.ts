@@ -6,7 +6,7 @@
 // wasm/panels.ts.
 import { negatedProduct, packPanels } from "./panels";
 import { at, clear, indexAt, LevelPattern, put, scratch } from "./records";
-import { splatAt, subtractFour, subtractOne, subtractTwo, transpose } from "./rows";
+import { subtractFour, subtractOne, subtractTwo, transpose } from "./rows";
 import { sweep } from "./sweep";
 
 function firstRow(pattern: LevelPattern, level: i32): i32 {
@@ -77,13 +77,13 @@ function subtractLinked<T, I>(
     const target = out + row * stride;
     const w = source + indexAt<I>(links, 2 * k + 1) * stride;
     if (k + 1 === end || indexAt<I>(links, 2 * k + 2) !== row) {
-      subtractOne<T>(target, stride, splatAt<T>(factors), w);
+      subtractOne<T>(target, stride, v128.load_splat<T>(factors), w);
       k++;
       continue;
     }
     const x = source + indexAt<I>(links, 2 * k + 3) * stride;
     if (k + 3 >= end || indexAt<I>(links, 2 * k + 6) !== row) {
-      subtractTwo<T>(target, stride, splatAt<T>(factors), w, splatAt<T>(factors + sizeof<T>()), x);
+      subtractTwo<T>(target, stride, v128.load_splat<T>(factors), w, v128.load_splat<T>(factors + sizeof<T>()), x);
       k += 2;
       continue;
     }

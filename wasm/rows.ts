@@ -4,10 +4,6 @@ export function minusProduct<T>(sum: v128, a: v128, b: v128): v128 {
   return v128.sub<T>(sum, v128.mul<T>(a, b));
 }
 
-export function splatAt<T>(address: usize): v128 {
-  return v128.load_splat<T>(address);
-}
-
 /** a x + b y */
 export function twoProducts<T>(a: v128, x: v128, b: v128, y: v128): v128 {
   return v128.add<T>(v128.mul<T>(a, x), v128.mul<T>(b, y));
@@ -35,7 +31,7 @@ export function subtractFour<T>(
   y: usize,
   z: usize,
 ): void {
-  const a = splatAt<T>(factors);
+  const a = v128.load_splat<T>(factors);
   const b = v128.load_splat<T>(factors, sizeof<T>());
   const c = v128.load_splat<T>(factors, 2 * sizeof<T>());
   const d = v128.load_splat<T>(factors, 3 * sizeof<T>());

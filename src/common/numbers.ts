@@ -38,21 +38,14 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.max(low, Math.min(high, value));
 }
 
-export function concatenated(lists: readonly Int32Array[]): Int32Array {
-  const all = new Int32Array(lists.reduce((length, list) => length + list.length, 0));
-  let at = 0;
-  for (const list of lists) {
-    all.set(list, at);
-    at += list.length;
-  }
+/** Lists of one type, end to end. */
+export function concatenated<List extends Int32Array | Uint8Array>(
+  type: new (length: number) => List,
+  lists: readonly ArrayLike<number>[],
+): List {
+  const all = new type(lists.reduce((length, list) => length + list.length, 0));
+  for (let k = 0, at = 0; k < lists.length; at += lists[k++].length) all.set(lists[k], at);
   return all;
-}
-
-/** Lists of numbers, end to end. */
-export function joinLists(lists: readonly Int32Array[]): Int32Array {
-  const joined = new Int32Array(lists.reduce((length, list) => length + list.length, 0));
-  for (let k = 0, at = 0; k < lists.length; at += lists[k++].length) joined.set(lists[k], at);
-  return joined;
 }
 
 /** The numbers in some lists, each once, in the order in which they first come. */

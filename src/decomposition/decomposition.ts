@@ -33,14 +33,9 @@ export function firstNodeOf({ modelNodes, shifts }: Decomposition, subdomain: nu
   return modelNodes[subdomain][0] + shifts[subdomain];
 }
 
-/** Numbers a subdomain's unknowns, halo included, in the order of its nodes. */
-export function localLayout(layout: Layout, parts: Decomposition, subdomain: number): Layout {
-  return layout.restrictedTo(nodesOf(parts, subdomain));
-}
-
 /** The order of a subdomain's matrix, and its half bandwidth. */
 export function bandOf(layout: Layout, parts: Decomposition, subdomain: number): { rows: number; bandwidth: number } {
-  const local = localLayout(layout, parts, subdomain);
+  const local = layout.restrictedTo(nodesOf(parts, subdomain));
   const [size, reach] = [parts.sizes[subdomain], parts.bandwidths[subdomain] + 1];
   let widest = 0;
   for (let node = 0; node < (layout.unequal ? size : 1); node++)

@@ -1,6 +1,9 @@
 import { HessenbergLeastSquares, solveLower, solveUpper } from "./least-squares.js";
 import type { Vector, VectorSpace } from "./vector-space.js";
 
+/** A Krylov basis is given room for about this many numbers. */
+export const BASIS_NUMBERS = 2e8;
+
 interface LinearProblem {
   /** out = A v */
   apply(v: Vector, out: Vector): Promise<void>;

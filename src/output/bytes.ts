@@ -1,3 +1,5 @@
+import { concatenated } from "../common/numbers.js";
+
 /** A file in parts of text, as UTF-8, and of bytes. They are made as they are read, and anew for each reader. */
 export type Parts = Iterable<string | Uint8Array>;
 
@@ -9,13 +11,7 @@ export function partsFrom(make: () => Iterator<string | Uint8Array>): Parts {
 export function joinBytes(parts: Parts): Uint8Array {
   const encoder = new TextEncoder();
   const chunks = Array.from(parts, (part) => (typeof part === "string" ? encoder.encode(part) : part));
-  const joined = new Uint8Array(chunks.reduce((total, chunk) => total + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    joined.set(chunk, at);
-    at += chunk.length;
-  }
-  return joined;
+  return concatenated(Uint8Array, chunks);
 }
 
 const ALPHABET = new TextEncoder().encode("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");

@@ -1,5 +1,5 @@
 import { clamp } from "../common/numbers.js";
-import type { GmresLimits } from "../linalg/gmres.js";
+import { BASIS_NUMBERS, type GmresLimits } from "../linalg/gmres.js";
 import type { Effort } from "./correction.js";
 import type { Controls } from "./outcome.js";
 
@@ -23,8 +23,6 @@ export interface Strategy {
 }
 
 const PAPER_TOLERANCE = 1e-8;
-/** The Krylov basis holds at most about this many numbers. */
-const BASIS_NUMBERS = 2e8;
 
 function paper(unknowns: number): Strategy {
   return {

@@ -1,5 +1,6 @@
 import type { Decomposition } from "../../decomposition/decomposition.js";
 import { packLists } from "../../formula/program.js";
+import { BASIS_NUMBERS } from "../../linalg/gmres.js";
 import { elementCount } from "../../problem/elements.js";
 import type { System } from "../../problem/system.js";
 import type { Scaling } from "../backend.js";
@@ -17,8 +18,8 @@ import { indexBytes, SubdomainRecords } from "./subdomain-records.js";
 const SHARE = 4096;
 /** Per unknown, about the least that a solve goes on to allocate: bytes of states, Krylov vectors, and factors. */
 const [STATE_BYTES, VECTORS, FACTORS] = [80, 12, 16];
-/** The most that the factors must leave room for: bytes per unknown, and the numbers of a long Krylov basis. */
-const [LATER_BYTES, BASIS_NUMBERS] = [320, 2e8];
+/** The most bytes per unknown that the factors must leave room for, besides a long Krylov basis. */
+const LATER_BYTES = 320;
 
 export interface MachineOptions {
   readonly realBytes: number;

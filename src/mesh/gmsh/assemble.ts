@@ -43,7 +43,7 @@ function rises(list: Int32Array): boolean {
 
 /** The numbers in any of the lists, except -1. */
 function sortedUnion(lists: readonly Int32Array[]): Int32Array {
-  const all = lists.length === 1 ? lists[0] : concatenated(lists);
+  const all = lists.length === 1 ? lists[0] : concatenated(Int32Array, lists);
   if (rises(all)) return all;
   const sorted = all.toSorted();
   let distinct = 0;

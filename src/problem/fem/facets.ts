@@ -1,4 +1,4 @@
-import { concatenated, distinctIn, joinLists, range } from "../../common/numbers.js";
+import { concatenated, distinctIn, range } from "../../common/numbers.js";
 import { boundaryFacets } from "../../mesh/boundary.js";
 import { blockOf, nodesOf, orderOf, pickElements } from "../../mesh/elements.js";
 import { blockSize, type CellBlock, cellDimension, type Mesh, type MeshGroup } from "../../mesh/mesh.js";
@@ -25,9 +25,12 @@ function tableOf(model: CellBlock, nodes: Int32Array, outer: Int32Array, groups:
 
 function tabulate(model: CellBlock, boundary: readonly CellBlock[], groups: MeshGroup[]): FacetTable {
   const lists = [boundary, ...groups.map(({ blocks }) => blocks)].map((blocks) =>
-    concatenated(blocks.filter(({ shape }) => shape === model.shape).map((block) => nodesOf(block).nodes)),
+    concatenated(
+      Int32Array,
+      blocks.filter(({ shape }) => shape === model.shape).map((block) => nodesOf(block).nodes),
+    ),
   );
-  const { block, numbers } = withoutRepeats(blockOf(model.shape, orderOf(model), concatenated(lists)));
+  const { block, numbers } = withoutRepeats(blockOf(model.shape, orderOf(model), concatenated(Int32Array, lists)));
   const { nodes, arity } = nodesOf(block);
   let end = 0;
   const [outer, ...members] = lists.map(({ length }) => {
@@ -49,7 +52,8 @@ function tabulateSides({ groups: sides, periodic }: Mesh): FacetTable {
   });
   const masterOf = (side: number): number | undefined => periodic?.masters[sides[side].blocks[0].nodes[0]];
   const outer = members.flatMap(([, facets], k) => (periodic && masterOf(k) === masterOf(k ^ 1) ? [] : [facets]));
-  return tableOf(blocks[0], joinLists(blocks.map((block) => nodesOf(block).nodes)), joinLists(outer), new Map(members));
+  const nodes = blocks.map((block) => nodesOf(block).nodes);
+  return tableOf(blocks[0], concatenated(Int32Array, nodes), concatenated(Int32Array, outer), new Map(members));
 }
 
 /** Finding the whole boundary of a Gmsh mesh is dear, so without `wholeBoundary` the tables hold its groups alone. */
