@@ -11,7 +11,7 @@ type Basis = SparseMatrix<Float32Array>;
 const ROUNDING = 2e-6;
 
 /** A field's functions. They add up to one, except that they fade towards fixed nodes. */
-export interface Partition {
+export interface PartitionOfUnity {
   readonly width: number;
   /** With a row per node. */
   basis(): Basis;
@@ -21,12 +21,12 @@ export interface Partition {
   shortfall(node: number): number;
 }
 
-export function partitionOf(basis: Basis): Partition {
+export function partitionOf(basis: Basis): PartitionOfUnity {
   return { width: basis.width, basis: () => basis, shortfall: (node) => shortfall(basis, node) };
 }
 
 /** A coarse space from each field's functions. The lift makes up their shortfall with the fixed values nearby. */
-export function fadingSpace(system: System, functionsOf: (view: FieldView) => Partition): CoarseSpace {
+export function fadingSpace(system: System, functionsOf: (view: FieldView) => PartitionOfUnity): CoarseSpace {
   const views = fieldViews(system);
   const isLeftOut = ({ field }: FieldView): boolean => system.roles?.[field].isHyperbolic === true;
   const partitions = views.map((view) => (isLeftOut(view) ? partitionOf(noFunctions(view)) : functionsOf(view)));
@@ -93,7 +93,7 @@ export function shortfall({ starts, values }: SparseMatrix<Float32Array>, row: n
 }
 
 /** Carries the jump inwards layer by layer, each node taking the mean of those that it was reached from. */
-function addFieldLift(view: FieldView, partition: Partition, jump: Jump, u: Float64Array): void {
+function addFieldLift(view: FieldView, partition: PartitionOfUnity, jump: Jump, u: Float64Array): void {
   const { graph, fixed, nodeCount, unknown } = view;
   const queue = new Int32Array(nodeCount);
   const layers = new Int32Array(nodeCount);

@@ -4,7 +4,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import type { System } from "../problem/system.js";
 import type { CoarseSpace } from "./coarse-space.js";
 import type { FieldView } from "./field-view.js";
-import { fadingSpace, type Partition } from "./lift.js";
+import { fadingSpace, type PartitionOfUnity } from "./lift.js";
 import { cellOf, fitGrid, type OverlayGrid } from "./overlay-grid.js";
 
 type Basis = SparseMatrix<Float32Array>;
@@ -115,7 +115,7 @@ function findSizeable(grid: OverlayGrid, coordinates: Float64Array, fade: Float3
 }
 
 /** Drops the slivers, and scales each row to add up to its fade. */
-function fadedHats(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): Partition {
+function fadedHats(grid: OverlayGrid, coordinates: Float64Array, fade: Float32Array): PartitionOfUnity {
   const columnOf = findSizeable(grid, coordinates, fade);
   let width = 0;
   for (let point = 0; point < columnOf.length; point++) columnOf[point] = columnOf[point] ? width++ : -1;
